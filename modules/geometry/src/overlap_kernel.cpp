@@ -1,0 +1,279 @@
+// The closed-form overlap, as docs/geometry.md derives it. One body serves every vector width, one lane included.
+// Each stage runs over a whole block, so that the processor overlaps the long dependency chains of several vectors.
+#include "overlap_kernel.hpp"
+
+#include <algorithm>
+
+#include "numeric.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "geometry/src/overlap_kernel.cpp"
+#include <hwy/foreach_target.h>
+// These must follow foreach_target.h.
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace affmatch::detail::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t kBlockPairs = 32;
+constexpr double kTiny = 1e-300;  // keeps a divisor off zero where the quotient then does not matter
+
+template <std::size_t kPairs>
+class OverlapBlock {
+ public:
+  HWY_INLINE void measure(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
+                          double* results) {
+    const std::size_t lanes = hn::Lanes(D());
+    const std::size_t padded = (count + lanes - 1) / lanes * lanes;
+    for (std::size_t i = 0; i < padded; ++i) pack(i, first[std::min(i, count - 1)], second[std::min(i, count - 1)]);
+    for (std::size_t i = 0; i < padded; i += lanes) normalise(i);
+    for (std::size_t i = 0; i < padded; i += lanes) formQuartic(i);
+    for (std::size_t i = 0; i < padded; i += lanes) solveResolvent(i);
+    for (std::size_t i = 0; i < padded; i += lanes) factor(i);
+    for (std::size_t i = 0; i < padded; i += lanes) sumArcs(i, measure);
+    std::copy_n(result_, count, results);
+  }
+
+ private:
+  using D = hn::CappedTag<double, kPairs>;
+  using V = hn::Vec<D>;
+  using Row = double[kPairs];
+
+  static HWY_INLINE V all(double value) { return hn::Set(D(), value); }
+  static HWY_INLINE V get(const Row& row, std::size_t i) { return hn::LoadU(D(), row + i); }
+  static HWY_INLINE void put(Row& row, std::size_t i, V value) { hn::StoreU(value, D(), row + i); }
+  static HWY_INLINE V dot(V ax, V ay, V bx, V by) { return hn::MulAdd(ax, bx, ay * by); }
+
+  /// ax by - ay bx, by Kahan's difference of products where the target has a fused multiply-add.
+  static HWY_INLINE V cross(V ax, V ay, V bx, V by) {
+    const V rounded = ay * bx;
+    return hn::MulSub(ax, by, rounded) + hn::NegMulAdd(ay, bx, rounded);
+  }
+
+  /// atan2(y, x) for y >= 0.
+  static HWY_INLINE V upperAngle(V y, V x) {
+    const V acute = hn::Atan(D(), y / hn::Max(hn::Abs(x), hn::MulAdd(y, all(kEpsilon / 16), all(kTiny))));
+    return hn::IfThenElse(x < all(0), all(kPi) - acute, acute);
+  }
+
+  HWY_INLINE void pack(std::size_t i, const Ellipse& first, const Ellipse& second) {
+    const Ellipse* const pair[] = {&first, &second};  // indexed, because a branch here is unpredictable
+    const bool secondIsLarger = second.a() * second.b() > first.a() * first.b();
+    const Ellipse& large = *pair[static_cast<int>(secondIsLarger)];
+    const Ellipse& small = *pair[static_cast<int>(!secondIsLarger)];
+    cx_[i] = small.centre().x() - large.centre().x();
+    cy_[i] = small.centre().y() - large.centre().y();
+    largeA_[i] = large.a();
+    largeB_[i] = large.b();
+    largeCos_[i] = large.direction().x();
+    largeSin_[i] = large.direction().y();
+    smallA_[i] = small.a();
+    smallB_[i] = small.b();
+    smallCos_[i] = small.direction().x();
+    smallSin_[i] = small.direction().y();
+  }
+
+  /// Maps the larger ellipse to the unit circle. The other becomes p(t) = c + u cos t + v sin t.
+  HWY_INLINE void normalise(std::size_t i) {
+    const V cosine = get(largeCos_, i), sine = get(largeSin_, i);
+    const V dx = get(cx_, i), dy = get(cy_, i), a = get(smallA_, i), b = get(smallB_, i);
+    const V shrinkX = all(1) / get(largeA_, i), shrinkY = all(1) / get(largeB_, i);
+    const V turnCos = dot(cosine, sine, get(smallCos_, i), get(smallSin_, i));
+    const V turnSin = cross(cosine, sine, get(smallCos_, i), get(smallSin_, i));
+    put(cx_, i, cross(cosine, sine, hn::Neg(dy), dx) * shrinkX);
+    put(cy_, i, cross(cosine, sine, dx, dy) * shrinkY);
+    put(ux_, i, a * shrinkX * turnCos);
+    put(uy_, i, a * shrinkY * turnSin);
+    put(vx_, i, hn::Neg(b * shrinkX * turnSin));
+    put(vy_, i, b * shrinkY * turnCos);
+    put(det_, i, hn::Min(a * shrinkX * (b * shrinkY), all(1)));
+  }
+
+  /// Turns f(t) = |p(t)|^2 - 1 into the depressed quartic y^4 + P y^2 + Q y + R, where tan(t/2) = y + shift.
+  HWY_INLINE void formQuartic(std::size_t i) {
+    const V cx = get(cx_, i), cy = get(cy_, i), ux = get(ux_, i), uy = get(uy_, i), vx = get(vx_, i), vy = get(vy_, i);
+    const V uu = dot(ux, uy, ux, uy), vv = dot(vx, vy, vx, vy);
+    // f = k0 + k1 cos t + k2 sin t + k3 cos 2t + k4 sin 2t
+    const V k0 = hn::MulSub(uu + vv, all(0.5), all(1)) + dot(cx, cy, cx, cy);
+    const V k1 = all(2) * dot(cx, cy, ux, uy), k2 = all(2) * dot(cx, cy, vx, vy);
+    const V k3 = all(0.5) * (uu - vv), k4 = dot(ux, uy, vx, vy);
+
+    // The substitution's pole goes where |f| is largest among 8 directions, so the leading coefficient is never small.
+    constexpr double kDiagonal = 0.70710678118654752440;
+    V atPole = all(0), poleCos = all(1), poleSin = all(0);
+    tryPole(k0 + k3, k1, 1, 0, atPole, poleCos, poleSin);
+    tryPole(k0 - k3, k2, 0, 1, atPole, poleCos, poleSin);
+    tryPole(k0 + k4, all(kDiagonal) * (k1 + k2), kDiagonal, kDiagonal, atPole, poleCos, poleSin);
+    tryPole(k0 - k4, all(kDiagonal) * (k2 - k1), -kDiagonal, kDiagonal, atPole, poleCos, poleSin);
+    put(atPole_, i, atPole);
+
+    // Restart t opposite the pole.
+    const V c = hn::Neg(poleCos), s = hn::Neg(poleSin), c2 = hn::MulSub(c, c, s * s), s2 = all(2) * c * s;
+    put(ux_, i, dot(ux, vx, c, s));
+    put(uy_, i, dot(uy, vy, c, s));
+    put(vx_, i, dot(vx, ux, c, poleSin));
+    put(vy_, i, dot(vy, uy, c, poleSin));
+    const V m1 = dot(k1, k2, c, s), m2 = dot(k2, k1, c, poleSin);
+    const V m3 = dot(k3, k4, c2, s2), m4 = dot(k4, k3, c2, hn::Neg(s2));
+
+    const V scale = all(1) / hn::IfThenElse(atPole == all(0), all(1), atPole);
+    const V shift = hn::NegMulAdd(all(0.5), m2, m4) * scale;
+    const V e2 = hn::MulAdd(all(-6), m3, k0 + k0) * scale;
+    const V e1 = hn::MulAdd(all(4), m4, m2 + m2) * scale;
+    const V e0 = (k0 + m1 + m3) * scale;
+    const V shift2 = shift * shift;
+    put(shift_, i, shift);
+    put(p_, i, hn::MulAdd(all(-6), shift2, e2));
+    put(q_, i, hn::MulAdd(shift, hn::MulAdd(all(-8), shift2, e2 + e2), e1));
+    put(r_, i, hn::MulAdd(shift, hn::MulAdd(shift, hn::MulAdd(all(-3), shift2, e2), e1), e0));
+  }
+
+  /// f is even + odd in the given direction, and even - odd in the opposite one.
+  static HWY_INLINE void tryPole(V even, V odd, double cosine, double sine, V& atPole, V& poleCos, V& poleSin) {
+    const V side = hn::CopySign(all(1), hn::Xor(even, odd));
+    const V value = hn::MulAdd(side, odd, even);
+    const auto better = hn::Abs(value) > hn::Abs(atPole);
+    atPole = hn::IfThenElse(better, value, atPole);
+    poleCos = hn::IfThenElse(better, side * all(cosine), poleCos);
+    poleSin = hn::IfThenElse(better, side * all(sine), poleSin);
+  }
+
+  /// The largest root z of Ferrari's resolvent, z ((P + z)^2 - 4 R) = Q^2.
+  HWY_INLINE void solveResolvent(std::size_t i) {
+    const V p = get(p_, i), q = get(q_, i), r = get(r_, i), third = p * all(1.0 / 3);
+    // With z = w - 2P/3 it is w^3 - 3 m w - 2 n = 0.
+    const V m = hn::MulAdd(third, third, r * all(4.0 / 3));
+    const V n = hn::MulAdd(third, hn::MulAdd(third, third, all(-4) * r), all(0.5) * q * q);
+    const V discriminant = hn::MulSub(n, n, m * m * m), root = hn::Sqrt(hn::Abs(discriminant));
+    const auto threeRoots = discriminant < all(0);
+    V w = all(0);
+    if (!hn::AllFalse(D(), threeRoots)) {
+      w = all(2) * hn::Sqrt(hn::Abs(m)) * hn::Cos(D(), upperAngle(root, n) * all(1.0 / 3));
+    }
+    if (!hn::AllTrue(D(), threeRoots)) {
+      const V cubeRoot = hn::CopySign(positiveCubeRoot(hn::Max(hn::Abs(n) + root, all(kTiny))), n);
+      w = hn::IfThenElse(threeRoots, w, cubeRoot + m / cubeRoot);
+    }
+    // The root is never negative, but rounding can hide it where it is a double root at zero.
+    put(z_, i, hn::Max(w - third - third, all(0)));
+  }
+
+  /// Halley's method triples the digits of a first guess made by dividing the exponent's bits by three.
+  static HWY_INLINE V positiveCubeRoot(V x) {
+    const hn::RebindToUnsigned<D> bits;
+    auto third = hn::ShiftRight<2>(hn::BitCast(bits, x));  // 1/3 = (1 + 1/4)(1 + 1/16)(1 + 1/256)... / 4
+    third += hn::ShiftRight<2>(third);
+    third += hn::ShiftRight<4>(third);
+    third += hn::ShiftRight<8>(third);
+    third += hn::ShiftRight<16>(third);
+    constexpr std::uint64_t kTwoThirdsOfBias = 0x2A9F7893782DA1CEULL;
+    V root = hn::BitCast(D(), third + hn::Set(bits, kTwoThirdsOfBias));
+    for (int step = 0; step < 3; ++step) {
+      const V cube = root * root * root;
+      root = hn::MulAdd(root, (x - cube) / hn::MulAdd(all(2), cube, x), root);
+    }
+    return root;
+  }
+
+  /// The factors are y^2 +- s y + (P + z -+ d) / 2, with s^2 = z, d^2 = (P + z)^2 - 4 R and s d = Q.
+  HWY_INLINE void factor(std::size_t i) {
+    const V z = get(z_, i), sum = get(p_, i) + z;
+    const V dd = hn::MulSub(sum, sum, all(4) * get(r_, i));
+    const auto fromZ = z * z >= dd;  // take the better-conditioned square root, and get the other from Q
+    const V root = hn::Sqrt(hn::IfThenElse(fromZ, z, dd));
+    const V other = hn::IfThenElseZero(root > all(0), get(q_, i) / hn::Max(root, all(kTiny)));
+    put(s_, i, hn::IfThenElse(fromZ, root, other));
+    put(d_, i, hn::IfThenElse(fromZ, other, root));
+  }
+
+  /// A factor y^2 + linear y + constant with real roots is one arc of p, on the other side of the circle than the pole.
+  /// Adds twice the signed area between it and the circle's arc to `lens`. Whole turns of the circle's arc are counted
+  /// apart, so that pi does not cancel when the ellipse is tiny.
+  HWY_INLINE void addArc(std::size_t i, V linear, V constant, V& lens, V& turns, V& arcs) const {
+    const V discriminant = hn::MulSub(linear, linear, all(4) * constant);
+    const auto real = discriminant > all(0);
+    if (hn::AllFalse(D(), real)) return;
+    const V shift = get(shift_, i), det = get(det_, i), cx = get(cx_, i), cy = get(cy_, i);
+    const V sum = shift + shift - linear, product = hn::MulAdd(shift, shift - linear, constant);  // of the tan(t/2)
+    const V width = hn::Sqrt(hn::Abs(discriminant));
+    const V norm = all(1) / hn::Sqrt(dot(sum, all(1) - product, sum, all(1) - product));
+    const V midCos = (all(1) - product) * norm, midSin = sum * norm;
+    const V halfCos = (all(1) + product) * norm, halfSin = width * norm;
+
+    const V ux = get(ux_, i), uy = get(uy_, i), vx = get(vx_, i), vy = get(vy_, i);
+    const V tangentX = hn::MulSub(vx, midCos, ux * midSin), tangentY = hn::MulSub(vy, midCos, uy * midSin);
+    const V chordMidX = hn::MulAdd(halfCos, dot(ux, vx, midCos, midSin), cx);
+    const V chordMidY = hn::MulAdd(halfCos, dot(uy, vy, midCos, midSin), cy);
+    const V moment = hn::MulSub(cx, tangentY, cy * tangentX);
+    const V side = hn::MulAdd(det, halfCos, moment);  // negative where the circle's arc exceeds half a turn
+    const V endsDot = hn::NegMulAdd(halfSin * halfSin, dot(tangentX, tangentY, tangentX, tangentY),
+                                    dot(chordMidX, chordMidY, chordMidX, chordMidY));
+    const V sweep = upperAngle(all(2) * halfSin * hn::Abs(side), endsDot);
+    const auto wraps = side < all(0);
+    const V own = all(2) * hn::MulAdd(det, upperAngle(width, all(1) + product), halfSin * moment);
+    lens += hn::IfThenElseZero(real, own - hn::IfThenElse(wraps, hn::Neg(sweep), sweep));
+    turns += hn::IfThenElseZero(hn::And(real, wraps), all(1));
+    arcs += hn::IfThenElseZero(real, all(1));
+  }
+
+  HWY_INLINE void sumArcs(std::size_t i, OverlapMeasure measure) {
+    const V s = get(s_, i), d = get(d_, i), sum = get(p_, i) + get(z_, i), det = get(det_, i), atPole = get(atPole_, i);
+    V lens = all(0), turns = all(0), arcs = all(0);
+    addArc(i, s, all(0.5) * (sum - d), lens, turns, arcs);
+    addArc(i, hn::Neg(s), all(0.5) * (sum + d), lens, turns, arcs);
+    lens *= all(0.5 / kPi);  // areas are now fractions of the larger ellipse
+    V shared = hn::IfThenElse(atPole < all(0), det + turns - lens, all(1) - turns + lens);
+
+    // With no arc inside the circle, the ellipse either surrounds it or is apart from it.
+    const V cx = get(cx_, i), cy = get(cy_, i), ux = get(ux_, i), uy = get(uy_, i), vx = get(vx_, i), vy = get(vy_, i);
+    const V alongU = hn::MulSub(cx, vy, cy * vx), alongV = hn::MulSub(cx, uy, cy * ux);
+    const V surrounded = hn::IfThenElseZero(dot(alongU, alongV, alongU, alongV) < det * det, det);
+    shared = hn::IfThenElse(hn::And(arcs == all(0), atPole > all(0)), surrounded, shared);
+    shared = hn::IfThenElse(atPole == all(0), det, shared);
+    const auto boxesMeet = hn::And(hn::Abs(cx) < all(1) + hn::Abs(ux) + hn::Abs(vx),
+                                   hn::Abs(cy) < all(1) + hn::Abs(uy) + hn::Abs(vy));
+    shared = hn::IfThenElseZero(hn::And(boxesMeet, shared > all(0)), hn::Min(shared, det));
+    put(result_, i,
+        measure == OverlapMeasure::Area ? shared * (all(kPi) * get(largeA_, i) * get(largeB_, i))
+                                        : shared / (all(1) + (det - shared)));
+  }
+
+  Row largeA_, largeB_, largeCos_, largeSin_, smallA_, smallB_, smallCos_, smallSin_;
+  Row cx_, cy_, ux_, uy_, vx_, vy_, det_;  // p(t), and det = u x v
+  Row atPole_, shift_, p_, q_, r_, z_, s_, d_, result_;
+};
+
+}  // namespace
+
+void measureBlocks(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
+                   double* results) {
+  if (count == 1) {
+    OverlapBlock<1> single;
+    single.measure(first, second, 1, measure, results);
+    return;
+  }
+  HWY_ALIGN_MAX OverlapBlock<kBlockPairs> block;
+  for (std::size_t i = 0; i < count; i += kBlockPairs) {
+    block.measure(first + i, second + i, std::min(kBlockPairs, count - i), measure, results + i);
+  }
+}
+
+}  // namespace affmatch::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace affmatch::detail {
+
+HWY_EXPORT(measureBlocks);
+
+void measureOverlaps(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
+                     double* results) {
+  HWY_DYNAMIC_DISPATCH(measureBlocks)(first, second, count, measure, results);
+}
+
+}  // namespace affmatch::detail
+#endif
