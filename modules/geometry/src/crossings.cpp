@@ -44,10 +44,12 @@ Intersection intersect(const Ellipse& first, const Ellipse& second) {
 
   Intersection result;
   for (const auto& [angle, tangent] : met.contacts) {
-    result.crossings.push_back({frame.centre + frame.axes * Eigen::Vector2d(std::cos(angle), std::sin(angle)), tangent});
+    result.crossings.push_back(
+        {frame.centre + frame.axes * Eigen::Vector2d(std::cos(angle), std::sin(angle)), tangent});
   }
-  std::sort(result.crossings.begin(), result.crossings.end(),
-            [&](const Crossing& p, const Crossing& q) { return first.polarAngle(p.point) < first.polarAngle(q.point); });
+  std::sort(result.crossings.begin(), result.crossings.end(), [&](const Crossing& p, const Crossing& q) {
+    return first.polarAngle(p.point) < first.polarAngle(q.point);
+  });
   if (met.inside) {
     result.relation = met.outside ? Relation::Crossing : Relation::Contained;
   } else if (!met.outside) {

@@ -234,8 +234,8 @@ class OverlapBlock {
     const V surrounded = hn::IfThenElseZero(dot(alongU, alongV, alongU, alongV) < det * det, det);
     shared = hn::IfThenElse(hn::And(arcs == all(0), atPole > all(0)), surrounded, shared);
     shared = hn::IfThenElse(atPole == all(0), det, shared);
-    const auto boxesMeet = hn::And(hn::Abs(cx) < all(1) + hn::Abs(ux) + hn::Abs(vx),
-                                   hn::Abs(cy) < all(1) + hn::Abs(uy) + hn::Abs(vy));
+    const auto boxesMeet =
+        hn::And(hn::Abs(cx) < all(1) + hn::Abs(ux) + hn::Abs(vx), hn::Abs(cy) < all(1) + hn::Abs(uy) + hn::Abs(vy));
     shared = hn::IfThenElseZero(hn::And(boxesMeet, shared > all(0)), hn::Min(shared, det));
     put(result_, i,
         measure == OverlapMeasure::Area ? shared * (all(kPi) * get(largeA_, i) * get(largeB_, i))

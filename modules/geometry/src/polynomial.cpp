@@ -93,7 +93,8 @@ Complex dominantQuarticRoot(double a, double b, double c, double d) {
   const double other = root > 0 ? q / root : 0;
   const double s = fromZ ? root : other;
   const double gap = fromZ ? other : root;
-  return larger(dominantQuadraticRoot(s, (p + z - gap) / 2, shift), dominantQuadraticRoot(-s, (p + z + gap) / 2, shift));
+  return larger(dominantQuadraticRoot(s, (p + z - gap) / 2, shift),
+                dominantQuadraticRoot(-s, (p + z + gap) / 2, shift));
 }
 
 Complex dominantRoot(const Polynomial& polynomial) {

@@ -1,0 +1,25 @@
+# The installed CMake package, and the Debian package made from it.
+include(CMakePackageConfigHelpers)
+
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/affmatch)
+configure_package_config_file(cmake/affmatchConfig.cmake.in affmatchConfig.cmake INSTALL_DESTINATION ${config_dir})
+write_basic_package_version_file(affmatchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/affmatchConfig.cmake ${PROJECT_BINARY_DIR}/affmatchConfigVersion.cmake
+        DESTINATION ${config_dir})
+install(EXPORT affmatchGeometryTargets NAMESPACE affmatch:: DESTINATION ${config_dir})
+if(NOT AFFMATCH_GEOMETRY_ONLY)
+  install(EXPORT affmatchTargets NAMESPACE affmatch:: DESTINATION ${config_dir})
+endif()
+
+if(affmatch_is_top_level)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The affmatch developers")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev")
+  if(NOT AFFMATCH_GEOMETRY_ONLY)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+           ", libopencv-dev, libjpeg-dev, libpng-dev, libtiff-dev, libwebp-dev, libexif-dev, libsqlite3-dev, pkg-config")
+  endif()
+  include(CPack)
+endif()

@@ -1,0 +1,85 @@
+#include "affmatch/features/detect.hpp"
+
+#include <array>
+#include <stdexcept>
+
+#include "describe.hpp"
+#include "names.hpp"
+#include "opencv_detectors.hpp"
+#include "parallel.hpp"
+#include "prepared_image.hpp"
+#include "shape.hpp"
+
+namespace affmatch {
+namespace {
+
+using detail::Detection;
+
+constexpr std::array kDetectorNames{"hessian-affine", "harris-affine", "dog-affine", "mser", "sift", "akaze", "orb"};
+
+void validate(const DetectOptions& options) {
+  if (options.detectors.empty() && options.keypointDetectors.empty())
+    throw std::invalid_argument("no detector is chosen");
+  if (options.maxRegions < 0) throw std::invalid_argument("the number of regions must not be negative");
+  for (const auto& detector : options.keypointDetectors) {
+    if (!detector) throw std::invalid_argument("a keypoint detector is null");
+  }
+}
+
+std::vector<Detection> runDetector(const detail::Pyramid& pyramid, Detector detector, int count,
+                                   const detail::RegionFilter& usable) {
+  switch (detector) {
+    case Detector::HessianAffine:
+    case Detector::HarrisAffine:
+    case Detector::DogAffine:
+      return detail::findScalePeaks(pyramid, detector, count, usable);
+    case Detector::Mser:
+      return detail::findMsers(detail::toEightBits(pyramid.image()));
+    default:
+      return detail::findKeypoints(detail::toEightBits(pyramid.image()),
+                                   *detail::createKeypointDetector(detector, count));
+  }
+}
+
+}  // namespace
+
+const char* toString(Detector detector) { return kDetectorNames.at(static_cast<std::size_t>(detector)); }
+
+Detector detectorNamed(const std::string& name) {
+  return detail::enumeratorNamed<Detector>(name, kDetectorNames, "detector");
+}
+
+Features detectFeatures(const cv::Mat& image, const DetectOptions& options, const cv::Mat& mask) {
+  validate(options);
+  detail::report(options.progress, "scale space", 0);
+  const auto pixels = std::make_shared<const detail::PreparedImage>(detail::toGreyImage(image, mask));
+  const detail::Pyramid& pyramid = pixels->pyramid();
+
+  const auto own = static_cast<int>(options.detectors.size());
+  const int detectors = own + static_cast<int>(options.keypointDetectors.size());
+  const int budget =
+      options.maxRegions > 0 ? options.maxRegions : detectors * detail::defaultRegionCount(pixels->area());
+  const auto usable = [&](const Frame& region) { return pixels->holds(region); };
+  std::vector<Detection> regions;
+  for (int i = 0; i < detectors; ++i) {
+    detail::report(options.progress, "regions", 0.2 + 0.5 * i / detectors);
+    const int count = (budget - static_cast<int>(regions.size())) / (detectors - i);
+    if (count == 0) continue;
+    auto detections =
+        i < own ? runDetector(pyramid, options.detectors[i], count, usable)
+                : detail::findKeypoints(detail::toEightBits(pyramid.image()), *options.keypointDetectors[i - own]);
+    const bool adapt = options.adaptShape && (i >= own || options.detectors[i] != Detector::Mser);
+    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, adapt, usable);
+    regions.insert(regions.end(), selected.begin(), selected.end());
+  }
+
+  detail::report(options.progress, "descriptors", 0.7);
+  Features features = detail::orientRegions(pyramid, regions);
+  features.descriptors = detail::describeFrames(pyramid, features.frames);
+  features.imageSize = pixels->size();
+  features.pixels = pixels;
+  detail::report(options.progress, "done", 1);
+  return features;
+}
+
+}  // namespace affmatch

@@ -1,0 +1,105 @@
+#include "shape.hpp"
+
+#include <optional>
+
+#include "affmatch/geometry/overlap.hpp"
+#include "geometry/src/numeric.hpp"
+#include "parallel.hpp"
+#include "patch_kernels.hpp"
+#include "patch_sampler.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kSide = 15;
+constexpr double kSampleStep = 1.05;        // in detection scales
+constexpr double kDerivativeBlur = 0.4;     // samples
+constexpr double kWindowSigma = 4.2;        // samples
+constexpr int kMaxIterations = 3;           // later ones follow the noise, and lower the repeatability
+constexpr double kIsotropy = 0.8;           // the moments' eigenvalue ratio at which the shape is settled
+constexpr double kMaxAspect = 8;            // beyond it, the region is an edge
+constexpr double kStepPower = 0.25;         // of that ratio; it would round a Gaussian blob in one step
+constexpr double kDuplicateOverlap = 0.55;  // Jaccard index
+constexpr double kSpareShare = 1.15;        // how many more than needed to adapt, as some fail
+constexpr std::size_t kRegionsPerTask = 32;
+
+/// Removes each region that mostly coincides with an earlier one.
+void dropDuplicates(std::vector<Detection>& regions) {
+  // The cores of near-duplicates meet. Pairs of small cores are few, so they make a cheap first test.
+  constexpr double kCoreMagnification = 0.6;
+  std::vector<Ellipse> cores;
+  cores.reserve(regions.size());
+  for (const Detection& region : regions) cores.push_back(Ellipse::fromFrame(region.frame, kCoreMagnification));
+  std::vector<bool> duplicate(regions.size());
+  for (const OverlappingPair& pair : overlappingPairs(cores, cores)) {
+    if (pair.first >= pair.second || duplicate[pair.first]) continue;
+    constexpr double kGrowth = kRegionMagnification / kCoreMagnification;
+    if (overlapRatio(cores[pair.first].scaled(kGrowth), cores[pair.second].scaled(kGrowth)) > kDuplicateOverlap) {
+      duplicate[pair.second] = true;
+    }
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    if (!duplicate[i]) regions[kept++] = regions[i];
+  }
+  regions.resize(kept);
+}
+
+}  // namespace
+
+std::optional<Frame> adaptedShape(const Pyramid& pyramid, Frame frame) {
+  static constexpr PatchGrid<kSide> kGrid;
+  static const auto kWindow = kGrid.window(kWindowSigma);
+  PatchGrid<kSide>::Values patch;
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    const Frame steps{frame.centre, frame.axes * kSampleStep};
+    PatchSampler(pyramid, steps.axes, kDerivativeBlur).sample(steps, kGrid, patch);
+    const auto [xx, xy, yy] = secondMoments(patch.data(), kWindow.data(), kSide);
+    const Eigen::Matrix2d moments = (Eigen::Matrix2d() << xx, xy, xy, yy).finished();
+    const auto [strongest, direction] = dominantAxis(moments);
+    const double isotropy = (moments.trace() - strongest) / strongest;
+    if (!(isotropy > 0)) return std::nullopt;
+    const double squeeze = std::pow(isotropy, kStepPower);
+    frame.axes *= rotationTo(direction) * Eigen::Vector2d(squeeze, 1 / squeeze).asDiagonal();
+    // For a 2x2 matrix, |A|^2 / det A = aspect + 1 / aspect.
+    if (frame.axes.squaredNorm() > (kMaxAspect + 1 / kMaxAspect) * preciseDeterminant(frame.axes)) return std::nullopt;
+    if (isotropy > kIsotropy) return frame;
+  }
+  return frame;
+}
+
+std::vector<Detection> selectRegions(const Pyramid& pyramid, std::vector<Detection> detections, std::size_t count,
+                                     bool adapt, const RegionFilter& usable) {
+  detections.erase(
+      std::remove_if(detections.begin(), detections.end(), [&](const Detection& d) { return !usable(d.frame); }),
+      detections.end());
+  std::vector<std::pair<float, std::size_t>> ranking;
+  ranking.reserve(detections.size());
+  for (const Detection& detection : detections) ranking.emplace_back(-detection.strength, ranking.size());
+
+  std::vector<Detection> regions;
+  for (auto next = ranking.begin(); next != ranking.end() && regions.size() < count;) {
+    const auto wanted =
+        static_cast<std::ptrdiff_t>(kSpareShare * static_cast<double>(count - regions.size() + kRegionsPerTask));
+    const auto last = next + std::min(wanted, ranking.end() - next);
+    std::nth_element(next, last, ranking.end());
+    // In the order of detection, neighbours read the same pixels one after another.
+    std::sort(next, last, [](const auto& p, const auto& q) { return p.second < q.second; });
+    auto batch = parallelCollect<Detection>(
+        last - next, kRegionsPerTask, [&](std::size_t begin, std::size_t end, std::vector<Detection>& found) {
+          for (std::size_t i = begin; i < end; ++i) {
+            const Detection& detection = detections[next[static_cast<std::ptrdiff_t>(i)].second];
+            const auto frame = adapt ? adaptedShape(pyramid, detection.frame) : detection.frame;
+            if (frame) found.push_back({*frame, detection.strength});
+          }
+        });
+    std::stable_sort(batch.begin(), batch.end(), [](const auto& p, const auto& q) { return p.strength > q.strength; });
+    regions.insert(regions.end(), batch.begin(), batch.end());
+    next = last;
+    if (regions.size() >= count || next == ranking.end()) dropDuplicates(regions);
+  }
+  regions.resize(std::min(count, regions.size()));
+  return regions;
+}
+
+}  // namespace affmatch::detail

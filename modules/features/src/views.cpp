@@ -1,0 +1,110 @@
+#include "views.hpp"
+
+#include <Eigen/LU>
+#include <numeric>
+
+#include "affmatch/geometry/transform.hpp"
+#include "describe.hpp"
+#include "geometry/src/numeric.hpp"
+#include "parallel.hpp"
+#include "patch_sampler.hpp"
+#include "prepared_image.hpp"
+#include "shape.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+struct Round {
+  double tilt;
+  int directions;  // over half a turn; steeper views differ more from their neighbours
+};
+
+constexpr std::array<Round, kViewRounds> kRounds{{{2.8, 4}, {6.5, 9}}};
+constexpr double kMaxElongation = 2.5;  // of a region in the image, over that of the view's pixel
+constexpr double kViewBlur = 0.8;       // in the view's pixels
+constexpr double kMaxViewSource = 1e6;  // pixels; larger images are reduced first
+
+struct View {
+  cv::Mat1w pixels;
+  Affinity toImage;
+};
+
+View renderView(const Pyramid& source, const Eigen::Matrix2d& steps) {
+  const Eigen::Vector2d extent(source.image().cols - 1, source.image().rows - 1);
+  const Eigen::Vector2d span = steps.inverse().cwiseAbs() * extent;
+  View view{cv::Mat1w(cvFloor(span.y()) + 1, cvFloor(span.x()) + 1), {steps, (extent - steps * span) / 2}};
+
+  const int count = paddedToVectors(view.pixels.cols);
+  std::vector<float> u(count);
+  std::iota(u.begin(), u.end(), 0.0F);
+  const std::vector<float> v(count, 0.0F);
+  cv::Mat1f row(1, count);
+  const PatchSampler sampler(source, steps, kViewBlur);
+  for (int y = 0; y < view.pixels.rows; ++y) {
+    sampler.sample({view.toImage({0, y}), steps}, u.data(), v.data(), count, row[0]);
+    row.colRange(0, view.pixels.cols).convertTo(view.pixels.row(y), CV_16U, kWhite);
+  }
+  return view;
+}
+
+/// The features of the view whose pixels have the sides `steps` in the image, mapped back.
+Features detectInView(const PreparedImage& image, const Eigen::Matrix2d& steps, std::size_t count, bool adapt) {
+  const View view = renderView(image.pyramid(), steps);
+  const Pyramid pyramid(view.pixels, kViewBlur);
+  const auto usable = [&](const Frame& region) { return image.holds(transformed(region, view.toImage)); };
+  auto regions =
+      selectRegions(pyramid, findScalePeaks(pyramid, Detector::HessianAffine, count, usable), count, adapt, usable);
+  // A region that is long in the view's own direction of tilt maps back to a needle, which is an edge.
+  const auto elongation = [](const Eigen::Matrix2d& axes) { return axes.squaredNorm() / axes.determinant(); };
+  const auto isNeedle = [&](const Detection& region) {
+    return elongation(steps * region.frame.axes) > kMaxElongation * elongation(steps);
+  };
+  regions.erase(std::remove_if(regions.begin(), regions.end(), isNeedle), regions.end());
+  Features features = orientRegions(pyramid, regions);
+  features.descriptors = describeFrames(pyramid, features.frames);
+  for (Frame& frame : features.frames) frame = transformed(frame, view.toImage);
+  return features;
+}
+
+/// By how much to shrink the image first, so that its views stay small.
+double reductionFor(const PreparedImage& image) {
+  // Turned, a long narrow image needs a canvas of about half its length squared.
+  const double canvas = std::max(image.area(), square<double>(image.size().width + image.size().height) / 5);
+  return std::max(1.0, std::sqrt(canvas / kMaxViewSource));
+}
+
+std::size_t regionsPerRound(const PreparedImage& image) {
+  return defaultRegionCount(image.area() / square(reductionFor(image)));
+}
+
+}  // namespace
+
+Features detectInViews(const PreparedImage& image, int round) {
+  if (image.pyramid().octaves().empty()) return {};
+  const Round& plan = kRounds.at(round);
+  std::vector<Features> found(plan.directions);
+  parallelFor(found.size(), 1, [&](std::size_t i) {
+    const Eigen::Matrix2d turn = rotationBy(kPi * static_cast<double>(i) / plan.directions + kPi / 2);
+    const Eigen::Matrix2d steps = reductionFor(image) * turn * Eigen::Vector2d(1, plan.tilt).asDiagonal();
+    found[i] = detectInView(image, steps, regionsPerRound(image) / plan.directions, true);
+  });
+  Features features;
+  for (const Features& part : found) append(features, part);
+  return features;
+}
+
+std::array<Features, 2> detectRectified(const PreparedImage& a, const Eigen::Matrix2d& stepsInA, const PreparedImage& b,
+                                        const Eigen::Matrix2d& stepsInB) {
+  if (a.pyramid().octaves().empty() || b.pyramid().octaves().empty()) return {};
+  const double reduction = std::max(
+      {1.0, reductionFor(a) / std::sqrt(stepsInA.determinant()), reductionFor(b) / std::sqrt(stepsInB.determinant())});
+  std::array<Features, 2> found;
+  // The views already agree in shape, so adapting it would only add noise.
+  parallelFor(2, 1, [&](std::size_t i) {
+    const PreparedImage& image = i == 0 ? a : b;
+    found[i] = detectInView(image, reduction * (i == 0 ? stepsInA : stepsInB), regionsPerRound(image), false);
+  });
+  return found;
+}
+
+}  // namespace affmatch::detail
