@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+#include <string>
+
+#include "affmatch/features/detect.hpp"
+#include "affmatch/features/progress.hpp"
+
+namespace affmatch {
+
+/// The one relation that all matches must obey. With None, surfaces may bend and objects move apart.
+enum class Model { None, Affine, Homography, Fundamental, Essential };
+
+/// Trades time for reach: how many regions, candidates, guided matches and simulated views.
+enum class Preset { Fast, Default, Thorough };
+
+/// The enumerators' names in lower case. The inverses throw std::invalid_argument, listing the names.
+const char* toString(Model model);
+const char* toString(Preset preset);
+Model modelNamed(const std::string& name);
+Preset presetNamed(const std::string& name);
+
+struct MatchOptions {
+  Model model = Model::None;
+  Preset preset = Preset::Default;
+  /// Used by matchImages. Its `progress` is not; where `maxRegions` is 0, the preset chooses.
+  DetectOptions detection;
+  /// Finds every copy of A in B, so a point of A may match several of B. An affine or homography model then holds for
+  /// each copy by itself; the epipolar models are refused.
+  bool multiInstance = false;
+  /// Camera matrices, in our pixel coordinates. Model::Essential needs the first; the second defaults to it.
+  std::optional<Eigen::Matrix3d> intrinsicsA;
+  std::optional<Eigen::Matrix3d> intrinsicsB;
+  /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line.
+  double maxModelError = 0;
+  /// The Jaccard index from which a match's ellipses agree with its neighbours' affinity. 0 turns the test off.
+  double minOverlap = 0.4;
+  /// Moves each match to where its two patches correlate best, and drops it if they do not. The next three need it.
+  bool align = true;
+  /// Looks for the partners that the detector missed, where the neighbouring matches predict them.
+  bool guidedMatches = true;
+  /// Of regions that explain the same place differently, keeps the one with the better evidence.
+  bool competeRegions = true;
+  /// Adds features from tilted and rectified views for as long as the evidence is weak.
+  bool simulateViews = true;
+  /// Once there is a model, looks again for the matches that agree with it.
+  bool rematchUnderModel = true;
+  ProgressCallback progress;
+};
+
+/// Throws std::invalid_argument, naming the option, for a value out of range or a combination that makes no sense.
+void validate(const MatchOptions& options);
+
+}  // namespace affmatch

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "affmatch/geometry/frame.hpp"
+#include "affmatch/geometry/transform.hpp"
+#include "affmatch/matching/options.hpp"
+
+namespace affmatch {
+
+enum class MatchKind {
+  Detected,  ///< Both regions were detected, and their descriptors are near.
+  Guided,    ///< Detected in one image, and found in the other by aligning the patches.
+};
+
+/// "detected" or "guided".
+const char* toString(MatchKind kind);
+
+struct Match {
+  /// The frames' centres are the matched points. Alignment moves one of them off its feature.
+  Frame a;
+  Frame b;
+  /// The linear part of the affinity from A to B around this match, as its neighbours give it.
+  Eigen::Matrix2d local = Eigen::Matrix2d::Identity();
+  /// The Jaccard index of b's ellipse and a's as the neighbours carry it over, both at kRegionMagnification.
+  double overlap = 0;
+  /// Higher is better, up to 1: the patches' correlation, or without alignment the descriptors' distinctness.
+  double score = 0;
+  /// Index in MatchResult::regions.
+  int region = 0;
+  MatchKind kind = MatchKind::Detected;
+  /// Indices in the images' Features; -1 for a point that is none of them.
+  int featureA = -1;
+  int featureB = -1;
+};
+
+/// A connected set of matches whose local affinities agree: one surface, as a rule.
+struct Region {
+  int matchCount = 0;
+  Affinity affinity;  ///< The least-squares fit to its matches, from A to B.
+};
+
+/// X_b = rotation * X_a + translation, with |translation| = 1.
+struct RelativePose {
+  Eigen::Matrix3d essential;
+  Eigen::Matrix3d rotation;
+  Eigen::Vector3d translation;
+};
+
+struct FittedModel {
+  Model kind = Model::None;
+  /// On pixels: b ~ matrix * a for an affinity or a homography, and b' * matrix * a = 0 for the epipolar models.
+  Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
+  /// Of the matches that obey it, in pixels of the coarser image.
+  double medianError = 0;
+  /// For Model::Essential.
+  std::optional<RelativePose> pose;
+};
+
+/// One copy of A in B.
+struct Instance {
+  std::vector<int> regions;
+  Eigen::Matrix3d homography;
+  std::array<Eigen::Vector2d, 4> outline;  ///< A's corners in B, clockwise from the top left.
+};
+
+struct StageTime {
+  std::string stage;
+  double seconds = 0;
+};
+
+struct MatchResult {
+  std::vector<Match> matches;   ///< By region. Empty where the images share nothing.
+  std::vector<Region> regions;  ///< Largest first.
+  std::optional<FittedModel> model;
+  std::vector<Instance> instances;  ///< With MatchOptions::multiInstance.
+  /// How many features took part, those of simulated views included.
+  int featureCountA = 0;
+  int featureCountB = 0;
+  /// The only part of a result that differs from run to run.
+  std::vector<StageTime> times;
+};
+
+}  // namespace affmatch

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "alignment.hpp"
+#include "constraint.hpp"
+#include "features/src/prepared_image.hpp"
+#include "match_field.hpp"
+
+namespace affmatch::detail {
+
+/// Decides from the pixels whether a proposed match is one, and puts it in its exact place.
+class Evidence {
+ public:
+  Evidence(const PreparedImage& anchor, const PreparedImage& target, const Constraint& constraint)
+      : anchor_(anchor), target_(target), constraint_(constraint) {}
+
+  const PreparedImage& anchor() const { return anchor_; }
+  const PreparedImage& target() const { return target_; }
+  const Constraint& constraint() const { return constraint_; }
+
+  /// Aligns the proposal with the finest patch that verifies it. `doubt` is how far off it may be, in shared pixels,
+  /// and `likelyStep` is the patch's step that worked nearby. The match's `local` becomes the aligned one.
+  std::optional<Placed> verify(const Match& proposal, double doubt, double likelyStep) const;
+
+  /// The same for detected matches, in parallel. Their scales say how far off they may be.
+  std::vector<Placed> verifyDetected(const std::vector<Match>& proposals) const;
+
+ private:
+  std::optional<Alignment> convincing(const Match& proposal, const Placement& guess, double step) const;
+
+  const PreparedImage& anchor_;
+  const PreparedImage& target_;
+  Constraint constraint_;
+};
+
+}  // namespace affmatch::detail

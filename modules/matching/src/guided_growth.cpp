@@ -1,0 +1,186 @@
+#include "guided_growth.hpp"
+
+#include "features/src/parallel.hpp"
+#include "features/src/peaks.hpp"
+#include "local_affinity.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr double kMinReach = 24;  // shared pixels from a match to the sites that it predicts
+constexpr double kReachInSpacings = 4;
+constexpr float kNearShare = 0.5F;        // of the reach; farther sites wait until no nearer one is left
+constexpr float kRetryShare = 0.55F;      // a site is tried again from a match this much nearer
+constexpr double kWeightSoftening = 0.2;  // of the reach
+constexpr double kPatchAxes = 3;          // samples: a match's own affinity counts as points this far from it
+constexpr double kBaseDoubt = 1.5;        // shared pixels by which a prediction may be off,
+constexpr double kDoubtSlope = 0.06;      // and more for each pixel from the nearest match
+constexpr int kMinCompany = 5;            // other matches within reach of one that only a model led to
+constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
+constexpr double kSpacingsPerCell = 2;
+constexpr std::size_t kSitesPerTask = 8;
+
+SharedPixels reachAround(const Match& match, double spacing) {
+  return SharedPixels(match.local, std::max(kMinReach, kReachInSpacings * spacing), kMinReach);
+}
+
+GridLayout siteLayout(const PreparedImage& anchor, double cellSize) {
+  return {{{0, 0}, {anchor.size().width, anchor.size().height}}, anchor.area() / square(cellSize)};
+}
+
+}  // namespace
+
+Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features, double spacing) {
+  Sites sites;
+  const GridLayout layout = siteLayout(anchor, spacing);
+  std::vector<bool> filled(layout.cells());
+  for (std::size_t i = 0; i < features.size(); ++i) {
+    if ((i > 0 && features[i].centre == features[i - 1].centre) || !anchor.contains(features[i].centre)) continue;
+    sites.all.push_back({features[i], static_cast<int>(i)});
+    filled[layout.cell(features[i].centre)] = true;
+  }
+  for (const Eigen::Vector2d& point : findSpreadPeaks(anchor.pyramid(), layout.cellSize())) {
+    if (!anchor.contains(point)) continue;
+    sites.spread.push_back({{point}});
+    if (!filled[layout.cell(point)]) sites.all.push_back({{point}});
+  }
+  // Neighbours in the image become neighbours in memory.
+  std::stable_sort(sites.all.begin(), sites.all.end(), [&](const Site& p, const Site& q) {
+    return layout.cell(p.frame.centre) < layout.cell(q.frame.centre);
+  });
+  return sites;
+}
+
+GuidedGrowth::GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites, double minOverlap)
+    : field_(field),
+      evidence_(evidence),
+      sites_(std::move(sites)),
+      minOverlap_(minOverlap),
+      grid_(siteLayout(evidence.anchor(), kSpacingsPerCell * field.rules().spacing)),
+      states_(sites_.size()) {
+  for (const Site& site : sites_) grid_.add(site.frame.centre);
+}
+
+std::vector<int> GuidedGrowth::growFrom(int first) {
+  ++growth_;
+  std::vector<int> touched;
+  for (;;) {
+    for (; first < field_.size(); ++first) offerSitesAround(first);
+    const std::vector<int> wave = nextWave();
+    if (wave.empty()) return touched;
+    attempts_ += wave.size();
+    std::vector<Attempt> attempts(wave.size());
+    parallelFor(wave.size(), kSitesPerTask, [&](std::size_t i) { attempts[i] = attemptFromNeighbours(wave[i]); });
+    for (std::size_t i = 0; i < wave.size(); ++i) settle(wave[i], attempts[i], touched);
+  }
+}
+
+void GuidedGrowth::growUnderModel(int region) {
+  const Constraint& model = evidence_.constraint();
+  std::vector<Attempt> attempts(sites_.size());
+  parallelFor(sites_.size(), kSitesPerTask, [&](std::size_t i) {
+    const Affinity prediction = linearised(model.matrix, sites_[i].frame.centre);
+    if (!isPlausible(prediction.linear)) return;
+    attempts[i] = attempt(static_cast<int>(i), prediction, region, model.maxError, 1);
+  });
+  std::vector<int> touched;
+  const int first = field_.size();
+  for (std::size_t i = 0; i < sites_.size(); ++i) settle(static_cast<int>(i), attempts[i], touched);
+
+  // Among thousands of trials a few patches correlate by chance, and they would confirm whatever the model says.
+  for (int i = first; i < field_.size(); ++i) {
+    const Match& match = field_[i].match;
+    const SharedPixels reach = reachAround(match, field_.rules().spacing);
+    int company = 0;
+    field_.forEachNear({match.a.centre, reach.inA}, [&](int other) {
+      company +=
+          static_cast<int>(other != i && (reach.fromA * (field_[other].match.a.centre - match.a.centre)).norm() < 1);
+    });
+    if (company < kMinCompany) field_.remove(i);
+  }
+}
+
+void GuidedGrowth::offerSitesAround(int match) {
+  const Match& parent = field_[match].match;
+  const SharedPixels reach = reachAround(parent, field_.rules().spacing);
+  grid_.forEachNear({parent.a.centre, reach.inA}, [&](int site) {
+    SiteState& state = states_[site];
+    if (state.growth != growth_) state = {growth_, -1, 1, 1 / kRetryShare, false, false};
+    if (state.settled) return;
+    const auto squared =
+        static_cast<float>((reach.fromA * (sites_[site].frame.centre - parent.a.centre)).squaredNorm());
+    if (squared >= square(state.distance)) return;
+    state.distance = std::sqrt(squared);
+    state.parent = match;
+    if (state.waiting || state.distance > kRetryShare * state.tried) return;
+    state.waiting = true;
+    waiting_.push_back(site);
+  });
+}
+
+std::vector<int> GuidedGrowth::nextWave() {
+  auto near =
+      std::partition(waiting_.begin(), waiting_.end(), [&](int site) { return states_[site].distance > kNearShare; });
+  if (near == waiting_.end()) near = waiting_.begin();
+  std::vector<int> wave(near, waiting_.end());
+  waiting_.erase(near, waiting_.end());
+  std::sort(wave.begin(), wave.end());
+  for (const int site : wave) {
+    SiteState& state = states_[site];
+    state.waiting = false;
+    state.tried = state.distance > kNearShare ? state.distance : 0;  // from near by, once is enough
+  }
+  return wave;
+}
+
+GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
+  const Eigen::Vector2d& point = sites_[site].frame.centre;
+  const Placed& parent = field_[states_[site].parent];
+  const SharedPixels reach = reachAround(parent.match, field_.rules().spacing);
+  const SharedPixels shared(parent.match.local);
+  const int region = field_.rootOf(parent.match.region);
+  AffinityFit fit(point, parent.match.b.centre);
+  const Eigen::Vector2d middle = (point + parent.match.a.centre) / 2;
+  field_.forEachNear({middle, 0.75 * reach.inA}, [&](int index) {
+    const Match& match = field_[index].match;
+    if (field_.rootOf(match.region) != region) return;
+    const double weight = 1 / square((reach.fromA * (match.a.centre - point)).squaredNorm() + square(kWeightSoftening));
+    const Eigen::Matrix2d axes = kPatchAxes * field_[index].step * shared.inA;
+    fit.addPoints(match.a.centre, match.b.centre, weight);
+    fit.addAxes(axes, match.local * axes, weight);
+  });
+  const Affinity prediction = fit.solve();
+  if (!isPlausible(prediction.linear)) return {};
+  const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
+  return attempt(site, prediction, region, kBaseDoubt + kDoubtSlope * distance, parent.step);
+}
+
+GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, double doubt,
+                                            double likelyStep) const {
+  const SharedPixels shared(prediction.linear);
+  Frame frame = sites_[site].frame;
+  if (sites_[site].feature < 0) frame.axes = kSiteScale * shared.inA;
+  const Frame predicted = transformed(frame, prediction);
+  const Match proposal{frame, predicted, prediction.linear, 0, 0, region, MatchKind::Guided, sites_[site].feature};
+  if (!evidence_.target().contains(predicted.centre) || !evidence_.constraint().admits(proposal, doubt)) return {};
+  if (field_.claimOn(proposal).ground >= MatchField::Ground::Taken) return {true, {}};
+
+  std::optional<Placed> placed = evidence_.verify(proposal, doubt, likelyStep);
+  if (!placed || (shared.fromB * (placed->match.b.centre - predicted.centre)).norm() > doubt) return {};
+  Match& match = placed->match;
+  match.b.axes = match.local * frame.axes;
+  match.overlap = frameOverlap(predicted, match.b);
+  return {false, match.overlap >= minOverlap_ ? placed : std::nullopt};
+}
+
+void GuidedGrowth::settle(int site, const Attempt& attempt, std::vector<int>& touched) {
+  states_[site].settled = attempt.needless || attempt.placed;
+  if (!attempt.placed) return;
+  const MatchField::Claim claim = field_.claimOn(attempt.placed->match);  // others of the same wave may have come first
+  if (claim.ground >= MatchField::Ground::Taken) return;
+  const int holder = claim.holder < 0 ? -1 : field_.rootOf(field_[claim.holder].match.region);
+  if (holder >= 0 && holder != field_.rootOf(attempt.placed->match.region)) touched.push_back(holder);
+  field_.add(*attempt.placed);
+}
+
+}  // namespace affmatch::detail

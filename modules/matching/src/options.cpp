@@ -1,0 +1,61 @@
+#include "affmatch/matching/options.hpp"
+
+#include <array>
+#include <stdexcept>
+
+#include "affmatch/matching/result.hpp"
+#include "effort.hpp"
+#include "features/src/names.hpp"
+#include "features/src/views.hpp"
+
+namespace affmatch {
+namespace {
+
+constexpr std::array kModelNames{"none", "affine", "homography", "fundamental", "essential"};
+constexpr std::array kPresetNames{"fast", "default", "thorough"};
+
+bool isCameraMatrix(const Eigen::Matrix3d& k) {
+  return k.allFinite() && k(0, 0) > 0 && k(1, 1) > 0 && k(1, 0) == 0 && k.row(2) == Eigen::RowVector3d::UnitZ();
+}
+
+}  // namespace
+
+const char* toString(Model model) { return kModelNames.at(static_cast<std::size_t>(model)); }
+
+const char* toString(Preset preset) { return kPresetNames.at(static_cast<std::size_t>(preset)); }
+
+const char* toString(MatchKind kind) { return kind == MatchKind::Detected ? "detected" : "guided"; }
+
+Model modelNamed(const std::string& name) { return detail::enumeratorNamed<Model>(name, kModelNames, "model"); }
+
+Preset presetNamed(const std::string& name) { return detail::enumeratorNamed<Preset>(name, kPresetNames, "preset"); }
+
+void validate(const MatchOptions& options) {
+  const auto require = [](bool condition, const char* cause) {
+    if (!condition) throw std::invalid_argument(cause);
+  };
+  require(options.minOverlap >= 0 && options.minOverlap < 1, "the least overlap must be from 0 to below 1");
+  require(options.maxModelError >= 0 && std::isfinite(options.maxModelError),
+          "the model's largest error must be finite and not negative");
+  require(options.model != Model::Essential || options.intrinsicsA, "the essential model needs the intrinsics");
+  require(options.model == Model::Essential || (!options.intrinsicsA && !options.intrinsicsB),
+          "intrinsics are used only by the essential model");
+  for (const auto& intrinsics : {options.intrinsicsA, options.intrinsicsB}) {
+    require(!intrinsics || isCameraMatrix(*intrinsics), "intrinsics must be [fx s cx; 0 fy cy; 0 0 1] with fx, fy > 0");
+  }
+  require(!options.multiInstance || (options.model != Model::Fundamental && options.model != Model::Essential),
+          "several instances cannot share a fundamental or essential matrix");
+}
+
+detail::Effort detail::effortFor(Preset preset) {
+  switch (preset) {
+    case Preset::Fast:
+      return {0.5, 3, 2500, 1, 100};
+    case Preset::Thorough:
+      return {1.7, 5, 30000, kViewRounds, 3000};
+    default:
+      return {1, 4, 9000, kViewRounds, 500};
+  }
+}
+
+}  // namespace affmatch
