@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "affmatch/features/features.hpp"
+#include "affmatch/io/text_files.hpp"
+
+/// The readers' parsers. They take decoded text, and throw std::runtime_error with the line and the cause.
+namespace affmatch::detail {
+
+Eigen::Matrix3d parseMatrix(std::string_view text);
+EllipsePairs parseEllipsePairs(std::string_view text);
+Features parseFeatures(std::string_view text);
+
+/// Two image names a line, as indices in `names`.
+std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "affmatch/io/files.hpp"
+
+namespace affmatch::detail {
+
+/// A file's bytes; an empty file is an error. `checkStart` sees the first kilobytes, so that it can refuse a huge file
+/// of the wrong kind at once. Throws std::runtime_error with the cause alone.
+std::string readBytes(const std::filesystem::path& path, const std::function<void(std::string_view)>& checkStart);
+
+/// Runs `work`, and gives whatever it throws the file's name. Parsers therefore state only the cause.
+template <class Work>
+auto namingFile(const std::filesystem::path& path, const Work& work) {
+  try {
+    return work();
+  } catch (const FileError&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw FileError(path, "there is not enough memory for it");
+  } catch (const std::exception& error) {
+    throw FileError(path, error.what());
+  }
+}
+
+/// The path's extension, in lower case.
+std::string lowerCaseExtension(const std::filesystem::path& path);
+
+/// ASCII only, so that the locale plays no part.
+std::string lowerCase(std::string_view text);
+
+}  // namespace affmatch::detail

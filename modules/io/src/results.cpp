@@ -1,0 +1,181 @@
+#include "affmatch/io/results.hpp"
+
+#include "benchmark_files.hpp"
+#include "json.hpp"
+#include "text.hpp"
+
+namespace affmatch {
+namespace {
+
+using detail::formatNumber;
+using detail::Json;
+using detail::rowsToJson;
+
+constexpr double kMatchPrecision = 1e4;  // decimal places kept; a ten-thousandth of a pixel is far below the noise
+
+Json toJson(const FittedModel& model) {
+  Json json{{"type", toString(model.kind)}, {"matrix", rowsToJson(model.matrix)}, {"median_error", model.medianError}};
+  if (model.pose) {
+    json["essential"] = rowsToJson(model.pose->essential);
+    json["rotation"] = rowsToJson(model.pose->rotation);
+    json["translation"] = rowsToJson(model.pose->translation.transpose())[0];
+  }
+  return json;
+}
+
+/// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
+void appendMatch(const Match& match, std::string& text) {
+  const auto number = [&](double value) {
+    text += formatNumber(std::round(value * kMatchPrecision) / kMatchPrecision);
+  };
+  const auto row = [&](const auto& values) {
+    for (Eigen::Index i = 0; i < values.size(); ++i) {
+      text += i == 0 ? '[' : ',';
+      number(values[i]);
+    }
+    text += ']';
+  };
+  const auto matrix = [&](const char* key, const auto& values) {
+    text += key;
+    row(values.row(0));
+    text += ',';
+    row(values.row(1));
+    text += ']';
+  };
+  text += "{\"a\":";
+  row(match.a.centre);
+  text += ",\"b\":";
+  row(match.b.centre);
+  matrix(",\"frame_a\":[", detail::toMatrix(match.a));
+  matrix(",\"frame_b\":[", detail::toMatrix(match.b));
+  matrix(",\"local_affinity\":[", match.local);
+  text += ",\"overlap\":";
+  number(match.overlap);
+  text += ",\"score\":";
+  number(match.score);
+  text += ",\"region\":" + std::to_string(match.region) + R"(,"kind":")" + toString(match.kind) + R"(","feature_a":)" +
+          std::to_string(match.featureA) + ",\"feature_b\":" + std::to_string(match.featureB) + "}";
+}
+
+template <class T>
+Json orNull(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json scoresToJson(const Repeatability& result) {
+  Json json{
+      {"common_a", result.commonA}, {"common_b", result.commonB}, {"levels", Json::array()}, {"matching", nullptr}};
+  for (const RepeatabilityLevel& level : result.levels) {
+    json["levels"].push_back({{"overlap_error", level.overlapError},
+                              {"correspondences", level.correspondences},
+                              {"repeatability", level.repeatability}});
+  }
+  if (result.matching) json["matching"] = {{"correct", result.matching->correct}, {"score", result.matching->score}};
+  return json;
+}
+
+/// Quoted; and marked as text where a spreadsheet would run it as a formula.
+std::string csvText(const std::string& text) {
+  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + "\"";
+}
+
+}  // namespace
+
+std::string toJson(const MatchResult& result) {
+  Json json{{"format", detail::kJsonFormat},
+            {"features", {result.featureCountA, result.featureCountB}},
+            {"model", result.model ? toJson(*result.model) : Json()},
+            {"regions", Json::array()},
+            {"instances", Json::array()}};
+  for (const Region& region : result.regions) {
+    json["regions"].push_back(
+        {{"matches", region.matchCount},
+         {"affinity", rowsToJson(detail::toMatrix({region.affinity.offset, region.affinity.linear}))}});
+  }
+  for (const Instance& instance : result.instances) {
+    Json outline = Json::array();
+    for (const Eigen::Vector2d& corner : instance.outline) outline.push_back({corner.x(), corner.y()});
+    json["instances"].push_back(
+        {{"regions", instance.regions}, {"homography", rowsToJson(instance.homography)}, {"outline", outline}});
+  }
+  std::string text = detail::toText(json);
+  text.back() = ',';
+  text += "\n\"matches\":[";
+  for (const Match& match : result.matches) {
+    text += &match == result.matches.data() ? "\n" : ",\n";
+    appendMatch(match, text);
+  }
+  return text + "\n]}\n";
+}
+
+std::string toJson(const Repeatability& result, const RepeatabilityOptions& options) {
+  Json json{{"format", detail::kJsonFormat},
+            {"protocol", describeProtocol(options)},
+            {"normalised_radius", options.normalisedRadius}};
+  json.update(scoresToJson(result));
+  return detail::toText(json, 2) + "\n";
+}
+
+std::string detail::toJson(const Benchmark& benchmark) {
+  Json json{{"format", kJsonFormat},       {"folder", benchmark.folder}, {"protocol", benchmark.protocol},
+            {"detectors", Json::object()}, {"matcher", nullptr},         {"pairs", Json::array()}};
+  for (std::size_t i = 0; i < benchmark.detectors.size(); ++i) {
+    const DetectorSummary summary = benchmark.summariseDetector(i);
+    json["detectors"][benchmark.detectors[i]] = {{"repeatability", summary.repeatability},
+                                                 {"correspondences", summary.correspondences},
+                                                 {"matching_score", orNull(summary.matchingScore)}};
+  }
+  if (const auto summary = benchmark.summariseMatcher()) {
+    json["matcher"] = {{"matches", summary->matches}, {"mean_matching_accuracy", summary->meanAccuracy}};
+    for (std::size_t i = 0; i < kCornerThresholds.size(); ++i) {
+      json["matcher"]["homography_accuracy"][std::to_string(kCornerThresholds[i])] = summary->homographyAccuracy[i];
+    }
+  }
+  for (const PairScores& pair : benchmark.pairs) {
+    Json entry{{"scene", pair.scene}, {"image", pair.image}, {"detectors", Json::object()}, {"matcher", nullptr}};
+    for (std::size_t i = 0; i < pair.detectors.size(); ++i)
+      entry["detectors"][benchmark.detectors[i]] = scoresToJson(pair.detectors[i]);
+    if (pair.matcher) {
+      entry["matcher"] = {{"matches", pair.matcher->matches},
+                          {"matching_accuracy", pair.matcher->withinPixels},
+                          {"corner_error", orNull(pair.matcher->cornerError)}};
+    }
+    json["pairs"].push_back(entry);
+  }
+  return toText(json, 1) + "\n";
+}
+
+std::string detail::toCsv(const Benchmark& benchmark) {
+  const std::string noDetectorCells = ",,,,,";
+  const std::string noMatcherCells(kAccuracyThresholds + 2, ',');
+  std::string text =
+      "scene,image,method,common_a,common_b,correspondences,repeatability,matching_score,matches,corner_error";
+  for (int t = 1; t <= kAccuracyThresholds; ++t) text += ",within_" + std::to_string(t) + "px";
+  text += "\n";
+  for (const PairScores& pair : benchmark.pairs) {
+    const auto startRow = [&](const std::string& method) {
+      text += csvText(pair.scene) + "," + std::to_string(pair.image) + "," + csvText(method);
+    };
+    const auto addCell = [&](std::optional<double> value) { text += "," + (value ? formatNumber(*value) : ""); };
+    for (std::size_t i = 0; i < pair.detectors.size(); ++i) {
+      const Repeatability& result = pair.detectors[i];
+      startRow(benchmark.detectors[i]);
+      for (const int count : {result.commonA, result.commonB, result.usual().correspondences}) addCell(count);
+      addCell(result.usual().repeatability);
+      addCell(result.matching ? std::optional(result.matching->score) : std::nullopt);
+      text += noMatcherCells + "\n";
+    }
+    if (!pair.matcher) continue;
+    startRow("matcher");
+    text += noDetectorCells;
+    addCell(pair.matcher->matches);
+    addCell(pair.matcher->cornerError);
+    for (const double share : pair.matcher->withinPixels) addCell(share);
+    text += "\n";
+  }
+  return text;
+}
+
+}  // namespace affmatch

@@ -1,0 +1,184 @@
+#include "affmatch/io/text_files.hpp"
+
+#include <Eigen/LU>
+#include <array>
+#include <map>
+#include <opencv2/core.hpp>
+#include <set>
+
+#include "parsers.hpp"
+#include "read_file.hpp"
+#include "text.hpp"
+
+namespace affmatch {
+namespace detail {
+namespace {
+
+constexpr double kSingular = 1e-12;              // the determinant over the sum of its terms' sizes
+constexpr std::size_t kMaxStorageBytes = 65536;  // OpenCV's parsers recurse, so a huge nest would overflow the stack
+constexpr std::string_view kSeparators = "\t;,| ";
+constexpr std::array kEllipseColumns{"x1", "y1", "a1", "b1", "theta1", "x2", "y2", "a2", "b2", "theta2"};
+
+/// The one 3x3 matrix at the top of an OpenCV XML or YAML file.
+std::vector<double> storedMatrixValues(std::string_view text) {
+  if (text.size() > kMaxStorageBytes) throw std::runtime_error("too long for a file that holds one matrix");
+  std::vector<double> values;
+  try {
+    const cv::FileStorage storage(std::string(text) + "\n", cv::FileStorage::READ | cv::FileStorage::MEMORY);
+    for (const cv::FileNode& node : storage.root()) {
+      if (!node.isMap() || node["rows"].real() != 3 || node["cols"].real() != 3) continue;
+      if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
+      for (const cv::FileNode& value : node["data"]) {
+        if (!(value.isReal() || value.isInt()) || !std::isfinite(value.real())) {
+          throw std::runtime_error("a value of the matrix is not a finite number");
+        }
+        values.push_back(value.real());
+      }
+    }
+  } catch (const cv::Exception& error) {
+    throw std::runtime_error("broken OpenCV XML or YAML: " +
+                             (error.code == cv::Error::StsParseError ? error.func : error.err));
+  }
+  return values;
+}
+
+std::vector<double> plainMatrixValues(std::string_view text) {
+  std::vector<double> values;
+  for (const auto& [line, row] : numberRows(text)) {
+    if (row.size() != 3 && row.size() != 9) line.fail("expected 3 numbers, found " + std::to_string(row.size()));
+    if (values.size() + row.size() > 9) line.fail("a 3x3 matrix has no more rows");
+    values.insert(values.end(), row.begin(), row.end());
+  }
+  return values;
+}
+
+/// Compares the determinant with what cancels in it, so the units of the rows and columns play no part.
+bool isSingular(Eigen::Matrix3d matrix) {
+  matrix /= matrix.cwiseAbs().maxCoeff();
+  const Eigen::Matrix3d size = matrix.cwiseAbs();
+  double terms = 0;
+  for (int i = 0; i < 3; ++i) {
+    terms += size(0, i) * (size(1, (i + 1) % 3) * size(2, (i + 2) % 3) + size(1, (i + 2) % 3) * size(2, (i + 1) % 3));
+  }
+  return !(std::abs(matrix.determinant()) > kSingular * terms);
+}
+
+struct TableHeader {
+  char separator = ' ';
+  std::size_t cells = 0;
+  std::map<std::string, std::size_t> columns;  // of those that we read
+};
+
+TableHeader parseHeader(const Line& line) {
+  TableHeader best;
+  for (const char separator : kSeparators) {
+    const std::vector<std::string_view> cells = splitCells(line.text, separator);
+    TableHeader header{separator, cells.size(), {}};
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const std::string name = lowerCase(trimmed(cells[i].substr(cells[i].rfind('#', 0) == 0 ? 1 : 0)));
+      const bool wanted = std::count(kEllipseColumns.begin(), kEllipseColumns.end(), name) > 0;
+      if (wanted && !header.columns.emplace(name, i).second) line.fail("the column " + name + " appears twice");
+    }
+    if (header.columns.size() > best.columns.size()) best = header;
+  }
+  return best;
+}
+
+}  // namespace
+
+Eigen::Matrix3d parseMatrix(std::string_view text) {
+  const std::size_t stored = std::min(text.find("<?xml"), text.find("%YAML"));
+  const std::vector<double> values =
+      stored != std::string_view::npos ? storedMatrixValues(text.substr(stored)) : plainMatrixValues(text);
+  if (values.size() != 9) {
+    throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));
+  }
+  Eigen::Matrix3d matrix = Eigen::Map<const Eigen::Matrix3d>(values.data()).transpose();
+  if (isSingular(matrix)) throw std::runtime_error("the matrix is singular");
+  return matrix;
+}
+
+EllipsePairs parseEllipsePairs(std::string_view text) {
+  const std::vector<Line> lines = contentLines(text);
+  auto line = lines.begin();
+  TableHeader header;
+  for (; line != lines.end() && header.columns.size() < kEllipseColumns.size() / 2; ++line) header = parseHeader(*line);
+  for (const std::string name : kEllipseColumns) {
+    if (header.columns.count(name) > 0) continue;
+    if (header.columns.size() >= kEllipseColumns.size() / 2) (line - 1)->fail("the header has no column " + name);
+    throw std::runtime_error("no header line names the columns x1 y1 a1 b1 theta1 x2 y2 a2 b2 theta2");
+  }
+
+  EllipsePairs pairs;
+  NumberReader reader;
+  for (; line != lines.end(); ++line) {
+    std::vector<std::string_view> cells = splitCells(line->text, header.separator);
+    while (cells.size() > header.cells && cells.back().empty()) cells.pop_back();
+    // Only a separator that is not a blank shows which cell a short row lacks: its last.
+    if (cells.size() > header.cells || (cells.size() < header.cells && header.separator == ' ')) {
+      line->fail("the row has " + std::to_string(cells.size()) + " cells, the header " + std::to_string(header.cells));
+    }
+    cells.resize(header.cells);
+    std::array<double, kEllipseColumns.size()> v{};
+    for (std::size_t i = 0; i < v.size(); ++i) v[i] = reader.read(*line, cells[header.columns[kEllipseColumns[i]]]);
+    try {
+      pairs.first.emplace_back(Eigen::Vector2d(v[0], v[1]), v[2], v[3], v[4]);
+      pairs.second.emplace_back(Eigen::Vector2d(v[5], v[6]), v[7], v[8], v[9]);
+    } catch (const std::invalid_argument& error) {
+      line->fail(error.what());
+    }
+  }
+  reader.finish();
+  return pairs;
+}
+
+std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names) {
+  std::map<std::string_view, int> indices;
+  for (std::size_t i = 0; i < names.size(); ++i) indices[names[i]] = static_cast<int>(i);
+  const auto indexOf = [&](std::string_view name) {
+    name = trimmed(name);
+    const auto found = indices.find(name.substr(0, 2) == "./" ? name.substr(2) : name);
+    return found == indices.end() ? -1 : found->second;
+  };
+
+  std::vector<std::pair<int, int>> pairs;
+  for (const Line& line : contentLines(text)) {
+    // Names may hold any separator, so try every place at which the line could split.
+    std::string_view both = line.text.substr(0, line.text.find_last_not_of(kSeparators) + 1);
+    both.remove_prefix(std::min(both.find_first_not_of(kSeparators), both.size()));
+    std::set<std::pair<int, int>> readings;
+    std::string_view unknown;
+    for (std::size_t at = both.find_first_of(kSeparators); at != std::string_view::npos;
+         at = both.find_first_of(kSeparators, at + 1)) {
+      const std::pair pair(indexOf(both.substr(0, at)), indexOf(both.substr(at + 1)));
+      if (pair.first >= 0 && pair.second >= 0) readings.insert(pair);
+      if ((pair.first >= 0) != (pair.second >= 0))
+        unknown = trimmed(pair.first < 0 ? both.substr(0, at) : both.substr(at + 1));
+    }
+    if (readings.size() > 1) line.fail("it splits into two image names in several ways; separate them by a tab");
+    if (readings.size() == 1) {
+      pairs.push_back(*readings.begin());
+      continue;
+    }
+    if (!unknown.empty()) line.fail("there is no image " + excerpt(unknown) + " in the folder");
+    const auto looksLikeImage = [&](const std::string& name) {
+      return lowerCase(both).find(lowerCaseExtension(name)) != std::string::npos && !lowerCaseExtension(name).empty();
+    };
+    const bool title = pairs.empty() && std::none_of(names.begin(), names.end(), looksLikeImage);
+    if (!title) line.fail(excerpt(both) + " does not name two images of the folder");
+  }
+  if (pairs.empty()) throw std::runtime_error("it names no pair of images in the folder");
+  return pairs;
+}
+
+}  // namespace detail
+
+Eigen::Matrix3d readMatrix(const std::filesystem::path& path) {
+  return detail::namingFile(path, [&] { return detail::parseMatrix(detail::readText(path)); });
+}
+
+EllipsePairs readEllipsePairs(const std::filesystem::path& path) {
+  return detail::namingFile(path, [&] { return detail::parseEllipsePairs(detail::readText(path)); });
+}
+
+}  // namespace affmatch
