@@ -1,0 +1,7 @@
+add_library(affmatch_umbrella INTERFACE)
+add_library(affmatch::affmatch ALIAS affmatch_umbrella)
+set_target_properties(affmatch_umbrella PROPERTIES EXPORT_NAME affmatch)
+target_include_directories(affmatch_umbrella INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(affmatch_umbrella INTERFACE affmatch::report affmatch::collections affmatch::opencv)
+install(TARGETS affmatch_umbrella EXPORT affmatchTargets)
+install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
