@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "affmatch/collections/collection.hpp"
+#include "affmatch/evaluation/repeatability.hpp"
+#include "affmatch/io/image.hpp"
+#include "affmatch/matching/options.hpp"
+
+/// Each subcommand's arguments, and the function that runs it. An empty name means that the file was not asked for.
+namespace affmatch::cli {
+
+/// Arguments that parse, but make no sense together. Exit status 2.
+class UsageError : public std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+struct MatchArguments {
+  std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB;
+  std::string output, drawing, report;
+  MatchOptions options;
+  ReadImageOptions reading;
+};
+void runMatch(const MatchArguments& arguments);
+
+struct DetectArguments {
+  std::string image, mask, regions;
+  std::string output, format, drawing;
+  std::optional<bool> descriptors;  ///< Unless said, JSON has them and Oxford files do not.
+  DetectOptions options;
+  ReadImageOptions reading;
+};
+void runDetect(const DetectArguments& arguments);
+
+struct OverlapArguments {
+  std::vector<std::string> ellipses;
+  std::string table, drawing;
+};
+void runOverlap(const OverlapArguments& arguments);
+
+struct RepeatabilityArguments {
+  std::string imageA, imageB, homography, regionsA, regionsB;
+  std::string output;
+  DetectOptions detection;
+  RepeatabilityOptions options;
+  ReadImageOptions reading;
+};
+void runRepeatability(const RepeatabilityArguments& arguments);
+
+struct BenchmarkArguments {
+  std::string folder;
+  std::vector<std::string> regionFolders;
+  std::string output, csv, report;
+  DetectOptions detection;  ///< Each detector is scored by itself.
+  bool matcher = true;
+  RepeatabilityOptions options;
+  ReadImageOptions reading;
+};
+void runBenchmark(const BenchmarkArguments& arguments);
+
+struct BatchArguments {
+  std::string folder, pairList, database;
+  CollectionOptions options;
+};
+void runBatch(const BatchArguments& arguments);
+
+}  // namespace affmatch::cli

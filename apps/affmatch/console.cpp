@@ -1,0 +1,44 @@
+#include "console.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+namespace affmatch::cli {
+namespace {
+
+constexpr int kBarWidth = 30;
+constexpr const char* kClearLine = "\r\x1b[K";
+
+}  // namespace
+
+std::string printable(std::string text) {
+  while (!text.empty() && text.back() == '\n') text.pop_back();
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == '\x7f'; }, '?');
+  return text;
+}
+
+void printProblem(const std::string& message) { std::cerr << "affmatch: " << printable(message) << '\n'; }
+
+std::string counted(std::size_t count, const std::string& one, const std::string& many) {
+  return std::to_string(count) + " " + (count == 1 ? one : many);
+}
+
+ProgressBar::ProgressBar() : terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void ProgressBar::show(const std::string& label, double done) {
+  const auto tenths = static_cast<int>(10 * done);
+  if (!terminal_ && tenths <= tenths_) return;
+  tenths_ = tenths;
+  const auto filled = static_cast<std::size_t>(kBarWidth * std::clamp(done, 0.0, 1.0));
+  std::cerr << (terminal_ ? kClearLine : "") << '[' << std::string(filled, '#') << std::string(kBarWidth - filled, '.')
+            << "] " << static_cast<int>(100 * done) << "% " << printable(label) << (terminal_ ? "" : "\n");
+}
+
+void ProgressBar::clear() const {
+  if (terminal_) std::cerr << kClearLine;
+}
+
+}  // namespace affmatch::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+namespace affmatch::cli {
+
+/// With control characters replaced, so that a file's name cannot break the line or drive the terminal.
+std::string printable(std::string text);
+
+/// One line on standard error, after the program's name.
+void printProblem(const std::string& message);
+
+/// "1 match", "2 matches".
+std::string counted(std::size_t count, const std::string& one, const std::string& many);
+
+/// On standard error: a bar on a terminal, and elsewhere a line at every tenth.
+class ProgressBar {
+ public:
+  ProgressBar();
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+  ~ProgressBar() { clear(); }
+
+  void show(const std::string& label, double done);
+  /// Makes way for other output.
+  void clear() const;
+
+ private:
+  bool terminal_;
+  int tenths_ = 0;
+};
+
+}  // namespace affmatch::cli

@@ -1,0 +1,35 @@
+#include <iostream>
+
+#include "affmatch/io/feature_files.hpp"
+#include "affmatch/report/report.hpp"
+#include "commands.hpp"
+#include "console.hpp"
+#include "inputs.hpp"
+#include "io/src/codecs.hpp"
+#include "io/src/read_file.hpp"
+
+namespace affmatch::cli {
+
+void runDetect(const DetectArguments& arguments) {
+  const DetectArguments& a = arguments;
+  checkOutputs({a.output, a.drawing}, {a.image, a.mask, a.regions});
+  if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
+  const cv::Mat image = readImage(a.image, a.reading);
+  Features features;
+  if (a.regions.empty()) {
+    features = detectFeatures(image, a.options, readMaskIfAny(a.mask, image, a.reading));
+  } else {
+    features = readFeaturesOf(a.regions, image.size());
+    features.descriptors.release();
+    features = withImage(features, image);
+  }
+
+  const bool json = a.format.empty() ? detail::lowerCaseExtension(a.output) == ".json" : a.format == "json";
+  if (!a.descriptors.value_or(json)) features.descriptors.release();
+  if (!a.output.empty()) writeFeatures(a.output, features, json ? FeatureFormat::Json : FeatureFormat::Oxford);
+  if (!a.drawing.empty()) writeImage(a.drawing, drawFeatures(image, features));
+  std::cout << counted(firstFrameOfEachRegion(features).size(), "region", "regions") << ", "
+            << counted(features.frames.size(), "oriented frame", "oriented frames") << '\n';
+}
+
+}  // namespace affmatch::cli

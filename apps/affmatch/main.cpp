@@ -1,0 +1,238 @@
+// The command line's grammar. What each subcommand does is in the file of its name.
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+#include <opencv2/core/utils/logger.hpp>
+
+#include "commands.hpp"
+#include "console.hpp"
+
+namespace affmatch::cli {
+namespace {
+
+constexpr int kFailure = 1;
+constexpr int kWrongUsage = 2;
+constexpr int kMaxThreads = 1024;
+constexpr int kBenchmarkRegions = 2000;  // equal counts make detectors comparable
+
+const CLI::Range kAtLeastOne(1, std::numeric_limits<int>::max(), "1 or more");
+
+/// An option whose word `parse` turns into a value, or rejects with the list of the words.
+template <class T>
+void addNamed(CLI::App& app, const std::string& flag, T& value, T (*parse)(const std::string&),
+              const std::string& help) {
+  app.add_option_function<std::string>(
+         flag, [&value, parse](const std::string& name) { value = parse(name); }, help)
+      ->type_name("NAME")
+      ->default_str(toString(value));
+}
+
+CLI::Option* addFile(CLI::App& app, const std::string& flag, std::string& name, const std::string& help) {
+  return app.add_option(flag, name, help)->type_name("FILE");
+}
+
+CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& help, ReadImageOptions& reading) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  // OpenCV's pool has one thread for each core, and warns of a request for more.
+  const auto setThreads = [](int count) { cv::setNumThreads(std::min(count, cv::getNumberOfCPUs())); };
+  command.add_option_function<int>("--threads", setThreads, "At most so many; results do not depend on it")
+      ->check(CLI::Range(1, kMaxThreads))
+      ->group("Resources");
+  command.add_option("--max-megapixels", reading.maxMegapixels, "Refuse larger images")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str()
+      ->group("Resources");
+  return command;
+}
+
+void addDetection(CLI::App& command, DetectOptions& options) {
+  const auto choose = [&options](const std::vector<std::string>& names) {
+    options.detectors.clear();
+    for (const std::string& name : names) {
+      const Detector detector = detectorNamed(name);
+      if (std::count(options.detectors.begin(), options.detectors.end(), detector) == 0)
+        options.detectors.push_back(detector);
+    }
+  };
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--detector", choose, "hessian-affine (the default), harris-affine, dog-affine, mser, sift, akaze, orb")
+      ->type_name("NAME")
+      ->delimiter(',');
+  command.add_option("--max-regions", options.maxRegions, "Keep the strongest ellipses of each image")
+      ->check(kAtLeastOne);
+  command.add_flag_callback(
+      "--circles", [&options] { options.adaptShape = false; }, "Do not adapt the regions' shapes");
+}
+
+void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
+  CLI::Option* radius =
+      command.add_option("--radius", options.normalisedRadius, "Normalise regions to this mean radius, in pixels")
+          ->check(CLI::PositiveNumber)
+          ->capture_default_str();
+  command
+      .add_flag_callback(
+          "--no-normalise", [&options] { options.normalisedRadius = 0; }, "Compare regions at their own size")
+      ->excludes(radius);
+}
+
+void addMatch(CLI::App& app, MatchArguments& a) {
+  CLI::App& c = addCommand(app, "match", "Match two images", a.reading);
+  addFile(c, "A", a.imageA, "The first image")->required();
+  addFile(c, "B", a.imageB, "The second image")->required();
+  addNamed(c, "--model", a.options.model, modelNamed, "none, affine, homography, fundamental or essential");
+  addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
+  addFile(c, "-o,--output", a.output, "Write the matches as JSON");
+  addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
+  addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
+  addFile(c, "--mask-a", a.maskA, "Match only where this image is not zero");
+  addFile(c, "--mask-b", a.maskB, "The same for B");
+  c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
+  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA, "A's 3x3 camera matrix, for --model essential");
+  addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
+  c.add_option("--max-error", a.options.maxModelError,
+               "Pixels from the model; by default 2, or 1 from an epipolar line")
+      ->check(CLI::PositiveNumber);
+  addDetection(c, a.options.detection);
+  addFile(c, "--features-a,--regions-a", a.featuresA, "Take A's features from an Oxford or JSON file");
+  addFile(c, "--features-b,--regions-b", a.featuresB, "The same for B");
+  const auto addSwitch = [&c](const std::string& flag, bool& stage, const std::string& help) {
+    c.add_flag_callback(
+         flag, [&stage] { stage = false; }, help)
+        ->group("Stages");
+  };
+  c.add_option("--min-overlap", a.options.minOverlap, "The Jaccard index that a match needs; 0 for no test")
+      ->capture_default_str()
+      ->group("Stages");
+  addSwitch("--no-align", a.options.align, "Propagation alone: no alignment, and so no guided matches or views");
+  addSwitch("--no-guided", a.options.guidedMatches, "Only matches between two detected regions");
+  addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
+  addSwitch("--no-views", a.options.simulateViews, "Never simulate tilted views");
+  addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
+}
+
+void addDetect(CLI::App& app, DetectArguments& a) {
+  CLI::App& c = addCommand(app, "detect", "Find an image's affine-covariant regions", a.reading);
+  addFile(c, "IMAGE", a.image, "The image")->required();
+  addDetection(c, a.options);
+  addFile(c, "--mask", a.mask, "Detect only where this image is not zero");
+  addFile(c, "--regions", a.regions, "Orient and describe this file's regions instead")
+      ->excludes("--detector", "--max-regions", "--circles", "--mask");
+  addFile(c, "-o,--output", a.output, "Write the features");
+  c.add_option("--format", a.format, "By default json for a name that ends in .json, and else oxford")
+      ->check(CLI::IsMember({"oxford", "json"}));
+  CLI::Option* with = c.add_flag_callback(
+      "--descriptors", [&a] { a.descriptors = true; }, "Write descriptors (the default for JSON)");
+  c.add_flag_callback(
+       "--no-descriptors", [&a] { a.descriptors = false; }, "Leave them out (the default for Oxford files)")
+      ->excludes(with);
+  addFile(c, "--draw", a.drawing, "Draw the regions, as .png or .jpg");
+}
+
+void addOverlap(CLI::App& app, OverlapArguments& a) {
+  CLI::App& c = *app.add_subcommand("overlap", "Intersect two ellipses, or a table of pairs");
+  CLI::Option* two =
+      c.add_option("ELLIPSES", a.ellipses, "Two, each x,y,a,b,theta (radians), or u,v,a,b,c with 'matrix:' in front");
+  CLI::Option* table =
+      addFile(c, "--table", a.table, "Has the columns x1 y1 a1 b1 theta1 x2 y2 a2 b2 theta2")->excludes(two);
+  addFile(c, "--draw", a.drawing, "Draw the two, as .svg")->excludes(table);
+}
+
+void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
+  CLI::App& c = addCommand(app, "repeatability", "Score a detector, or two region files, on one pair", a.reading);
+  addFile(c, "A", a.imageA, "The first image")->required();
+  addFile(c, "B", a.imageB, "The second image")->required();
+  addFile(c, "--homography", a.homography, "From A to B")->required();
+  addDetection(c, a.detection);
+  CLI::Option* first = addFile(c, "--regions-a", a.regionsA, "A's regions, instead of a detector's");
+  CLI::Option* second = addFile(c, "--regions-b", a.regionsB, "B's regions")->needs(first);
+  first->needs(second)->excludes("--detector", "--max-regions", "--circles");
+  addProtocol(c, a.options);
+  addFile(c, "-o,--output", a.output, "Write the scores as JSON");
+}
+
+void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
+  CLI::App& c = addCommand(app, "benchmark", "Score detectors and the matcher on a data set", a.reading);
+  c.add_option("FOLDER", a.folder, "A sequence or a set, in the Oxford, HPatches or EVD layout")->required();
+  a.detection.detectors.clear();
+  a.detection.maxRegions = kBenchmarkRegions;
+  addDetection(c, a.detection);
+  c.get_option("--max-regions")->capture_default_str();
+  c.add_option("--regions", a.regionFolders, "Also score region files, laid out like the images")->type_name("FOLDER");
+  c.add_flag_callback(
+      "--no-matcher", [&a] { a.matcher = false; }, "Score only the detectors");
+  addProtocol(c, a.options);
+  addFile(c, "-o,--output", a.output, "Write the scores as JSON");
+  addFile(c, "--csv", a.csv, "Write them as CSV");
+  addFile(c, "--report", a.report, "Write an HTML page with the curves");
+}
+
+void addBatch(CLI::App& app, BatchArguments& a) {
+  CLI::App& c = addCommand(app, "batch", "Match a folder of images into a COLMAP database", a.options.reading);
+  c.add_option("FOLDER", a.folder, "The images, in it or below it")->required();
+  addFile(c, "--colmap-database", a.database, "Made, or added to; a stopped run resumes")->required();
+  CLI::Option* list = addFile(c, "--pairs", a.pairList, "Match only these: two image names a line");
+  c.add_option("--window", a.options.window, "Match each image only with the next so many")
+      ->check(kAtLeastOne)
+      ->excludes(list);
+  addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
+  c.add_option("--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
+  c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Matches images by ellipse overlap and match propagation.", "affmatch");
+  app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
+  app.require_subcommand(1);
+  MatchArguments match;
+  DetectArguments detect;
+  OverlapArguments overlap;
+  RepeatabilityArguments repeatability;
+  BenchmarkArguments benchmark;
+  BatchArguments batch;
+  addMatch(app, match);
+  addDetect(app, detect);
+  addOverlap(app, overlap);
+  addRepeatability(app, repeatability);
+  addBenchmark(app, benchmark);
+  addBatch(app, batch);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what());
+  } catch (const std::invalid_argument& error) {  // an unknown name
+    throw UsageError(error.what());
+  }
+  if (app.got_subcommand("match")) runMatch(match);
+  if (app.got_subcommand("detect")) runDetect(detect);
+  if (app.got_subcommand("overlap")) runOverlap(overlap);
+  if (app.got_subcommand("repeatability")) runRepeatability(repeatability);
+  if (app.got_subcommand("benchmark")) runBenchmark(benchmark);
+  if (app.got_subcommand("batch")) runBatch(batch);
+  if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+    throw std::runtime_error("standard output: cannot write");
+  return 0;
+}
+
+}  // namespace
+}  // namespace affmatch::cli
+
+int main(int argc, char** argv) {
+  using namespace affmatch::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write, as a full disk does
+  cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
+  try {
+    return run(argc, argv);
+  } catch (const UsageError& error) {
+    printProblem(std::string(error.what()) + " (see --help)");
+    return kWrongUsage;
+  } catch (const std::bad_alloc&) {
+    printProblem("there is not enough memory");
+  } catch (const std::exception& error) {
+    printProblem(error.what());
+  }
+  return kFailure;
+}

@@ -1,0 +1,15 @@
+find_package(benchmark REQUIRED)
+find_library(VLFEAT_LIBRARY vl REQUIRED)
+
+foreach(name overlap detector scale)
+  add_executable(bench_${name} ${name}.cpp)
+  target_link_libraries(bench_${name} PRIVATE affmatch::io affmatch_scenes benchmark::benchmark)
+  affmatch_warnings(bench_${name})
+endforeach()
+target_link_libraries(bench_detector PRIVATE ${VLFEAT_LIBRARY})
+
+# The peers of `./run bench pairs`, where no others are named.
+find_package(OpenCV REQUIRED COMPONENTS imgcodecs calib3d features2d)
+add_executable(bench_peer peer.cpp)
+target_link_libraries(bench_peer PRIVATE opencv_imgcodecs opencv_calib3d opencv_features2d)
+affmatch_warnings(bench_peer)

@@ -1,0 +1,72 @@
+"""Times `affmatch match` and a peer, as whole processes and in turn, on lists of image pairs."""
+import argparse
+import csv
+import re
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+STANDARD_LISTS = ("oxford:sift", "strecha:sift", "evd:asift", "unrelated:asift")
+
+Pair = tuple[str, str, str]  # two images and the model
+
+
+def read_pairs(path: Path) -> list[Pair]:
+    with path.open(newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    return [(str(path.parent / row["a"]), str(path.parent / row["b"]), row["model"]) for row in rows]
+
+
+def timed(command: list[str]) -> tuple[float, str]:
+    start = time.perf_counter()
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - start, output
+
+
+def compare(name: str, pairs: list[Pair], ours: list[str], peer: list[str]) -> None:
+    our_seconds = peer_seconds = 0.0
+    stages: Counter[str] = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        output = str(Path(folder, "matches.json"))
+        timed([*peer[:-1], "sift", *pairs[0], output])  # warms the caches, and lets a peer compile itself
+        for a, b, model in pairs:
+            seconds, summary = timed([*ours, a, b, "--model", model, "--output", output])
+            our_seconds += seconds
+            stages.update({stage: int(ms) for stage, ms in re.findall(r"(\w+) (\d+)[,)]", summary.splitlines()[-1])})
+            peer_seconds += timed([*peer, a, b, model, output])[0]
+    count = len(pairs)
+    print(f"{name}: {count} pairs, affmatch {our_seconds / count:.3f} s, {peer[-1]} {peer_seconds / count:.3f} s, "
+          f"ratio={our_seconds / peer_seconds:.3f}")
+    print("  ms a pair:", ", ".join(f"{stage} {ms / count:.0f}" for stage, ms in stages.items()), flush=True)
+
+
+def main() -> None:
+    has_shared = (SHARED / "pairs").is_dir()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lists", nargs="*", metavar="LIST:PEER",
+                        help="a TSV with the columns a, b and model, or the name of one in ../shared/pairs; "
+                             "then sift or asift")
+    parser.add_argument("--preset", default="default")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth pair")
+    arguments = parser.parse_args()
+    ours = [str(ROOT / "build/bin/affmatch"), "match", "--preset", arguments.preset]
+    peers = str(SHARED / "peers/run" if has_shared else ROOT / "build/bin/bench_peer")
+
+    if not arguments.lists and not has_shared:
+        sample = ROOT / "datasets/sample"
+        for method in ("sift", "asift"):
+            compare("sample", 3 * [(str(sample / "img1.jpg"), str(sample / "img2.jpg"), "homography")], ours,
+                    [peers, method])
+        return
+    for entry in arguments.lists or STANDARD_LISTS:
+        name, _, method = entry.partition(":")
+        path = Path(name) if Path(name).is_file() else SHARED / "pairs" / f"{name}.tsv"
+        compare(name, read_pairs(path)[::arguments.every], ours, [peers, method or "sift"])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""Each way to get the library, tried from outside the checkout."""
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from PIL import Image
+
+from program import A, B, ROOT, make_collection
+
+pytestmark = pytest.mark.integration
+
+
+def call(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def build(source, folder, *options, target="all"):
+    call("cmake", "-S", source, "-B", folder, *options)
+    call("cmake", "--build", folder, "-j", os.cpu_count(), "--target", target)
+
+
+def check_examples_against(prefix, scratch):
+    build(shutil.copytree(ROOT / "apps/examples", scratch / "examples"), scratch / "built",
+          f"-DCMAKE_PREFIX_PATH={prefix}", target="example_match_pair")
+    assert int(call(scratch / "built/example_match_pair", A, B).split()[0]) > 3000
+    assert call(prefix / "bin/affmatch", "--version").startswith("affmatch ")
+
+
+def test_the_debian_package_holds_the_static_library(tmp_path):
+    call("cpack", "-B", tmp_path, cwd=ROOT / "build")
+    call("dpkg-deb", "--extract", next(tmp_path.glob("affmatch_*.deb")), tmp_path / "root")
+    check_examples_against(tmp_path / "root/usr", tmp_path)
+
+
+def test_a_shared_build_installs(tmp_path):
+    build(ROOT, tmp_path / "build", "-DBUILD_SHARED_LIBS=ON", "-DAFFMATCH_TESTS=OFF")
+    call("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "prefix")
+    shutil.rmtree(tmp_path / "build")
+    assert list((tmp_path / "prefix").rglob("libaffmatch_matching.so"))
+    check_examples_against(tmp_path / "prefix", tmp_path)
+
+
+def test_fetch_content_builds_the_geometry_without_opencv(tmp_path):
+    origin = tmp_path / "origin"
+    for folder in ("cmake", "modules"):
+        shutil.copytree(ROOT / folder, origin / folder)
+    shutil.copy(ROOT / "CMakeLists.txt", origin)
+    for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
+        call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *words, cwd=origin)
+    (tmp_path / "CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.18)
+        project(user LANGUAGES CXX)
+        include(FetchContent)
+        FetchContent_Declare(affmatch GIT_REPOSITORY {origin.as_uri()} GIT_TAG main)
+        FetchContent_MakeAvailable(affmatch)
+        add_executable(user "{ROOT}/apps/examples/overlap.cpp")
+        target_link_libraries(user PRIVATE affmatch::geometry)""")
+    build(tmp_path, tmp_path / "build", "-DAFFMATCH_GEOMETRY_ONLY=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_OpenCV=ON")
+    assert call(tmp_path / "build/user").startswith("Jaccard index 0.418")
+
+
+def test_pip_installs_the_package(tmp_path):
+    call(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path)
+    call(tmp_path / "bin/python", "-m", "pip", "install", "--no-index", ROOT)
+    script = f"import affmatch; print(affmatch.__file__, len(affmatch.match('{A}', '{B}')))"
+    place, count = call(tmp_path / "bin/python", "-c", script, cwd=tmp_path).split()
+    assert place.startswith(str(tmp_path)) and int(count) > 3000
+
+
+def test_the_other_examples_run(tmp_path):
+    images = sorted(make_collection(tmp_path / "images", 3).iterdir())
+    assert len(re.findall(r"\d{3,} matches", call(ROOT / "build/bin/example_one_to_many", *images))) == 2
+    call(ROOT / "build/bin/example_panorama", tmp_path / "panorama.png", *images)
+    assert Image.open(tmp_path / "panorama.png").width > 300
+
+
+def test_the_docs_show_the_examples_as_they_are():
+    manual = (ROOT / "docs/library.md").read_text()
+    for example in (ROOT / "apps/examples").glob("*.cpp"):
+        assert example.read_text() in manual, example.name

@@ -1,0 +1,146 @@
+import csv
+import io
+import math
+import resource
+import shutil
+import subprocess
+import sys
+import tarfile
+import zipfile
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from program import A, B, H, PROGRAM, ROOT, SAMPLE, points, project, refusal, result_of, run, sample_errors
+
+
+def test_match_finds_the_sample_and_draws_it(tmp_path):
+    result = result_of(tmp_path, "match", A, B, "--model", "homography", "--draw", tmp_path / "drawing.png")
+    errors = sample_errors(points(result, "a"), points(result, "b"))
+    assert result["format"] == 1 and len(errors) > 3000 and np.median(errors) < 0.15 and errors.max() < 3
+    corners = [[0, 0], [639, 479]]
+    assert sample_errors(corners, project(result["model"]["matrix"], corners)).max() < 0.1
+    assert {match["kind"] for match in result["matches"]} == {"detected", "guided"}
+    assert Image.open(tmp_path / "drawing.png").width > 1280
+
+
+def test_the_output_is_the_same_for_any_number_of_threads(tmp_path):
+    one, two = (result_of(tmp_path, "match", A, B, "--preset", "fast", "--threads", count) for count in (1, 2))
+    assert one == two and one["model"] is None and one["matches"]
+
+
+def test_unrelated_images_say_so(tmp_path):
+    Image.open(A).crop((0, 0, 200, 200)).save(tmp_path / "a.png")
+    Image.open(A).crop((400, 250, 600, 450)).save(tmp_path / "b.png")
+    assert "nothing in common" in run("match", tmp_path / "a.png", tmp_path / "b.png").stdout
+
+
+def test_masks_hold_and_a_wrong_one_is_named(tmp_path):
+    mask = np.zeros((480, 640), np.uint8)
+    mask[:, 300:] = 1
+    Image.fromarray(mask).save(tmp_path / "mask.png")
+    result = result_of(tmp_path, "match", A, B, "--mask-a", tmp_path / "mask.png", "--mask-b", tmp_path / "mask.png")
+    assert len(result["matches"]) > 500 and min(points(result, side)[:, 0].min() for side in "ab") >= 300
+    Image.fromarray(mask[1:]).save(tmp_path / "short.png")
+    assert "short.png: the mask is 640x479" in refusal("match", A, B, "--mask-b", tmp_path / "short.png")
+
+
+@pytest.mark.parametrize("form", [("--format", "json"), ("--format", "oxford"), ("--descriptors",)])
+def test_features_from_files_are_matched(tmp_path, form):
+    for name, image in (("a", A), ("b", B)):
+        run("detect", image, "--max-regions", 500, "--output", tmp_path / name, *form)
+    result = result_of(tmp_path, "match", A, B, "--features-a", tmp_path / "a", "--features-b", tmp_path / "b",
+                       "--no-guided")
+    assert len(result["matches"]) > 80 and np.median(sample_errors(points(result, "a"), points(result, "b"))) < 0.3
+
+
+def test_other_peoples_descriptors_are_matched(tmp_path):
+    mix = np.random.default_rng(1).normal(size=(128, 40))
+    for name, image in (("a", A), ("b", B)):
+        run("detect", image, "--max-regions", 500, "--descriptors", "--output", tmp_path / name)
+        rows = np.loadtxt(tmp_path / name, skiprows=2)
+        np.savetxt(tmp_path / name, np.c_[rows[:, :5], rows[:, 5:] @ mix / 1e4], header=f"40\n{len(rows)}", comments="")
+    result = result_of(tmp_path, "match", A, B, "--features-a", tmp_path / "a", "--features-b", tmp_path / "b")
+    assert len(result["matches"]) > 2000
+    assert "a: its descriptors have length 40" in refusal("match", A, B, "--features-a", tmp_path / "a")
+
+
+def test_overlap_of_two_ellipses_and_of_a_table(tmp_path):
+    lines = run("overlap", "-1,0,2,1,0", "-1,0,1,2,0", "--draw", tmp_path / "two.svg").stdout.splitlines()
+    assert float(lines[1].split()[1]) == pytest.approx(8 * math.atan(0.5), abs=1e-14)
+    assert len(ElementTree.parse(tmp_path / "two.svg").findall("{*}circle")) == 4
+    (tmp_path / "t.csv").write_text("x1,y1,a1,b1,theta1,x2,y2,a2,b2,theta2\n0,0,2,2,0,1,0,1,1,0\n")
+    assert run("overlap", "--table", tmp_path / "t.csv").stdout == f"area\tjaccard\tcrossings\n{math.pi:.17g}\t0.25\t1\n"
+    assert "not positive" in refusal("overlap", "0,0,0,1,0", "0,0,1,1,0")
+    assert "finite" in refusal("overlap", "0,0,nan,1,0", "0,0,1,1,0")
+    assert "positive definite" in refusal("overlap", "matrix:0,0,1,2,1", "0,0,1,1,0")
+
+
+def test_repeatability_of_a_detector_equals_that_of_its_files(tmp_path):
+    direct = result_of(tmp_path, "repeatability", A, B, "--homography", H, "--max-regions", 400)
+    for name, image in (("a", A), ("b", B)):
+        run("detect", image, "--max-regions", 400, "--output", tmp_path / name)
+    files = ("--regions-a", tmp_path / "a", "--regions-b", tmp_path / "b")
+    assert result_of(tmp_path, "repeatability", A, B, "--homography", H, *files)["levels"] == direct["levels"]
+    assert direct["levels"][3]["repeatability"] > 0.5
+    (tmp_path / "away").write_text("1 0 5000\n0 1 0\n0 0 1\n")
+    assert "in the common part. Does" in run("repeatability", A, B, "--homography", tmp_path / "away", *files).stdout
+
+
+@pytest.mark.parametrize("names", [("=s/img1.jpg", "=s/img2.JPG", "=s/H1to2p"), ("=s/1.ppm", "=s/2.ppm", "=s/H_1_2"),
+                                   ("1/=s.png", "2/=s.png", "h/=s.txt")])
+def test_benchmark_knows_each_layout(tmp_path, names):
+    for source, name in zip((A, B, H), names):
+        for folder in ("set", "theirs"):
+            (tmp_path / folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, tmp_path / "set" / name)
+        if source != H:
+            run("detect", source, "--max-regions", 200, "--output", (tmp_path / "theirs" / name).with_suffix(".aff"))
+    result = result_of(tmp_path, "benchmark", tmp_path / "set", "--detector", "hessian-affine", "mser", "--regions",
+                       tmp_path / "theirs", "--max-regions", 200, "--csv", tmp_path / "scores.csv")
+    assert result["detectors"]["theirs"]["repeatability"] == result["detectors"]["hessian-affine"]["repeatability"] > 0
+    assert result["matcher"]["homography_accuracy"]["1"] == 1
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "scores.csv").read_text())))
+    assert [row["method"] for row in rows] == ["hessian-affine", "mser", "theirs", "matcher"]
+    assert rows[0]["scene"] == "'=s" and float(rows[3]["within_3px"]) > 0.99
+
+
+def test_wrong_usage_has_status_2():
+    for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--model", "essential"], [],
+                  ["overlap", "1,2,3", "0,0,1,1,0"], ["detect", A, "--max-regions", 0]):
+        assert "--help" in refusal(*words, status=2)
+
+
+def test_outputs_are_checked_first_and_appear_whole(tmp_path):
+    assert "no/out.json: cannot write" in refusal("match", "missing.png", B, "--output", tmp_path / "no/out.json")
+    image = shutil.copy(A, tmp_path / "a.jpg")
+    assert "is an input" in refusal("match", image, B, "--draw", image)
+    assert "No space left" in refusal("detect", A, "--output", "/dev/full")
+    with open("/dev/full", "w") as full:
+        assert subprocess.run([PROGRAM, "detect", A], stdout=full, stderr=subprocess.DEVNULL).returncode == 1
+
+    (tmp_path / "old").write_text("kept")
+    assert "old: cannot write" in refusal("detect", A, "--output", tmp_path / "old",
+                                          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)))
+    assert (tmp_path / "old").read_text() == "kept" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_fetch_unpacks_local_archives(tmp_path):
+    def fetch(name):
+        return subprocess.run([sys.executable, ROOT / "datasets/fetch.py", name, "--source", tmp_path, "--into",
+                               tmp_path / "sets"], capture_output=True, text=True)
+
+    scenes = ("bark", "bikes", "boat", "graf", "leuven", "trees", "ubc", "wall")
+    for scene in scenes:
+        with tarfile.open(tmp_path / f"{scene}.tar.gz", "w:gz") as archive:
+            for file in SAMPLE.iterdir():
+                archive.add(file, file.name)
+    (tmp_path / "hpatches-sequences-release.zip").write_text("cut off")
+    assert fetch("hpatches").returncode == 1 and not (tmp_path / "sets/hpatches").exists()
+    with zipfile.ZipFile(tmp_path / "hpatches-sequences-release.zip", "w") as archive:
+        archive.write(H, "hpatches-sequences-release/v_one/H_1_2")
+    assert fetch("oxford").returncode == fetch("hpatches").returncode == 0
+    assert (tmp_path / "sets/hpatches/v_one/H_1_2").read_bytes() == H.read_bytes()
+    assert all((tmp_path / "sets/oxford" / scene / "img1.jpg").read_bytes() == A.read_bytes() for scene in scenes)

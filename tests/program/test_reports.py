@@ -1,0 +1,67 @@
+"""The pages, in headless Chromium. A script added to a copy of the page acts as a user, and reports what it sees."""
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from program import A, B, SAMPLE, run
+
+pytestmark = pytest.mark.integration
+
+HOSTILE_NAME = "<img src=x onerror=alert(1)><!--&\"'"
+
+
+def observe(page, script):
+    probe = f"""<script>window.addEventListener('load', () => {{
+        const seen = {{}};
+        try {{ {script} }} catch (error) {{ seen.error = String(error); }}
+        document.body.textContent = JSON.stringify(seen);
+    }});</script>"""
+    assert not re.search(r"(src|href)=\"?http", page.read_text())
+    page.write_text(page.read_text().replace("</body>", probe + "</body>"))
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+             "--disable-component-update", "--disable-sync", f"--user-data-dir={page.parent / 'profile'}",
+             "--window-size=1400,800", "--dump-dom", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+    dom = subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True, text=True, timeout=120)
+    return json.loads(html.unescape(re.search(r"<body>(.*?)</body>", dom.stdout, re.S)[1]))
+
+
+@pytest.mark.parametrize("model", ["homography", "fundamental"])
+def test_the_match_report_responds(tmp_path, model):
+    image = shutil.copy(A, tmp_path / HOSTILE_NAME)
+    run("match", image, B, "--model", model, "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        const canvas = byId('pane-a');
+        const box = canvas.getBoundingClientRect();
+        const middle = {clientX: box.left + box.width / 2, clientY: box.top + box.height / 2};
+        const changes = act => { const before = canvas.toDataURL(); act(); return canvas.toDataURL() !== before; };
+        seen.name = byId('name-a').textContent;
+        seen.hovers = changes(() => canvas.dispatchEvent(new PointerEvent('pointermove', middle)));
+        seen.facts = byId('facts').textContent;
+        seen.zooms = changes(() => canvas.dispatchEvent(new WheelEvent('wheel', {deltaY: -1, ...middle})));
+        seen.hides = changes(() => byId('regions').querySelector('input').click());
+        const green = () => canvas.getContext('2d').getImageData(250, 250, 100, 100).data.filter((_, i) => i % 4 === 1);
+        const plain = green();
+        byId('warp').value = 1;
+        seen.warps = changes(() => byId('warp').dispatchEvent(new Event('input', {bubbles: true})));
+        seen.difference = green().reduce((sum, value, i) => sum + Math.abs(value - 0.85 * plain[i]), 0) / plain.length;
+    """)
+    assert "error" not in seen and seen["name"].endswith(HOSTILE_NAME) and seen["facts"].startswith("overlap 0.")
+    assert seen["hovers"] and seen["zooms"] and seen["hides"] and seen["warps"]
+    assert seen["difference"] < 10  # B is A at 85% brightness
+
+
+def test_the_benchmark_report_draws_its_curves(tmp_path):
+    for name in (HOSTILE_NAME, "plain"):
+        shutil.copytree(SAMPLE, tmp_path / "set" / name)
+    run("benchmark", tmp_path / "set", "--detector", "hessian-affine,dog-affine", "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.headings = [...document.querySelectorAll('h2')].map(heading => heading.textContent);
+        seen.curves = [...document.querySelectorAll('polyline')].map(line => line.points.length);
+    """)
+    assert seen["headings"][-2:] == [HOSTILE_NAME, "plain"]
+    assert seen["curves"] == [6, 6] + 3 * [1, 1, 1, 1, 1, 1, 10]
