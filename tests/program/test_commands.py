@@ -72,7 +72,8 @@ def test_overlap_of_two_ellipses_and_of_a_table(tmp_path):
     assert float(lines[1].split()[1]) == pytest.approx(8 * math.atan(0.5), abs=1e-14)
     assert len(ElementTree.parse(tmp_path / "two.svg").findall("{*}circle")) == 4
     (tmp_path / "t.csv").write_text("x1,y1,a1,b1,theta1,x2,y2,a2,b2,theta2\n0,0,2,2,0,1,0,1,1,0\n")
-    assert run("overlap", "--table", tmp_path / "t.csv").stdout == f"area\tjaccard\tcrossings\n{math.pi:.17g}\t0.25\t1\n"
+    table = run("overlap", "--table", tmp_path / "t.csv").stdout
+    assert table == f"area\tjaccard\tcrossings\n{math.pi:.17g}\t0.25\t1\n"
     assert "not positive" in refusal("overlap", "0,0,0,1,0", "0,0,1,1,0")
     assert "finite" in refusal("overlap", "0,0,nan,1,0", "0,0,1,1,0")
     assert "positive definite" in refusal("overlap", "matrix:0,0,1,2,1", "0,0,1,1,0")

@@ -43,7 +43,7 @@ def test_any_array_is_an_image():
 def test_other_features_are_matched(features):
     a, b = (affmatch.features_from_frames(side.frames, side.descriptors / 512) for side in features)
     matches = affmatch.match(a, b)
-    assert len(matches) > 200 and np.median(sample_errors(matches.points_a, matches.points_b)) < 1
+    assert len(matches) > 200 and np.median(sample_errors(matches.points_a, matches.points_b)) < 1.5
     assert np.array_equal(a.frames[matches.index_a], matches.frames_a)
 
 

@@ -15,7 +15,7 @@ namespace {
 constexpr int kStripRows = 32;
 constexpr double kHarrisScale = 1.4;  // a corner's region over its derivative scale
 constexpr double kScaleSlack = 1.06;  // a neighbouring level may have this much more contrast: peaks in scale are flat
-constexpr std::size_t kPeaksPerRegion = 2;  // some have no stable shape, or repeat another
+constexpr std::size_t kPeaksPerRegion = 3;  // some have no stable shape, or repeat another
 constexpr std::size_t kSparePeaks = 200;
 constexpr double kMinContrast = 0.004;    // of a blob, as a share of the grey range; ranking does the real selection
 constexpr double kMaxOffset = 1;          // samples or levels; a fit that peaks farther away is not trusted

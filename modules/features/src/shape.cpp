@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "affmatch/geometry/overlap.hpp"
+#include "geometry/src/box_tree.hpp"
 #include "geometry/src/numeric.hpp"
 #include "parallel.hpp"
 #include "patch_kernels.hpp"
@@ -20,23 +21,36 @@ constexpr double kIsotropy = 0.8;           // the moments' eigenvalue ratio at 
 constexpr double kMaxAspect = 8;            // beyond it, the region is an edge
 constexpr double kStepPower = 0.25;         // of that ratio; it would round a Gaussian blob in one step
 constexpr double kDuplicateOverlap = 0.55;  // Jaccard index
+constexpr double kDuplicateReach = 0.5;     // of an ellipse; with its centre farther out, another overlaps it less
 constexpr double kSpareShare = 1.15;        // how many more than needed to adapt, as some fail
 constexpr std::size_t kRegionsPerTask = 32;
 
-/// Removes each region that mostly coincides with an earlier one.
-void dropDuplicates(std::vector<Detection>& regions) {
-  // The cores of near-duplicates meet. Pairs of small cores are few, so they make a cheap first test.
-  constexpr double kCoreMagnification = 0.6;
-  std::vector<Ellipse> cores;
-  cores.reserve(regions.size());
-  for (const Detection& region : regions) cores.push_back(Ellipse::fromFrame(region.frame, kCoreMagnification));
-  std::vector<bool> duplicate(regions.size());
-  for (const OverlappingPair& pair : overlappingPairs(cores, cores)) {
-    if (pair.first >= pair.second || duplicate[pair.first]) continue;
-    constexpr double kGrowth = kRegionMagnification / kCoreMagnification;
-    if (overlapRatio(cores[pair.first].scaled(kGrowth), cores[pair.second].scaled(kGrowth)) > kDuplicateOverlap) {
-      duplicate[pair.second] = true;
+/// Removes each region that mostly coincides with an earlier one. Those before `first` are known to be distinct.
+void dropDuplicates(std::vector<Detection>& regions, std::size_t first) {
+  std::vector<Ellipse> ellipses;
+  std::vector<Box> centres;
+  for (const Detection& region : regions) {
+    ellipses.push_back(Ellipse::fromFrame(region.frame, kRegionMagnification));
+    centres.push_back({region.frame.centre, region.frame.centre});
+  }
+  const BoxTree tree(centres);
+  using Repeat = std::pair<std::size_t, std::size_t>;  // a region, and an earlier one
+  const auto findRepeats = [&](std::size_t begin, std::size_t end, std::vector<Repeat>& found) {
+    std::vector<std::size_t> near;
+    for (std::size_t i = first + begin; i < first + end; ++i) {
+      const Ellipse core = ellipses[i].scaled(kDuplicateReach);
+      tree.find(core.boundingBox(), near);
+      for (const std::size_t j : near) {
+        const auto [small, large] = std::minmax({ellipses[i].area(), ellipses[j].area()});
+        const bool possible = j < i && small > kDuplicateOverlap * large && core.contains(ellipses[j].centre());
+        if (possible && overlapRatio(ellipses[i], ellipses[j]) > kDuplicateOverlap) found.emplace_back(i, j);
+      }
     }
+  };
+  std::vector<bool> duplicate(regions.size());
+  for (const auto& [later, earlier] :
+       parallelCollect<Repeat>(regions.size() - first, 4 * kRegionsPerTask, findRepeats)) {
+    if (!duplicate[earlier]) duplicate[later] = true;
   }
   std::size_t kept = 0;
   for (std::size_t i = 0; i < regions.size(); ++i) {
@@ -94,9 +108,10 @@ std::vector<Detection> selectRegions(const Pyramid& pyramid, std::vector<Detecti
           }
         });
     std::stable_sort(batch.begin(), batch.end(), [](const auto& p, const auto& q) { return p.strength > q.strength; });
+    const std::size_t distinct = regions.size();
     regions.insert(regions.end(), batch.begin(), batch.end());
     next = last;
-    if (regions.size() >= count || next == ranking.end()) dropDuplicates(regions);
+    dropDuplicates(regions, distinct);
   }
   regions.resize(std::min(count, regions.size()));
   return regions;

@@ -32,8 +32,16 @@ class OverlapBlock {
     for (std::size_t i = 0; i < padded; ++i) pack(i, first[std::min(i, count - 1)], second[std::min(i, count - 1)]);
     for (std::size_t i = 0; i < padded; i += lanes) normalise(i);
     for (std::size_t i = 0; i < padded; i += lanes) formQuartic(i);
-    for (std::size_t i = 0; i < padded; i += lanes) solveResolvent(i);
+    for (std::size_t i = 0; i < padded; i += lanes) formResolvent(i);
+    for (std::size_t i = 0; i < padded; i += lanes) solveWithOneRoot(i);
+    for (std::size_t i = 0; i < padded; i += lanes) trisect(i);
+    for (std::size_t i = 0; i < padded; i += lanes) solveWithThreeRoots(i);
     for (std::size_t i = 0; i < padded; i += lanes) factor(i);
+    for (Arc& arc : arcs_) {
+      for (std::size_t i = 0; i < padded; i += lanes) locateArc(i, arc);
+      for (std::size_t i = 0; i < padded; i += lanes) subtractCircleArc(i, arc);
+      for (std::size_t i = 0; i < padded; i += lanes) addEllipseArc(i, arc);
+    }
     for (std::size_t i = 0; i < padded; i += lanes) sumArcs(i, measure);
     std::copy_n(result_, count, results);
   }
@@ -42,6 +50,15 @@ class OverlapBlock {
   using D = hn::CappedTag<double, kPairs>;
   using V = hn::Vec<D>;
   using Row = double[kPairs];
+
+  /// A factor y^2 + linear y + constant with real roots is one arc of p, on the other side of the circle than the pole.
+  struct Arc {
+    Row linear, constant, discriminant;
+    Row ownSin, ownCos;        // of half the angle that it spans on the ellipse, up to a common factor
+    Row circleSin, circleCos;  // of the angle between its ends on the circle
+    Row side;                  // negative where the circle's arc exceeds half a turn
+    Row lens;                  // twice the signed area between the two arcs, less any whole turn
+  };
 
   static HWY_INLINE V all(double value) { return hn::Set(D(), value); }
   static HWY_INLINE V get(const Row& row, std::size_t i) { return hn::LoadU(D(), row + i); }
@@ -142,24 +159,38 @@ class OverlapBlock {
     poleSin = hn::IfThenElse(better, side * all(sine), poleSin);
   }
 
-  /// The largest root z of Ferrari's resolvent, z ((P + z)^2 - 4 R) = Q^2.
-  HWY_INLINE void solveResolvent(std::size_t i) {
-    const V p = get(p_, i), q = get(q_, i), r = get(r_, i), third = p * all(1.0 / 3);
-    // With z = w - 2P/3 it is w^3 - 3 m w - 2 n = 0.
+  /// Ferrari's resolvent is z ((P + z)^2 - 4 R) = Q^2. With z = w - 2P/3 it is w^3 - 3 m w - 2 n = 0.
+  HWY_INLINE void formResolvent(std::size_t i) {
+    const V q = get(q_, i), r = get(r_, i), third = get(p_, i) * all(1.0 / 3);
     const V m = hn::MulAdd(third, third, r * all(4.0 / 3));
     const V n = hn::MulAdd(third, hn::MulAdd(third, third, all(-4) * r), all(0.5) * q * q);
-    const V discriminant = hn::MulSub(n, n, m * m * m), root = hn::Sqrt(hn::Abs(discriminant));
-    const auto threeRoots = discriminant < all(0);
-    V w = all(0);
-    if (!hn::AllFalse(D(), threeRoots)) {
-      w = all(2) * hn::Sqrt(hn::Abs(m)) * hn::Cos(D(), upperAngle(root, n) * all(1.0 / 3));
-    }
-    if (!hn::AllTrue(D(), threeRoots)) {
-      const V cubeRoot = hn::CopySign(positiveCubeRoot(hn::Max(hn::Abs(n) + root, all(kTiny))), n);
-      w = hn::IfThenElse(threeRoots, w, cubeRoot + m / cubeRoot);
-    }
-    // The root is never negative, but rounding can hide it where it is a double root at zero.
-    put(z_, i, hn::Max(w - third - third, all(0)));
+    const V discriminant = hn::MulSub(n, n, m * m * m);
+    put(m_, i, m);
+    put(n_, i, n);
+    put(root_, i, hn::CopySign(hn::Sqrt(hn::Abs(discriminant)), discriminant));  // negative with three real roots
+    put(w_, i, all(0));
+  }
+
+  HWY_INLINE hn::Mask<D> hasThreeRoots(std::size_t i) const { return get(root_, i) < all(0); }
+
+  /// Cardano's form.
+  HWY_INLINE void solveWithOneRoot(std::size_t i) {
+    if (hn::AllTrue(D(), hasThreeRoots(i))) return;
+    const V n = get(n_, i);
+    const V cubeRoot = hn::CopySign(positiveCubeRoot(hn::Max(hn::Abs(n) + get(root_, i), all(kTiny))), n);
+    put(w_, i, cubeRoot + get(m_, i) / cubeRoot);
+  }
+
+  HWY_INLINE void trisect(std::size_t i) {
+    if (hn::AllFalse(D(), hasThreeRoots(i))) return;
+    put(angle_, i, upperAngle(hn::Abs(get(root_, i)), get(n_, i)) * all(1.0 / 3));
+  }
+
+  /// Viete's form, for the largest.
+  HWY_INLINE void solveWithThreeRoots(std::size_t i) {
+    if (hn::AllFalse(D(), hasThreeRoots(i))) return;
+    const V largest = all(2) * hn::Sqrt(hn::Abs(get(m_, i))) * hn::Cos(D(), get(angle_, i));
+    put(w_, i, hn::IfThenElse(hasThreeRoots(i), largest, get(w_, i)));
   }
 
   /// Halley's method triples the digits of a first guess made by dividing the exponent's bits by three.
@@ -181,25 +212,33 @@ class OverlapBlock {
 
   /// The factors are y^2 +- s y + (P + z -+ d) / 2, with s^2 = z, d^2 = (P + z)^2 - 4 R and s d = Q.
   HWY_INLINE void factor(std::size_t i) {
-    const V z = get(z_, i), sum = get(p_, i) + z;
+    // The largest z is never negative, but rounding can hide it where it is a double root at zero.
+    const V z = hn::Max(hn::MulAdd(get(p_, i), all(-2.0 / 3), get(w_, i)), all(0)), sum = get(p_, i) + z;
     const V dd = hn::MulSub(sum, sum, all(4) * get(r_, i));
     const auto fromZ = z * z >= dd;  // take the better-conditioned square root, and get the other from Q
     const V root = hn::Sqrt(hn::IfThenElse(fromZ, z, dd));
     const V other = hn::IfThenElseZero(root > all(0), get(q_, i) / hn::Max(root, all(kTiny)));
-    put(s_, i, hn::IfThenElse(fromZ, root, other));
-    put(d_, i, hn::IfThenElse(fromZ, other, root));
+    V s = hn::IfThenElse(fromZ, root, other), d = hn::IfThenElse(fromZ, other, root);
+    for (Arc& arc : arcs_) {
+      const V constant = all(0.5) * (sum - d);
+      put(arc.linear, i, s);
+      put(arc.constant, i, constant);
+      put(arc.discriminant, i, hn::MulSub(s, s, all(4) * constant));
+      put(arc.lens, i, all(0));
+      put(arc.side, i, all(0));
+      s = hn::Neg(s);
+      d = hn::Neg(d);
+    }
   }
 
-  /// A factor y^2 + linear y + constant with real roots is one arc of p, on the other side of the circle than the pole.
-  /// Adds twice the signed area between it and the circle's arc to `lens`. Whole turns of the circle's arc are counted
-  /// apart, so that pi does not cancel when the ellipse is tiny.
-  HWY_INLINE void addArc(std::size_t i, V linear, V constant, V& lens, V& turns, V& arcs) const {
-    const V discriminant = hn::MulSub(linear, linear, all(4) * constant);
-    const auto real = discriminant > all(0);
-    if (hn::AllFalse(D(), real)) return;
-    const V shift = get(shift_, i), det = get(det_, i), cx = get(cx_, i), cy = get(cy_, i);
-    const V sum = shift + shift - linear, product = hn::MulAdd(shift, shift - linear, constant);  // of the tan(t/2)
-    const V width = hn::Sqrt(hn::Abs(discriminant));
+  static HWY_INLINE hn::Mask<D> isReal(std::size_t i, const Arc& arc) { return get(arc.discriminant, i) > all(0); }
+
+  HWY_INLINE void locateArc(std::size_t i, Arc& arc) const {
+    if (hn::AllFalse(D(), isReal(i, arc))) return;
+    const V shift = get(shift_, i), linear = get(arc.linear, i), cx = get(cx_, i), cy = get(cy_, i);
+    // Of tan(t/2) at the arc's two ends.
+    const V sum = shift + shift - linear, product = hn::MulAdd(shift, shift - linear, get(arc.constant, i));
+    const V width = hn::Sqrt(hn::Abs(get(arc.discriminant, i)));
     const V norm = all(1) / hn::Sqrt(dot(sum, all(1) - product, sum, all(1) - product));
     const V midCos = (all(1) - product) * norm, midSin = sum * norm;
     const V halfCos = (all(1) + product) * norm, halfSin = width * norm;
@@ -209,30 +248,43 @@ class OverlapBlock {
     const V chordMidX = hn::MulAdd(halfCos, dot(ux, vx, midCos, midSin), cx);
     const V chordMidY = hn::MulAdd(halfCos, dot(uy, vy, midCos, midSin), cy);
     const V moment = hn::MulSub(cx, tangentY, cy * tangentX);
-    const V side = hn::MulAdd(det, halfCos, moment);  // negative where the circle's arc exceeds half a turn
-    const V endsDot = hn::NegMulAdd(halfSin * halfSin, dot(tangentX, tangentY, tangentX, tangentY),
-                                    dot(chordMidX, chordMidY, chordMidX, chordMidY));
-    const V sweep = upperAngle(all(2) * halfSin * hn::Abs(side), endsDot);
-    const auto wraps = side < all(0);
-    const V own = all(2) * hn::MulAdd(det, upperAngle(width, all(1) + product), halfSin * moment);
-    lens += hn::IfThenElseZero(real, own - hn::IfThenElse(wraps, hn::Neg(sweep), sweep));
-    turns += hn::IfThenElseZero(hn::And(real, wraps), all(1));
-    arcs += hn::IfThenElseZero(real, all(1));
+    const V side = hn::MulAdd(get(det_, i), halfCos, moment);
+    put(arc.ownSin, i, halfSin);
+    put(arc.ownCos, i, halfCos);
+    put(arc.circleSin, i, all(2) * halfSin * hn::Abs(side));
+    put(arc.circleCos, i,
+        hn::NegMulAdd(halfSin * halfSin, dot(tangentX, tangentY, tangentX, tangentY),
+                      dot(chordMidX, chordMidY, chordMidX, chordMidY)));
+    put(arc.side, i, hn::IfThenElseZero(isReal(i, arc), side));
+    put(arc.lens, i, all(2) * halfSin * moment);
+  }
+
+  static HWY_INLINE void subtractCircleArc(std::size_t i, Arc& arc) {
+    if (hn::AllFalse(D(), isReal(i, arc))) return;
+    const V sweep = upperAngle(get(arc.circleSin, i), get(arc.circleCos, i));
+    put(arc.lens, i, get(arc.lens, i) - hn::IfThenElse(get(arc.side, i) < all(0), hn::Neg(sweep), sweep));
+  }
+
+  HWY_INLINE void addEllipseArc(std::size_t i, Arc& arc) const {
+    if (hn::AllFalse(D(), isReal(i, arc))) return;
+    const V span = all(2) * upperAngle(get(arc.ownSin, i), get(arc.ownCos, i));
+    put(arc.lens, i, hn::IfThenElseZero(isReal(i, arc), hn::MulAdd(get(det_, i), span, get(arc.lens, i))));
   }
 
   HWY_INLINE void sumArcs(std::size_t i, OverlapMeasure measure) {
-    const V s = get(s_, i), d = get(d_, i), sum = get(p_, i) + get(z_, i), det = get(det_, i), atPole = get(atPole_, i);
-    V lens = all(0), turns = all(0), arcs = all(0);
-    addArc(i, s, all(0.5) * (sum - d), lens, turns, arcs);
-    addArc(i, hn::Neg(s), all(0.5) * (sum + d), lens, turns, arcs);
-    lens *= all(0.5 / kPi);  // areas are now fractions of the larger ellipse
+    const V det = get(det_, i), atPole = get(atPole_, i);
+    // Areas are now fractions of the larger ellipse. Whole turns stay apart, or pi would cancel for a tiny ellipse.
+    const V lens = (get(arcs_[0].lens, i) + get(arcs_[1].lens, i)) * all(0.5 / kPi);
+    V turns = all(0);
+    for (const Arc& arc : arcs_) turns += hn::IfThenElseZero(get(arc.side, i) < all(0), all(1));
     V shared = hn::IfThenElse(atPole < all(0), det + turns - lens, all(1) - turns + lens);
 
     // With no arc inside the circle, the ellipse either surrounds it or is apart from it.
     const V cx = get(cx_, i), cy = get(cy_, i), ux = get(ux_, i), uy = get(uy_, i), vx = get(vx_, i), vy = get(vy_, i);
     const V alongU = hn::MulSub(cx, vy, cy * vx), alongV = hn::MulSub(cx, uy, cy * ux);
     const V surrounded = hn::IfThenElseZero(dot(alongU, alongV, alongU, alongV) < det * det, det);
-    shared = hn::IfThenElse(hn::And(arcs == all(0), atPole > all(0)), surrounded, shared);
+    shared = hn::IfThenElse(hn::AndNot(hn::Or(isReal(i, arcs_[0]), isReal(i, arcs_[1])), atPole > all(0)), surrounded,
+                            shared);
     shared = hn::IfThenElse(atPole == all(0), det, shared);
     const auto boxesMeet =
         hn::And(hn::Abs(cx) < all(1) + hn::Abs(ux) + hn::Abs(vx), hn::Abs(cy) < all(1) + hn::Abs(uy) + hn::Abs(vy));
@@ -244,7 +296,8 @@ class OverlapBlock {
 
   Row largeA_, largeB_, largeCos_, largeSin_, smallA_, smallB_, smallCos_, smallSin_;
   Row cx_, cy_, ux_, uy_, vx_, vy_, det_;  // p(t), and det = u x v
-  Row atPole_, shift_, p_, q_, r_, z_, s_, d_, result_;
+  Row atPole_, shift_, p_, q_, r_, m_, n_, root_, angle_, w_, result_;
+  Arc arcs_[2];
 };
 
 }  // namespace
@@ -252,7 +305,7 @@ class OverlapBlock {
 void measureBlocks(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
                    double* results) {
   if (count == 1) {
-    OverlapBlock<1> single;
+    OverlapBlock<1> single{};
     single.measure(first, second, 1, measure, results);
     return;
   }

@@ -45,7 +45,7 @@ class Competition {
         settled_(field.size()),
         conclusive_(field.size() > 0) {
     if (sites == nullptr) return;
-    growth_.emplace(field, *evidence, sites->spread, options.minOverlap);
+    growth_.emplace(field, *evidence, sites->spread);
     sites_ = static_cast<double>(sites->spread.size());
   }
 

@@ -57,8 +57,10 @@ std::vector<Placed> Evidence::verifyDetected(const std::vector<Match>& proposals
         for (std::size_t i = begin; i < end; ++i) {
           const Match& match = proposals[i];
           const double scale = std::sqrt(std::abs((SharedPixels(match.local).fromA * match.a.axes).determinant()));
-          if (const auto placed = verify(match, kDetectionDoubt * scale, scale / kScalesPerStep))
-            out.push_back(*placed);
+          std::optional<Placed> placed = verify(match, kDetectionDoubt * scale, scale / kScalesPerStep);
+          if (!placed) continue;
+          placed->match.overlap = shapeOverlap(placed->match);
+          if (placed->match.overlap >= minOverlap_) out.push_back(*placed);
         }
       });
 }

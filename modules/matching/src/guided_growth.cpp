@@ -51,11 +51,10 @@ Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features,
   return sites;
 }
 
-GuidedGrowth::GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites, double minOverlap)
+GuidedGrowth::GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites)
     : field_(field),
       evidence_(evidence),
       sites_(std::move(sites)),
-      minOverlap_(minOverlap),
       grid_(siteLayout(evidence.anchor(), kSpacingsPerCell * field.rules().spacing)),
       states_(sites_.size()) {
   for (const Site& site : sites_) grid_.add(site.frame.centre);
@@ -147,7 +146,8 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
     const double weight = 1 / square((reach.fromA * (match.a.centre - point)).squaredNorm() + square(kWeightSoftening));
     const Eigen::Matrix2d axes = kPatchAxes * field_[index].step * shared.inA;
     fit.addPoints(match.a.centre, match.b.centre, weight);
-    fit.addAxes(axes, match.local * axes, weight);
+    const bool guided = match.kind == MatchKind::Guided;
+    fit.addAxes(axes, (guided ? affinityBetween(match.a, match.b).linear : match.local) * axes, weight);
   });
   const Affinity prediction = fit.solve();
   if (!isPlausible(prediction.linear)) return {};
@@ -169,8 +169,10 @@ GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction
   if (!placed || (shared.fromB * (placed->match.b.centre - predicted.centre)).norm() > doubt) return {};
   Match& match = placed->match;
   match.b.axes = match.local * frame.axes;
-  match.overlap = frameOverlap(predicted, match.b);
-  return {false, match.overlap >= minOverlap_ ? placed : std::nullopt};
+  if (frameOverlap(predicted, match.b) < evidence_.minOverlap()) return {};
+  match.local = prediction.linear;  // the aligned affinity lives on in the frames
+  match.overlap = shapeOverlap(match);
+  return {false, placed};
 }
 
 void GuidedGrowth::settle(int site, const Attempt& attempt, std::vector<int>& touched) {

@@ -26,7 +26,7 @@ Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features,
 /// accepted in a fixed order.
 class GuidedGrowth {
  public:
-  GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites, double minOverlap);
+  GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites);
 
   /// Grows from the field's matches from `first` on. Returns the older region that each new match has touched, if any.
   std::vector<int> growFrom(int first);
@@ -61,7 +61,6 @@ class GuidedGrowth {
   MatchField& field_;
   const Evidence& evidence_;
   std::vector<Site> sites_;
-  double minOverlap_;
   PointGrid grid_;
   std::vector<SiteState> states_;
   std::vector<int> waiting_;

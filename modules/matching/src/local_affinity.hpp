@@ -4,6 +4,7 @@
 
 #include "affmatch/geometry/overlap.hpp"
 #include "affmatch/geometry/transform.hpp"
+#include "affmatch/matching/result.hpp"
 #include "geometry/src/numeric.hpp"
 
 namespace affmatch::detail {
@@ -89,6 +90,11 @@ inline double evidenceOf(double distinctness) {
 inline double frameOverlap(const Frame& first, const Frame& second) {
   return overlapRatio(Ellipse::fromFrame(first, kRegionMagnification),
                       Ellipse::fromFrame(second, kRegionMagnification));
+}
+
+/// The same for a match's two ellipses, once alignment has put one centre on the other.
+inline double shapeOverlap(const Match& match) {
+  return frameOverlap({match.b.centre, match.local * match.a.axes}, match.b);
 }
 
 }  // namespace affmatch::detail

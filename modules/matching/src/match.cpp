@@ -19,6 +19,7 @@ using detail::Placed;
 
 constexpr double kObeyingShare = 0.6;  // of a region's matches; with fewer, those that obey the model do so by chance
 constexpr double kUnalignedSlack = 2;  // shared pixels added to the model's limit for a detector's positions
+constexpr double kExtrapolationSlack = 4;
 constexpr int kMaxPlaneRounds = 4;
 constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another round
 constexpr double kDetectionShare = 0.4;    // of the work, for progress reports
@@ -203,7 +204,10 @@ class Pipeline {
     std::optional<FittedModel> model = fitAndFilter();
     for (int round = 0; round < kMaxPlaneRounds && model && options_.rematchUnderModel; ++round) {
       const auto before = static_cast<double>(placed_.size());
-      placed_ = stages_.run("alignment", 0, [&] { return verification_.extend(placed_, constraintOf(*model)); });
+      detail::Constraint constraint = constraintOf(*model);
+      // A model from one corner is only roughly right elsewhere.
+      if (placed_.size() < 2 * effort_.ampleRegion) constraint.maxError *= kExtrapolationSlack;
+      placed_ = stages_.run("alignment", 0, [&] { return verification_.extend(placed_, constraint); });
       model = fitAndFilter();
       if (static_cast<double>(placed_.size()) < kWorthwhileGrowth * before) break;
     }

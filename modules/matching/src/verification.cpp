@@ -71,7 +71,7 @@ Verification::Side Verification::sideFor(const std::vector<Match>& leading, cons
       std::max(kMinSiteSpacing, std::sqrt(areaOf(extentOf(anchor)) / effortFor(options_.preset).sites));
   Side side{swap, {extentOf(anchor), extentOf(target), {spacing, !options_.multiInstance}}, {}, nullptr};
   if (!options_.align || !hasPixels(a_) || !hasPixels(b_)) return side;
-  side.evidence.emplace(*anchor.pixels, *target.pixels, swap ? constraint.reversed() : constraint);
+  side.evidence.emplace(*anchor.pixels, *target.pixels, swap ? constraint.reversed() : constraint, options_.minOverlap);
   if (!options_.guidedMatches) return side;
   std::optional<Sites>& sites = sites_[swap ? 1 : 0];
   if (!sites) sites = findSites(*anchor.pixels, anchor.frames, spacing);
@@ -115,7 +115,7 @@ std::vector<Placed> Verification::complete(const std::vector<Placed>& selected, 
   for (Placed& placed : all) placed.match = side.oriented(placed.match);
   side.settle(all, options_.competeRegions);
 
-  GuidedGrowth growth(side.field, *side.evidence, side.sites->all, options_.minOverlap);
+  GuidedGrowth growth(side.field, *side.evidence, side.sites->all);
   growth.growFrom(0);
   return side.result();
 }
@@ -124,7 +124,7 @@ std::vector<Placed> Verification::extend(const std::vector<Placed>& obeying, con
   Side side = sideFor(matchesOf(obeying), constraint);
   if (side.sites == nullptr || obeying.empty()) return obeying;
   side.settle(obeying, options_.competeRegions);
-  GuidedGrowth(side.field, *side.evidence, side.sites->all, options_.minOverlap).growUnderModel(0);
+  GuidedGrowth(side.field, *side.evidence, side.sites->all).growUnderModel(0);
   return side.result();
 }
 

@@ -24,9 +24,10 @@ struct Match {
   /// The frames' centres are the matched points. Alignment moves one of them off its feature.
   Frame a;
   Frame b;
-  /// The linear part of the affinity from A to B around this match, as its neighbours give it.
+  /// The linear part of the affinity from A to B around this match: as aligned for a detected match, and as
+  /// the neighbours predicted it for a guided one.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();
-  /// The Jaccard index of b's ellipse and a's as the neighbours carry it over, both at kRegionMagnification.
+  /// The Jaccard index of b's ellipse and a's as `local` carries it over, both at kRegionMagnification.
   double overlap = 0;
   /// Higher is better, up to 1: the patches' correlation, or without alignment the descriptors' distinctness.
   double score = 0;
