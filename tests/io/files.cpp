@@ -85,6 +85,7 @@ BOOST_AUTO_TEST_CASE(ellipse_tables_go_by_their_header) {
       detail::parseEllipsePairs("Run 3\nnote;X2;Y2;A2;B2;Theta2;x1;y1;a1;b1;theta1\n\"a;b\";0,5;0;1;2;0;7;8;3;4;0\n");
   BOOST_TEST((pairs.first.at(0).centre().x() == 7 && pairs.second.at(0).centre().x() == 0.5));
   const std::string header = "x1 y1 a1 b1 theta1 x2 y2 a2 b2 theta2\n";
+  BOOST_TEST(detail::parseEllipsePairs("# " + header + "0 0 1 1 0 0 0 1 1 0").first.size() == 1);
   checkFails([&] { return detail::parseEllipsePairs(header + "\n0 0 1 1 0 0 0 -1 1 0"); },
              "line 3: a radius of the ellipse is not positive");
   checkFails([&] { return detail::parseEllipsePairs(header + "0 0 1 1 0 0 0 1 1"); }, "line 2: the row has 9 cells");

@@ -25,7 +25,7 @@ constexpr double kTiny = 1e-300;  // keeps a divisor off zero where the quotient
 template <std::size_t kPairs>
 class OverlapBlock {
  public:
-  HWY_INLINE void measure(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
+  void measure(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
                           double* results) {
     const std::size_t lanes = hn::Lanes(D());
     const std::size_t padded = (count + lanes - 1) / lanes * lanes;
@@ -95,7 +95,7 @@ class OverlapBlock {
   }
 
   /// Maps the larger ellipse to the unit circle. The other becomes p(t) = c + u cos t + v sin t.
-  HWY_INLINE void normalise(std::size_t i) {
+  void normalise(std::size_t i) {
     const V cosine = get(largeCos_, i), sine = get(largeSin_, i);
     const V dx = get(cx_, i), dy = get(cy_, i), a = get(smallA_, i), b = get(smallB_, i);
     const V shrinkX = all(1) / get(largeA_, i), shrinkY = all(1) / get(largeB_, i);
@@ -111,7 +111,7 @@ class OverlapBlock {
   }
 
   /// Turns f(t) = |p(t)|^2 - 1 into the depressed quartic y^4 + P y^2 + Q y + R, where tan(t/2) = y + shift.
-  HWY_INLINE void formQuartic(std::size_t i) {
+  void formQuartic(std::size_t i) {
     const V cx = get(cx_, i), cy = get(cy_, i), ux = get(ux_, i), uy = get(uy_, i), vx = get(vx_, i), vy = get(vy_, i);
     const V uu = dot(ux, uy, ux, uy), vv = dot(vx, vy, vx, vy);
     // f = k0 + k1 cos t + k2 sin t + k3 cos 2t + k4 sin 2t
@@ -160,7 +160,7 @@ class OverlapBlock {
   }
 
   /// Ferrari's resolvent is z ((P + z)^2 - 4 R) = Q^2. With z = w - 2P/3 it is w^3 - 3 m w - 2 n = 0.
-  HWY_INLINE void formResolvent(std::size_t i) {
+  void formResolvent(std::size_t i) {
     const V q = get(q_, i), r = get(r_, i), third = get(p_, i) * all(1.0 / 3);
     const V m = hn::MulAdd(third, third, r * all(4.0 / 3));
     const V n = hn::MulAdd(third, hn::MulAdd(third, third, all(-4) * r), all(0.5) * q * q);
@@ -174,20 +174,20 @@ class OverlapBlock {
   HWY_INLINE hn::Mask<D> hasThreeRoots(std::size_t i) const { return get(root_, i) < all(0); }
 
   /// Cardano's form.
-  HWY_INLINE void solveWithOneRoot(std::size_t i) {
+  void solveWithOneRoot(std::size_t i) {
     if (hn::AllTrue(D(), hasThreeRoots(i))) return;
     const V n = get(n_, i);
     const V cubeRoot = hn::CopySign(positiveCubeRoot(hn::Max(hn::Abs(n) + get(root_, i), all(kTiny))), n);
     put(w_, i, cubeRoot + get(m_, i) / cubeRoot);
   }
 
-  HWY_INLINE void trisect(std::size_t i) {
+  void trisect(std::size_t i) {
     if (hn::AllFalse(D(), hasThreeRoots(i))) return;
     put(angle_, i, upperAngle(hn::Abs(get(root_, i)), get(n_, i)) * all(1.0 / 3));
   }
 
   /// Viete's form, for the largest.
-  HWY_INLINE void solveWithThreeRoots(std::size_t i) {
+  void solveWithThreeRoots(std::size_t i) {
     if (hn::AllFalse(D(), hasThreeRoots(i))) return;
     const V largest = all(2) * hn::Sqrt(hn::Abs(get(m_, i))) * hn::Cos(D(), get(angle_, i));
     put(w_, i, hn::IfThenElse(hasThreeRoots(i), largest, get(w_, i)));
@@ -211,7 +211,7 @@ class OverlapBlock {
   }
 
   /// The factors are y^2 +- s y + (P + z -+ d) / 2, with s^2 = z, d^2 = (P + z)^2 - 4 R and s d = Q.
-  HWY_INLINE void factor(std::size_t i) {
+  void factor(std::size_t i) {
     // The largest z is never negative, but rounding can hide it where it is a double root at zero.
     const V z = hn::Max(hn::MulAdd(get(p_, i), all(-2.0 / 3), get(w_, i)), all(0)), sum = get(p_, i) + z;
     const V dd = hn::MulSub(sum, sum, all(4) * get(r_, i));
@@ -233,7 +233,7 @@ class OverlapBlock {
 
   static HWY_INLINE hn::Mask<D> isReal(std::size_t i, const Arc& arc) { return get(arc.discriminant, i) > all(0); }
 
-  HWY_INLINE void locateArc(std::size_t i, Arc& arc) const {
+  void locateArc(std::size_t i, Arc& arc) const {
     if (hn::AllFalse(D(), isReal(i, arc))) return;
     const V shift = get(shift_, i), linear = get(arc.linear, i), cx = get(cx_, i), cy = get(cy_, i);
     // Of tan(t/2) at the arc's two ends.
@@ -259,19 +259,19 @@ class OverlapBlock {
     put(arc.lens, i, all(2) * halfSin * moment);
   }
 
-  static HWY_INLINE void subtractCircleArc(std::size_t i, Arc& arc) {
+  static void subtractCircleArc(std::size_t i, Arc& arc) {
     if (hn::AllFalse(D(), isReal(i, arc))) return;
     const V sweep = upperAngle(get(arc.circleSin, i), get(arc.circleCos, i));
     put(arc.lens, i, get(arc.lens, i) - hn::IfThenElse(get(arc.side, i) < all(0), hn::Neg(sweep), sweep));
   }
 
-  HWY_INLINE void addEllipseArc(std::size_t i, Arc& arc) const {
+  void addEllipseArc(std::size_t i, Arc& arc) const {
     if (hn::AllFalse(D(), isReal(i, arc))) return;
     const V span = all(2) * upperAngle(get(arc.ownSin, i), get(arc.ownCos, i));
     put(arc.lens, i, hn::IfThenElseZero(isReal(i, arc), hn::MulAdd(get(det_, i), span, get(arc.lens, i))));
   }
 
-  HWY_INLINE void sumArcs(std::size_t i, OverlapMeasure measure) {
+  void sumArcs(std::size_t i, OverlapMeasure measure) {
     const V det = get(det_, i), atPole = get(atPole_, i);
     // Areas are now fractions of the larger ellipse. Whole turns stay apart, or pi would cancel for a tiny ellipse.
     const V lens = (get(arcs_[0].lens, i) + get(arcs_[1].lens, i)) * all(0.5 / kPi);

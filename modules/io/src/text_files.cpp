@@ -75,13 +75,24 @@ TableHeader parseHeader(const Line& line) {
     const std::vector<std::string_view> cells = splitCells(line.text, separator);
     TableHeader header{separator, cells.size(), {}};
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      const std::string name = lowerCase(trimmed(cells[i].substr(cells[i].rfind('#', 0) == 0 ? 1 : 0)));
+      const std::string name = lowerCase(cells[i]);
       const bool wanted = std::count(kEllipseColumns.begin(), kEllipseColumns.end(), name) > 0;
       if (wanted && !header.columns.emplace(name, i).second) line.fail("the column " + name + " appears twice");
     }
     if (header.columns.size() > best.columns.size()) best = header;
   }
   return best;
+}
+
+/// NumPy writes its header as a comment. That counts if no other line names the columns.
+std::string withHeaderUncommented(std::string_view text) {
+  const std::string lower = lowerCase(text);
+  const std::size_t name = lower.find(kEllipseColumns.back());
+  std::string table(text);
+  if (name == std::string::npos || name != lower.rfind(kEllipseColumns.back())) return table;
+  const std::size_t start = lower.rfind('\n', name) + 1;
+  if (table[start] == '#') table[start] = ' ';
+  return table;
 }
 
 }  // namespace
@@ -99,7 +110,8 @@ Eigen::Matrix3d parseMatrix(std::string_view text) {
 }
 
 EllipsePairs parseEllipsePairs(std::string_view text) {
-  const std::vector<Line> lines = contentLines(text);
+  const std::string table = withHeaderUncommented(text);
+  const std::vector<Line> lines = contentLines(table);
   auto line = lines.begin();
   TableHeader header;
   for (; line != lines.end() && header.columns.size() < kEllipseColumns.size() / 2; ++line) header = parseHeader(*line);

@@ -120,9 +120,12 @@ def match(a: Image | Features, b: Image | Features, *, model: str = "none", pres
 
     `model` is none, affine, homography, fundamental or essential; `preset` is fast, default or thorough.
     """
+    def before_matching(stage: str, done: float) -> bool | None:
+        return progress(stage, 0.0) if progress else None
+
     def features_of(side: Image | Features, mask: Image | None) -> Features:
         if not isinstance(side, Features):
-            return detect(side, mask=mask, preset=preset, progress=progress and (lambda stage, _: progress(stage, 0.0)))
+            return detect(side, mask=mask, preset=preset, progress=before_matching)
         if mask is not None:
             raise ValueError("features carry their own mask; give it to detect")
         return side

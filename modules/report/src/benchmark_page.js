@@ -47,7 +47,7 @@ function addChart(parent, title, xLabel, xs, series, isShare) {
     add(svg, 'line', {x1: left, x2: width - right, y1: toY(value), y2: toY(value), class: 'grid'});
     add(svg, 'text', {x: left - 6, y: toY(value) + 4, 'text-anchor': 'end'}, isShare ? `${100 * value}%` : value);
   }
-  xs.forEach((x, index) => add(svg, 'text', {x: toX(index), y: height - bottom + 15, 'text-anchor': 'middle'}, x));
+  xs.forEach((x, i) => add(svg, 'text', {x: toX(i), y: height - bottom + 15, 'text-anchor': 'middle'}, x));
   for (const line of series) {
     const points = line.values.map((value, index) => [toX(index), toY(value), value]).filter(point => point[2] !== null);
     const path = points.map(([x, y]) => `${x},${y}`).join(' ');
@@ -64,7 +64,7 @@ function addAccuracyChart(parent, pairs) {
   if (!data.matcher) return;
   const thresholds = data.matcher.mean_matching_accuracy.map((_, index) => index + 1);
   const values = thresholds.map(t => mean(pairs.map(pair => pair.matcher.matching_accuracy[t - 1])));
-  addChart(parent, 'Matcher: mean matching accuracy', 'threshold, pixels', thresholds,
+  addChart(parent, 'Mean matching accuracy', 'threshold, pixels', thresholds,
            [{name: 'matcher', colour: 'var(--text)', values}], true);
 }
 

@@ -152,13 +152,14 @@ cv::Mat drawMatches(const cv::Mat& imageA, const cv::Mat& imageB, const MatchRes
 cv::Mat drawFeatures(const cv::Mat& image, const Features& features) {
   const detail::Picture picture = detail::toPicture(image, 2 * kMaxSide);
   const std::vector<int> regions = firstFrameOfEachRegion(features);
-  cv::Mat3b canvas =
-      canvasWithCaption(picture.pixels.size(), std::to_string(regions.size()) + " regions, coloured by octave");
+  cv::Mat3b canvas = canvasWithCaption(picture.pixels.size(),
+                                       std::to_string(regions.size()) + " regions at detection scale, by octave");
   Pane pane(picture, canvas, {0, 0});
   for (const int i : regions) {
     const Frame& frame = features.frames[i];
     const int octave = std::max(0, std::ilogb(detail::preciseDeterminant(frame.axes)) / 2);
-    pane.polygon(pane.outline(frame), detail::regionColour(octave));
+    // At full magnification, thousands of regions would hide the image.
+    pane.polygon(pane.outline({frame.centre, frame.axes / kRegionMagnification}), detail::regionColour(octave));
   }
   return std::move(canvas);
 }

@@ -12,7 +12,7 @@ struct Frame {
   Eigen::Matrix2d axes = Eigen::Matrix2d::Identity();
 };
 
-/// How much larger than its frame a region is drawn, compared and written to Oxford files.
+/// How much larger than its frame a region is when it is compared, or written to Oxford files.
 inline constexpr double kRegionMagnification = 3.0;
 
 }  // namespace affmatch

@@ -14,7 +14,7 @@ namespace affmatch {
 /// also drawn as ellipses, and a few are joined by lines.
 cv::Mat drawMatches(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result);
 
-/// The image with each region's ellipse, as 8-bit BGR.
+/// The image with each region's ellipse at its detection scale, as 8-bit BGR.
 cv::Mat drawFeatures(const cv::Mat& image, const Features& features);
 
 /// An SVG of two ellipses, their crossings and their shaded intersection.
