@@ -64,6 +64,7 @@ BOOST_AUTO_TEST_CASE(the_lazy_assignment_is_the_plain_greedy_one) {
   constexpr int kCount = 120;
   Random random(1);
   std::vector<detail::Offer> all;
+  all.reserve(kCount * kCount);
   // All rows prefer the same columns, so their lists run out; whole-number costs make ties.
   for (int i = 0; i < kCount * kCount; ++i)
     all.push_back({static_cast<double>(i % kCount + random.integer(0, 30)), i / kCount, i % kCount});

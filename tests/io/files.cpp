@@ -39,6 +39,9 @@ BOOST_AUTO_TEST_SUITE(io)
 
 BOOST_AUTO_TEST_CASE(every_spelling_of_a_matrix_reads_the_same) {
   const std::string plain = "1.5 0 -20\n0 1 0.125\n0 0 1\n";
+  const std::string xml =
+      "<?xml version=\"1.0\"?>\n<opencv_storage><H type_id=\"opencv-matrix\"><rows>3</rows><cols>3</cols><dt>f</dt>\n"
+      "<data>1.5 0 -20 0 1 0.125 0 0 1</data></H></opencv_storage>";
   const std::string forms[] = {
       plain,
       "\xEF\xBB\xBF" + plain,
@@ -57,8 +60,7 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_matrix_reads_the_same) {
       "1.5\u00A00\u00A0-20\n\"0\",\"1\",\"0.125\"\n0 0 1",
       "%YAML:1.0\n---\nH: !!opencv-matrix\n  rows: 3\n  cols: 3\n  dt: d\n  data: [1.5, 0, -20, 0, 1, 0.125, 0, 0, "
       "1]\n",
-      "<?xml version=\"1.0\"?>\n<opencv_storage><H type_id=\"opencv-matrix\"><rows>3</rows><cols>3</cols><dt>f</dt>\n"
-      "<data>1.5 0 -20 0 1 0.125 0 0 1</data></H></opencv_storage>"};
+      xml};
   for (const std::string& form : forms) {
     BOOST_TEST_INFO(form);
     BOOST_CHECK(matrixFrom(form) == (Eigen::Matrix3d() << 1.5, 0, -20, 0, 1, 0.125, 0, 0, 1).finished());
@@ -76,6 +78,7 @@ BOOST_AUTO_TEST_CASE(a_doubtful_matrix_is_refused_with_its_line) {
       {"1 2 3\n2 4 6\n0 0 1", "singular"},
       {"0.1 0.2 0.3\n0.4 0.5 0.6\n0.7 0.8 0.9", "singular"},
       {"1 0 0\n0 1 0", "found 6"},
+      {"%YAML:1.0\n---\nH:\n   rows: 3\n   :3\n", "broken OpenCV"},
       {"<?xml version=\"1.0\"?>\n<opencv_storage><H>", "broken OpenCV"}};
   for (const auto& one : cases) checkFails([&] { return matrixFrom(one.first); }, one.second);
 }

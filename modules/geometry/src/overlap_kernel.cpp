@@ -26,7 +26,7 @@ template <std::size_t kPairs>
 class OverlapBlock {
  public:
   void measure(const Ellipse* first, const Ellipse* second, std::size_t count, OverlapMeasure measure,
-                          double* results) {
+               double* results) {
     const std::size_t lanes = hn::Lanes(D());
     const std::size_t padded = (count + lanes - 1) / lanes * lanes;
     for (std::size_t i = 0; i < padded; ++i) pack(i, first[std::min(i, count - 1)], second[std::min(i, count - 1)]);

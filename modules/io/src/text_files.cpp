@@ -38,6 +38,8 @@ std::vector<double> storedMatrixValues(std::string_view text) {
   } catch (const cv::Exception& error) {
     throw std::runtime_error("broken OpenCV XML or YAML: " +
                              (error.code == cv::Error::StsParseError ? error.func : error.err));
+  } catch (const std::length_error&) {  // how its YAML parser meets an empty key
+    throw std::runtime_error("broken OpenCV XML or YAML");
   }
   return values;
 }
