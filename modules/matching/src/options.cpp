@@ -52,7 +52,7 @@ detail::Effort detail::effortFor(Preset preset) {
     case Preset::Fast:
       return {0.5, 3, 2500, 1, 100};
     case Preset::Thorough:
-      return {1.7, 5, 30000, kViewRounds, 3000};
+      return {1.3, 4, 24000, kViewRounds, 1300};
     default:
       return {1, 4, 9000, kViewRounds, 500};
   }
