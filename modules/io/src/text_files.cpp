@@ -1,9 +1,9 @@
 #include "affmatch/io/text_files.hpp"
 
 #include <Eigen/LU>
+#include <algorithm>
 #include <array>
 #include <map>
-#include <opencv2/core.hpp>
 #include <set>
 
 #include "parsers.hpp"
@@ -14,33 +14,36 @@ namespace affmatch {
 namespace detail {
 namespace {
 
-constexpr double kSingular = 1e-12;              // the determinant over the sum of its terms' sizes
-constexpr std::size_t kMaxStorageBytes = 65536;  // OpenCV's parsers recurse, so a huge nest would overflow the stack
+constexpr double kSingular = 1e-12;  // the determinant over the sum of its terms' sizes
 constexpr std::string_view kSeparators = "\t;,| ";
 constexpr std::array kEllipseColumns{"x1", "y1", "a1", "b1", "theta1", "x2", "y2", "a2", "b2", "theta2"};
 
-/// The one 3x3 matrix at the top of an OpenCV XML or YAML file.
-std::vector<double> storedMatrixValues(std::string_view text) {
-  if (text.size() > kMaxStorageBytes) throw std::runtime_error("too long for a file that holds one matrix");
+/// Whether the last `key` in an OpenCV matrix's header is followed by a 3.
+bool saysThree(std::string_view header, std::string_view key) {
+  const std::size_t at = header.rfind(key);
+  if (at == std::string_view::npos) return false;
+  const std::string_view rest = header.substr(at + key.size());
+  return trimmed(rest.substr(0, rest.find_first_of("<,\n"))) == "3";
+}
+
+/// The one 3x3 matrix in an OpenCV XML or YAML file. cv::FileStorage is not used: it hangs on some damaged files.
+std::vector<double> storedMatrixValues(std::string_view text, bool xml) {
+  const std::string_view opening = xml ? "<data>" : "data:";
   std::vector<double> values;
-  try {
-    const cv::FileStorage storage(std::string(text) + "\n", cv::FileStorage::READ | cv::FileStorage::MEMORY);
-    for (const cv::FileNode& node : storage.root()) {
-      if (!node.isMap() || node["rows"].real() != 3 || node["cols"].real() != 3) continue;
-      if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
-      for (const cv::FileNode& value : node["data"]) {
-        if (!(value.isReal() || value.isInt()) || !std::isfinite(value.real())) {
-          throw std::runtime_error("a value of the matrix is not a finite number");
-        }
-        values.push_back(value.real());
-      }
-    }
-  } catch (const cv::Exception& error) {
-    throw std::runtime_error("broken OpenCV XML or YAML: " +
-                             (error.code == cv::Error::StsParseError ? error.func : error.err));
-  } catch (const std::length_error&) {  // how its YAML parser meets an empty key
-    throw std::runtime_error("broken OpenCV XML or YAML");
+  for (std::size_t header = 0, start = 0; (start = text.find(opening, header)) != std::string_view::npos;) {
+    const std::size_t end = text.find(xml ? '<' : ']', start + 1);
+    if (end == std::string_view::npos) break;
+    const std::string_view keys = text.substr(header, start - header);
+    header = end;
+    if (!saysThree(keys, xml ? "<rows>" : "rows:") || !saysThree(keys, xml ? "<cols>" : "cols:")) continue;
+    if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
+    std::string numbers(text.substr(start + opening.size(), end - start - opening.size()));
+    std::replace_if(
+        numbers.begin(), numbers.end(), [](char c) { return c == ',' || c == '[' || c == '\n'; }, ' ');
+    const Line line{1 + static_cast<std::size_t>(std::count(text.begin(), text.begin() + start, '\n')), numbers};
+    for (const std::string_view cell : splitCells(numbers, ' ')) values.push_back(NumberReader().read(line, cell));
   }
+  if (values.empty()) throw std::runtime_error("broken OpenCV XML or YAML, or it holds no 3x3 matrix");
   return values;
 }
 
@@ -100,9 +103,9 @@ std::string withHeaderUncommented(std::string_view text) {
 }  // namespace
 
 Eigen::Matrix3d parseMatrix(std::string_view text) {
-  const std::size_t stored = std::min(text.find("<?xml"), text.find("%YAML"));
-  const std::vector<double> values =
-      stored != std::string_view::npos ? storedMatrixValues(text.substr(stored)) : plainMatrixValues(text);
+  const bool xml = text.find("<opencv_storage>") != std::string_view::npos;
+  const bool stored = xml || text.find("%YAML") != std::string_view::npos;
+  const std::vector<double> values = stored ? storedMatrixValues(text, xml) : plainMatrixValues(text);
   if (values.size() != 9) {
     throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));
   }
