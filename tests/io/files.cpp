@@ -42,25 +42,26 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_matrix_reads_the_same) {
   const std::string xml =
       "<?xml version=\"1.0\"?>\n<opencv_storage><H type_id=\"opencv-matrix\"><rows>3</rows><cols>3</cols><dt>f</dt>\n"
       "<data>1.5 0 -20 0 1 0.125 0 0 1</data></H></opencv_storage>";
-  const std::string forms[] = {
-      plain,
-      "\xEF\xBB\xBF" + plain,
-      "\xFF\xFE" + utf16(plain, false),
-      "\xFE\xFF" + utf16(plain, true),
-      utf16(plain, false),
-      "1.5 0 -20\r\n0 1 0.125\r\n0 0 1\x1A",
-      "1.5\t0\t-20\r0\t1\t0.125\r0\t0\t1",
-      "1.5,0,-20\n0,1,0.125\n,,\n0,0,1",
-      "1,5;0;-20\n0;1;0,125\n0;0;1\n",
-      "1,5 0 -20\n0 1 0,125\n0 0 1",
-      "From 1 to 2 by hand\n\n# note\n" + plain + "% end\n",
-      "[1.5, 0, -20; 0, 1, 0.125; 0, 0, 1]",
-      "[[+15E-1 0. \u22122d1]\n [0 1 .125] # row\n [0 0 1]]",
-      "H =\n" + plain,
-      "1.5\u00A00\u00A0-20\n\"0\",\"1\",\"0.125\"\n0 0 1",
-      "%YAML:1.0\n---\nH: !!opencv-matrix\n  rows: 3\n  cols: 3\n  dt: d\n  data: [1.5, 0, -20, 0, 1, 0.125, 0, 0, "
-      "1]\n",
-      xml};
+  const std::string yaml =
+      "%YAML:1.0\n---\nH: !!opencv-matrix\n  rows: 3\n  cols: 3\n  dt: d\n"
+      "  data: [1.5, 0, -20, 0, 1, 0.125, 0, 0, 1]\n";
+  const std::string forms[] = {plain,
+                               "\xEF\xBB\xBF" + plain,
+                               "\xFF\xFE" + utf16(plain, false),
+                               "\xFE\xFF" + utf16(plain, true),
+                               utf16(plain, false),
+                               "1.5 0 -20\r\n0 1 0.125\r\n0 0 1\x1A",
+                               "1.5\t0\t-20\r0\t1\t0.125\r0\t0\t1",
+                               "1.5,0,-20\n0,1,0.125\n,,\n0,0,1",
+                               "1,5;0;-20\n0;1;0,125\n0;0;1\n",
+                               "1,5 0 -20\n0 1 0,125\n0 0 1",
+                               "From 1 to 2 by hand\n\n# note\n" + plain + "% end\n",
+                               "[1.5, 0, -20; 0, 1, 0.125; 0, 0, 1]",
+                               "[[+15E-1 0. \u22122d1]\n [0 1 .125] # row\n [0 0 1]]",
+                               "H =\n" + plain,
+                               "1.5\u00A00\u00A0-20\n\"0\",\"1\",\"0.125\"\n0 0 1",
+                               yaml,
+                               xml};
   for (const std::string& form : forms) {
     BOOST_TEST_INFO(form);
     BOOST_CHECK(matrixFrom(form) == (Eigen::Matrix3d() << 1.5, 0, -20, 0, 1, 0.125, 0, 0, 1).finished());
