@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <numeric>
+#include <opencv2/imgproc.hpp>
 
 #include "affmatch/geometry/transform.hpp"
 #include "describe.hpp"
@@ -23,6 +24,8 @@ constexpr std::array<Round, kViewRounds> kRounds{{{2.8, 4}, {6.5, 9}}};
 constexpr double kMaxElongation = 2.5;  // of a region in the image, over that of the view's pixel
 constexpr double kViewBlur = 0.8;       // in the view's pixels
 constexpr double kMaxViewSource = 1e6;  // pixels; larger images are reduced first
+constexpr double kSurroundings = 5;     // detection scales from a peak; about what its descriptor sees
+constexpr double kNoiseFloor = 0.005;   // of the grey range
 
 struct View {
   cv::Mat1w pixels;
@@ -47,13 +50,35 @@ View renderView(const Pyramid& source, const Eigen::Matrix2d& steps) {
   return view;
 }
 
+/// All peaks, each as strong as its contrast over that of its surroundings. The image's own features hold its boldest
+/// structure already. If that has not matched, faint and fine marks on a quiet surface are the likeliest to.
+std::vector<Detection> findProminentPeaks(const Pyramid& pyramid, const RegionFilter& usable) {
+  const cv::Mat1w& pixels = pyramid.image();
+  std::vector<Detection> peaks = findScalePeaks(pyramid, Detector::HessianAffine, pixels.total(), usable);
+  cv::Mat1d sums;
+  cv::Mat1d squares;
+  cv::integral(pixels, sums, squares, CV_64F, CV_64F);
+  for (Detection& peak : peaks) {
+    const double scale = peak.frame.axes(0, 0);
+    const int reach = cvRound(kSurroundings * scale);
+    const cv::Rect box = cv::Rect(cvRound(peak.frame.centre.x()) - reach, cvRound(peak.frame.centre.y()) - reach,
+                                  2 * reach + 1, 2 * reach + 1) &
+                         cv::Rect({}, pixels.size());
+    const auto mean = [&](const cv::Mat1d& table) {
+      return (table(box.br()) - table(box.y, box.br().x) - table(box.br().y, box.x) + table(box.tl())) / box.area();
+    };
+    const double deviation = std::sqrt(std::max(0.0, mean(squares) - square(mean(sums)))) / kWhite;
+    peak.strength /= static_cast<float>(scale * (deviation + kNoiseFloor));
+  }
+  return peaks;
+}
+
 /// The features of the view whose pixels have the sides `steps` in the image, mapped back.
 Features detectInView(const PreparedImage& image, const Eigen::Matrix2d& steps, std::size_t count, bool adapt) {
   const View view = renderView(image.pyramid(), steps);
   const Pyramid pyramid(view.pixels, kViewBlur);
   const auto usable = [&](const Frame& region) { return image.holds(transformed(region, view.toImage)); };
-  auto regions =
-      selectRegions(pyramid, findScalePeaks(pyramid, Detector::HessianAffine, count, usable), count, adapt, usable);
+  auto regions = selectRegions(pyramid, findProminentPeaks(pyramid, usable), count, adapt, usable);
   // A region that is long in the view's own direction of tilt maps back to a needle, which is an edge.
   const auto elongation = [](const Eigen::Matrix2d& axes) { return axes.squaredNorm() / axes.determinant(); };
   const auto isNeedle = [&](const Detection& region) {

@@ -52,9 +52,9 @@ detail::Effort detail::effortFor(Preset preset) {
     case Preset::Fast:
       return {0.5, 3, 2500, 1, 100};
     case Preset::Thorough:
-      return {1.3, 4, 24000, kViewRounds, 1300};
+      return {1.3, 4, 24000, kViewRounds, 2000};
     default:
-      return {1, 4, 9000, kViewRounds, 500};
+      return {1, 4, 9000, kViewRounds, 800};
   }
 }
 
