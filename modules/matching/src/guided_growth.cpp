@@ -19,6 +19,9 @@ constexpr int kMinCompany = 5;            // other matches within reach of one t
 constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
 constexpr double kSpacingsPerCell = 2;
 constexpr std::size_t kSitesPerTask = 8;
+// A growth earns its alignments with matches, so a false seed dies after its nearest sites.
+constexpr std::size_t kFreeAttempts = 16;
+constexpr std::size_t kAttemptsPerMatch = 5;
 
 SharedPixels reachAround(const Match& match, double spacing) {
   return SharedPixels(match.local, std::max(kMinReach, kReachInSpacings * spacing), kMinReach);
@@ -63,9 +66,12 @@ GuidedGrowth::GuidedGrowth(MatchField& field, const Evidence& evidence, std::vec
 std::vector<int> GuidedGrowth::growFrom(int first) {
   ++growth_;
   std::vector<int> touched;
-  for (;;) {
-    for (; first < field_.size(); ++first) offerSitesAround(first);
-    const std::vector<int> wave = nextWave();
+  waiting_.clear();
+  const std::size_t before = attempts_;
+  for (int next = first;;) {
+    for (; next < field_.size(); ++next) offerSitesAround(next);
+    const std::size_t earned = kFreeAttempts + kAttemptsPerMatch * static_cast<std::size_t>(field_.size() - first);
+    const std::vector<int> wave = nextWave(earned - (attempts_ - before));
     if (wave.empty()) return touched;
     attempts_ += wave.size();
     std::vector<Attempt> attempts(wave.size());
@@ -117,10 +123,16 @@ void GuidedGrowth::offerSitesAround(int match) {
   });
 }
 
-std::vector<int> GuidedGrowth::nextWave() {
+std::vector<int> GuidedGrowth::nextWave(std::size_t most) {
   auto near =
       std::partition(waiting_.begin(), waiting_.end(), [&](int site) { return states_[site].distance > kNearShare; });
   if (near == waiting_.end()) near = waiting_.begin();
+  if (static_cast<std::size_t>(waiting_.end() - near) > most) {
+    const auto nearest = waiting_.end() - static_cast<std::ptrdiff_t>(most);
+    std::nth_element(near, nearest, waiting_.end(),
+                     [&](int p, int q) { return std::tie(states_[p].distance, p) > std::tie(states_[q].distance, q); });
+    near = nearest;
+  }
   std::vector<int> wave(near, waiting_.end());
   waiting_.erase(near, waiting_.end());
   std::sort(wave.begin(), wave.end());

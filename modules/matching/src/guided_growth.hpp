@@ -53,7 +53,7 @@ class GuidedGrowth {
   };
 
   void offerSitesAround(int match);
-  std::vector<int> nextWave();
+  std::vector<int> nextWave(std::size_t most);
   Attempt attemptFromNeighbours(int site) const;
   Attempt attempt(int site, const Affinity& prediction, int region, double doubt, double likelyStep) const;
   void settle(int site, const Attempt& attempt, std::vector<int>& touched);
