@@ -27,6 +27,7 @@ constexpr double kJudgingShare =
 constexpr int kMaxUsacIterations = 1000;
 constexpr double kUsacConfidence = 0.999;
 constexpr int kEpipolarRestarts = 4;
+constexpr std::size_t kMaxPlaneRegions = 5;  // so a region needs a fifth of the matches to propose a plane
 constexpr int kParallaxTrials = 200;
 constexpr double kMinParallax = 3;  // in units of the model's largest error
 constexpr int kLocalIterations = 4;
@@ -77,6 +78,16 @@ void addUsacEstimate(Model kind, const Points& points, double maxError, Hypothes
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
   for (int i = 0; i < std::min(found.rows, 3) * 3; ++i) matrix(i / 3, i % 3) = found.at<double>(i / 3, i % 3);
   if (!found.empty() && matrix.allFinite()) hypotheses.push_back(matrix);
+}
+
+/// Where several surfaces have matched, each of the largest proposes its own plane.
+void addRegionEstimates(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+  std::map<int, Points> regions;
+  for (const Correspondence& point : points) regions[point.region].push_back(point);
+  for (const auto& [region, own] : regions) {
+    const bool large = own.size() >= kMinMatches && own.size() * kMaxPlaneRegions >= points.size();
+    if (large && own.size() < points.size()) addUsacEstimate(kind, own, maxError, hypotheses);
+  }
 }
 
 Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v) {
@@ -185,6 +196,8 @@ std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOpti
       addUsacEstimate(kind, sampleOf(sample.points(), kSamplePoints / 3, restart), maxError / 2, hypotheses);
     }
     addPlaneAndParallax(all.points(), sample.points(), maxError, hypotheses);
+  } else {
+    addRegionEstimates(kind, sample.points(), maxError, hypotheses);
   }
   if (kind == Model::Essential) addEssentialEstimate(sample.points(), cameraA, cameraB, maxError, hypotheses);
   if (hypotheses.empty()) return std::nullopt;
