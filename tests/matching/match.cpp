@@ -110,6 +110,19 @@ BOOST_AUTO_TEST_CASE(an_extreme_tilt_is_solved_through_simulated_views_and_masks
   BOOST_TEST(matchImages(a, b, options, mask, mask).matches.empty());
 }
 
+BOOST_AUTO_TEST_CASE(a_faint_object_is_found_among_bold_clutter) {
+  const cv::Size size(640, 480);
+  cv::Mat object = scenes::poster({260, 200}, 1);
+  object.convertTo(object, -1, 0.15, 100);
+  const Eigen::Matrix3d toA = scenes::viewChange(object.size(), size, 0, 1);
+  const Eigen::Matrix3d toB = scenes::viewChange(object.size(), size, 0.4, 1, 2.5);
+  cv::Mat a = scenes::poster(size, 2);
+  cv::Mat b = scenes::poster(size, 3);
+  scenes::paint(object, toA, a);
+  scenes::paint(object, toB, b);
+  checkErrors(transferErrors(matchImages(a, b, with(Model::Homography)), toB * toA.inverse()), 100, 0.3, 0.95);
+}
+
 BOOST_AUTO_TEST_CASE(the_right_window_beats_the_wrong_ones) {
   cv::Mat a = scenes::poster(kSize, 1);
   cv::addWeighted(a, 0.15, a, 0, 100, a);  // a faint wall

@@ -49,16 +49,19 @@ function addChart(parent, title, xLabel, xs, series, isShare) {
   }
   xs.forEach((x, i) => add(svg, 'text', {x: toX(i), y: height - bottom + 15, 'text-anchor': 'middle'}, x));
   for (const line of series) {
-    const points = line.values.map((value, index) => [toX(index), toY(value), value]).filter(point => point[2] !== null);
+    const points = line.values.map((value, index) => [toX(index), toY(value), value])
+      .filter(point => point[2] !== null);
     const path = points.map(([x, y]) => `${x},${y}`).join(' ');
     add(svg, 'polyline', {points: path, fill: 'none', stroke: line.colour, 'stroke-width': 2});
     for (const [cx, cy, value] of points) {
-      add(add(svg, 'circle', {cx, cy, r: 3, fill: line.colour}), 'title', {}, `${line.name}: ${fixed(value, isShare ? 3 : 0)}`);
+      const dot = add(svg, 'circle', {cx, cy, r: 3, fill: line.colour});
+      add(dot, 'title', {}, `${line.name}: ${fixed(value, isShare ? 3 : 0)}`);
     }
   }
 }
 
-const byDetector = valuesOf => detectors.map((name, index) => ({name, colour: colourOf(index), values: valuesOf(name)}));
+const byDetector = valuesOf =>
+  detectors.map((name, index) => ({name, colour: colourOf(index), values: valuesOf(name)}));
 
 function addAccuracyChart(parent, pairs) {
   if (!data.matcher) return;
@@ -75,8 +78,9 @@ function addCurvesByImage(parent, pairs) {
     return values.includes(null) ? null : mean(values);
   }));
   const label = 'image, against the first';
-  addChart(parent, 'Repeatability at 40%', label, images, curve(scores => scores.levels[USUAL_LEVEL].repeatability), true);
-  addChart(parent, 'Correspondences', label, images, curve(scores => scores.levels[USUAL_LEVEL].correspondences), false);
+  const usual = key => curve(scores => scores.levels[USUAL_LEVEL][key]);
+  addChart(parent, 'Repeatability at 40%', label, images, usual('repeatability'), true);
+  addChart(parent, 'Correspondences', label, images, usual('correspondences'), false);
   addChart(parent, 'Matching score', label, images, curve(scores => scores.matching && scores.matching.score), true);
 }
 
@@ -104,8 +108,10 @@ function addOverview() {
   });
   const charts = add(report, 'div', {class: 'charts'});
   if (detectors.length > 0) {
-    const levels = data.pairs[0].detectors[detectors[0]].levels.map(level => `${Math.round(100 * level.overlap_error)}%`);
-    const byLevel = name => levels.map((_, i) => mean(data.pairs.map(pair => pair.detectors[name].levels[i].repeatability)));
+    const levels = data.pairs[0].detectors[detectors[0]].levels
+      .map(level => `${Math.round(100 * level.overlap_error)}%`);
+    const byLevel = name =>
+      levels.map((_, i) => mean(data.pairs.map(pair => pair.detectors[name].levels[i].repeatability)));
     addChart(charts, 'Repeatability by overlap error', 'overlap error', levels, byDetector(byLevel), true);
   }
   addCurvesByImage(charts, data.pairs);

@@ -221,7 +221,8 @@ function listRegions() {
 function summary() {
   if (result.matches.length === 0) return 'No matches: the images seem to show nothing in common';
   const model = result.model ? `, ${result.model.type} (median error ${result.model.median_error.toFixed(2)} px)` : '';
-  return `${plural(result.matches.length, 'match', 'matches')} in ${plural(result.regions.length, 'region', 'regions')}${model}`;
+  const matches = plural(result.matches.length, 'match', 'matches');
+  return `${matches} in ${plural(result.regions.length, 'region', 'regions')}${model}`;
 }
 
 function layOut() {
