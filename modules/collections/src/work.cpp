@@ -13,7 +13,8 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kRegionShare = 2.5;  // over a single pair's: only matches that land on keypoints can be stored
+constexpr int kRegionFactor = 5;           // over a single pair's: only matches that land on keypoints can be stored
+constexpr int kMaxDefaultRegions = 30000;  // the search for candidates grows with the square of this
 constexpr int kScreeningFeatures = 1500;
 constexpr int kMinScreeningRegion = 8;   // matches
 constexpr double kMaxTieDistance = 0.8;  // shared pixels
@@ -36,7 +37,7 @@ Features strongest(const Features& features) {
   return few;
 }
 
-/// A quick look at the strongest features, for a twentieth of the cost of matching.
+/// A quick look at the strongest features, which costs little beside matching.
 bool mayOverlap(const Features& a, const Features& b) {
   if (a.frames.empty() || b.frames.empty()) return false;
   const Features fewA = strongest(a);
@@ -103,7 +104,7 @@ ImageRecord extractImage(const std::filesystem::path& folder, const std::string&
   const cv::Size size = image.pixels.size();
   DetectOptions detection = detectionOptions(matchOptions(options), size);
   detection.maxRegions =
-      options.maxRegions > 0 ? options.maxRegions : static_cast<int>(kRegionShare * detection.maxRegions);
+      options.maxRegions > 0 ? options.maxRegions : std::min(kRegionFactor * detection.maxRegions, kMaxDefaultRegions);
   ImageRecord record{
       name, size.width, size.height, exifFocalLength(image.exif, size).value_or(0), exifCameraName(image.exif),
       0,    "",         ""};
