@@ -9,8 +9,13 @@ option(AFFMATCH_BENCHMARKS "Build the benchmarks (needs Google Benchmark and VLF
 option(AFFMATCH_PYTHON "Build the Python module (needs pybind11)" OFF)
 option(AFFMATCH_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 
-if(affmatch_is_top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+# Unoptimised, Eigen and Highway are many times slower. A parent project's own targets are left as they are.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  if(affmatch_is_top_level)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  else()
+    string(PREPEND CMAKE_CXX_FLAGS "${CMAKE_CXX_FLAGS_RELEASE} ")
+  endif()
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)

@@ -1,4 +1,5 @@
 """Each way to get the library, tried from outside the checkout."""
+import json
 import os
 import re
 import shutil
@@ -45,7 +46,7 @@ def test_a_shared_build_installs(tmp_path):
     check_examples_against(tmp_path / "prefix", tmp_path)
 
 
-def test_fetch_content_builds_the_geometry_without_opencv(tmp_path):
+def test_fetch_content_builds_the_geometry_optimised_and_without_opencv(tmp_path):
     origin = tmp_path / "origin"
     for folder in ("cmake", "modules"):
         shutil.copytree(ROOT / folder, origin / folder)
@@ -60,8 +61,12 @@ def test_fetch_content_builds_the_geometry_without_opencv(tmp_path):
         FetchContent_MakeAvailable(affmatch)
         add_executable(user "{ROOT}/apps/examples/overlap.cpp")
         target_link_libraries(user PRIVATE affmatch::geometry)""")
-    build(tmp_path, tmp_path / "build", "-DAFFMATCH_GEOMETRY_ONLY=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_OpenCV=ON")
+    build(tmp_path, tmp_path / "build", "-DAFFMATCH_GEOMETRY_ONLY=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_OpenCV=ON",
+          "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
     assert call(tmp_path / "build/user").startswith("Jaccard index 0.418")
+    units = json.loads((tmp_path / "build/compile_commands.json").read_text())
+    optimised = {("modules/geometry" in unit["file"], "-O3" in unit["command"]) for unit in units}
+    assert optimised == {(True, True), (False, False)}
 
 
 def test_pip_installs_the_package(tmp_path):
