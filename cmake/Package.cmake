@@ -19,7 +19,8 @@ if(affmatch_is_top_level)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev")
   if(NOT AFFMATCH_GEOMETRY_ONLY)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
-           ", libopencv-dev, libjpeg-dev, libpng-dev, libtiff-dev, libwebp-dev, libexif-dev, libsqlite3-dev, pkg-config")
+           ", libopencv-dev, libjpeg-dev, libpng-dev, libtiff-dev, libwebp-dev, libexif-dev, libsqlite3-dev, pkg-config"
+           ", libjemalloc2")
   endif()
   include(CPack)
 endif()
