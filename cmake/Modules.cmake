@@ -5,18 +5,33 @@ function(affmatch_warnings target)
   endif()
 endfunction()
 
-# affmatch_module(NAME SOURCES ... PUBLIC ... PRIVATE ...): builds and installs the target affmatch::NAME.
-# Headers in include/ are promises. Those in src/ are not installed; later modules reach them as "NAME/src/...".
+# affmatch_internal_headers(NAME USES ...): the target affmatch_NAME_internal, which exists only in our build. It gives
+# the headers in internal/, as "NAME/...", and those of the modules in USES, which they may include.
+function(affmatch_internal_headers name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "affmatch_\\1_internal" OUTPUT_VARIABLE used)
+  add_library(affmatch_${name}_internal INTERFACE)
+  target_include_directories(affmatch_${name}_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/internal)
+  target_link_libraries(affmatch_${name}_internal INTERFACE ${used})
+endfunction()
+
+# affmatch_module(NAME SOURCES ... USES ... PUBLIC ... PRIVATE ...): builds and installs the target affmatch::NAME.
+# USES names our modules; PUBLIC and PRIVATE name other libraries. There are three kinds of header:
+#   include/   installed, and a promise
+#   internal/  for the modules that use this one
+#   src/       its own; on no other target's include path
 function(affmatch_module name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES;PUBLIC;PRIVATE" ${ARGN})
   set(target affmatch_${name})
   list(TRANSFORM ARG_SOURCES PREPEND src/)
   add_library(${target} ${ARG_SOURCES})
   add_library(affmatch::${name} ALIAS ${target})
+  affmatch_internal_headers(${name} base ${ARG_USES})
+  list(TRANSFORM ARG_USES PREPEND affmatch::)
+  target_link_libraries(${target} PUBLIC ${ARG_USES} PRIVATE $<BUILD_INTERFACE:${target}_internal>)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-    PRIVATE ${PROJECT_SOURCE_DIR}/modules)
+    PRIVATE src)  # Highway includes each kernel's file again, by name
   # SSSE3 sits between two targets that we keep, and would only lengthen the build.
   target_compile_definitions(${target} PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-math-errno>)
@@ -30,5 +45,7 @@ function(affmatch_module name)
   else()
     install(TARGETS ${target} EXPORT affmatchTargets)
   endif()
-  install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  endif()
 endfunction()

@@ -5,6 +5,7 @@ set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/affmatch)
 configure_package_config_file(cmake/affmatchConfig.cmake.in affmatchConfig.cmake INSTALL_DESTINATION ${config_dir})
 write_basic_package_version_file(affmatchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/affmatchConfig.cmake ${PROJECT_BINARY_DIR}/affmatchConfigVersion.cmake
+              cmake/Dependencies.cmake
         DESTINATION ${config_dir})
 install(EXPORT affmatchGeometryTargets NAMESPACE affmatch:: DESTINATION ${config_dir})
 if(NOT AFFMATCH_GEOMETRY_ONLY)

@@ -5,9 +5,9 @@ find_package(Threads REQUIRED)
 add_executable(affmatch_program
   allocator.cpp batch.cpp benchmark.cpp console.cpp detect.cpp inputs.cpp main.cpp match.cpp overlap.cpp
   repeatability.cpp)
-target_include_directories(affmatch_program PRIVATE ${PROJECT_SOURCE_DIR}/modules)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
-target_link_libraries(affmatch_program PRIVATE affmatch::report affmatch::collections CLI11::CLI11 Threads::Threads)
+target_link_libraries(affmatch_program
+  PRIVATE affmatch::report affmatch_report_internal affmatch::collections CLI11::CLI11 Threads::Threads)
 set_target_properties(affmatch_program PROPERTIES OUTPUT_NAME affmatch INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 # Parsing arguments needs little optimising, and CLI11 is slow to compile.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1)

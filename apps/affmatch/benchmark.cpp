@@ -6,9 +6,9 @@
 #include "commands.hpp"
 #include "console.hpp"
 #include "inputs.hpp"
-#include "io/src/benchmark_files.hpp"
-#include "io/src/folders.hpp"
-#include "report/src/html.hpp"
+#include "io/benchmark_files.hpp"
+#include "io/folders.hpp"
+#include "report/html.hpp"
 
 namespace affmatch::cli {
 namespace {

@@ -2,11 +2,11 @@
 
 #include "affmatch/io/feature_files.hpp"
 #include "affmatch/report/report.hpp"
+#include "codecs/codecs.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "files/read_file.hpp"
 #include "inputs.hpp"
-#include "io/src/codecs.hpp"
-#include "io/src/read_file.hpp"
 
 namespace affmatch::cli {
 

@@ -7,11 +7,11 @@
 #include "affmatch/io/results.hpp"
 #include "affmatch/io/text_files.hpp"
 #include "affmatch/report/report.hpp"
+#include "codecs/codecs.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "files/read_file.hpp"
 #include "inputs.hpp"
-#include "io/src/codecs.hpp"
-#include "io/src/read_file.hpp"
 
 namespace affmatch::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include "affmatch/io/text_files.hpp"
 #include "affmatch/report/report.hpp"
 #include "commands.hpp"
-#include "io/src/read_file.hpp"
-#include "io/src/text.hpp"
+#include "files/read_file.hpp"
+#include "io/text.hpp"
 
 namespace affmatch::cli {
 namespace {

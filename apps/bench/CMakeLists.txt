@@ -9,7 +9,7 @@ endforeach()
 target_link_libraries(bench_detector PRIVATE ${VLFEAT_LIBRARY})
 
 # The peers of `./run bench pairs`, where no others are named.
-find_package(OpenCV REQUIRED COMPONENTS imgcodecs calib3d features2d)
 add_executable(bench_peer peer.cpp)
-target_link_libraries(bench_peer PRIVATE opencv_imgcodecs opencv_calib3d opencv_features2d)
+target_link_libraries(bench_peer PRIVATE
+  affmatch_base_internal opencv_imgcodecs ${AFFMATCH_OPENCV_GEOMETRY} ${AFFMATCH_OPENCV_FEATURES})
 affmatch_warnings(bench_peer)

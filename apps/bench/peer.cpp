@@ -1,9 +1,10 @@
 // OpenCV's SIFT or ASIFT with a ratio test, as a whole process to time ourselves against.
 #include <fstream>
 #include <iostream>
-#include <opencv2/calib3d.hpp>
 #include <opencv2/features2d.hpp>
 #include <opencv2/imgcodecs.hpp>
+
+#include "base/opencv_versions.hpp"
 
 namespace {
 

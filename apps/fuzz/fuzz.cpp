@@ -2,9 +2,9 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "io/src/codecs.hpp"
-#include "io/src/parsers.hpp"
-#include "io/src/text.hpp"
+#include "codecs/codecs.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
 
 #ifndef AFFMATCH_FUZZ_TARGET
 #define AFFMATCH_FUZZ_TARGET Target::Matrix

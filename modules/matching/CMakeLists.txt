@@ -1,6 +1,6 @@
 affmatch_module(matching
-  SOURCES alignment.cpp alignment_kernels.cpp candidates.cpp competition.cpp constraint.cpp evidence.cpp guided_growth.cpp
-          instances.cpp match.cpp match_field.cpp model_refinement.cpp models.cpp nearest_neighbours.cpp
-          neighbourhoods.cpp options.cpp propagation.cpp verification.cpp
-  PUBLIC affmatch::features
-  PRIVATE opencv_calib3d opencv_imgproc hwy::hwy)
+  SOURCES candidates.cpp claim_map.cpp competition.cpp constraint.cpp fit_model.cpp guided_growth.cpp impose_model.cpp
+          instances.cpp match.cpp neighbourhoods.cpp options.cpp pair_state.cpp patch_verifier.cpp propagation.cpp
+          region_selection.cpp regions.cpp result_assembly.cpp search.cpp search_views.cpp
+  USES features models
+  PRIVATE opencv_imgproc)

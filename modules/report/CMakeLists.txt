@@ -9,6 +9,6 @@ endforeach()
 
 affmatch_module(report
   SOURCES benchmark_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp
-  PUBLIC affmatch::io
+  USES io
   PRIVATE opencv_imgproc $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(affmatch_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "affmatch/evaluation/accuracy.hpp"
-#include "evaluation/src/assignment.hpp"
+#include "assignment.hpp"
 #include "support/checks.hpp"
 
 using namespace affmatch;

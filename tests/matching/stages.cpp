@@ -4,68 +4,13 @@
 #include <opencv2/core.hpp>
 
 #include "affmatch/matching/match.hpp"
-#include "matching/src/nearest_neighbours.hpp"
 #include "scenes.hpp"
 #include "support/checks.hpp"
 
 using namespace affmatch;
 using namespace affmatch::test;
 
-namespace {
-
-void checkAgainstBruteForce(const detail::NeighbourTable& table, const cv::Mat& own, const cv::Mat& other) {
-  for (int i = 0; i < own.rows; ++i) {
-    std::vector<detail::Neighbour> all(table.k());
-    for (int j = 0; j < other.rows; ++j)
-      all.push_back({cvRound(cv::norm(own.row(i), other.row(j), cv::NORM_L2SQR)), j});
-    std::sort(all.begin(), all.end());
-    for (int k = 0; k < table.k(); ++k)
-      BOOST_REQUIRE(table[i][k].index == all[k].index && table[i][k].distance == all[k].distance);
-  }
-}
-
-/// Two cameras before a wall, with one point in twenty off it, and one match in ten wrong.
-struct WallScene {
-  Eigen::Matrix3d camera = (Eigen::Matrix3d() << 900, 0, 500, 0, 900, 400, 0, 0, 1).finished();
-  Eigen::Matrix3d rotation = Eigen::AngleAxisd(0.3, Eigen::Vector3d(0.1, 1, 0.05).normalized()).toRotationMatrix();
-  Eigen::Vector3d translation = Eigen::Vector3d(-3, 0.2, 0.6);
-  std::vector<Match> matches;
-
-  WallScene() {
-    Random random(1);
-    for (int i = 0; i < 2000; ++i) {
-      Eigen::Vector3d point = 10 * random.point(0.4).homogeneous();
-      if (i % 20 == 0) point.z() -= random.uniform(1, 3);
-      Match& match = matches.emplace_back();
-      match.a.centre = (camera * point).hnormalized();
-      match.b.centre =
-          (camera * (rotation * point + translation)).hnormalized() + random.point(i % 10 == 1 ? 200 : 0.3);
-    }
-  }
-};
-
-}  // namespace
-
 BOOST_AUTO_TEST_SUITE(matching)
-
-BOOST_AUTO_TEST_CASE(nearest_neighbours_are_exact_in_both_directions) {
-  for (const auto& [rowsA, rowsB, length, levels] :
-       {std::tuple(301, 205, 128, 256), {130, 2, 5, 256}, {250, 99, 3, 2}}) {
-    cv::Mat1b a(rowsA, length);
-    cv::Mat1b b(rowsB, length);
-    cv::RNG(1).fill(a, cv::RNG::UNIFORM, 0, levels);
-    cv::RNG(2).fill(b, cv::RNG::UNIFORM, 0, levels);
-    const detail::NearestNeighbours found = detail::findNearestNeighbours(a, b, 4);
-    checkAgainstBruteForce(found.ofA, a, b);
-    checkAgainstBruteForce(found.ofB, b, a);
-  }
-}
-
-BOOST_AUTO_TEST_CASE(more_than_262144_float_descriptors_are_searched) {
-  cv::Mat1f many(270000, 8);
-  cv::RNG(1).fill(many, cv::RNG::NORMAL, 0, 1e-3);
-  BOOST_TEST(detail::findNearestNeighbours(many.row(269999), many, 2).ofA[0][0].index == 269999);
-}
 
 BOOST_AUTO_TEST_CASE(the_overlap_decides_whether_a_match_agrees) {
   Random random(2);
@@ -108,24 +53,6 @@ BOOST_AUTO_TEST_CASE(the_stages_one_by_one_give_what_the_pipeline_does) {
     BOOST_TEST(matchFeatures(few, b).matches.empty());
     BOOST_TEST(matchFeatures(b, few).matches.empty());
   }
-}
-
-BOOST_FIXTURE_TEST_CASE(a_fundamental_matrix_survives_a_dominant_plane, WallScene) {
-  MatchOptions options;
-  options.model = Model::Fundamental;
-  const Eigen::Matrix3d essential = camera.transpose() * fitModel(matches, options).value().matrix * camera;
-  CHECK_NEAR(static_cast<double>(matches.size()), 1800, 5);
-  BOOST_TEST((translation.normalized().transpose() * essential).norm() < 0.005 * essential.norm());
-}
-
-BOOST_FIXTURE_TEST_CASE(intrinsics_give_the_relative_pose, WallScene) {
-  MatchOptions options;
-  options.model = Model::Essential;
-  checkFails([&] { return fitModel(matches, options); }, "needs the intrinsics");
-  options.intrinsicsA = camera;
-  const RelativePose pose = fitModel(matches, options).value().pose.value();
-  BOOST_TEST((pose.rotation - rotation).norm() < 0.002);
-  BOOST_TEST((pose.translation - translation.normalized()).norm() < 0.003);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,11 +1,11 @@
 #include "affmatch/opencv/adapters.hpp"
 
-#include <opencv2/calib3d.hpp>
 #include <opencv2/core/eigen.hpp>
 #include <opencv2/stitching.hpp>
 
 #include "affmatch/matching/match.hpp"
 #include "affmatch/opencv/stitching.hpp"
+#include "base/opencv_versions.hpp"
 #include "scenes.hpp"
 #include "support/checks.hpp"
 

@@ -26,7 +26,7 @@ def build(source, folder, *options, target="all"):
 
 
 def check_examples_against(prefix, scratch):
-    build(shutil.copytree(ROOT / "apps/examples", scratch / "examples"), scratch / "built",
+    build(shutil.copytree(ROOT / "tests/releases/0.1/examples", scratch / "examples"), scratch / "built",
           f"-DCMAKE_PREFIX_PATH={prefix}", target="example_match_pair")
     assert int(call(scratch / "built/example_match_pair", A, B).split()[0]) > 3000
     assert call(prefix / "bin/affmatch", "--version").startswith("affmatch ")

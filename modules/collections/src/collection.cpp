@@ -4,9 +4,10 @@
 #include <set>
 
 #include "affmatch/io/files.hpp"
-#include "features/src/parallel.hpp"
-#include "plan.hpp"
-#include "work.hpp"
+#include "base/parallel.hpp"
+#include "collections/plan.hpp"
+#include "collections/tasks.hpp"
+#include "features/report_progress.hpp"
 
 namespace affmatch {
 namespace {
@@ -58,8 +59,8 @@ class ImageCache {
 void extractImages(const std::filesystem::path& folder, CollectionPlan& plan, const CollectionOptions& options) {
   const std::vector<std::string> names = plan.pendingImages();
   for (std::size_t i = 0; i < names.size(); ++i) {
-    detail::report(options.progress, "images",
-                   kExtractionShare * static_cast<double>(i) / static_cast<double>(names.size()));
+    detail::reportProgress(options.progress, "images",
+                           kExtractionShare * static_cast<double>(i) / static_cast<double>(names.size()));
     std::optional<detail::ImageRecord> record;
     try {
       record = detail::extractImage(folder, names[i], options);
@@ -82,7 +83,7 @@ void matchPairs(const std::filesystem::path& folder, CollectionPlan& plan, const
     cache.holdFor({first, last});
     while (first != last) {
       const double done = static_cast<double>(first - pairs.begin()) / static_cast<double>(pairs.size());
-      detail::report(options.progress, "pairs", kExtractionShare + (1 - kExtractionShare) * done);
+      detail::reportProgress(options.progress, "pairs", kExtractionShare + (1 - kExtractionShare) * done);
       const Pair* const batch = &*first;
       std::vector<std::optional<detail::PairRecord>> records(std::min<std::size_t>(batchSize, last - first));
       detail::parallelFor(records.size(), 1, [&](std::size_t i) {
@@ -105,7 +106,7 @@ CollectionSummary matchCollection(const std::filesystem::path& folder, const std
   CollectionPlan plan(folder, database, options);
   extractImages(folder, plan, options);
   matchPairs(folder, plan, options);
-  detail::report(options.progress, "done", 1);
+  detail::reportProgress(options.progress, "done", 1);
   return plan.summary();
 }
 

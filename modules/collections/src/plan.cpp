@@ -1,11 +1,11 @@
-#include "plan.hpp"
+#include "collections/plan.hpp"
 
 #include <algorithm>
 
-#include "io/src/folders.hpp"
-#include "io/src/parsers.hpp"
-#include "io/src/read_file.hpp"
-#include "io/src/text.hpp"
+#include "files/read_file.hpp"
+#include "io/folders.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "benchmark.hpp"
+#include "evaluation/benchmark.hpp"
 
 #include <algorithm>
 

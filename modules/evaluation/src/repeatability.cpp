@@ -7,9 +7,9 @@
 #include "affmatch/geometry/overlap.hpp"
 #include "affmatch/geometry/transform.hpp"
 #include "assignment.hpp"
-#include "features/src/parallel.hpp"
-#include "geometry/src/box_tree.hpp"
-#include "matching/src/nearest_neighbours.hpp"
+#include "base/parallel.hpp"
+#include "features/nearest_neighbours.hpp"
+#include "geometry/box_tree.hpp"
 
 namespace affmatch {
 namespace {

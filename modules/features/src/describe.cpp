@@ -1,12 +1,12 @@
-#include "describe.hpp"
+#include "features/describe.hpp"
 
 #include <tuple>
 #include <utility>
 
-#include "geometry/src/numeric.hpp"
-#include "parallel.hpp"
-#include "patch_kernels.hpp"
-#include "patch_sampler.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "features/patch_kernels.hpp"
+#include "imaging/patch_sampler.hpp"
 
 namespace affmatch::detail {
 namespace {

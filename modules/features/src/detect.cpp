@@ -3,12 +3,13 @@
 #include <array>
 #include <stdexcept>
 
-#include "describe.hpp"
-#include "names.hpp"
+#include "base/names.hpp"
+#include "base/parallel.hpp"
+#include "features/describe.hpp"
+#include "features/prepared_image.hpp"
+#include "features/report_progress.hpp"
+#include "features/shape.hpp"
 #include "opencv_detectors.hpp"
-#include "parallel.hpp"
-#include "prepared_image.hpp"
-#include "shape.hpp"
 
 namespace affmatch {
 namespace {
@@ -51,7 +52,7 @@ Detector detectorNamed(const std::string& name) {
 
 Features detectFeatures(const cv::Mat& image, const DetectOptions& options, const cv::Mat& mask) {
   validate(options);
-  detail::report(options.progress, "scale space", 0);
+  detail::reportProgress(options.progress, "scale space", 0);
   const auto pixels = std::make_shared<const detail::PreparedImage>(detail::toGreyImage(image, mask));
   const detail::Pyramid& pyramid = pixels->pyramid();
 
@@ -62,7 +63,7 @@ Features detectFeatures(const cv::Mat& image, const DetectOptions& options, cons
   const auto usable = [&](const Frame& region) { return pixels->holds(region); };
   std::vector<Detection> regions;
   for (int i = 0; i < detectors; ++i) {
-    detail::report(options.progress, "regions", 0.2 + 0.5 * i / detectors);
+    detail::reportProgress(options.progress, "regions", 0.2 + 0.5 * i / detectors);
     const int count = (budget - static_cast<int>(regions.size())) / (detectors - i);
     if (count == 0) continue;
     auto detections =
@@ -73,12 +74,12 @@ Features detectFeatures(const cv::Mat& image, const DetectOptions& options, cons
     regions.insert(regions.end(), selected.begin(), selected.end());
   }
 
-  detail::report(options.progress, "descriptors", 0.7);
+  detail::reportProgress(options.progress, "descriptors", 0.7);
   Features features = detail::orientRegions(pyramid, regions);
   features.descriptors = detail::describeFrames(pyramid, features.frames);
   features.imageSize = pixels->size();
   features.pixels = pixels;
-  detail::report(options.progress, "done", 1);
+  detail::reportProgress(options.progress, "done", 1);
   return features;
 }
 

@@ -4,10 +4,10 @@
 #include <stdexcept>
 #include <string>
 
-#include "describe.hpp"
-#include "geometry/src/numeric.hpp"
-#include "patch_kernels.hpp"
-#include "prepared_image.hpp"
+#include "base/numeric.hpp"
+#include "features/describe.hpp"
+#include "features/patch_kernels.hpp"
+#include "features/prepared_image.hpp"
 
 namespace affmatch {
 namespace {

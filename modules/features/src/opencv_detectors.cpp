@@ -3,8 +3,9 @@
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/features/opencv_types.hpp"
-#include "geometry/src/numeric.hpp"
-#include "parallel.hpp"
+#include "base/numeric.hpp"
+#include "base/opencv_versions.hpp"
+#include "base/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -90,7 +91,7 @@ std::vector<Detection> findKeypoints(const cv::Mat1b& image, cv::Feature2D& dete
 
 cv::Ptr<cv::Feature2D> createKeypointDetector(Detector detector, int count) {
   if (detector == Detector::Sift) return cv::SIFT::create();
-  if (detector == Detector::Akaze) return cv::AKAZE::create();
+  if (detector == Detector::Akaze) return createAkaze();
   constexpr int kMaxOrbRequest = 1000000;
   return cv::ORB::create(2 * std::min(count, kMaxOrbRequest));
 }

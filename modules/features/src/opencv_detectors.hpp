@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "affmatch/features/detect.hpp"
-#include "peaks.hpp"
+#include "features/peaks.hpp"
 
 namespace affmatch::detail {
 

@@ -1,6 +1,6 @@
 #include "affmatch/features/opencv_types.hpp"
 
-#include "geometry/src/numeric.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch {
 namespace {

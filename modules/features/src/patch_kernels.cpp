@@ -1,12 +1,12 @@
-#include "patch_kernels.hpp"
+#include "features/patch_kernels.hpp"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "features/src/patch_kernels.cpp"
+#define HWY_TARGET_INCLUDE "patch_kernels.cpp"
 #include <hwy/foreach_target.h>
 // This must follow foreach_target.h.
-#include "simd-inl.hpp"
+#include "base/simd-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace affmatch::detail::HWY_NAMESPACE {

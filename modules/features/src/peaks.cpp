@@ -1,13 +1,13 @@
 // Responses are made and searched in strips of rows, so they stay in the cache and never fill an image-sized buffer.
-#include "peaks.hpp"
+#include "features/peaks.hpp"
 
 #include <Eigen/LU>
 #include <optional>
 
-#include "geometry/src/numeric.hpp"
-#include "parallel.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "imaging/row_kernels.hpp"
 #include "responses.hpp"
-#include "row_kernels.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "prepared_image.hpp"
+#include "features/prepared_image.hpp"
 
 #include <opencv2/core.hpp>
 

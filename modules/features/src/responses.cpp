@@ -2,9 +2,9 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "geometry/src/numeric.hpp"
-#include "grey_image.hpp"
-#include "row_kernels.hpp"
+#include "base/numeric.hpp"
+#include "imaging/grey_image.hpp"
+#include "imaging/row_kernels.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 
-#include "pyramid.hpp"
+#include "imaging/pyramid.hpp"
 
 namespace affmatch::detail {
 

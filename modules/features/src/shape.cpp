@@ -1,13 +1,13 @@
-#include "shape.hpp"
+#include "features/shape.hpp"
 
 #include <optional>
 
 #include "affmatch/geometry/overlap.hpp"
-#include "geometry/src/box_tree.hpp"
-#include "geometry/src/numeric.hpp"
-#include "parallel.hpp"
-#include "patch_kernels.hpp"
-#include "patch_sampler.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "features/patch_kernels.hpp"
+#include "geometry/box_tree.hpp"
+#include "imaging/patch_sampler.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,16 +1,16 @@
-#include "views.hpp"
+#include "features/views.hpp"
 
 #include <Eigen/LU>
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/geometry/transform.hpp"
-#include "describe.hpp"
-#include "geometry/src/numeric.hpp"
-#include "parallel.hpp"
-#include "patch_sampler.hpp"
-#include "prepared_image.hpp"
-#include "shape.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "features/describe.hpp"
+#include "features/prepared_image.hpp"
+#include "features/shape.hpp"
+#include "imaging/patch_sampler.hpp"
 
 namespace affmatch::detail {
 namespace {

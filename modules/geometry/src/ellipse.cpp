@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "numeric.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch {
 

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "box_tree.hpp"
+#include "geometry/box_tree.hpp"
 #include "overlap_kernel.hpp"
 
 namespace affmatch {

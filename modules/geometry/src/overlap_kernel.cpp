@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "numeric.hpp"
+#include "base/numeric.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "geometry/src/overlap_kernel.cpp"
+#define HWY_TARGET_INCLUDE "overlap_kernel.cpp"
 #include <hwy/foreach_target.h>
 // These must follow foreach_target.h.
 #include <hwy/contrib/math/math-inl.h>

@@ -6,7 +6,7 @@
 #include <complex>
 #include <stdexcept>
 
-#include "numeric.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch {
 namespace {

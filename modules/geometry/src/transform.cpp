@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "numeric.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch {
 namespace {

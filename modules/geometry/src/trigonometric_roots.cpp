@@ -7,7 +7,7 @@
 #include <complex>
 
 #include "affmatch/geometry/polynomial.hpp"
-#include "numeric.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch::detail {
 namespace {

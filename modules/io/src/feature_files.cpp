@@ -3,10 +3,10 @@
 #include <numeric>
 #include <opencv2/core.hpp>
 
-#include "json.hpp"
-#include "parsers.hpp"
-#include "read_file.hpp"
-#include "text.hpp"
+#include "files/read_file.hpp"
+#include "io/json.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
 
 namespace affmatch {
 namespace {

@@ -1,10 +1,10 @@
-#include "folders.hpp"
+#include "io/folders.hpp"
 
 #include <algorithm>
 #include <map>
 #include <set>
 
-#include "read_file.hpp"
+#include "files/read_file.hpp"
 
 namespace affmatch::detail {
 namespace {

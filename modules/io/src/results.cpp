@@ -1,8 +1,8 @@
 #include "affmatch/io/results.hpp"
 
-#include "benchmark_files.hpp"
-#include "json.hpp"
-#include "text.hpp"
+#include "io/benchmark_files.hpp"
+#include "io/json.hpp"
+#include "io/text.hpp"
 
 namespace affmatch {
 namespace {

@@ -1,4 +1,4 @@
-#include "text.hpp"
+#include "io/text.hpp"
 
 #include <iconv.h>
 
@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "read_file.hpp"
+#include "files/read_file.hpp"
 
 namespace affmatch::detail {
 namespace {

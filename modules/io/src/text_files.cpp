@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
-#include "parsers.hpp"
-#include "read_file.hpp"
-#include "text.hpp"
+#include "files/read_file.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
 
 namespace affmatch {
 namespace detail {

@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "effort.hpp"
-#include "features/src/prepared_image.hpp"
+#include "features/prepared_image.hpp"
+#include "preset_limits.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -109,7 +109,7 @@ void requireMatchable(const Features& features, bool needDescriptors) {
 std::vector<Candidate> findCandidates(const Features& a, const Features& b, const MatchOptions& options) {
   detail::requireMatchable(a, true);
   detail::requireMatchable(b, true);
-  return detail::CandidateSearch(a, b, detail::effortFor(options.preset).neighbours).candidates();
+  return detail::CandidateSearch(a, b, detail::limitsOf(options.preset).neighbours).candidates();
 }
 
 }  // namespace affmatch

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "affmatch/matching/stages.hpp"
-#include "nearest_neighbours.hpp"
+#include "features/nearest_neighbours.hpp"
 
 namespace affmatch::detail {
 

@@ -2,12 +2,13 @@
 // first grow through each other, over evenly spread sites, and the ground then goes to whichever covers more.
 #include "competition.hpp"
 
-#include "local_affinity.hpp"
+#include "agreement.hpp"
+#include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-using Ground = MatchField::Ground;
+using Ground = ClaimMap::Ground;
 using Members = std::vector<Match>;
 
 // A region that will grow needs only some of its members aligned: this many, and one in kProbeStride more.
@@ -37,15 +38,15 @@ constexpr double kMinAttempts = 7500;
 
 class Competition {
  public:
-  Competition(MatchField& field, const Evidence* evidence, const Sites* sites, const MatchOptions& options)
-      : field_(field),
-        evidence_(evidence),
+  Competition(ClaimMap& claims, const PatchVerifier* verifier, const Sites* sites, const MatchOptions& options)
+      : claims_(claims),
+        verifier_(verifier),
         exclusive_(options.competeRegions),
         minSupport_(isEpipolar(options.model) && sites != nullptr ? kMinEpipolarSupport : kMinSupport),
-        settled_(field.size()),
-        conclusive_(field.size() > 0) {
+        settled_(claims.size()),
+        conclusive_(claims.size() > 0) {
     if (sites == nullptr) return;
-    growth_.emplace(field, *evidence, sites->spread);
+    growth_.emplace(claims, *verifier, sites->spread);
     sites_ = static_cast<double>(sites->spread.size());
   }
 
@@ -58,37 +59,37 @@ class Competition {
   void explore(Members members) {
     double evidence = 0;
     for (const Match& member : members) evidence += evidenceOf(member.score);
-    const int region = field_.openRegion(evidence / kChallengerEvidence);
+    const int region = claims_.openRegion(evidence / kChallengerEvidence);
     Members open;
     double contested = 0;
     double known = 0;
     for (Match& member : members) {
       member.region = region;
-      const Ground ground = field_.claimOn(member).ground;
+      const Ground ground = claims_.claimOn(member).ground;
       contested += ground == Ground::Contested ? 1 : 0;
       known += ground == Ground::Shared || ground == Ground::Taken ? 1 : 0;
       if (ground == Ground::Free || (!growth_ && ground == Ground::Shared)) open.push_back(member);
     }
     const auto count = static_cast<double>(members.size());
-    const int first = field_.size();
+    const int first = claims_.size();
     if (contested > kRivalShare * count || (growth_ && 2 * known > count) || !plant(open)) return;
 
     const std::vector<int> touched = growth_ ? growth_->growFrom(first) : std::vector<int>();
     const double support = supportFrom(first);
     if (support < minSupport_) return withdrawFrom(first);
     conclusive_ |= support >= kConclusiveSupport;
-    if (exclusive_ && isEstablished(field_.size() - first)) field_.setAuthority(region, evidence);
+    if (exclusive_ && isEstablished(claims_.size() - first)) claims_.setAuthority(region, evidence);
     std::map<int, int> contacts;
     for (const int other : touched) {
-      if (++contacts[field_.rootOf(other)] == kContactsToMerge) field_.merge(region, other);
+      if (++contacts[claims_.rootOf(other)] == kContactsToMerge) claims_.merge(region, other);
     }
   }
 
   /// Removes the regions that have no clear lead over their rivals; and all, if not even the largest has.
   void decide() {
     Regions regions;
-    for (int i = 0; i < field_.size(); ++i) {
-      if (field_.isAlive(i)) regions[field_.rootOf(field_[i].match.region)].push_back(i);
+    for (int i = 0; i < claims_.size(); ++i) {
+      if (claims_.isAlive(i)) regions[claims_.rootOf(claims_[i].match.region)].push_back(i);
     }
     const auto largest = std::max_element(
         regions.begin(), regions.end(), [](const auto& p, const auto& q) { return p.second.size() < q.second.size(); });
@@ -101,7 +102,7 @@ class Competition {
       losing.insert(losing.end(), own.begin(), own.end());
       conclusive_ &= !leads;
     }
-    for (const int i : losing) field_.remove(i);
+    for (const int i : losing) claims_.remove(i);
     if (!conclusive_) withdrawFrom(settled_);
   }
 
@@ -111,14 +112,14 @@ class Competition {
   bool isEstablished(double size) const { return size > kEstablishedShare * sites_; }
 
   void withdrawFrom(int first) {
-    for (int i = first; i < field_.size(); ++i) field_.remove(i);
+    for (int i = first; i < claims_.size(); ++i) claims_.remove(i);
   }
 
   double largestRival(const std::vector<int>& own, const Regions& regions) const {
     const std::size_t stride = own.size() / kRivalrySamples + 1;
     std::map<int, std::size_t> common;
     for (std::size_t k = 0; k < own.size(); k += stride) {
-      for (const int rival : field_.rivalsOf(field_[own[k]].match)) common[rival] += stride;
+      for (const int rival : claims_.rivalsOf(claims_[own[k]].match)) common[rival] += stride;
     }
     std::size_t largest = 0;
     for (const auto& [rival, ground] : common) {
@@ -135,41 +136,41 @@ class Competition {
         growth_ ? std::min(members.size(), kProbedMembers + members.size() / kProbeStride) : members.size();
     for (std::size_t k = 0; k < count; ++k) probes.push_back(members[k * members.size() / count]);
     probes_ += count;
-    std::vector<Placed> aligned;
-    if (evidence_ != nullptr) {
-      aligned = evidence_->verifyDetected(probes);
+    std::vector<VerifiedMatch> aligned;
+    if (verifier_ != nullptr) {
+      aligned = verifier_->verifyDetected(probes);
     } else {
       for (const Match& probe : probes) aligned.push_back({probe, 1, probe.score});
     }
     if (aligned.size() < std::clamp<std::size_t>(probes.size() / 2, 1, kMinAligned)) return false;
-    for (const Placed& placed : aligned) {
-      if (field_.claimOn(placed.match).ground < Ground::Taken) field_.add(placed);
+    for (const VerifiedMatch& verified : aligned) {
+      if (claims_.claimOn(verified.match).ground < Ground::Taken) claims_.add(verified);
     }
     return true;
   }
 
   /// How many separate patches the matches from `first` on amount to: those that overlap share their evidence.
   double supportFrom(int first) const {
-    const int count = field_.size() - first;
+    const int count = claims_.size() - first;
     if (!growth_ || count >= kAmpleMatches) return count;
     double support = 0;
-    for (int i = first; i < field_.size(); ++i) {
-      const Eigen::Matrix2d toPatch = SharedPixels(field_[i].match.local).fromA / (kPatchRadius * field_[i].step);
+    for (int i = first; i < claims_.size(); ++i) {
+      const Eigen::Matrix2d toPatch = SharedPixels(claims_[i].match.local).fromA / (kPatchRadius * claims_[i].step);
       int sharing = 0;
-      for (int j = first; j < field_.size(); ++j) {
+      for (int j = first; j < claims_.size(); ++j) {
         sharing +=
-            static_cast<int>((toPatch * (field_[j].match.a.centre - field_[i].match.a.centre)).squaredNorm() < 1);
+            static_cast<int>((toPatch * (claims_[j].match.a.centre - claims_[i].match.a.centre)).squaredNorm() < 1);
       }
-      support += (1 + kDistinctnessBonus * field_[i].distinctness) / sharing;
+      support += (1 + kDistinctnessBonus * claims_[i].distinctness) / sharing;
     }
     return support;
   }
 
-  MatchField& field_;
-  const Evidence* evidence_;
+  ClaimMap& claims_;
+  const PatchVerifier* verifier_;
   bool exclusive_;
   double minSupport_;
-  int settled_;  // how many of the field's matches were there before
+  int settled_;  // how many of the map's matches were there before
   bool conclusive_;
   std::optional<GuidedGrowth> growth_;
   double sites_ = 0;
@@ -178,9 +179,9 @@ class Competition {
 
 }  // namespace
 
-void compete(MatchField& field, const std::map<int, std::vector<Match>>& seeds, const Evidence* evidence,
+void compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const PatchVerifier* verifier,
              const Sites* sites, const MatchOptions& options) {
-  Competition competition(field, evidence, sites, options);
+  Competition competition(claims, verifier, sites, options);
   for (auto seed = seeds.begin(); seed != seeds.end() && competition.hasBudget(); ++seed)
     competition.explore(seed->second);
   competition.decide();

@@ -1,6 +1,6 @@
 #include "constraint.hpp"
 
-#include "local_affinity.hpp"
+#include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -3,18 +3,9 @@
 #include <Eigen/LU>
 
 #include "affmatch/matching/result.hpp"
+#include "models/residuals.hpp"
 
 namespace affmatch::detail {
-
-inline bool isEpipolar(Model model) { return model == Model::Fundamental || model == Model::Essential; }
-
-/// The transfer error, or the distance from the epipolar line, in shared pixels whose sides in B are `pixelInB`.
-inline double modelError(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Vector2d& a, const Eigen::Vector2d& b,
-                         const Eigen::Matrix2d& pixelInB) {
-  const Eigen::Vector3d image = matrix.leftCols<2>() * a + matrix.col(2);
-  if (!isEpipolar(kind)) return (pixelInB.inverse() * (image.head<2>() / image.z() - b)).norm();
-  return std::abs(image.head<2>().dot(b) + image.z()) / (pixelInB.transpose() * image.head<2>()).norm();
-}
 
 /// A model as a test for matches. The default admits all.
 struct Constraint {

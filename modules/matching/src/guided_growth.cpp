@@ -1,8 +1,9 @@
 #include "guided_growth.hpp"
 
-#include "features/src/parallel.hpp"
-#include "features/src/peaks.hpp"
-#include "local_affinity.hpp"
+#include "agreement.hpp"
+#include "base/parallel.hpp"
+#include "features/peaks.hpp"
+#include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -54,11 +55,11 @@ Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features,
   return sites;
 }
 
-GuidedGrowth::GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites)
-    : field_(field),
-      evidence_(evidence),
+GuidedGrowth::GuidedGrowth(ClaimMap& claims, const PatchVerifier& verifier, std::vector<Site> sites)
+    : claims_(claims),
+      verifier_(verifier),
       sites_(std::move(sites)),
-      grid_(siteLayout(evidence.anchor(), kSpacingsPerCell * field.rules().spacing)),
+      grid_(siteLayout(verifier.anchor(), kSpacingsPerCell * claims.rules().spacing)),
       states_(sites_.size()) {
   for (const Site& site : sites_) grid_.add(site.frame.centre);
 }
@@ -69,8 +70,8 @@ std::vector<int> GuidedGrowth::growFrom(int first) {
   waiting_.clear();
   const std::size_t before = attempts_;
   for (int next = first;;) {
-    for (; next < field_.size(); ++next) offerSitesAround(next);
-    const std::size_t earned = kFreeAttempts + kAttemptsPerMatch * static_cast<std::size_t>(field_.size() - first);
+    for (; next < claims_.size(); ++next) offerSitesAround(next);
+    const std::size_t earned = kFreeAttempts + kAttemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
     const std::vector<int> wave = nextWave(earned - (attempts_ - before));
     if (wave.empty()) return touched;
     attempts_ += wave.size();
@@ -81,7 +82,7 @@ std::vector<int> GuidedGrowth::growFrom(int first) {
 }
 
 void GuidedGrowth::growUnderModel(int region) {
-  const Constraint& model = evidence_.constraint();
+  const Constraint& model = verifier_.constraint();
   std::vector<Attempt> attempts(sites_.size());
   parallelFor(sites_.size(), kSitesPerTask, [&](std::size_t i) {
     const Affinity prediction = linearised(model.matrix, sites_[i].frame.centre);
@@ -89,25 +90,25 @@ void GuidedGrowth::growUnderModel(int region) {
     attempts[i] = attempt(static_cast<int>(i), prediction, region, model.maxError, 1);
   });
   std::vector<int> touched;
-  const int first = field_.size();
+  const int first = claims_.size();
   for (std::size_t i = 0; i < sites_.size(); ++i) settle(static_cast<int>(i), attempts[i], touched);
 
   // Among thousands of trials a few patches correlate by chance, and they would confirm whatever the model says.
-  for (int i = first; i < field_.size(); ++i) {
-    const Match& match = field_[i].match;
-    const SharedPixels reach = reachAround(match, field_.rules().spacing);
+  for (int i = first; i < claims_.size(); ++i) {
+    const Match& match = claims_[i].match;
+    const SharedPixels reach = reachAround(match, claims_.rules().spacing);
     int company = 0;
-    field_.forEachNear({match.a.centre, reach.inA}, [&](int other) {
+    claims_.forEachNear({match.a.centre, reach.inA}, [&](int other) {
       company +=
-          static_cast<int>(other != i && (reach.fromA * (field_[other].match.a.centre - match.a.centre)).norm() < 1);
+          static_cast<int>(other != i && (reach.fromA * (claims_[other].match.a.centre - match.a.centre)).norm() < 1);
     });
-    if (company < kMinCompany) field_.remove(i);
+    if (company < kMinCompany) claims_.remove(i);
   }
 }
 
 void GuidedGrowth::offerSitesAround(int match) {
-  const Match& parent = field_[match].match;
-  const SharedPixels reach = reachAround(parent, field_.rules().spacing);
+  const Match& parent = claims_[match].match;
+  const SharedPixels reach = reachAround(parent, claims_.rules().spacing);
   grid_.forEachNear({parent.a.centre, reach.inA}, [&](int site) {
     SiteState& state = states_[site];
     if (state.growth != growth_) state = {growth_, -1, 1, 1 / kRetryShare, false, false};
@@ -146,17 +147,17 @@ std::vector<int> GuidedGrowth::nextWave(std::size_t most) {
 
 GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
   const Eigen::Vector2d& point = sites_[site].frame.centre;
-  const Placed& parent = field_[states_[site].parent];
-  const SharedPixels reach = reachAround(parent.match, field_.rules().spacing);
+  const VerifiedMatch& parent = claims_[states_[site].parent];
+  const SharedPixels reach = reachAround(parent.match, claims_.rules().spacing);
   const SharedPixels shared(parent.match.local);
-  const int region = field_.rootOf(parent.match.region);
+  const int region = claims_.rootOf(parent.match.region);
   AffinityFit fit(point, parent.match.b.centre);
   const Eigen::Vector2d middle = (point + parent.match.a.centre) / 2;
-  field_.forEachNear({middle, 0.75 * reach.inA}, [&](int index) {
-    const Match& match = field_[index].match;
-    if (field_.rootOf(match.region) != region) return;
+  claims_.forEachNear({middle, 0.75 * reach.inA}, [&](int index) {
+    const Match& match = claims_[index].match;
+    if (claims_.rootOf(match.region) != region) return;
     const double weight = 1 / square((reach.fromA * (match.a.centre - point)).squaredNorm() + square(kWeightSoftening));
-    const Eigen::Matrix2d axes = kPatchAxes * field_[index].step * shared.inA;
+    const Eigen::Matrix2d axes = kPatchAxes * claims_[index].step * shared.inA;
     fit.addPoints(match.a.centre, match.b.centre, weight);
     const bool guided = match.kind == MatchKind::Guided;
     fit.addAxes(axes, (guided ? affinityBetween(match.a, match.b).linear : match.local) * axes, weight);
@@ -174,27 +175,28 @@ GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction
   if (sites_[site].feature < 0) frame.axes = kSiteScale * shared.inA;
   const Frame predicted = transformed(frame, prediction);
   const Match proposal{frame, predicted, prediction.linear, 0, 0, region, MatchKind::Guided, sites_[site].feature};
-  if (!evidence_.target().contains(predicted.centre) || !evidence_.constraint().admits(proposal, doubt)) return {};
-  if (field_.claimOn(proposal).ground >= MatchField::Ground::Taken) return {true, {}};
+  if (!verifier_.target().contains(predicted.centre) || !verifier_.constraint().admits(proposal, doubt)) return {};
+  if (claims_.claimOn(proposal).ground >= ClaimMap::Ground::Taken) return {true, {}};
 
-  std::optional<Placed> placed = evidence_.verify(proposal, doubt, likelyStep);
-  if (!placed || (shared.fromB * (placed->match.b.centre - predicted.centre)).norm() > doubt) return {};
-  Match& match = placed->match;
+  std::optional<VerifiedMatch> verified = verifier_.verify(proposal, doubt, likelyStep);
+  if (!verified || (shared.fromB * (verified->match.b.centre - predicted.centre)).norm() > doubt) return {};
+  Match& match = verified->match;
   match.b.axes = match.local * frame.axes;
-  if (frameOverlap(predicted, match.b) < evidence_.minOverlap()) return {};
+  if (frameOverlap(predicted, match.b) < verifier_.minOverlap()) return {};
   match.local = prediction.linear;  // the aligned affinity lives on in the frames
   match.overlap = shapeOverlap(match);
-  return {false, placed};
+  return {false, verified};
 }
 
 void GuidedGrowth::settle(int site, const Attempt& attempt, std::vector<int>& touched) {
-  states_[site].settled = attempt.needless || attempt.placed;
-  if (!attempt.placed) return;
-  const MatchField::Claim claim = field_.claimOn(attempt.placed->match);  // others of the same wave may have come first
-  if (claim.ground >= MatchField::Ground::Taken) return;
-  const int holder = claim.holder < 0 ? -1 : field_.rootOf(field_[claim.holder].match.region);
-  if (holder >= 0 && holder != field_.rootOf(attempt.placed->match.region)) touched.push_back(holder);
-  field_.add(*attempt.placed);
+  states_[site].settled = attempt.needless || attempt.verified;
+  if (!attempt.verified) return;
+  const ClaimMap::Claim claim =
+      claims_.claimOn(attempt.verified->match);  // others of the same wave may have come first
+  if (claim.ground >= ClaimMap::Ground::Taken) return;
+  const int holder = claim.holder < 0 ? -1 : claims_.rootOf(claims_[claim.holder].match.region);
+  if (holder >= 0 && holder != claims_.rootOf(attempt.verified->match.region)) touched.push_back(holder);
+  claims_.add(*attempt.verified);
 }
 
 }  // namespace affmatch::detail

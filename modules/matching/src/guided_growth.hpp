@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "evidence.hpp"
-#include "match_field.hpp"
+#include "claim_map.hpp"
+#include "patch_verifier.hpp"
 
 namespace affmatch::detail {
 
@@ -26,15 +26,15 @@ Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features,
 /// accepted in a fixed order.
 class GuidedGrowth {
  public:
-  GuidedGrowth(MatchField& field, const Evidence& evidence, std::vector<Site> sites);
+  GuidedGrowth(ClaimMap& claims, const PatchVerifier& verifier, std::vector<Site> sites);
 
-  /// Grows from the field's matches from `first` on. Returns the older region that each new match has touched, if any.
+  /// Grows from the map's matches from `first` on. Returns the older region that each new match has touched, if any.
   std::vector<int> growFrom(int first);
 
   /// How many alignments have been tried.
   std::size_t attempts() const { return attempts_; }
 
-  /// Tries every site where the evidence's homography or affinity puts it, for `region`.
+  /// Tries every site where the verifier's homography or affinity puts it, for `region`.
   void growUnderModel(int region);
 
  private:
@@ -49,7 +49,7 @@ class GuidedGrowth {
 
   struct Attempt {
     bool needless = false;  // the ground is taken or contested
-    std::optional<Placed> placed;
+    std::optional<VerifiedMatch> verified;
   };
 
   void offerSitesAround(int match);
@@ -58,8 +58,8 @@ class GuidedGrowth {
   Attempt attempt(int site, const Affinity& prediction, int region, double doubt, double likelyStep) const;
   void settle(int site, const Attempt& attempt, std::vector<int>& touched);
 
-  MatchField& field_;
-  const Evidence& evidence_;
+  ClaimMap& claims_;
+  const PatchVerifier& verifier_;
   std::vector<Site> sites_;
   PointGrid grid_;
   std::vector<SiteState> states_;

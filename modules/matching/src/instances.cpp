@@ -5,7 +5,7 @@
 
 #include "affmatch/matching/stages.hpp"
 #include "constraint.hpp"
-#include "verification.hpp"
+#include "regions.hpp"
 
 namespace affmatch::detail {
 namespace {

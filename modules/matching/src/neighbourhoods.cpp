@@ -3,7 +3,7 @@
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
-#include "local_affinity.hpp"
+#include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
 namespace {

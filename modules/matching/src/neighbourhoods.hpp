@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "affmatch/matching/stages.hpp"
-#include "point_grid.hpp"
+#include "geometry/point_grid.hpp"
 
 namespace affmatch::detail {
 

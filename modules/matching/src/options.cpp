@@ -3,15 +3,14 @@
 #include <array>
 #include <stdexcept>
 
-#include "affmatch/matching/result.hpp"
-#include "effort.hpp"
-#include "features/src/names.hpp"
-#include "features/src/views.hpp"
+#include "affmatch/matching/match.hpp"
+#include "base/names.hpp"
+#include "features/prepared_image.hpp"
+#include "preset_limits.hpp"
 
 namespace affmatch {
 namespace {
 
-constexpr std::array kModelNames{"none", "affine", "homography", "fundamental", "essential"};
 constexpr std::array kPresetNames{"fast", "default", "thorough"};
 
 bool isCameraMatrix(const Eigen::Matrix3d& k) {
@@ -20,15 +19,21 @@ bool isCameraMatrix(const Eigen::Matrix3d& k) {
 
 }  // namespace
 
-const char* toString(Model model) { return kModelNames.at(static_cast<std::size_t>(model)); }
-
 const char* toString(Preset preset) { return kPresetNames.at(static_cast<std::size_t>(preset)); }
 
 const char* toString(MatchKind kind) { return kind == MatchKind::Detected ? "detected" : "guided"; }
 
-Model modelNamed(const std::string& name) { return detail::enumeratorNamed<Model>(name, kModelNames, "model"); }
-
 Preset presetNamed(const std::string& name) { return detail::enumeratorNamed<Preset>(name, kPresetNames, "preset"); }
+
+DetectOptions detectionOptions(const MatchOptions& options, cv::Size imageSize) {
+  DetectOptions detection = options.detection;
+  detection.progress = nullptr;
+  if (detection.maxRegions != 0) return detection;
+  const auto detectors = static_cast<double>(detection.detectors.size() + detection.keypointDetectors.size());
+  const int usual = detail::defaultRegionCount(static_cast<double>(imageSize.width) * imageSize.height);
+  detection.maxRegions = static_cast<int>(detail::limitsOf(options.preset).regionShare * detectors * usual);
+  return detection;
+}
 
 void validate(const MatchOptions& options) {
   const auto require = [](bool condition, const char* cause) {
@@ -47,7 +52,7 @@ void validate(const MatchOptions& options) {
           "several instances cannot share a fundamental or essential matrix");
 }
 
-detail::Effort detail::effortFor(Preset preset) {
+detail::PresetLimits detail::limitsOf(Preset preset) {
   switch (preset) {
     case Preset::Fast:
       return {0.5, 3, 2500, 1, 100};

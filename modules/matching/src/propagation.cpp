@@ -3,8 +3,9 @@
 #include <stdexcept>
 
 #include "affmatch/matching/stages.hpp"
+#include "agreement.hpp"
 #include "candidates.hpp"
-#include "local_affinity.hpp"
+#include "geometry/local_affinity.hpp"
 #include "neighbourhoods.hpp"
 
 namespace affmatch {

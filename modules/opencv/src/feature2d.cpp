@@ -5,11 +5,11 @@
 
 #include "affmatch/features/opencv_types.hpp"
 #include "affmatch/opencv/adapters.hpp"
-#include "features/src/describe.hpp"
-#include "features/src/grey_image.hpp"
-#include "features/src/parallel.hpp"
-#include "features/src/shape.hpp"
-#include "geometry/src/numeric.hpp"
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "features/describe.hpp"
+#include "features/shape.hpp"
+#include "imaging/grey_image.hpp"
 
 namespace affmatch {
 namespace detail {

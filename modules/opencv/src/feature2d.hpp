@@ -3,7 +3,7 @@
 #include <opencv2/features2d.hpp>
 
 #include "affmatch/features/detect.hpp"
-#include "features/src/patch_kernels.hpp"
+#include "features/patch_kernels.hpp"
 
 namespace affmatch::detail {
 

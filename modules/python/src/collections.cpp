@@ -3,8 +3,8 @@
 #include <pybind11/stl/filesystem.h>
 
 #include "bindings.hpp"
-#include "collections/src/plan.hpp"
-#include "collections/src/work.hpp"
+#include "collections/plan.hpp"
+#include "collections/tasks.hpp"
 
 namespace affmatch::python {
 namespace {

@@ -10,7 +10,7 @@
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/match.hpp"
 #include "bindings.hpp"
-#include "features/src/prepared_image.hpp"
+#include "features/prepared_image.hpp"
 
 namespace affmatch::python {
 namespace {

@@ -1,5 +1,5 @@
-#include "html.hpp"
-#include "io/src/benchmark_files.hpp"
+#include "io/benchmark_files.hpp"
+#include "report/html.hpp"
 
 namespace affmatch::detail {
 namespace {

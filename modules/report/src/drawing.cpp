@@ -1,7 +1,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/report/report.hpp"
-#include "geometry/src/numeric.hpp"
+#include "base/numeric.hpp"
 #include "picture.hpp"
 
 namespace affmatch {

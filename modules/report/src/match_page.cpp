@@ -1,9 +1,9 @@
 #include "affmatch/io/results.hpp"
 #include "affmatch/report/report.hpp"
-#include "html.hpp"
-#include "io/src/codecs.hpp"
-#include "io/src/json.hpp"
+#include "codecs/codecs.hpp"
+#include "io/json.hpp"
 #include "picture.hpp"
+#include "report/html.hpp"
 
 namespace affmatch {
 namespace {

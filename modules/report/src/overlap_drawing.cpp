@@ -1,8 +1,8 @@
 #include "affmatch/geometry/crossings.hpp"
 #include "affmatch/geometry/overlap.hpp"
 #include "affmatch/report/report.hpp"
-#include "geometry/src/numeric.hpp"
-#include "io/src/text.hpp"
+#include "base/numeric.hpp"
+#include "io/text.hpp"
 
 namespace affmatch {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <opencv2/imgproc.hpp>
 
-#include "features/src/grey_image.hpp"
+#include "imaging/grey_image.hpp"
 
 namespace affmatch::detail {
 

@@ -6,19 +6,15 @@
 
 #include "affmatch/features/detect.hpp"
 #include "affmatch/features/progress.hpp"
+#include "affmatch/models/model.hpp"
 
 namespace affmatch {
-
-/// The one relation that all matches must obey. With None, surfaces may bend and objects move apart.
-enum class Model { None, Affine, Homography, Fundamental, Essential };
 
 /// Trades time for reach: how many regions, candidates, guided matches and simulated views.
 enum class Preset { Fast, Default, Thorough };
 
-/// The enumerators' names in lower case. The inverses throw std::invalid_argument, listing the names.
-const char* toString(Model model);
+/// The enumerators' names in lower case. The inverse throws std::invalid_argument, listing the names.
 const char* toString(Preset preset);
-Model modelNamed(const std::string& name);
 Preset presetNamed(const std::string& name);
 
 struct MatchOptions {

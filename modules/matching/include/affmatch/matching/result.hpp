@@ -45,23 +45,6 @@ struct Region {
   Affinity affinity;  ///< The least-squares fit to its matches, from A to B.
 };
 
-/// X_b = rotation * X_a + translation, with |translation| = 1.
-struct RelativePose {
-  Eigen::Matrix3d essential;
-  Eigen::Matrix3d rotation;
-  Eigen::Vector3d translation;
-};
-
-struct FittedModel {
-  Model kind = Model::None;
-  /// On pixels: b ~ matrix * a for an affinity or a homography, and b' * matrix * a = 0 for the epipolar models.
-  Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
-  /// Of the matches that obey it, in pixels of the coarser image.
-  double medianError = 0;
-  /// For Model::Essential.
-  std::optional<RelativePose> pose;
-};
-
 /// One copy of A in B.
 struct Instance {
   std::vector<int> regions;

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <opencv2/core/utility.hpp>
+#include <vector>
+
+namespace affmatch::detail {
+
+/// Calls body(begin, end) for consecutive chunks of `grain` items, on OpenCV's threads.
+/// The chunks do not depend on the number of threads, so neither do the results.
+template <class Body>
+void parallelChunks(std::size_t count, std::size_t grain, const Body& body) {
+  const auto chunks = static_cast<int>((count + grain - 1) / grain);
+  const auto run = [&](const cv::Range& range) {
+    for (int chunk = range.start; chunk < range.end; ++chunk) body(chunk * grain, std::min(count, (chunk + 1) * grain));
+  };
+  if (chunks > 1) {
+    cv::parallel_for_({0, chunks}, run);
+  } else {
+    run({0, chunks});
+  }
+}
+
+template <class Body>
+void parallelFor(std::size_t count, std::size_t grain, const Body& body) {
+  parallelChunks(count, grain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+/// Calls body(begin, end, found) for each chunk, and joins what they found in order.
+template <class Item, class Body>
+std::vector<Item> parallelCollect(std::size_t count, std::size_t grain, const Body& body) {
+  std::vector<std::vector<Item>> parts((count + grain - 1) / grain);
+  parallelChunks(count, grain, [&](std::size_t begin, std::size_t end) { body(begin, end, parts[begin / grain]); });
+  std::size_t total = 0;
+  for (const auto& part : parts) total += part.size();
+  std::vector<Item> joined;
+  joined.reserve(total);
+  for (const auto& part : parts) joined.insert(joined.end(), part.begin(), part.end());
+  return joined;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,104 @@
+#include "affmatch/io/image.hpp"
+
+#include <opencv2/core.hpp>
+
+#include "codecs/codecs.hpp"
+#include "codecs/exif.hpp"
+#include "files/read_file.hpp"
+
+namespace affmatch {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr double kMaxAddressablePixels = 1e9;  // the patch sampler addresses 16-bit samples with 32-bit offsets
+constexpr std::uint64_t kMaxSide = 1000000;    // pixels
+
+using Decoder = detail::StoredImage (*)(std::string_view, const ReadImageOptions&);
+
+Decoder decoderFor(std::string_view bytes) {
+  const auto has = [&](std::string_view mark, std::size_t at = 0) {
+    return bytes.size() >= at && bytes.substr(at, mark.size()) == mark;
+  };
+  if (has("\xFF\xD8")) return detail::decodeJpeg;
+  if (has("\x89PNG")) return detail::decodePng;
+  if (has("II*\0"sv) || has("MM\0*"sv) || has("II+\0"sv) || has("MM\0+"sv)) return detail::decodeTiff;
+  if (has("RIFF") && has("WEBP", 8)) return detail::decodeWebp;
+  if (has("BM") && has("\0\0\0"sv, 15)) return detail::decodeBmp;
+  if (has("P") && bytes.size() > 2 && bytes[1] >= '1' && bytes[1] <= '6' && bytes[2] <= '#') return detail::decodePnm;
+  throw std::runtime_error("not an image in a supported format (JPEG, PNG, TIFF, WebP, BMP or PNM)");
+}
+
+std::string toText(std::uint64_t width, std::uint64_t height) {
+  return std::to_string(width) + "x" + std::to_string(height);
+}
+
+/// Undoes EXIF's orientation code: 5 to 8 are 1 to 4 after a transposition.
+cv::Mat upright(cv::Mat pixels, int orientation) {
+  if (orientation < 2 || orientation > 8) return pixels;
+  if (orientation > 4) pixels = pixels.t();
+  constexpr int kFlipCodes[] = {1, -1, 0};  // about the vertical, both, the horizontal
+  if ((orientation - 1) % 4 > 0) cv::flip(pixels, pixels, kFlipCodes[(orientation - 1) % 4 - 1]);
+  return pixels;
+}
+
+}  // namespace
+
+namespace detail {
+
+cv::Size checkedSize(std::uint64_t width, std::uint64_t height, const ReadImageOptions& options) {
+  if (width == 0 || height == 0) throw std::runtime_error("the image has no pixels");
+  const double pixels = static_cast<double>(width) * static_cast<double>(height);
+  if (!(pixels <= options.maxMegapixels * 1e6)) {
+    throw std::runtime_error(
+        cv::format("the image is too large: %s is over the limit of %g megapixels (see --max-megapixels)",
+                   toText(width, height).c_str(), options.maxMegapixels));
+  }
+  if (pixels > kMaxAddressablePixels || std::max(width, height) > kMaxSide) {
+    throw std::runtime_error("the image is too large: " + toText(width, height) +
+                             " is over 1,000 megapixels, or a million pixels a side");
+  }
+  return {static_cast<int>(width), static_cast<int>(height)};
+}
+
+StoredImage decodeImage(std::string_view bytes, const ReadImageOptions& options) {
+  return decoderFor(bytes)(bytes, options);
+}
+
+StoredImage readStoredImage(const std::filesystem::path& path, const ReadImageOptions& options) {
+  return namingFile(path, [&] { return decodeImage(readBytes(path, decoderFor), options); });
+}
+
+void checkImageExtension(const std::filesystem::path& path) {
+  const std::string extension = lowerCaseExtension(path);
+  if (extension != ".png" && extension != ".jpg" && extension != ".jpeg") {
+    throw FileError(path, "a picture's name must end in .png or .jpg");
+  }
+}
+
+}  // namespace detail
+
+cv::Mat readImage(const std::filesystem::path& path, const ReadImageOptions& options) {
+  const detail::StoredImage stored = detail::readStoredImage(path, options);
+  return upright(stored.pixels, detail::exifOrientation(stored.exif).value_or(stored.orientation));
+}
+
+cv::Mat readMask(const std::filesystem::path& path, cv::Size imageSize, const ReadImageOptions& options) {
+  cv::Mat mask = readImage(path, options);
+  if (mask.size() != imageSize) {
+    throw FileError(path, "the mask is " + toText(mask.cols, mask.rows) + " but its image is " +
+                              toText(imageSize.width, imageSize.height));
+  }
+  return mask;
+}
+
+void writeImage(const std::filesystem::path& path, const cv::Mat& image) {
+  detail::checkImageExtension(path);
+  if (image.empty() || (image.type() != CV_8UC1 && image.type() != CV_8UC3)) {
+    throw FileError(path, "only 8-bit grey or BGR images can be written");
+  }
+  const auto encode = detail::lowerCaseExtension(path) == ".png" ? detail::encodePng : detail::encodeJpeg;
+  writeFile(path, detail::namingFile(path, [&] { return encode(image); }));
+}
+
+}  // namespace affmatch

@@ -1,0 +1,2 @@
+affmatch_module(files
+  SOURCES files.cpp)

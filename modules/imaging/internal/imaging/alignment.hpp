@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "affmatch/geometry/frame.hpp"
+#include "imaging/pyramid.hpp"
+
+namespace affmatch::detail {
+
+/// Where a point of one image lies in the other, and how the surroundings map.
+struct Placement {
+  Eigen::Vector2d point;
+  Eigen::Matrix2d linear;
+};
+
+struct Alignment {
+  Placement placement;
+  double correlation = 0;      ///< Of the whole patches.
+  double coreCorrelation = 0;  ///< Of their middles. It falls where the point lies beside what the patch has followed.
+  double uncertainty = 0;      ///< Of the position along its worst direction, in shared pixels.
+  double step = 1;             ///< Shared pixels between the patch's samples.
+};
+
+/// Affine Lucas-Kanade with brightness and contrast free: moves `guess` until the patch around it in `target`
+/// correlates best with the patch around `point` in `anchor`. Empty if the patch lacks two-dimensional structure,
+/// lies mostly outside an image, or does not settle near the guess.
+std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                                      const Placement& guess, double step);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,152 @@
+// The inverse compositional form: the anchor's patch gives the normal equations once, and each iteration only samples
+// the target and projects it.
+#include "imaging/alignment.hpp"
+
+#include <Eigen/Cholesky>
+#include <numeric>
+
+#include "alignment_kernels.hpp"
+#include "geometry/local_affinity.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+using Vector6 = Eigen::Matrix<float, kWarpParameters, 1>;
+using Matrix6 = Eigen::Matrix<float, kWarpParameters, kWarpParameters>;
+
+// Lengths are in the patch's samples.
+constexpr double kBlur = 0.8;
+constexpr double kWindowSigma = 4.5;
+constexpr double kCoreSigma = 2;
+constexpr double kMinBorderDistance = 4;
+constexpr double kMaxTravel = 3.5;
+constexpr float kSettled = 0.03F;
+constexpr int kMaxIterations = 5;
+constexpr float kMinDeviation = 0.002F;  // of the grey values, from 0 to 1; half a level of 8 bits
+constexpr float kMinStructure = 0.01F;   // the weaker gradient direction's energy, over the patch's variance
+constexpr float kShapeStiffness = 0.3F;  // pulls the linear part towards the guess, which neighbours vouch for
+constexpr std::array<float, 3> kHopeless{0.1F, 0.4F, 0.55F};  // correlations at which to give up, by iteration
+constexpr double kIndependentSamples = 30;                    // in a blurred, windowed patch
+
+constexpr AlignmentGrid kGrid;
+
+AlignmentValues unitWindow(double sigma) {
+  AlignmentValues window = kGrid.window(sigma);
+  const float sum = std::accumulate(window.begin(), window.end(), 0.0F);
+  for (float& weight : window) weight /= sum;
+  return window;
+}
+
+bool clearOfBorder(const Pyramid& image, const Frame& patch) {
+  const Eigen::Array2d reach = kMinBorderDistance * patch.axes.rowwise().norm();
+  const Eigen::Array2d last(image.image().cols - 1, image.image().rows - 1);
+  return (patch.centre.array() >= reach).all() && (patch.centre.array() + reach <= last).all();
+}
+
+/// The anchor's patch, and its normal equations with brightness and contrast projected out.
+class Template {
+ public:
+  Template(const Pyramid& image, const Frame& frame) {
+    static const AlignmentValues kWindow = unitWindow(kWindowSigma);
+    PatchSampler(image, frame.axes, kBlur).sample(frame, kGrid, values_);
+    Eigen::Matrix<float, kBasisSize, kBasisSize> gram;
+    buildBasis(kGrid, kWindow, values_, middle(values_), basis_, gram.data());
+    mean_ = gram(kConstant, kSelf);
+    variance_ = gram(kSelf, kSelf) - square(mean_);
+    means_ = gram.col(kConstant).head<kWarpParameters>();
+    withSelf_ = gram.col(kSelf).head<kWarpParameters>() - mean_ * means_;
+    normal_ = (gram.topLeftCorner<kWarpParameters, kWarpParameters>() - means_ * means_.transpose() -
+               withSelf_ * withSelf_.transpose() / variance_) /
+              variance_;
+  }
+
+  const AlignmentValues& values() const { return values_; }
+  const Matrix6& normal() const { return normal_; }
+
+  /// Edges and smooth gradients correlate with anything.
+  bool hasStructure() const {
+    if (!(variance_ > square(kMinDeviation))) return false;
+    const Eigen::Matrix2d shift = normal_.topLeftCorner<2, 2>().cast<double>();
+    return shift.trace() - dominantAxis(shift).value > kMinStructure;
+  }
+
+  /// The correlation with another patch, and the right anchored of the normal equations.
+  std::pair<float, Vector6> compare(const AlignmentValues& other) const {
+    const auto sums = projectOnBasis(basis_, other, middle(other));
+    const float mean = sums[kConstant];
+    const float scale = 1 / std::sqrt(variance_ * (sums[kBasisSize] - square(mean)));
+    const float correlation = (sums[kSelf] - mean_ * mean) * scale;
+    const Vector6 slope =
+        (Eigen::Map<const Vector6>(sums.data()) - mean * means_) * scale - correlation / variance_ * withSelf_;
+    return {correlation, slope};
+  }
+
+ private:
+  static constexpr int kConstant = kWarpParameters;
+  static constexpr int kSelf = kWarpParameters + 1;
+
+  static float middle(const AlignmentValues& patch) { return patch[kAlignmentSide * kAlignmentSide / 2]; }
+
+  AlignmentValues values_;
+  AlignmentBasis basis_;
+  float mean_;
+  float variance_;
+  Vector6 means_;
+  Vector6 withSelf_;
+  Matrix6 normal_;
+};
+
+double coreCorrelation(const AlignmentValues& first, const AlignmentValues& second) {
+  static const AlignmentValues kCore = unitWindow(kCoreSigma);
+  const auto [varianceFirst, varianceSecond, covariance] = patchCovariance(kCore, first, second);
+  return covariance / std::sqrt(std::max(varianceFirst * varianceSecond, std::numeric_limits<float>::min()));
+}
+
+}  // namespace
+
+std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                                      const Placement& guess, double step) {
+  const Frame source{point, SharedPixels(guess.linear).inA * step};
+  const Frame start{guess.point, guess.linear * source.axes};
+  if (!clearOfBorder(anchor, source) || !clearOfBorder(target, start)) return std::nullopt;
+  const Template patch(anchor, source);
+  if (!patch.hasStructure()) return std::nullopt;
+  Matrix6 normal = patch.normal();
+  normal.diagonal().tail<4>().array() += kShapeStiffness;
+  const Eigen::LLT<Matrix6> solver(normal);
+
+  const PatchSampler sampler(target, start.axes, kBlur);
+  AlignmentValues values;
+  // The target's patch is `start` after this warp of the samples.
+  Eigen::Matrix2f linear = Eigen::Matrix2f::Identity();
+  Eigen::Vector2f shift = Eigen::Vector2f::Zero();
+  const auto current = [&] {
+    return Frame{start.centre + start.axes * shift.cast<double>(), start.axes * linear.cast<double>()};
+  };
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    sampler.sample(current(), kGrid, values);
+    auto [correlation, slope] = patch.compare(values);
+    if (!(correlation > kHopeless[std::min<std::size_t>(iteration, kHopeless.size() - 1)])) return std::nullopt;
+    slope /= std::max(correlation, kHopeless.back());
+    slope.tail<4>() +=
+        kShapeStiffness * Eigen::Vector4f(linear(0, 0) - 1, linear(0, 1), linear(1, 0), linear(1, 1) - 1);
+    const Vector6 change = solver.solve(slope);
+    linear *= (Eigen::Matrix2f() << 1 + change[2], change[3], change[4], 1 + change[5]).finished().inverse();
+    shift -= linear * change.head<2>();
+    if (!(shift.norm() < kMaxTravel)) return std::nullopt;
+    if (change.head<2>().norm() > kSettled &&
+        (iteration + 1 < kMaxIterations || change.head<2>().norm() > 4 * kSettled))
+      continue;
+
+    const Frame found = current();
+    const Placement placement{found.centre, found.axes * source.axes.inverse()};
+    if (!isPlausible(placement.linear)) return std::nullopt;
+    const Eigen::Matrix2d spread = solver.solve(Matrix6::Identity().leftCols<2>()).topRows<2>().cast<double>();
+    const double noise = std::max(0.0, 1 / square<double>(correlation) - 1) / kIndependentSamples;
+    return Alignment{placement, std::min(1.0F, correlation), coreCorrelation(patch.values(), values),
+                     step * std::sqrt(noise * dominantAxis(spread).value), step};
+  }
+  return std::nullopt;
+}
+
+}  // namespace affmatch::detail

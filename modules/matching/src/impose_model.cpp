@@ -1,0 +1,86 @@
+#include "impose_model.hpp"
+
+#include <map>
+
+namespace affmatch::detail {
+namespace {
+
+constexpr double kObeyingShare = 0.6;  // of a region's matches; with fewer, those that obey the model do so by chance
+constexpr double kUnalignedSlack = 2;  // shared pixels added to the model's limit for a detector's positions
+constexpr double kExtrapolationSlack = 4;
+constexpr int kMaxPlaneRounds = 4;
+constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another round
+
+/// The matches that obey a model, in the regions that do so as a whole.
+std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, const Constraint& constraint) {
+  std::map<int, double> surplus;
+  std::vector<VerifiedMatch> kept;
+  for (const VerifiedMatch& one : verified) {
+    surplus[one.match.region] -= kObeyingShare;
+    if (!constraint.admits(one.match)) continue;
+    surplus[one.match.region] += 1;
+    kept.push_back(one);
+  }
+  std::vector<VerifiedMatch> whole;
+  std::copy_if(kept.begin(), kept.end(), std::back_inserter(whole),
+               [&](const VerifiedMatch& one) { return surplus[one.match.region] >= 0; });
+  // Where no region obeys, the model is the wrong one for the scene, and its inliers are all that can be said.
+  return 2 * whole.size() >= kept.size() ? whole : kept;
+}
+
+Constraint constraintOf(const FittedModel& model, const MatchOptions& options) {
+  return {model.kind, model.matrix, maxModelError(options)};
+}
+
+/// Fits the model, and keeps only what obeys it: nothing, if there is none.
+std::optional<FittedModel> fitAndFilter(PairState& pair) {
+  return pair.timer.run("model", 0.8, [&] {
+    std::vector<Match> matches = matchesOf(pair.matches);
+    std::optional<FittedModel> model = fitModel(matches, pair.options);
+    pair.matches = model ? obeying(pair.matches, constraintOf(*model, pair.options)) : std::vector<VerifiedMatch>();
+    return model;
+  });
+}
+
+/// A plane's model says where every site lies. Each round reaches farther, so the next fit extrapolates better.
+std::optional<FittedModel> imposePlane(PairState& pair) {
+  pair.complete();
+  std::optional<FittedModel> model = fitAndFilter(pair);
+  for (int round = 0; round < kMaxPlaneRounds && model && pair.options.rematchUnderModel; ++round) {
+    const auto before = static_cast<double>(pair.matches.size());
+    Constraint constraint = constraintOf(*model, pair.options);
+    // A model from one corner is only roughly right elsewhere.
+    if (pair.matches.size() < 2 * pair.limits.ampleRegion) constraint.maxError *= kExtrapolationSlack;
+    pair.matches = pair.timer.run("alignment", 0, [&] { return pair.selection.extend(pair.matches, constraint); });
+    model = fitAndFilter(pair);
+    if (static_cast<double>(pair.matches.size()) < kWorthwhileGrowth * before) break;
+  }
+  return model;
+}
+
+/// Epipolar lines rule out most rivals, so regions that were in doubt may now win their ground.
+std::optional<FittedModel> imposeEpipolarGeometry(PairState& pair) {
+  Constraint constraint;
+  if (const std::optional<FittedModel> first = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt) {
+    constraint = constraintOf(*first, pair.options);
+    std::vector<Candidate> admitted;
+    std::copy_if(pair.candidates.begin(), pair.candidates.end(), std::back_inserter(admitted), [&](const Candidate& c) {
+      return modelError(constraint.kind, constraint.matrix, pair.pool.a().frames[c.a].centre,
+                        pair.pool.b().frames[c.b].centre,
+                        Eigen::Matrix2d::Identity()) < constraint.maxError + kUnalignedSlack;
+    });
+    pair.propagated = pair.propagate(admitted);
+    pair.matches = pair.timer.run("competition", 0,
+                                  [&] { return pair.selection.select(pair.propagated, constraint, pair.matches); });
+  }
+  pair.complete(constraint);
+  return fitAndFilter(pair);
+}
+
+}  // namespace
+
+std::optional<FittedModel> imposeModel(PairState& pair) {
+  return isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
+}
+
+}  // namespace affmatch::detail

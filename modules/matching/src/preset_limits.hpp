@@ -1,0 +1,18 @@
+#pragma once
+
+#include "affmatch/matching/options.hpp"
+
+namespace affmatch::detail {
+
+/// What a preset sets.
+struct PresetLimits {
+  double regionShare;       ///< Regions to detect, over the default for the image's size.
+  int neighbours;           ///< Nearest descriptors kept for each feature.
+  double sites;             ///< Cells of the image in which a guided match is looked for.
+  int viewRounds;           ///< At most.
+  std::size_t ampleRegion;  ///< The sites that one region must cover for no more views to be simulated.
+};
+
+PresetLimits limitsOf(Preset preset);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,43 @@
+#include "regions.hpp"
+
+#include <algorithm>
+
+#include "geometry/local_affinity.hpp"
+
+namespace affmatch::detail {
+
+std::map<int, int> renumberRegions(std::vector<Match>& matches) {
+  std::map<int, int> sizes;
+  for (const Match& match : matches) ++sizes[match.region];
+  std::vector<std::pair<int, int>> ranking(sizes.begin(), sizes.end());
+  std::stable_sort(ranking.begin(), ranking.end(), [](const auto& p, const auto& q) { return p.second > q.second; });
+  std::map<int, int> numbers;
+  for (std::size_t i = 0; i < ranking.size(); ++i) numbers[ranking[i].first] = static_cast<int>(i);
+  for (Match& match : matches) match.region = numbers[match.region];
+  std::stable_sort(matches.begin(), matches.end(), [](const Match& p, const Match& q) { return p.region < q.region; });
+  return numbers;
+}
+
+std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified) {
+  std::vector<Match> matches;
+  matches.reserve(verified.size());
+  for (const VerifiedMatch& one : verified) matches.push_back(one.match);
+  return matches;
+}
+
+std::vector<Region> summariseRegions(const std::vector<Match>& matches) {
+  std::vector<Region> regions;
+  for (auto first = matches.begin(); first != matches.end();) {
+    const auto last = std::find_if(first, matches.end(), [&](const Match& m) { return m.region != first->region; });
+    AffinityFit fit(first->a.centre, first->b.centre);
+    for (auto match = first; match != last; ++match) {
+      fit.addPoints(match->a.centre, match->b.centre, 1);
+      fit.addAxes(Eigen::Matrix2d::Identity(), match->local, 1);
+    }
+    regions.push_back({static_cast<int>(last - first), fit.solve()});
+    first = last;
+  }
+  return regions;
+}
+
+}  // namespace affmatch::detail

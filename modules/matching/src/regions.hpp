@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "affmatch/matching/result.hpp"
+
+namespace affmatch::detail {
+
+/// A match that has passed verification, from the anchor image (its `a`) to the target.
+struct VerifiedMatch {
+  Match match;
+  double step = 1;          ///< Shared pixels between the samples of the patch that verified it.
+  double distinctness = 0;  ///< Of its descriptors; 0 for a guided match.
+};
+
+/// Numbers the regions from 0, largest first, and sorts the matches by region. Returns the new number of each.
+std::map<int, int> renumberRegions(std::vector<Match>& matches);
+
+std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified);
+
+/// The matches must be sorted by region.
+std::vector<Region> summariseRegions(const std::vector<Match>& matches);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <Eigen/LU>
+
+#include "affmatch/models/model.hpp"
+
+namespace affmatch::detail {
+
+/// A match as a model sees it.
+struct Correspondence {
+  Eigen::Vector2d a;
+  Eigen::Vector2d b;
+  Eigen::Matrix2d pixelInB;  ///< The sides of a shared pixel, in B. Errors are measured in these.
+  int region = 0;
+};
+
+inline bool isEpipolar(Model model) { return model == Model::Fundamental || model == Model::Essential; }
+
+/// The transfer error, or the distance from the epipolar line, in shared pixels whose sides in B are `pixelInB`.
+inline double modelError(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Vector2d& a, const Eigen::Vector2d& b,
+                         const Eigen::Matrix2d& pixelInB) {
+  const Eigen::Vector3d image = matrix.leftCols<2>() * a + matrix.col(2);
+  if (!isEpipolar(kind)) return (pixelInB.inverse() * (image.head<2>() / image.z() - b)).norm();
+  return std::abs(image.head<2>().dot(b) + image.z()) / (pixelInB.transpose() * image.head<2>()).norm();
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+#include "models/residuals.hpp"
+
+namespace affmatch::detail {
+
+/// Fits models of one kind to a set of correspondences. Matrices go in and come out on pixels.
+class ModelRefiner {
+ public:
+  /// The camera matrices matter only to Model::Essential.
+  ModelRefiner(Model kind, std::vector<Correspondence> points, const Eigen::Matrix3d& cameraA,
+               const Eigen::Matrix3d& cameraB);
+
+  const std::vector<Correspondence>& points() const { return points_; }
+  std::vector<double> errors(const Eigen::Matrix3d& model) const;
+
+  /// How well the points agree: each adds up to 1, and less the nearer its error is to `scale`.
+  double support(const Eigen::Matrix3d& model, double scale) const;
+
+  /// Reweighted least squares under Tukey's loss, which ignores errors beyond `scale`.
+  Eigen::Matrix3d refined(const Eigen::Matrix3d& model, double scale, int iterations) const;
+
+ private:
+  Eigen::Matrix3d reweighted(const Eigen::Matrix3d& model, double scale) const;
+
+  Model kind_;
+  std::vector<Correspondence> points_;
+  Eigen::Matrix3d conditionA_;  // from pixels to coordinates near 1
+  Eigen::Matrix3d conditionB_;
+};
+
+}  // namespace affmatch::detail

@@ -1,0 +1,53 @@
+#include <Eigen/Geometry>
+
+#include "affmatch/matching/stages.hpp"
+#include "support/checks.hpp"
+
+using namespace affmatch;
+using namespace affmatch::test;
+
+namespace {
+
+/// Two cameras before a wall, with one point in twenty off it, and one match in ten wrong.
+struct WallScene {
+  Eigen::Matrix3d camera = (Eigen::Matrix3d() << 900, 0, 500, 0, 900, 400, 0, 0, 1).finished();
+  Eigen::Matrix3d rotation = Eigen::AngleAxisd(0.3, Eigen::Vector3d(0.1, 1, 0.05).normalized()).toRotationMatrix();
+  Eigen::Vector3d translation = Eigen::Vector3d(-3, 0.2, 0.6);
+  std::vector<Match> matches;
+
+  WallScene() {
+    Random random(1);
+    for (int i = 0; i < 2000; ++i) {
+      Eigen::Vector3d point = 10 * random.point(0.4).homogeneous();
+      if (i % 20 == 0) point.z() -= random.uniform(1, 3);
+      Match& match = matches.emplace_back();
+      match.a.centre = (camera * point).hnormalized();
+      match.b.centre =
+          (camera * (rotation * point + translation)).hnormalized() + random.point(i % 10 == 1 ? 200 : 0.3);
+    }
+  }
+};
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(models)
+
+BOOST_FIXTURE_TEST_CASE(a_fundamental_matrix_survives_a_dominant_plane, WallScene) {
+  MatchOptions options;
+  options.model = Model::Fundamental;
+  const Eigen::Matrix3d essential = camera.transpose() * fitModel(matches, options).value().matrix * camera;
+  CHECK_NEAR(static_cast<double>(matches.size()), 1800, 5);
+  BOOST_TEST((translation.normalized().transpose() * essential).norm() < 0.005 * essential.norm());
+}
+
+BOOST_FIXTURE_TEST_CASE(intrinsics_give_the_relative_pose, WallScene) {
+  MatchOptions options;
+  options.model = Model::Essential;
+  checkFails([&] { return fitModel(matches, options); }, "needs the intrinsics");
+  options.intrinsicsA = camera;
+  const RelativePose pose = fitModel(matches, options).value().pose.value();
+  BOOST_TEST((pose.rotation - rotation).norm() < 0.002);
+  BOOST_TEST((pose.translation - translation.normalized()).norm() < 0.003);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
