@@ -19,5 +19,6 @@ dependencies:
   - libtiff
   - libwebp-base
   - libexif
+  - libiconv
   - zlib
   - libboost-devel

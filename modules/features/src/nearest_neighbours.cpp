@@ -8,6 +8,7 @@
 
 #include "base/parallel.hpp"
 
+#include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "nearest_neighbours.cpp"
 #include <hwy/foreach_target.h>

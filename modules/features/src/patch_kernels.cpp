@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "patch_kernels.cpp"
 #include <hwy/foreach_target.h>

@@ -6,6 +6,7 @@
 
 #include "base/numeric.hpp"
 
+#include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "overlap_kernel.cpp"
 #include <hwy/foreach_target.h>

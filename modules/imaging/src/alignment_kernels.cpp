@@ -1,5 +1,6 @@
 #include "alignment_kernels.hpp"
 
+#include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "alignment_kernels.cpp"
 #include <hwy/foreach_target.h>

@@ -3,6 +3,7 @@
 #include "base/numeric.hpp"
 #include "imaging/grey_image.hpp"
 
+#include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "patch_sampler.cpp"
 #include <hwy/foreach_target.h>
