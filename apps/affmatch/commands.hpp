@@ -18,7 +18,7 @@ class UsageError : public std::invalid_argument {
 };
 
 struct MatchArguments {
-  std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB;
+  std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB, guess;
   std::string output, drawing, report;
   MatchOptions options;
   ReadImageOptions reading;

@@ -88,6 +88,8 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addFile(c, "--mask-a", a.maskA, "Match only where this image is not zero");
   addFile(c, "--mask-b", a.maskB, "The same for B");
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
+  c.add_flag("--mirror", a.options.mirror, "Also try B's mirror image");
+  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from A to B");
   addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA, "A's 3x3 camera matrix, for --model essential");
   addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
   c.add_option("--max-error", a.options.maxModelError,
@@ -107,7 +109,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addSwitch("--no-align", a.options.align, "Propagation alone: no alignment, and so no guided matches or views");
   addSwitch("--no-guided", a.options.guidedMatches, "Only matches between two detected regions");
   addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
-  addSwitch("--no-views", a.options.simulateViews, "Never simulate tilted views");
+  addSwitch("--no-views", a.options.simulateViews, "Search no further than the images' own features");
   addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
 }
 

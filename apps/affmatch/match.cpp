@@ -30,6 +30,11 @@ MatchOptions checkedOptions(const MatchArguments& arguments) {
   };
   options.intrinsicsA = readIntrinsics(arguments.intrinsicsA);
   options.intrinsicsB = readIntrinsics(arguments.intrinsicsB);
+  if (!arguments.guess.empty()) {
+    MatchOptions trial;
+    options.guess = trial.guess = readMatrix(arguments.guess);
+    detail::namingFile(arguments.guess, [&] { validate(trial); });
+  }
   try {
     validate(options);
   } catch (const std::invalid_argument& error) {
@@ -63,6 +68,9 @@ void printFindings(const MatchResult& result) {
       result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
   std::printf("matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
               guided);
+  const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.witness == Witness::Structure; });
+  if (onStructure > 0) std::printf("witness   the structure of edges for %td, and grey values for the rest\n", onStructure);
+  if (result.mirrored) std::printf("mirrored  B is a mirror image of A\n");
   std::string sizes;
   for (std::size_t i = 0; i < std::min(kListedRegions, result.regions.size()); ++i) {
     sizes += (i > 0 ? ", " : "") + std::to_string(result.regions[i].matchCount);
@@ -88,9 +96,12 @@ void printFindings(const MatchResult& result) {
 void printSummary(const MatchResult& result) {
   std::printf("features  %d in A, %d in B\n", result.featureCountA, result.featureCountB);
   if (result.matches.empty()) {
-    std::printf("matches   0: no matches; the images seem to show nothing in common\n");
+    std::printf("matches   0: no matches\n");
   } else {
     printFindings(result);
+  }
+  for (const Warning& warning : result.warnings) {
+    std::printf("%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind), warning.message.c_str());
   }
   double total = 0;
   std::string stages;
@@ -107,7 +118,7 @@ void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
   const MatchOptions options = checkedOptions(a);
   checkOutputs({a.output, a.drawing, a.report},
-               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB});
+               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const auto [imageA, imageB] = readBoth(a.imageA, a.imageB, a.reading);
   const cv::Mat maskA = readMaskIfAny(a.maskA, imageA, a.reading);

@@ -70,7 +70,7 @@ BOOST_FIXTURE_TEST_CASE(no_match_is_made_where_one_image_shows_nothing, PlanarPa
   const MatchResult result = matchImages(a, b, with(Model::Homography));
   BOOST_TEST(result.matches.size() > 1000);
   const cv::Rect2d inner(blank.x + 8, blank.y + 8, blank.width - 16, blank.height - 16);
-  for (const Match& match : result.matches) BOOST_TEST(!inner.contains({match.b.centre.x(), match.b.centre.y()}));
+  for (const Match& match : result.matches) BOOST_TEST(!inner.contains(cv::Point2d(match.b.centre.x(), match.b.centre.y())));
 }
 
 BOOST_AUTO_TEST_CASE(quarter_and_half_turns_have_no_bias) {

@@ -18,7 +18,7 @@ using detail::Detection;
 
 constexpr std::array kDetectorNames{"hessian-affine", "harris-affine", "dog-affine", "mser", "sift", "akaze", "orb"};
 
-void validate(const DetectOptions& options) {
+void validateDetection(const DetectOptions& options) {
   if (options.detectors.empty() && options.keypointDetectors.empty())
     throw std::invalid_argument("no detector is chosen");
   if (options.maxRegions < 0) throw std::invalid_argument("the number of regions must not be negative");
@@ -51,9 +51,12 @@ Detector detectorNamed(const std::string& name) {
 }
 
 Features detectFeatures(const cv::Mat& image, const DetectOptions& options, const cv::Mat& mask) {
-  validate(options);
   detail::reportProgress(options.progress, "scale space", 0);
-  const auto pixels = std::make_shared<const detail::PreparedImage>(detail::toGreyImage(image, mask));
+  return detail::detectIn(std::make_shared<const detail::PreparedImage>(detail::toGreyImage(image, mask)), options);
+}
+
+Features detail::detectIn(const std::shared_ptr<const PreparedImage>& pixels, const DetectOptions& options) {
+  validateDetection(options);
   const detail::Pyramid& pyramid = pixels->pyramid();
 
   const auto own = static_cast<int>(options.detectors.size());

@@ -44,8 +44,7 @@ HWY_INLINE SumVec addPairProducts(SumVec a, SumVec b, SumVec sum) {
 #endif
 }
 
-/// Descriptors in groups of `group` rows; within a group, the same pair of elements of each row lie anchored by
-/// anchored.
+/// Descriptors in groups of `group` rows; within a group, the same pair of elements of each row lie side by side.
 struct Packed {
   std::size_t rows;
   std::size_t pairs;                  // in a descriptor

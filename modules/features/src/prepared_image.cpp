@@ -15,11 +15,12 @@ constexpr double kMaxDefaultRegions = 12000;
 bool PreparedImage::contains(const Eigen::Vector2d& point) const {
   if (!(point.x() >= 0 && point.y() >= 0 && point.x() <= size().width - 1 && point.y() <= size().height - 1))
     return false;
-  if (inside_.empty()) return true;
+  const cv::Mat1b& inside = mask();
+  if (inside.empty()) return true;
   // All four pixels around it, so that the point is inside however a caller rounds.
   const cv::Point low(cvFloor(point.x()), cvFloor(point.y()));
   const cv::Point high(cvCeil(point.x()), cvCeil(point.y()));
-  return inside_(low) != 0 && inside_(high) != 0 && inside_(low.y, high.x) != 0 && inside_(high.y, low.x) != 0;
+  return inside(low) != 0 && inside(high) != 0 && inside(low.y, high.x) != 0 && inside(high.y, low.x) != 0;
 }
 
 bool PreparedImage::holds(const Frame& region) const {
@@ -27,6 +28,11 @@ bool PreparedImage::holds(const Frame& region) const {
   const Eigen::Array2d last(size().width - 1, size().height - 1);
   return (region.centre.array() >= reach).all() && (region.centre.array() + reach <= last).all() &&
          contains(region.centre);
+}
+
+const StructureField& PreparedImage::structure() const {
+  std::call_once(structureMade_, [&] { structure_.emplace(image_, pyramid_); });
+  return *structure_;  // NOLINT(bugprone-unchecked-optional-access): made just above
 }
 
 const Features& PreparedImage::viewFeatures(int round) const {

@@ -1,7 +1,6 @@
 #include "features/views.hpp"
 
 #include <Eigen/LU>
-#include <numeric>
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/geometry/transform.hpp"
@@ -35,18 +34,9 @@ struct View {
 View renderView(const Pyramid& source, const Eigen::Matrix2d& steps) {
   const Eigen::Vector2d extent(source.image().cols - 1, source.image().rows - 1);
   const Eigen::Vector2d span = steps.inverse().cwiseAbs() * extent;
-  View view{cv::Mat1w(cvFloor(span.y()) + 1, cvFloor(span.x()) + 1), {steps, (extent - steps * span) / 2}};
-
-  const int count = paddedToVectors(view.pixels.cols);
-  std::vector<float> u(count);
-  std::iota(u.begin(), u.end(), 0.0F);
-  const std::vector<float> v(count, 0.0F);
-  cv::Mat1f row(1, count);
-  const PatchSampler sampler(source, steps, kViewBlur);
-  for (int y = 0; y < view.pixels.rows; ++y) {
-    sampler.sample({view.toImage({0, y}), steps}, u.data(), v.data(), count, row[0]);
-    row.colRange(0, view.pixels.cols).convertTo(view.pixels.row(y), CV_16U, kWhite);
-  }
+  View view{{}, {steps, (extent - steps * span) / 2}};
+  const cv::Size size(cvFloor(span.x()) + 1, cvFloor(span.y()) + 1);
+  render(PatchSampler(source, steps, kViewBlur), {view.toImage.offset, steps}, size).convertTo(view.pixels, CV_16U, kWhite);
   return view;
 }
 

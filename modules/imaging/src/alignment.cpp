@@ -30,27 +30,38 @@ constexpr double kIndependentSamples = 30;                    // in a blurred, w
 
 constexpr AlignmentGrid kGrid;
 
-AlignmentValues unitWindow(double sigma) {
-  AlignmentValues window = kGrid.window(sigma);
+AlignmentValues withUnitSum(AlignmentValues window) {
   const float sum = std::accumulate(window.begin(), window.end(), 0.0F);
   for (float& weight : window) weight /= sum;
   return window;
 }
 
-bool clearOfBorder(const Pyramid& image, const Frame& patch) {
-  const Eigen::Array2d reach = kMinBorderDistance * patch.axes.rowwise().norm();
+bool clearOfBorder(const Pyramid& image, const Frame& patch, const Eigen::Array2d& reach) {
   const Eigen::Array2d last(image.image().cols - 1, image.image().rows - 1);
   return (patch.centre.array() >= reach).all() && (patch.centre.array() + reach <= last).all();
+}
+
+bool isMostlyInside(const Pyramid& image, const Frame& patch) {
+  return clearOfBorder(image, patch, kMinBorderDistance * patch.axes.rowwise().norm());
+}
+
+/// Past the border the sampler repeats it, which the other image has no reason to do.
+void leaveOutPastBorder(const Pyramid& image, const Frame& patch, AlignmentValues& window) {
+  if (clearOfBorder(image, patch, kAlignmentSide / 2.0 * patch.axes.cwiseAbs().rowwise().sum())) return;
+  for (int i = 0; i < kAlignmentSide * kAlignmentSide; ++i) {
+    const Frame sample{patch.centre + patch.axes * Eigen::Vector2d(kGrid.u[i], kGrid.v[i])};
+    if (!clearOfBorder(image, sample, {0, 0})) window[i] = 0;
+  }
+  window = withUnitSum(window);
 }
 
 /// The anchor's patch, and its normal equations with brightness and contrast projected out.
 class Template {
  public:
-  Template(const Pyramid& image, const Frame& frame) {
-    static const AlignmentValues kWindow = unitWindow(kWindowSigma);
+  Template(const Pyramid& image, const Frame& frame, const AlignmentValues& window) {
     PatchSampler(image, frame.axes, kBlur).sample(frame, kGrid, values_);
     Eigen::Matrix<float, kBasisSize, kBasisSize> gram;
-    buildBasis(kGrid, kWindow, values_, middle(values_), basis_, gram.data());
+    buildBasis(kGrid, window, values_, middle(values_), basis_, gram.data());
     mean_ = gram(kConstant, kSelf);
     variance_ = gram(kSelf, kSelf) - square(mean_);
     means_ = gram.col(kConstant).head<kWarpParameters>();
@@ -70,7 +81,7 @@ class Template {
     return shift.trace() - dominantAxis(shift).value > kMinStructure;
   }
 
-  /// The correlation with another patch, and the right anchored of the normal equations.
+  /// The correlation with another patch, and the right side of the normal equations.
   std::pair<float, Vector6> compare(const AlignmentValues& other) const {
     const auto sums = projectOnBasis(basis_, other, middle(other));
     const float mean = sums[kConstant];
@@ -97,7 +108,7 @@ class Template {
 };
 
 double coreCorrelation(const AlignmentValues& first, const AlignmentValues& second) {
-  static const AlignmentValues kCore = unitWindow(kCoreSigma);
+  static const AlignmentValues kCore = withUnitSum(kGrid.window(kCoreSigma));
   const auto [varianceFirst, varianceSecond, covariance] = patchCovariance(kCore, first, second);
   return covariance / std::sqrt(std::max(varianceFirst * varianceSecond, std::numeric_limits<float>::min()));
 }
@@ -108,8 +119,12 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
                                       const Placement& guess, double step) {
   const Frame source{point, SharedPixels(guess.linear).inA * step};
   const Frame start{guess.point, guess.linear * source.axes};
-  if (!clearOfBorder(anchor, source) || !clearOfBorder(target, start)) return std::nullopt;
-  const Template patch(anchor, source);
+  if (!isMostlyInside(anchor, source) || !isMostlyInside(target, start)) return std::nullopt;
+  static const AlignmentValues kWindow = withUnitSum(kGrid.window(kWindowSigma));
+  AlignmentValues window = kWindow;
+  leaveOutPastBorder(anchor, source, window);
+  leaveOutPastBorder(target, start, window);
+  const Template patch(anchor, source, window);
   if (!patch.hasStructure()) return std::nullopt;
   Matrix6 normal = patch.normal();
   normal.diagonal().tail<4>().array() += kShapeStiffness;
@@ -126,27 +141,27 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     sampler.sample(current(), kGrid, values);
     auto [correlation, slope] = patch.compare(values);
-    if (!(correlation > kHopeless[std::min<std::size_t>(iteration, kHopeless.size() - 1)])) return std::nullopt;
+    if (!(correlation > kHopeless[std::min<std::size_t>(iteration, kHopeless.size() - 1)])) break;
     slope /= std::max(correlation, kHopeless.back());
     slope.tail<4>() +=
         kShapeStiffness * Eigen::Vector4f(linear(0, 0) - 1, linear(0, 1), linear(1, 0), linear(1, 1) - 1);
     const Vector6 change = solver.solve(slope);
     linear *= (Eigen::Matrix2f() << 1 + change[2], change[3], change[4], 1 + change[5]).finished().inverse();
     shift -= linear * change.head<2>();
-    if (!(shift.norm() < kMaxTravel)) return std::nullopt;
+    if (!(shift.norm() < kMaxTravel)) break;
     if (change.head<2>().norm() > kSettled &&
         (iteration + 1 < kMaxIterations || change.head<2>().norm() > 4 * kSettled))
       continue;
 
     const Frame found = current();
     const Placement placement{found.centre, found.axes * source.axes.inverse()};
-    if (!isPlausible(placement.linear)) return std::nullopt;
+    if (!isPlausible(placement.linear)) break;
     const Eigen::Matrix2d spread = solver.solve(Matrix6::Identity().leftCols<2>()).topRows<2>().cast<double>();
     const double noise = std::max(0.0, 1 / square<double>(correlation) - 1) / kIndependentSamples;
     return Alignment{placement, std::min(1.0F, correlation), coreCorrelation(patch.values(), values),
-                     step * std::sqrt(noise * dominantAxis(spread).value), step};
+                     step * std::sqrt(noise * dominantAxis(spread).value), step, noise * found.axes * spread * found.axes.transpose()};
   }
-  return std::nullopt;
+  return Alignment{guess};
 }
 
 }  // namespace affmatch::detail

@@ -98,7 +98,24 @@ void fillHoles(cv::Mat1f& values, const cv::Mat1b& known) {
   coarse.copyTo(values, unknown);
 }
 
+/// A copy that costs little, since most pairs never need it.
+cv::Mat reducedColour(const cv::Mat& image) {
+  const int step = colourStep(image.size());
+  const cv::Size size(image.cols / step, image.rows / step);
+  if (image.channels() < 3 || size.empty()) return {};
+  cv::Mat colour = image({0, 0, size.width * step, size.height * step});
+  if (image.depth() != CV_8U && image.depth() != CV_16U) colour.convertTo(colour, CV_32F);
+  cv::Mat reduced;
+  cv::resize(colour, reduced, size, 0, 0, cv::INTER_AREA);
+  if (reduced.channels() == 4) cv::cvtColor(reduced, reduced, cv::COLOR_BGRA2BGR);
+  return reduced.depth() != CV_32F || cv::checkRange(reduced) ? reduced : cv::Mat();
+}
+
 }  // namespace
+
+int colourStep(cv::Size imageSize) {
+  return std::max(1, cvFloor(std::sqrt(static_cast<double>(imageSize.width) * imageSize.height) / kMaxStructureSide));
+}
 
 GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
   if (image.empty()) throw std::invalid_argument("the image is empty");
@@ -127,6 +144,7 @@ GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
   cv::subtract(shifted, low, shifted);
   if (known.empty()) {
     shifted.convertTo(result.pixels, CV_16U, gain);
+    result.colour = reducedColour(image);
   } else {
     cv::Mat1f filled;
     shifted.convertTo(filled, CV_32F, gain);
@@ -134,6 +152,27 @@ GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
     filled.convertTo(result.pixels, CV_16U);
   }
   return result;
+}
+
+GreyImage without(const GreyImage& image, const cv::Mat1b& unwanted) {
+  const cv::Mat1b kept = unwanted == 0;
+  GreyImage result{{}, image.inside.empty() ? kept : cv::Mat1b(image.inside & kept), image.colour};
+  cv::Mat1f filled;
+  image.pixels.convertTo(filled, CV_32F);
+  fillHoles(filled, kept);
+  filled.convertTo(result.pixels, CV_16U);
+  return result;
+}
+
+GreyImage mirrored(const GreyImage& image) {
+  const auto flipped = [](const cv::Mat& plane) {
+    cv::Mat result;
+    if (!plane.empty()) cv::flip(plane, result, 1);
+    return result;
+  };
+  // Reduced colour need not reach the right border, and would then be shifted by the flip.
+  const bool fits = image.colour.cols * colourStep(image.pixels.size()) == image.pixels.cols;
+  return {flipped(image.pixels), flipped(image.inside), fits ? flipped(image.colour) : cv::Mat()};
 }
 
 cv::Mat1b toEightBits(const cv::Mat1w& pixels) {

@@ -1,5 +1,7 @@
 #include "imaging/patch_sampler.hpp"
 
+#include <numeric>
+
 #include "base/numeric.hpp"
 #include "imaging/grey_image.hpp"
 
@@ -100,6 +102,17 @@ void PatchSampler::sample(const Frame& frame, const float* u, const float* v, in
     if (!map.allFinite()) map.setZero();
     HWY_DYNAMIC_DISPATCH(addBilinear)(level_->samples, map.data(), weight, tap == 0, u, v, count, out);
   }
+}
+
+cv::Mat1f render(const PatchSampler& sampler, const Frame& grid, cv::Size size) {
+  const int count = paddedToVectors(size.width);
+  std::vector<float> u(count);
+  std::iota(u.begin(), u.end(), 0.0F);
+  const std::vector<float> v(count, 0.0F);
+  cv::Mat1f padded(size.height, count);
+  for (int y = 0; y < size.height; ++y)
+    sampler.sample({grid.centre + y * grid.axes.col(1), grid.axes}, u.data(), v.data(), count, padded[y]);
+  return padded.colRange(0, size.width).clone();
 }
 
 }  // namespace affmatch::detail

@@ -54,7 +54,10 @@ void appendMatch(const Match& match, std::string& text) {
   text += ",\"score\":";
   number(match.score);
   text += ",\"region\":" + std::to_string(match.region) + R"(,"kind":")" + toString(match.kind) + R"(","feature_a":)" +
-          std::to_string(match.featureA) + ",\"feature_b\":" + std::to_string(match.featureB) + "}";
+          std::to_string(match.featureA) + ",\"feature_b\":" + std::to_string(match.featureB) + R"(,"witness":")" + toString(match.witness) + '"';
+  text += ",\"covariance\":";
+  row(Eigen::Vector3d(match.covariance(0, 0), match.covariance(0, 1), match.covariance(1, 1)));
+  text += '}';
 }
 
 template <class T>
@@ -87,8 +90,12 @@ std::string toJson(const MatchResult& result) {
   Json json{{"format", detail::kJsonFormat},
             {"features", {result.featureCountA, result.featureCountB}},
             {"model", result.model ? toJson(*result.model) : Json()},
+            {"mirrored", result.mirrored},
+            {"warnings", Json::array()},
             {"regions", Json::array()},
             {"instances", Json::array()}};
+  for (const Warning& warning : result.warnings)
+    json["warnings"].push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
   for (const Region& region : result.regions) {
     json["regions"].push_back(
         {{"matches", region.matchCount},

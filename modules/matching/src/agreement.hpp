@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/LU>
+
 #include "affmatch/geometry/overlap.hpp"
 #include "affmatch/matching/result.hpp"
 
@@ -9,6 +11,13 @@ namespace affmatch::detail {
 inline double evidenceOf(double distinctness) {
   constexpr double kForFitting = 0.02;
   return kForFitting + distinctness;
+}
+
+/// Compares orientations in b's own normalised frame, where angles mean the same in every view.
+inline bool turnsAlike(const Frame& a, const Frame& b, const Eigen::Matrix2d& linear) {
+  constexpr double kMinCosine = 0.87;  // half a radian
+  const Eigen::Vector2d direction = b.axes.inverse() * (linear * a.axes.col(0));
+  return direction.x() > kMinCosine * direction.norm();
 }
 
 /// The Jaccard index of two frames' ellipses in one image.

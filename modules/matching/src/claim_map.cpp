@@ -97,7 +97,9 @@ int ClaimMap::rootOf(int region) const {
 
 void ClaimMap::merge(int first, int second) {
   const auto [older, newer] = std::minmax({rootOf(first), rootOf(second)});
+  if (older == newer) return;
   regions_[newer].parent = older;
+  regions_[older].worth += regions_[newer].worth;
   regions_[older].authority = std::max(regions_[older].authority, regions_[newer].authority);
 }
 
@@ -114,6 +116,7 @@ std::vector<VerifiedMatch> ClaimMap::living() const {
     if (!alive_[i]) continue;
     result.push_back(matches_[i]);
     result.back().match.region = rootOf(matches_[i].match.region);
+    result.back().regionWorth = worthOf(matches_[i].match.region);
   }
   return result;
 }

@@ -47,6 +47,8 @@ class ClaimMap {
 
   int openRegion(double standing = 0, double authority = 0);
   void setAuthority(int region, double authority) { regions_[rootOf(region)].authority = authority; }
+  double worthOf(int region) const { return regions_[rootOf(region)].worth; }
+  void addWorth(int region, double nats) { regions_[rootOf(region)].worth += nats; }
   /// The region that this one has been merged into, or itself.
   int rootOf(int region) const;
   void merge(int first, int second);
@@ -61,7 +63,7 @@ class ClaimMap {
     });
   }
 
-  /// The living matches, each labelled with the root of its region.
+  /// The living matches, each labelled with the root of its region, and its worth.
   std::vector<VerifiedMatch> living() const;
 
  private:
@@ -69,6 +71,7 @@ class ClaimMap {
     int parent;
     double standing;
     double authority;
+    double worth = 0;
   };
 
   /// Calls visit(index, ground, nearness) for each match whose claim reaches the proposal.

@@ -4,13 +4,13 @@
 #include <vector>
 
 #include "claim_map.hpp"
-#include "guided_growth.hpp"
+#include "verifier.hpp"
 
 namespace affmatch::detail {
 
-/// Lets the propagated regions in `seeds`, best first, grow and compete. The winners' matches remain in the map.
-/// `verifier` is null where there is no alignment, and `sites` where there are no guided matches.
-void compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const PatchVerifier* verifier,
-             const Sites* sites, const MatchOptions& options);
+/// Lets the regions in `seeds`, best first, grow over the sites and compete. The winners' matches remain in the map.
+/// Returns whether the leading region has a rival that explains its ground about as well.
+bool compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const Verifier& verifier,
+             const std::vector<Site>& sites, const MatchOptions& options);
 
 }  // namespace affmatch::detail

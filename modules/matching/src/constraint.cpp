@@ -7,16 +7,28 @@ namespace {
 
 constexpr double kMaxTransferError = 2;  // shared pixels
 constexpr double kMaxEpipolarError = 1;
+constexpr double kUsualDeviation = 0.35;  // shared pixels; a match on structure that has more may lie farther off
+constexpr double kMaxLooseness = 3;
+
+Eigen::Matrix2d toleranceOf(const Match& match) {
+  const SharedPixels shared(match.local);
+  if (match.witness != Witness::Structure) return match.local * shared.inA;
+  const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
+  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxLooseness) * match.local * shared.inA;
+}
 
 }  // namespace
 
 bool Constraint::admits(const Match& match, double slack) const {
-  return kind == Model::None || modelError(kind, matrix, match.a.centre, match.b.centre,
-                                           match.local * SharedPixels(match.local).inA) <= maxError + slack;
+  if (slack == 0 && (match.b.centre - match.a.centre).squaredNorm() < square(minMotion)) return false;
+  return kind == Model::None ||
+         modelError(kind, matrix, match.a.centre, match.b.centre, toleranceOf(match)) <= maxError + slack;
 }
 
 Constraint Constraint::reversed() const {
-  return {kind, isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse()), maxError};
+  Constraint result = *this;
+  result.matrix = isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse());
+  return result;
 }
 
 double maxModelError(const MatchOptions& options) {
@@ -24,10 +36,15 @@ double maxModelError(const MatchOptions& options) {
   return isEpipolar(options.model) ? kMaxEpipolarError : kMaxTransferError;
 }
 
+Correspondence correspondenceOf(const Match& match) {
+  return {match.a.centre, match.b.centre, toleranceOf(match), match.region};
+}
+
 Match reversed(Match match) {
   std::swap(match.a, match.b);
   std::swap(match.featureA, match.featureB);
   match.local = match.local.inverse().eval();
+  match.covariance = match.local * match.covariance * match.local.transpose();
   return match;
 }
 

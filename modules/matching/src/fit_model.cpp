@@ -1,6 +1,5 @@
 #include "affmatch/matching/stages.hpp"
 #include "constraint.hpp"
-#include "geometry/local_affinity.hpp"
 #include "models/robust_fit.hpp"
 
 namespace affmatch {
@@ -10,8 +9,7 @@ std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOpti
   if (options.model == Model::None) return std::nullopt;
   std::vector<detail::Correspondence> points;
   points.reserve(matches.size());
-  for (const Match& m : matches)
-    points.push_back({m.a.centre, m.b.centre, m.local * detail::SharedPixels(m.local).inA, m.region});
+  for (const Match& m : matches) points.push_back(detail::correspondenceOf(m));
   const double maxError = detail::maxModelError(options);
   const Eigen::Matrix3d cameraA = options.intrinsicsA.value_or(Eigen::Matrix3d::Identity());
   std::optional<FittedModel> model =

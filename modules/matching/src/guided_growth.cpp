@@ -1,8 +1,9 @@
 #include "guided_growth.hpp"
 
+#include <utility>
+
 #include "agreement.hpp"
 #include "base/parallel.hpp"
-#include "features/peaks.hpp"
 #include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
@@ -13,8 +14,7 @@ constexpr double kReachInSpacings = 4;
 constexpr float kNearShare = 0.5F;        // of the reach; farther sites wait until no nearer one is left
 constexpr float kRetryShare = 0.55F;      // a site is tried again from a match this much nearer
 constexpr double kWeightSoftening = 0.2;  // of the reach
-constexpr double kPatchAxes = 3;          // samples: a match's own affinity counts as points this far from it
-constexpr double kBaseDoubt = 1.5;        // shared pixels by which a prediction may be off,
+constexpr double kBaseDoubt = 1.5;        // samples by which a prediction may be off,
 constexpr double kDoubtSlope = 0.06;      // and more for each pixel from the nearest match
 constexpr int kMinCompany = 5;            // other matches within reach of one that only a model led to
 constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
@@ -22,76 +22,51 @@ constexpr double kSpacingsPerCell = 2;
 constexpr std::size_t kSitesPerTask = 8;
 // A growth earns its alignments with matches, so a false seed dies after its nearest sites.
 constexpr std::size_t kFreeAttempts = 16;
-constexpr std::size_t kAttemptsPerMatch = 5;
 
 SharedPixels reachAround(const Match& match, double spacing) {
   return SharedPixels(match.local, std::max(kMinReach, kReachInSpacings * spacing), kMinReach);
 }
 
-GridLayout siteLayout(const PreparedImage& anchor, double cellSize) {
-  return {{{0, 0}, {anchor.size().width, anchor.size().height}}, anchor.area() / square(cellSize)};
-}
-
 }  // namespace
 
-Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features, double spacing) {
-  Sites sites;
-  const GridLayout layout = siteLayout(anchor, spacing);
-  std::vector<bool> filled(layout.cells());
-  for (std::size_t i = 0; i < features.size(); ++i) {
-    if ((i > 0 && features[i].centre == features[i - 1].centre) || !anchor.contains(features[i].centre)) continue;
-    sites.all.push_back({features[i], static_cast<int>(i)});
-    filled[layout.cell(features[i].centre)] = true;
-  }
-  for (const Eigen::Vector2d& point : findSpreadPeaks(anchor.pyramid(), layout.cellSize())) {
-    if (!anchor.contains(point)) continue;
-    sites.spread.push_back({{point}});
-    if (!filled[layout.cell(point)]) sites.all.push_back({{point}});
-  }
-  // Neighbours in the image become neighbours in memory.
-  std::stable_sort(sites.all.begin(), sites.all.end(), [&](const Site& p, const Site& q) {
-    return layout.cell(p.frame.centre) < layout.cell(q.frame.centre);
-  });
-  return sites;
-}
-
-GuidedGrowth::GuidedGrowth(ClaimMap& claims, const PatchVerifier& verifier, std::vector<Site> sites)
+GuidedGrowth::GuidedGrowth(ClaimMap& claims, const Verifier& verifier, std::vector<Site> sites)
     : claims_(claims),
       verifier_(verifier),
       sites_(std::move(sites)),
-      grid_(siteLayout(verifier.anchor(), kSpacingsPerCell * claims.rules().spacing)),
+      grid_({extentOf(verifier.task.anchor), areaOf(extentOf(verifier.task.anchor)) / square(kSpacingsPerCell * claims.rules().spacing)}),
       states_(sites_.size()) {
   for (const Site& site : sites_) grid_.add(site.frame.centre);
 }
 
-std::vector<int> GuidedGrowth::growFrom(int first) {
+GuidedGrowth::Outcome GuidedGrowth::growFrom(int first) {
   ++growth_;
-  std::vector<int> touched;
+  Outcome outcome;
   waiting_.clear();
   const std::size_t before = attempts_;
   for (int next = first;;) {
     for (; next < claims_.size(); ++next) offerSitesAround(next);
-    const std::size_t earned = kFreeAttempts + kAttemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
+    const std::size_t earned = kFreeAttempts + verifier_.traits.attemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
     const std::vector<int> wave = nextWave(earned - (attempts_ - before));
-    if (wave.empty()) return touched;
+    if (wave.empty()) return outcome;
     attempts_ += wave.size();
     std::vector<Attempt> attempts(wave.size());
     parallelFor(wave.size(), kSitesPerTask, [&](std::size_t i) { attempts[i] = attemptFromNeighbours(wave[i]); });
-    for (std::size_t i = 0; i < wave.size(); ++i) settle(wave[i], attempts[i], touched);
+    for (std::size_t i = 0; i < wave.size(); ++i) settle(wave[i], attempts[i], outcome);
   }
 }
 
 void GuidedGrowth::growUnderModel(int region) {
-  const Constraint& model = verifier_.constraint();
+  const Constraint& model = verifier_.task.constraint;
   std::vector<Attempt> attempts(sites_.size());
   parallelFor(sites_.size(), kSitesPerTask, [&](std::size_t i) {
     const Affinity prediction = linearised(model.matrix, sites_[i].frame.centre);
     if (!isPlausible(prediction.linear)) return;
-    attempts[i] = attempt(static_cast<int>(i), prediction, region, model.maxError, 1);
+    const double step = verifier_.usualStep(prediction.linear);
+    attempts[i] = attempt(static_cast<int>(i), prediction, region, model.maxError * step, step);
   });
-  std::vector<int> touched;
+  Outcome outcome;
   const int first = claims_.size();
-  for (std::size_t i = 0; i < sites_.size(); ++i) settle(static_cast<int>(i), attempts[i], touched);
+  for (std::size_t i = 0; i < sites_.size(); ++i) settle(static_cast<int>(i), attempts[i], outcome);
 
   // Among thousands of trials a few patches correlate by chance, and they would confirm whatever the model says.
   for (int i = first; i < claims_.size(); ++i) {
@@ -111,7 +86,7 @@ void GuidedGrowth::offerSitesAround(int match) {
   const SharedPixels reach = reachAround(parent, claims_.rules().spacing);
   grid_.forEachNear({parent.a.centre, reach.inA}, [&](int site) {
     SiteState& state = states_[site];
-    if (state.growth != growth_) state = {growth_, -1, 1, 1 / kRetryShare, false, false};
+    if (state.growth != growth_) state = {growth_, -1, 1, 1 / kRetryShare, false, false, false};
     if (state.settled) return;
     const auto squared =
         static_cast<float>((reach.fromA * (sites_[site].frame.centre - parent.a.centre)).squaredNorm());
@@ -157,7 +132,7 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
     const Match& match = claims_[index].match;
     if (claims_.rootOf(match.region) != region) return;
     const double weight = 1 / square((reach.fromA * (match.a.centre - point)).squaredNorm() + square(kWeightSoftening));
-    const Eigen::Matrix2d axes = kPatchAxes * claims_[index].step * shared.inA;
+    const Eigen::Matrix2d axes = verifier_.traits.axesLength * claims_[index].step * shared.inA;
     fit.addPoints(match.a.centre, match.b.centre, weight);
     const bool guided = match.kind == MatchKind::Guided;
     fit.addAxes(axes, (guided ? affinityBetween(match.a, match.b).linear : match.local) * axes, weight);
@@ -165,38 +140,44 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
   const Affinity prediction = fit.solve();
   if (!isPlausible(prediction.linear)) return {};
   const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
-  return attempt(site, prediction, region, kBaseDoubt + kDoubtSlope * distance, parent.step);
+  const double usualStep = verifier_.usualStep(prediction.linear);
+  const bool sameWitness = parent.match.witness == verifier_.traits.witness;
+  return attempt(site, prediction, region, kBaseDoubt * usualStep + kDoubtSlope * distance, sameWitness ? parent.step : usualStep);
 }
 
 GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, double doubt,
                                             double likelyStep) const {
   const SharedPixels shared(prediction.linear);
   Frame frame = sites_[site].frame;
-  if (sites_[site].feature < 0) frame.axes = kSiteScale * shared.inA;
+  if (sites_[site].feature < 0) frame.axes = kSiteScale * verifier_.usualStep(prediction.linear) * shared.inA;
   const Frame predicted = transformed(frame, prediction);
   const Match proposal{frame, predicted, prediction.linear, 0, 0, region, MatchKind::Guided, sites_[site].feature};
-  if (!verifier_.target().contains(predicted.centre) || !verifier_.constraint().admits(proposal, doubt)) return {};
+  if (!verifier_.isInView(proposal) || !verifier_.task.constraint.admits(proposal, doubt)) return {};
   if (claims_.claimOn(proposal).ground >= ClaimMap::Ground::Taken) return {true, {}};
 
-  std::optional<VerifiedMatch> verified = verifier_.verify(proposal, doubt, likelyStep);
-  if (!verified || (shared.fromB * (verified->match.b.centre - predicted.centre)).norm() > doubt) return {};
-  Match& match = verified->match;
+  Verdict verdict = verifier_.verify(proposal, doubt, likelyStep);
+  if (!verdict.verified || verdict.verified->match.kind == MatchKind::Detected) return {false, verdict};
+  Match& match = verdict.verified->match;
   match.b.axes = match.local * frame.axes;
-  if (frameOverlap(predicted, match.b) < verifier_.minOverlap()) return {};
+  const bool strays = (shared.fromB * (match.b.centre - predicted.centre)).norm() > doubt;
+  if (strays || frameOverlap(predicted, match.b) < verifier_.task.minOverlap) return {false, {std::nullopt, true}};
   match.local = prediction.linear;  // the aligned affinity lives on in the frames
   match.overlap = shapeOverlap(match);
-  return {false, verified};
+  return {false, verdict};
 }
 
-void GuidedGrowth::settle(int site, const Attempt& attempt, std::vector<int>& touched) {
-  states_[site].settled = attempt.needless || attempt.verified;
-  if (!attempt.verified) return;
-  const ClaimMap::Claim claim =
-      claims_.claimOn(attempt.verified->match);  // others of the same wave may have come first
+void GuidedGrowth::settle(int site, const Attempt& attempt, Outcome& outcome) {
+  const auto& [verified, contradicts] = attempt.verdict;
+  SiteState& state = states_[site];
+  state.settled = attempt.needless || verified;
+  const bool counts = contradicts && state.distance <= kNearShare;  // from farther off, the prediction may be at fault
+  outcome.contradictions += static_cast<int>(counts) - static_cast<int>(std::exchange(state.contradicts, counts));
+  if (!verified) return;
+  const ClaimMap::Claim claim = claims_.claimOn(verified->match);  // others of the same wave may have come first
   if (claim.ground >= ClaimMap::Ground::Taken) return;
   const int holder = claim.holder < 0 ? -1 : claims_.rootOf(claims_[claim.holder].match.region);
-  if (holder >= 0 && holder != claims_.rootOf(attempt.verified->match.region)) touched.push_back(holder);
-  claims_.add(*attempt.verified);
+  if (holder >= 0 && holder != claims_.rootOf(verified->match.region)) outcome.touched.push_back(holder);
+  claims_.add(*verified);
 }
 
 }  // namespace affmatch::detail

@@ -4,32 +4,23 @@
 #include <vector>
 
 #include "claim_map.hpp"
-#include "patch_verifier.hpp"
+#include "verifier.hpp"
 
 namespace affmatch::detail {
-
-/// A point detected in the anchor image, whose partner can be looked for.
-struct Site {
-  Frame frame;  ///< Its axes matter only if it is a feature.
-  int feature = -1;
-};
-
-struct Sites {
-  std::vector<Site> spread;  ///< A blob or saddle in each cell that has one. Their number measures an area.
-  std::vector<Site> all;     ///< The anchor's features, and those of `spread` whose cells have none.
-};
-
-/// The cells are `spacing` pixels wide.
-Sites findSites(const PreparedImage& anchor, const std::vector<Frame>& features, double spacing);
 
 /// Spreads a region over the sites around it. It works in waves: the sites of one wave are aligned in parallel, and
 /// accepted in a fixed order.
 class GuidedGrowth {
  public:
-  GuidedGrowth(ClaimMap& claims, const PatchVerifier& verifier, std::vector<Site> sites);
+  GuidedGrowth(ClaimMap& claims, const Verifier& verifier, std::vector<Site> sites);
 
-  /// Grows from the map's matches from `first` on. Returns the older region that each new match has touched, if any.
-  std::vector<int> growFrom(int first);
+  struct Outcome {
+    std::vector<int> touched;  ///< The older region that each new match has touched, if any.
+    int contradictions = 0;    ///< Sites next to the matches at which the images disagree.
+  };
+
+  /// Grows from the map's matches from `first` on.
+  Outcome growFrom(int first);
 
   /// How many alignments have been tried.
   std::size_t attempts() const { return attempts_; }
@@ -45,21 +36,22 @@ class GuidedGrowth {
     float tried = 0;     // the distance at the last attempt
     bool waiting = false;
     bool settled = false;  // it has a match, or needs none
+    bool contradicts = false;
   };
 
   struct Attempt {
     bool needless = false;  // the ground is taken or contested
-    std::optional<VerifiedMatch> verified;
+    Verdict verdict;
   };
 
   void offerSitesAround(int match);
   std::vector<int> nextWave(std::size_t most);
   Attempt attemptFromNeighbours(int site) const;
   Attempt attempt(int site, const Affinity& prediction, int region, double doubt, double likelyStep) const;
-  void settle(int site, const Attempt& attempt, std::vector<int>& touched);
+  void settle(int site, const Attempt& attempt, Outcome& outcome);
 
   ClaimMap& claims_;
-  const PatchVerifier& verifier_;
+  const Verifier& verifier_;
   std::vector<Site> sites_;
   PointGrid grid_;
   std::vector<SiteState> states_;

@@ -28,8 +28,8 @@ std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, c
   return 2 * whole.size() >= kept.size() ? whole : kept;
 }
 
-Constraint constraintOf(const FittedModel& model, const MatchOptions& options) {
-  return {model.kind, model.matrix, maxModelError(options)};
+Constraint constraintOf(const FittedModel& model, const PairState& pair) {
+  return {model.kind, model.matrix, maxModelError(pair.options), pair.minMotion};
 }
 
 /// Fits the model, and keeps only what obeys it: nothing, if there is none.
@@ -37,7 +37,7 @@ std::optional<FittedModel> fitAndFilter(PairState& pair) {
   return pair.timer.run("model", 0.8, [&] {
     std::vector<Match> matches = matchesOf(pair.matches);
     std::optional<FittedModel> model = fitModel(matches, pair.options);
-    pair.matches = model ? obeying(pair.matches, constraintOf(*model, pair.options)) : std::vector<VerifiedMatch>();
+    pair.matches = model ? obeying(pair.matches, constraintOf(*model, pair)) : std::vector<VerifiedMatch>();
     return model;
   });
 }
@@ -48,10 +48,14 @@ std::optional<FittedModel> imposePlane(PairState& pair) {
   std::optional<FittedModel> model = fitAndFilter(pair);
   for (int round = 0; round < kMaxPlaneRounds && model && pair.options.rematchUnderModel; ++round) {
     const auto before = static_cast<double>(pair.matches.size());
-    Constraint constraint = constraintOf(*model, pair.options);
+    Constraint constraint = constraintOf(*model, pair);
     // A model from one corner is only roughly right elsewhere.
     if (pair.matches.size() < 2 * pair.limits.ampleRegion) constraint.maxError *= kExtrapolationSlack;
-    pair.matches = pair.timer.run("alignment", 0, [&] { return pair.selection.extend(pair.matches, constraint); });
+    const auto extend = [&](Witness witness) {
+      pair.matches = pair.timer.run("alignment", 0, [&] { return pair.selection.extend(witness, pair.matches, constraint); });
+    };
+    extend(pair.selection.firstWitness());
+    if (pair.hasStructureMatches()) extend(Witness::Structure);
     model = fitAndFilter(pair);
     if (static_cast<double>(pair.matches.size()) < kWorthwhileGrowth * before) break;
   }
@@ -62,16 +66,19 @@ std::optional<FittedModel> imposePlane(PairState& pair) {
 std::optional<FittedModel> imposeEpipolarGeometry(PairState& pair) {
   Constraint constraint;
   if (const std::optional<FittedModel> first = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt) {
-    constraint = constraintOf(*first, pair.options);
+    constraint = constraintOf(*first, pair);
     std::vector<Candidate> admitted;
     std::copy_if(pair.candidates.begin(), pair.candidates.end(), std::back_inserter(admitted), [&](const Candidate& c) {
-      return modelError(constraint.kind, constraint.matrix, pair.pool.a().frames[c.a].centre,
-                        pair.pool.b().frames[c.b].centre,
+      return modelError(constraint.kind, constraint.matrix, pair.pool().a().frames[c.a].centre,
+                        pair.pool().b().frames[c.b].centre,
                         Eigen::Matrix2d::Identity()) < constraint.maxError + kUnalignedSlack;
     });
-    pair.propagated = pair.propagate(admitted);
-    pair.matches = pair.timer.run("competition", 0,
-                                  [&] { return pair.selection.select(pair.propagated, constraint, pair.matches); });
+    pair.propagated = pair.propagate(pair.pool().a(), pair.pool().b(), admitted);
+    const auto select = [&](Witness witness, const std::vector<Match>& seeds) {
+      pair.matches = pair.timer.run("competition", 0, [&] { return pair.selection.select(witness, seeds, constraint, pair.matches).matches; });
+    };
+    select(pair.selection.firstWitness(), pair.propagated);
+    if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
   }
   pair.complete(constraint);
   return fitAndFilter(pair);

@@ -1,5 +1,6 @@
 #include "affmatch/matching/options.hpp"
 
+#include <Eigen/LU>
 #include <array>
 #include <stdexcept>
 
@@ -12,6 +13,9 @@ namespace affmatch {
 namespace {
 
 constexpr std::array kPresetNames{"fast", "default", "thorough"};
+constexpr std::array kWitnessNames{"descriptors", "grey", "structure"};
+constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous", "overlay", "mirrored", "weak-evidence", "uncertain-model", "planar", "panoramic", "assumed-camera"};
+constexpr double kRegionsWithoutAlignment = 2;  // times the usual number: no guided matches will fill the gaps
 
 bool isCameraMatrix(const Eigen::Matrix3d& k) {
   return k.allFinite() && k(0, 0) > 0 && k(1, 1) > 0 && k(1, 0) == 0 && k.row(2) == Eigen::RowVector3d::UnitZ();
@@ -23,6 +27,10 @@ const char* toString(Preset preset) { return kPresetNames.at(static_cast<std::si
 
 const char* toString(MatchKind kind) { return kind == MatchKind::Detected ? "detected" : "guided"; }
 
+const char* toString(Witness witness) { return kWitnessNames.at(static_cast<std::size_t>(witness)); }
+
+const char* toString(WarningKind kind) { return kWarningNames.at(static_cast<std::size_t>(kind)); }
+
 Preset presetNamed(const std::string& name) { return detail::enumeratorNamed<Preset>(name, kPresetNames, "preset"); }
 
 DetectOptions detectionOptions(const MatchOptions& options, cv::Size imageSize) {
@@ -31,7 +39,8 @@ DetectOptions detectionOptions(const MatchOptions& options, cv::Size imageSize) 
   if (detection.maxRegions != 0) return detection;
   const auto detectors = static_cast<double>(detection.detectors.size() + detection.keypointDetectors.size());
   const int usual = detail::defaultRegionCount(static_cast<double>(imageSize.width) * imageSize.height);
-  detection.maxRegions = static_cast<int>(detail::limitsOf(options.preset).regionShare * detectors * usual);
+  const double share = detail::limitsOf(options.preset).regionShare * (options.align ? 1 : kRegionsWithoutAlignment);
+  detection.maxRegions = static_cast<int>(share * detectors * usual);
   return detection;
 }
 
@@ -50,6 +59,9 @@ void validate(const MatchOptions& options) {
   }
   require(!options.multiInstance || (options.model != Model::Fundamental && options.model != Model::Essential),
           "several instances cannot share a fundamental or essential matrix");
+  require(!options.guess || (options.guess->allFinite() && options.guess->determinant() != 0),
+          "the guess must be a finite matrix that has an inverse");
+  require(options.align || (!options.guess && !options.mirror), "a guess and the search for a mirror image need alignment");
 }
 
 detail::PresetLimits detail::limitsOf(Preset preset) {

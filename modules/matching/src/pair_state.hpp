@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "candidates.hpp"
@@ -10,28 +11,56 @@
 namespace affmatch::detail {
 
 /// What is known of a pair so far. The search's steps and the model's add to it.
-struct PairState {
-  PairState(const Features& first, const Features& second, const MatchOptions& given, StageTimer& stageTimer);
+class PairState {
+ public:
+  PairState(Features first, Features second, MatchOptions given, StageTimer& stageTimer);
+  PairState(const PairState&) = delete;
+  PairState& operator=(const PairState&) = delete;
 
-  std::vector<Match> propagate(const std::vector<Candidate>& some);
-  /// Propagates all candidates, and lets the regions compete with the winners so far.
+  /// The images' features, and those of simulated views. The first call finds their nearest neighbours.
+  CandidateSearch& pool();
+  std::array<int, 2> featureCounts() const;
+
+  /// Regions of candidates among the given features.
+  std::vector<Match> propagate(const Features& inA, const Features& inB, std::vector<Candidate> some);
+  /// Propagates all candidates of the pool, and judges the regions.
   void matchCandidates();
+  /// Lets the regions of `seeds` grow before a witness, and compete with the winners so far.
+  void judge(Witness witness, std::vector<Match> seeds);
   /// Adds all the matches that the regions lead to.
-  void complete(const Constraint& constraint = {});
+  void complete(const Constraint& model = {});
+  /// Drops all matches, for a reason.
+  void refuse(Warning reason);
+
   /// The matches of the largest region.
   std::vector<Match> leadingRegion() const;
+  /// Whether one region is so large that no more search could change the answer.
+  bool isAmple() const;
+  /// Of all the regions that have matches, in nats.
+  double worth() const;
+  bool hasStructureMatches() const { return !structure.matches.empty(); }
+  /// Whether a rival answer was about as good, before the witness that decided.
+  bool isTied() const;
 
-  const Features& a;
-  const Features& b;
-  const MatchOptions& options;
-  PresetLimits limits;
+  const Features a;
+  const Features b;
+  const MatchOptions options;
+  const PresetLimits limits;
   StageTimer& timer;
   RegionSelection selection;
-  CandidateSearch pool;  ///< The images' features, and those of simulated views.
+  double minMotion = 0;  ///< As in Constraint; it holds for all matches.
+
   std::vector<Candidate> candidates;
   std::vector<Match> propagated;
-  std::vector<VerifiedMatch> matches;
+  std::vector<Match> structureSeeds;  ///< All that have been tried.
+  Winners plain;                      ///< Before the first witness.
+  Winners structure;
+  std::vector<VerifiedMatch> matches;  ///< Of both.
+  std::vector<Warning> warnings;
   bool rectified = false;  ///< Whether the images have been viewed through a region's affinity.
+
+ private:
+  std::optional<CandidateSearch> pool_;
 };
 
 }  // namespace affmatch::detail

@@ -18,7 +18,6 @@ using Neighbour = detail::Neighbourhoods::Neighbour;
 
 constexpr float kSeedSlack = 0.4F;     // of a neighbour's distance: how far a seed's own frames may mispredict it
 constexpr float kGrowthSlack = 0.25F;  // the same for a fitted affinity
-constexpr double kMinOrientationCosine = 0.87;  // half a radian
 constexpr double kPositionError = 2;            // shared pixels, of a small feature
 constexpr double kScaleError = 0.5;             // of a feature's scale
 constexpr double kSamePlace = 2;                // shared pixels; a second match this near is no further evidence
@@ -85,10 +84,8 @@ class Propagation {
     fit.addAxes(inA(candidate).axes, inB(candidate).axes, kAxesWeight * weight);
   }
 
-  /// Compares orientations in the partner's own normalised frame, where angles mean the same in every view.
   bool turnsAlike(int candidate, const Eigen::Matrix2d& linear) const {
-    const Eigen::Vector2d direction = inB(candidate).axes.inverse() * (linear * inA(candidate).axes.col(0));
-    return direction.x() > kMinOrientationCosine * direction.norm();
+    return detail::turnsAlike(inA(candidate), inB(candidate), linear);
   }
 
   bool landsNear(int candidate, const Affinity& affinity, const SharedPixels& shared) const {

@@ -3,6 +3,7 @@
 #include "candidates.hpp"
 #include "competition.hpp"
 #include "geometry/local_affinity.hpp"
+#include "guided_growth.hpp"
 #include "preset_limits.hpp"
 
 namespace affmatch {
@@ -11,15 +12,9 @@ namespace {
 
 constexpr double kMinSiteSpacing = 3;  // pixels
 constexpr double kSwapRatio = 1.2;     // B anchors where the match fills this much more of it than of A
-
-bool hasPixels(const Features& features) { return features.pixels && !features.pixels->pyramid().octaves().empty(); }
-
-Box extentOf(const Features& features) {
-  if (features.imageSize.empty()) return boxAround(features.frames);
-  return {{0, 0}, {features.imageSize.width, features.imageSize.height}};
-}
-
-double areaOf(const Box& box) { return std::max(1.0, (box.max - box.min).prod()); }
+constexpr double kStructureSites = 1800;
+constexpr double kMinStructureSpacing = 6;  // pixels
+constexpr double kContestedShare = 0.3;     // of a region's matches; with more, it gives way to the other witness's
 
 /// Guided matches start from the image in which the best region is larger, as that has more sites to offer.
 bool anchorsInB(const std::vector<Match>& matches, const Features& a, const Features& b) {
@@ -39,8 +34,8 @@ bool anchorsInB(const std::vector<Match>& matches, const Features& a, const Feat
 struct RegionSelection::AnchoredClaims {
   bool swapped;
   ClaimMap claims;
-  std::optional<PatchVerifier> verifier;  // none without pixels or alignment
-  const Sites* sites;                     // null without guided matches
+  std::unique_ptr<Verifier> verifier;
+  const Sites* sites;  // empty without guided matches
 
   Match oriented(const Match& match) const { return swapped ? reversed(match) : match; }
 
@@ -49,7 +44,10 @@ struct RegionSelection::AnchoredClaims {
     std::map<int, int> regions;
     for (VerifiedMatch verified : matches) {
       const auto [entry, isNew] = regions.emplace(verified.match.region, 0);
-      if (isNew) entry->second = claims.openRegion(0, exclusive ? std::numeric_limits<double>::infinity() : 0);
+      if (isNew) {
+        entry->second = claims.openRegion(0, exclusive ? std::numeric_limits<double>::infinity() : 0);
+        claims.addWorth(entry->second, verified.regionWorth);
+      }
       verified.match = oriented(verified.match);
       verified.match.region = entry->second;
       if (claims.claimOn(verified.match).ground < ClaimMap::Ground::Taken) claims.add(verified);
@@ -63,37 +61,67 @@ struct RegionSelection::AnchoredClaims {
   }
 };
 
-RegionSelection::AnchoredClaims RegionSelection::claimsFor(const std::vector<Match>& leading,
-                                                           const Constraint& constraint) {
-  const bool swap = options_.multiInstance || anchorsInB(leading, a_, b_);
-  const Features& anchor = swap ? b_ : a_;
-  const Features& target = swap ? a_ : b_;
-  const double spacing =
-      std::max(kMinSiteSpacing, std::sqrt(areaOf(extentOf(anchor)) / limitsOf(options_.preset).sites));
-  AnchoredClaims anchored{swap, {extentOf(anchor), extentOf(target), {spacing, !options_.multiInstance}}, {}, nullptr};
-  if (!options_.align || !hasPixels(a_) || !hasPixels(b_)) return anchored;
-  anchored.verifier.emplace(*anchor.pixels, *target.pixels, swap ? constraint.reversed() : constraint,
-                            options_.minOverlap);
-  if (!options_.guidedMatches) return anchored;
-  std::optional<Sites>& sites = sites_[swap ? 1 : 0];
-  if (!sites) sites = findSites(*anchor.pixels, anchor.frames, spacing);
-  anchored.sites = &*sites;
-  return anchored;
+Witness RegionSelection::firstWitness() const {
+  return options_.align && hasPixels(a_) && hasPixels(b_) ? Witness::Grey : Witness::Descriptors;
 }
 
-std::vector<VerifiedMatch> RegionSelection::select(const std::vector<Match>& propagated, const Constraint& constraint,
-                                                   const std::vector<VerifiedMatch>& settled) {
-  if (propagated.empty()) return settled;
-  AnchoredClaims anchored = claimsFor(settled.empty() ? propagated : matchesOf(settled), constraint);
+RegionSelection::AnchoredClaims RegionSelection::claimsFor(Witness witness, const std::vector<Match>& leading,
+                                                           const Constraint& constraint) {
+  const bool swap = options_.multiInstance || anchorsInB(leading, a_, b_);
+  const Verifier::Task task{swap ? b_ : a_, swap ? a_ : b_, swap ? constraint.reversed() : constraint, options_.minOverlap};
+  const double area = areaOf(extentOf(task.anchor));
+  const double spacing = witness == Witness::Structure
+                             ? std::max(kMinStructureSpacing, std::sqrt(area / kStructureSites))
+                             : std::max(kMinSiteSpacing, std::sqrt(area / limitsOf(options_.preset).sites));
+  constexpr std::array kMakers{makeDescriptorVerifier, makeGreyVerifier, makeStructureVerifier};
+  std::unique_ptr<Verifier> verifier = kMakers.at(static_cast<std::size_t>(witness))(task);
+  const auto [sites, isNew] = sites_.try_emplace({witness, swap});
+  if (isNew && (options_.guidedMatches || witness == Witness::Descriptors)) sites->second = verifier->findSites(spacing);
+  return {swap, {extentOf(task.anchor), extentOf(task.target), {spacing, !options_.multiInstance}}, std::move(verifier), &sites->second};
+}
+
+Winners RegionSelection::select(Witness witness, const std::vector<Match>& seeds, const Constraint& constraint,
+                                const std::vector<VerifiedMatch>& settled) {
+  if (seeds.empty()) return {settled};
+  AnchoredClaims anchored = claimsFor(witness, settled.empty() ? seeds : matchesOf(settled), constraint);
   anchored.settle(settled, options_.competeRegions);
-  std::map<int, std::vector<Match>> seeds;
-  const auto allowed = [](const Features& f, const Frame& frame) {
-    return !f.pixels || f.pixels->contains(frame.centre);
-  };
-  for (const Match& match : propagated) {
-    if (allowed(a_, match.a) && allowed(b_, match.b)) seeds[match.region].push_back(anchored.oriented(match));
+  std::map<int, std::vector<Match>> regions;
+  for (const Match& seed : seeds) {
+    const Match match = anchored.oriented(seed);
+    if (anchored.verifier->isInView(match)) regions[match.region].push_back(match);
   }
-  compete(anchored.claims, seeds, anchored.verifier ? &*anchored.verifier : nullptr, anchored.sites, options_);
+  const bool tied = compete(anchored.claims, regions, *anchored.verifier, anchored.sites->spread, options_);
+  return {anchored.result(), tied, anchored.sites->spread.size()};
+}
+
+std::vector<VerifiedMatch> RegionSelection::join(const std::vector<VerifiedMatch>& first,
+                                                 const std::vector<VerifiedMatch>& second) {
+  if (first.empty() || second.empty()) return first.empty() ? second : first;
+  std::map<std::tuple<double, bool, int>, std::vector<VerifiedMatch>> byWorth;
+  for (const auto* matches : {&first, &second}) {
+    for (const VerifiedMatch& one : *matches) byWorth[{-one.regionWorth, matches == &second, one.match.region}].push_back(one);
+  }
+  AnchoredClaims anchored = claimsFor(Witness::Structure, matchesOf(second), {});
+  ClaimMap& claims = anchored.claims;
+  for (auto& [key, members] : byWorth) {
+    const int region = claims.openRegion(0, options_.competeRegions ? 1 : 0);
+    std::vector<VerifiedMatch> open;
+    std::map<int, int> contacts;
+    double contested = 0;
+    for (VerifiedMatch& one : members) {
+      one.match = anchored.oriented(one.match);
+      one.match.region = region;
+      const auto [ground, holder] = claims.claimOn(one.match);
+      contested += ground == ClaimMap::Ground::Contested ? 1 : 0;
+      if (ground == ClaimMap::Ground::Shared) ++contacts[claims[holder].match.region];
+      if (ground < ClaimMap::Ground::Taken) open.push_back(one);
+    }
+    if (contested > kContestedShare * static_cast<double>(members.size())) continue;
+    for (const VerifiedMatch& one : open) claims.add(one);
+    // Two witnesses to one surface are not twice the evidence.
+    if (contacts.empty()) claims.addWorth(region, members[0].regionWorth);
+    for (const auto& [other, count] : contacts) claims.merge(region, other);
+  }
   return anchored.result();
 }
 
@@ -101,10 +129,11 @@ std::vector<VerifiedMatch> RegionSelection::complete(const std::vector<VerifiedM
                                                      const std::vector<Match>& propagated,
                                                      const Constraint& constraint) {
   if (selected.empty()) return {};
-  AnchoredClaims anchored = claimsFor(matchesOf(selected), constraint);
-  if (anchored.sites == nullptr) return selected;
+  const std::vector<Match> leading = matchesOf(selected);
+  AnchoredClaims anchored = claimsFor(firstWitness(), leading, constraint);
+  if (anchored.sites->all.empty()) return selected;
   // The sparse matches only mark the ground here: a detected match at the same place says more than a guided one.
-  AnchoredClaims marks = anchored;
+  AnchoredClaims marks = claimsFor(firstWitness(), leading, constraint);
   marks.settle(selected, options_.competeRegions);
   std::vector<Match> agreeing;
   for (const Match& match : propagated) {
@@ -112,7 +141,8 @@ std::vector<VerifiedMatch> RegionSelection::complete(const std::vector<VerifiedM
     proposal.region = marks.claims.agreeingRegion(proposal);
     if (proposal.region >= 0) agreeing.push_back(proposal);
   }
-  std::vector<VerifiedMatch> all = anchored.verifier->verifyDetected(agreeing);
+  std::vector<VerifiedMatch> all = anchored.verifier->verifySeeds(agreeing);
+  for (VerifiedMatch& verified : all) verified.regionWorth = marks.claims.worthOf(verified.match.region);
   const std::vector<VerifiedMatch> sparse = marks.claims.living();
   all.insert(all.end(), sparse.begin(), sparse.end());
   for (VerifiedMatch& verified : all) verified.match = anchored.oriented(verified.match);
@@ -123,12 +153,14 @@ std::vector<VerifiedMatch> RegionSelection::complete(const std::vector<VerifiedM
   return anchored.result();
 }
 
-std::vector<VerifiedMatch> RegionSelection::extend(const std::vector<VerifiedMatch>& obeying,
+std::vector<VerifiedMatch> RegionSelection::extend(Witness witness, const std::vector<VerifiedMatch>& obeying,
                                                    const Constraint& constraint) {
-  AnchoredClaims anchored = claimsFor(matchesOf(obeying), constraint);
-  if (anchored.sites == nullptr || obeying.empty()) return obeying;
+  if (obeying.empty()) return {};
+  AnchoredClaims anchored = claimsFor(witness, matchesOf(obeying), constraint);
+  const auto& [spread, all] = *anchored.sites;
+  if (spread.empty()) return obeying;
   anchored.settle(obeying, options_.competeRegions);
-  GuidedGrowth(anchored.claims, *anchored.verifier, anchored.sites->all).growUnderModel(0);
+  GuidedGrowth(anchored.claims, *anchored.verifier, all.empty() ? spread : all).growUnderModel(0);
   return anchored.result();
 }
 
@@ -144,8 +176,9 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
       throw std::invalid_argument("a match has no usable position or local affinity");
     }
   }
-  detail::RegionSelection verification(a, b, options);
-  std::vector<Match> matches = detail::matchesOf(verification.complete(verification.select(propagated), propagated));
+  detail::RegionSelection selection(a, b, options);
+  const detail::Winners winners = selection.select(selection.firstWitness(), propagated);
+  std::vector<Match> matches = detail::matchesOf(selection.complete(winners.matches, propagated));
   detail::renumberRegions(matches);
   return matches;
 }

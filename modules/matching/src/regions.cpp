@@ -18,6 +18,14 @@ std::map<int, int> renumberRegions(std::vector<Match>& matches) {
   return numbers;
 }
 
+void appendRegions(const std::vector<Match>& more, std::vector<Match>& matches) {
+  const int offset = matches.empty() ? 0 : matches.back().region + 1;
+  for (Match match : more) {
+    match.region += offset;
+    matches.push_back(match);
+  }
+}
+
 std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified) {
   std::vector<Match> matches;
   matches.reserve(verified.size());

@@ -1,6 +1,8 @@
 #include "result_assembly.hpp"
 
 #include "instances.hpp"
+#include "warnings.hpp"
+#include "geometry/point_grid.hpp"
 
 namespace affmatch::detail {
 
@@ -20,9 +22,9 @@ MatchResult assembleResult(const PairState& pair, const std::optional<FittedMode
     if (match.featureB >= static_cast<int>(pair.b.frames.size())) match.featureB = -1;
   }
   result.regions = summariseRegions(result.matches);
-  result.featureCountA = static_cast<int>(pair.pool.a().frames.size());
-  result.featureCountB = static_cast<int>(pair.pool.b().frames.size());
-  result.times = pair.timer.finish();
+  result.featureCountA = pair.featureCounts()[0];
+  result.featureCountB = pair.featureCounts()[1];
+  result.warnings = warningsFor(pair, result);
   return result;
 }
 

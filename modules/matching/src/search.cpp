@@ -7,9 +7,10 @@ void searchOwnFeatures(PairState& pair) { pair.matchCandidates(); }
 
 /// Cheapest and likeliest first.
 constexpr std::array kSteps{
-    searchOwnFeatures, searchRectifiedViews,  //
+    searchFromGuess, searchOwnFeatures, searchTemplate, searchRectifiedViews,  //
     searchTiltedViews, searchRectifiedViews,  //
-    searchSteepViews,  searchRectifiedViews,
+    searchSteepViews,  searchRectifiedViews,  //
+    searchSignBlind, searchSimilarities, searchDenseFeatures,
 };
 
 }  // namespace
@@ -17,8 +18,12 @@ constexpr std::array kSteps{
 void search(PairState& pair) {
   for (const auto step : kSteps) {
     step(pair);
-    if (pair.leadingRegion().size() >= pair.limits.ampleRegion) return;
+    if (pair.isAmple()) return;
   }
+}
+
+bool canSearchPixels(const PairState& pair) {
+  return pair.options.simulateViews && pair.selection.firstWitness() == Witness::Grey;
 }
 
 }  // namespace affmatch::detail

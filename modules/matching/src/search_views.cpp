@@ -1,4 +1,4 @@
-#include "features/patch_kernels.hpp"
+#include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
 #include "search.hpp"
 
@@ -6,16 +6,13 @@ namespace affmatch::detail {
 namespace {
 
 bool canSimulateViews(const PairState& pair) {
-  const auto takesViews = [](const Features& f) {
-    return f.pixels && !f.frames.empty() && f.descriptors.type() == CV_8U && f.descriptors.cols == kDescriptorLength;
-  };
-  return pair.options.simulateViews && pair.options.align && takesViews(pair.a) && takesViews(pair.b);
+  return canSearchPixels(pair) && hasOurDescriptors(pair.a) && hasOurDescriptors(pair.b);
 }
 
 template <class Detect>
 void matchViews(PairState& pair, const Detect& detect) {
   const std::array<Features, 2> views = pair.timer.run("views", 0.6, detect);
-  pair.timer.run("candidates", 0, [&] { return pair.pool.add(views[0], views[1]), true; });
+  pair.timer.run("candidates", 0, [&] { return pair.pool().add(views[0], views[1]), true; });
   pair.matchCandidates();
 }
 

@@ -28,9 +28,10 @@ class StageTimer {
     return result;
   }
 
-  std::vector<StageTime> finish() {
+  MatchResult finish(MatchResult result) {
     reportProgress(progress_, "done", 1);
-    return times_;
+    result.times = times_;
+    return result;
   }
 
  private:

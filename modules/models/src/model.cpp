@@ -3,6 +3,8 @@
 #include <array>
 
 #include "base/names.hpp"
+#include "base/numeric.hpp"
+#include "models/residuals.hpp"
 
 namespace affmatch {
 namespace {
@@ -14,5 +16,12 @@ constexpr std::array kModelNames{"none", "affine", "homography", "fundamental", 
 const char* toString(Model model) { return kModelNames.at(static_cast<std::size_t>(model)); }
 
 Model modelNamed(const std::string& name) { return detail::enumeratorNamed<Model>(name, kModelNames, "model"); }
+
+Eigen::Matrix3d detail::inStandardScale(Model kind, Eigen::Matrix3d matrix) {
+  const bool hasUnitCorner = !isEpipolar(kind) && std::abs(matrix(2, 2)) > kEpsilon * matrix.norm();
+  matrix /= hasUnitCorner ? matrix(2, 2) : matrix.norm();
+  if (kind == Model::Affine) matrix.row(2) = Eigen::RowVector3d::UnitZ();
+  return matrix;
+}
 
 }  // namespace affmatch

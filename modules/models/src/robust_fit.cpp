@@ -200,9 +200,7 @@ std::optional<FittedModel> fitRobustly(const Points& points, const FitOptions& o
   const double scale =
       std::clamp(kFinalScaleInMedians * medianError(all.errors(model.matrix), maxError), kMinScale, 2 * maxError);
   model.matrix = all.refined(model.matrix, scale, kFinalIterations);
-  const bool hasUnitCorner = !isEpipolar(kind) && std::abs(model.matrix(2, 2)) > kEpsilon * model.matrix.norm();
-  model.matrix /= hasUnitCorner ? model.matrix(2, 2) : model.matrix.norm();
-  if (kind == Model::Affine) model.matrix.row(2) = Eigen::RowVector3d::UnitZ();
+  model.matrix = inStandardScale(kind, model.matrix);
 
   const std::vector<double> errors = all.errors(model.matrix);
   model.medianError = medianError(errors, maxError);

@@ -3,24 +3,28 @@
 #include <array>
 #include <mutex>
 #include <vector>
+#include <optional>
 
-#include "affmatch/features/features.hpp"
+#include "affmatch/features/detect.hpp"
 #include "features/views.hpp"
 #include "imaging/grey_image.hpp"
 #include "imaging/pyramid.hpp"
+#include "imaging/structure_field.hpp"
 
 namespace affmatch::detail {
 
 /// Everything that is derived from one image's pixels. What only some pairs need is made on first use and kept.
 class PreparedImage {
  public:
-  explicit PreparedImage(const GreyImage& image) : inside_(image.inside), pyramid_(image.pixels) {}
+  explicit PreparedImage(const GreyImage& image) : image_(image), pyramid_(image.pixels) {}
 
+  const GreyImage& image() const { return image_; }
   const Pyramid& pyramid() const { return pyramid_; }
+  const StructureField& structure() const;
   cv::Size size() const { return pyramid_.image().size(); }
   double area() const { return static_cast<double>(pyramid_.image().total()); }
   /// Empty where all is inside.
-  const cv::Mat1b& mask() const { return inside_; }
+  const cv::Mat1b& mask() const { return image_.inside; }
 
   /// Whether the point is in the image and its mask.
   bool contains(const Eigen::Vector2d& point) const;
@@ -31,11 +35,19 @@ class PreparedImage {
   const Features& viewFeatures(int round) const;
 
  private:
-  cv::Mat1b inside_;
+  GreyImage image_;
   Pyramid pyramid_;
+  mutable std::once_flag structureMade_;
+  mutable std::optional<StructureField> structure_;
   mutable std::array<std::once_flag, kViewRounds> viewsMade_;
   mutable std::array<Features, kViewRounds> views_;
 };
+
+/// detectFeatures, for an image that is prepared already.
+Features detectIn(const std::shared_ptr<const PreparedImage>& pixels, const DetectOptions& options);
+
+/// Whether the features have an image that is large enough to show anything.
+inline bool hasPixels(const Features& features) { return features.pixels && !features.pixels->pyramid().octaves().empty(); }
 
 /// How many regions to detect in an image of this many pixels, where the caller does not say.
 int defaultRegionCount(double pixels);

@@ -29,7 +29,7 @@ struct SharedPixels {
 /// Whether an affinity could relate two views of a surface: it keeps the orientation, and is not too flat or steep.
 inline bool isPlausible(const Eigen::Matrix2d& linear) {
   constexpr double kMaxTilt = 40;
-  constexpr double kMaxZoom = 30;
+  constexpr double kMaxZoom = 100;
   const double determinant = linear.determinant();
   return linear.squaredNorm() < kMaxTilt * determinant && determinant < square(kMaxZoom) &&
          determinant > 1 / square(kMaxZoom);

@@ -15,15 +15,16 @@ struct Placement {
 
 struct Alignment {
   Placement placement;
-  double correlation = 0;      ///< Of the whole patches.
+  double correlation = 0;      ///< Of the whole patches; 0 where they do not settle on each other.
   double coreCorrelation = 0;  ///< Of their middles. It falls where the point lies beside what the patch has followed.
   double uncertainty = 0;      ///< Of the position along its worst direction, in shared pixels.
   double step = 1;             ///< Shared pixels between the patch's samples.
+  Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of the position, in the target's pixels.
 };
 
 /// Affine Lucas-Kanade with brightness and contrast free: moves `guess` until the patch around it in `target`
-/// correlates best with the patch around `point` in `anchor`. Empty if the patch lacks two-dimensional structure,
-/// lies mostly outside an image, or does not settle near the guess.
+/// correlates best with the patch around `point` in `anchor`. Empty where the patch cannot tell: it lacks
+/// two-dimensional structure, or lies mostly outside an image.
 std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                                       const Placement& guess, double step);
 

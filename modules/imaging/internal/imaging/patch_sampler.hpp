@@ -51,6 +51,8 @@ class PatchSampler {
  public:
   /// `steps` maps the patch's units to pixels. `blur` is in the patch's units.
   PatchSampler(const Pyramid& pyramid, const Eigen::Matrix2d& steps, double blur);
+  /// Reads one level as it is.
+  explicit PatchSampler(const Level& level) : level_(&level) {}
 
   /// out[i] is the grey value, from 0 to 1, at frame(u[i], v[i]). `count` is a multiple of kVectorFloats.
   /// The frame's axes should be near the constructor's steps.
@@ -67,5 +69,8 @@ class PatchSampler {
   int taps_ = 1;
   Eigen::Vector2d tapStep_ = Eigen::Vector2d::Zero();  // pixels
 };
+
+/// The image as `sampler` reads it at grid(x, y), for each pixel of a picture of the given size.
+cv::Mat1f render(const PatchSampler& sampler, const Frame& grid, cv::Size size);
 
 }  // namespace affmatch::detail

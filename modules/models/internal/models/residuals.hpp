@@ -16,6 +16,9 @@ struct Correspondence {
 
 inline bool isEpipolar(Model model) { return model == Model::Fundamental || model == Model::Essential; }
 
+/// With 1 as a plane's last entry where it can be, and else of length 1.
+Eigen::Matrix3d inStandardScale(Model kind, Eigen::Matrix3d matrix);
+
 /// The transfer error, or the distance from the epipolar line, in shared pixels whose sides in B are `pixelInB`.
 inline double modelError(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Vector2d& a, const Eigen::Vector2d& b,
                          const Eigen::Matrix2d& pixelInB) {

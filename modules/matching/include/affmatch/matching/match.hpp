@@ -12,7 +12,7 @@ namespace affmatch {
 MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const MatchOptions& options = {},
                         const cv::Mat& maskA = cv::Mat(), const cv::Mat& maskB = cv::Mat());
 
-/// Matches features that were computed before. Where either anchored lacks its `pixels`, the matches are those of
+/// Matches features that were computed before. Where either side lacks its `pixels`, the matches are those of
 /// propagation alone, with no alignment.
 MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptions& options = {});
 

@@ -38,11 +38,15 @@ struct MatchOptions {
   bool guidedMatches = true;
   /// Of regions that explain the same place differently, keeps the one with the better evidence.
   bool competeRegions = true;
-  /// Adds features from tilted and rectified views for as long as the evidence is weak.
+  /// Searches on for as long as the evidence is weak: in tilted and rectified views, and on the structure of edges.
   bool simulateViews = true;
   /// Once there is a model, looks again for the matches that agree with it.
   bool rematchUnderModel = true;
   ProgressCallback progress;
+  /// Also tries B's mirror image.
+  bool mirror = false;
+  /// A rough homography or affinity from A to B, from which to start. The search follows if it leads nowhere.
+  std::optional<Eigen::Matrix3d> guess = std::nullopt;
 };
 
 /// Throws std::invalid_argument, naming the option, for a value out of range or a combination that makes no sense.

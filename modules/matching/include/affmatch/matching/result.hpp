@@ -9,6 +9,7 @@
 #include "affmatch/geometry/frame.hpp"
 #include "affmatch/geometry/transform.hpp"
 #include "affmatch/matching/options.hpp"
+#include "affmatch/matching/warning.hpp"
 
 namespace affmatch {
 
@@ -19,6 +20,16 @@ enum class MatchKind {
 
 /// "detected" or "guided".
 const char* toString(MatchKind kind);
+
+/// What a match was verified on.
+enum class Witness {
+  Descriptors,  ///< Its descriptors and ellipses alone, without alignment.
+  Grey,         ///< The grey values of its patches.
+  Structure,    ///< The orientations of their edges, whatever their sign and strength. Less exact.
+};
+
+/// "descriptors", "grey" or "structure".
+const char* toString(Witness witness);
 
 struct Match {
   /// The frames' centres are the matched points. Alignment moves one of them off its feature.
@@ -37,6 +48,9 @@ struct Match {
   /// Indices in the images' Features; -1 for a point that is none of them.
   int featureA = -1;
   int featureB = -1;
+  Witness witness = Witness::Descriptors;
+  /// Of b's position, given a's, in B's pixels. Zero where unknown.
+  Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
 };
 
 /// A connected set of matches whose local affinities agree: one surface, as a rule.
@@ -67,6 +81,10 @@ struct MatchResult {
   int featureCountB = 0;
   /// The only part of a result that differs from run to run.
   std::vector<StageTime> times;
+  /// Empty where the answer can be trusted. Where there are no matches, it says why.
+  std::vector<Warning> warnings;
+  /// Whether B is a mirror image of A. All is in B's own pixels, so the local affinities have negative determinants.
+  bool mirrored = false;
 };
 
 }  // namespace affmatch

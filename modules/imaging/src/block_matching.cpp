@@ -1,0 +1,144 @@
+#include "imaging/block_matching.hpp"
+
+#include "correlation_kernel.hpp"
+#include "geometry/local_affinity.hpp"
+#include "imaging/patch_sampler.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+// Lengths are in samples.
+constexpr int kGreySide = 13;
+constexpr int kGreyReach = 15;
+constexpr double kGreyBlur = 0.8;
+constexpr int kPeakRadius = 4;  // what lies nearer to a peak is its own flank
+constexpr int kCoreSide = 11;
+constexpr float kMinStructureEnergy = 0.008F;  // the mean of |z|^2; a lone straight edge has about 0.05
+constexpr float kMinGreyVariance = 1e-6F;
+constexpr double kIndependentSamples = 60;  // in a block of structure
+constexpr double kMinVariance = 0.01;       // of a position, however well the blocks agree
+
+template <int kSide>
+using Square = Eigen::Array<float, kSide, kSide, Eigen::RowMajor>;
+
+template <int kSide>
+struct Samples {
+  static constexpr PatchGrid<kSide> kGrid{};
+  typename PatchGrid<kSide>::Values values{};
+
+  Eigen::Map<Square<kSide>> square() { return Eigen::Map<Square<kSide>>(values.data()); }
+};
+
+template <int kSide>
+std::array<Samples<kSide>, 2> structureAt(const StructureField& field, const Frame& frame) {
+  std::array<Samples<kSide>, 2> parts;
+  const auto& grid = Samples<kSide>::kGrid;
+  field.sample(frame, grid.u.data(), grid.v.data(), grid.kCount, parts[0].values.data(), parts[1].values.data());
+  return parts;
+}
+
+/// The sums over every square of kBlock values.
+template <int kBlock, int kArea>
+Square<kArea - kBlock + 1> boxSums(const Square<kArea>& values) {
+  constexpr int kShifts = kArea - kBlock + 1;
+  Eigen::Array<float, kShifts, kArea, Eigen::RowMajor> columns;
+  columns.row(0) = values.template topRows<kBlock>().colwise().sum();
+  for (int y = 1; y < kShifts; ++y) columns.row(y) = columns.row(y - 1) + values.row(y + kBlock - 1) - values.row(y - 1);
+  Square<kShifts> sums;
+  sums.col(0) = columns.template leftCols<kBlock>().rowwise().sum();
+  for (int x = 1; x < kShifts; ++x) sums.col(x) = sums.col(x - 1) + columns.col(x + kBlock - 1) - columns.col(x - 1);
+  return sums;
+}
+
+template <int kShifts>
+double bestOffPeak(const Square<kShifts>& surface, int peakX, int peakY) {
+  float best = 0;
+  for (int y = 0; y < kShifts; ++y) {
+    for (int x = 0; x < kShifts; ++x) {
+      if (square(x - peakX) + square(y - peakY) >= square(kPeakRadius)) best = std::max(best, surface(y, x));
+    }
+  }
+  return std::min(best, 1.0F);
+}
+
+/// Fits a paraboloid to the 3x3 values around a peak. False where they do not fall in every direction.
+bool locatePeak(const Square<3>& around, Eigen::Vector2d& offset, Eigen::Matrix2d& variance) {
+  const double top = around(1, 1);
+  const double mixed = (around(0, 2) + around(2, 0) - around(0, 0) - around(2, 2)) / 4;
+  Eigen::Matrix2d sharpness;
+  sharpness << 2 * top - around(1, 0) - around(1, 2), mixed, mixed, 2 * top - around(0, 1) - around(2, 1);
+  if (!(sharpness.determinant() > 0)) return false;
+  offset = sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
+  variance = std::max(0.0, 1 - square(top)) / (top * kIndependentSamples) * sharpness.inverse() +
+             kMinVariance * Eigen::Matrix2d::Identity();
+  return offset.norm() < 1.5;
+}
+
+}  // namespace
+
+std::optional<BlockMatch> matchStructure(const StructureField& anchor, const StructureField& target,
+                                         const Eigen::Vector2d& point, const Placement& guess, double step) {
+  constexpr int kBlock = kStructureBlockSide, kShifts = 2 * kStructureReach + 1, kArea = kBlock + kShifts - 1;
+  constexpr float kMinEnergy = kMinStructureEnergy * kBlock * kBlock;
+  const Frame source{point, SharedPixels(guess.linear).inA * step};
+  const Frame start{guess.point, guess.linear * source.axes};
+  auto block = structureAt<kBlock>(anchor, source);
+  const float energy = (block[0].square().square() + block[1].square().square()).sum();
+  if (!(energy > kMinEnergy)) return std::nullopt;
+  auto area = structureAt<kArea>(target, start);
+  const Square<kShifts> energies = boxSums<kBlock, kArea>(area[0].square().square() + area[1].square().square());
+  if (!(energies(kStructureReach, kStructureReach) > kMinEnergy)) return std::nullopt;
+
+  Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
+  for (const int part : {0, 1})
+    addCorrelation(block[part].values.data(), kBlock, area[part].values.data(), kArea, kShifts + 1, products.data());
+  const Square<kShifts> surface = products.topLeftCorner<kShifts, kShifts>() / (energy * energies.max(kMinEnergy)).sqrt();
+  int x = 0;
+  int y = 0;
+  const double top = surface.maxCoeff(&y, &x);
+  Eigen::Vector2d offset;
+  Eigen::Matrix2d variance;
+  const bool inside = std::min(x, y) > 0 && std::max(x, y) < kShifts - 1;
+  if (!inside || !(top > 0) || !locatePeak(surface.block<3, 3>(y - 1, x - 1), offset, variance))
+    return BlockMatch{guess.point};
+
+  constexpr int kInset = (kBlock - kCoreSide) / 2;
+  Eigen::Array3f core = Eigen::Array3f::Zero();  // the product, and the two energies
+  for (const int part : {0, 1}) {
+    const Square<kCoreSide> own = block[part].square().block<kCoreSide, kCoreSide>(kInset, kInset);
+    const Square<kCoreSide> other = area[part].square().block<kCoreSide, kCoreSide>(y + kInset, x + kInset);
+    core += Eigen::Array3f((own * other).sum(), own.square().sum(), other.square().sum());
+  }
+  offset += Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
+  return BlockMatch{start.centre + start.axes * offset,
+                    offset.norm(),
+                    std::min(top, 1.0),
+                    core[0] / std::sqrt(core[1] * core[2] + std::numeric_limits<float>::min()),
+                    bestOffPeak(surface, x, y),
+                    std::sqrt(dominantAxis(variance).value),
+                    start.axes * variance * start.axes.transpose()};
+}
+
+double rivalCorrelation(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                        const Placement& place, double step) {
+  constexpr int kShifts = 2 * kGreyReach + 1, kArea = kGreySide + kShifts - 1, kCount = kGreySide * kGreySide;
+  const Frame source{point, SharedPixels(place.linear).inA * step};
+  const Frame there{place.point, place.linear * source.axes};
+  Samples<kGreySide> block;
+  Samples<kArea> area;
+  PatchSampler(anchor, source.axes, kGreyBlur).sample(source, block.kGrid, block.values);
+  PatchSampler(target, there.axes, kGreyBlur).sample(there, area.kGrid, area.values);
+  block.square() -= block.square().mean();
+  area.square() -= area.square().mean();
+
+  Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
+  addCorrelation(block.values.data(), kGreySide, area.values.data(), kArea, kShifts + 1, products.data());
+  const Square<kShifts> spreads =
+      boxSums<kGreySide, kArea>(area.square().square()) - boxSums<kGreySide, kArea>(area.square()).square() / kCount;
+  const float own = std::max(block.square().square().sum(), kMinGreyVariance * kCount);
+  const Square<kShifts> surface =
+      products.topLeftCorner<kShifts, kShifts>() / (own * spreads.max(kMinGreyVariance * kCount)).sqrt();
+  return bestOffPeak(surface, kGreyReach, kGreyReach);
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,142 @@
+#include "imaging/global_search.hpp"
+
+#include <Eigen/LU>
+#include <complex>
+#include <opencv2/imgproc.hpp>
+
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "imaging/patch_sampler.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kCanvas = 128;         // samples
+constexpr double kSmallerSide = 56;  // samples, of a square with the area of the image that shows less
+constexpr int kTurns = 44;
+constexpr int kScalesPerOctave = 5;
+constexpr float kSmallOverlap = 0.1F;  // of the greatest energy; tempers the scores of smaller overlaps
+constexpr double kSamePose = 0.12;     // of the first image's side
+
+constexpr double kTemplateSide = 20;  // samples
+constexpr double kTemplateScalesPerOctave = 4;
+constexpr int kTemplateZoomIn = 3;          // scales by which the template may be larger than its copy
+constexpr double kMaxSearchedPixels = 2e6;  // at one scale
+constexpr int kPeaksPerScale = 3;
+constexpr double kTemplateBlur = 0.8;  // samples
+
+struct Scored {
+  double score;
+  Affinity map;
+};
+
+double sideOf(cv::Size size) { return std::sqrt(static_cast<double>(size.width) * size.height); }
+
+Eigen::Vector2d middleOf(cv::Size size) { return {(size.width - 1) / 2.0, (size.height - 1) / 2.0}; }
+
+std::vector<Affinity> bestDistinct(std::vector<Scored> found, cv::Size from, std::size_t count) {
+  std::stable_sort(found.begin(), found.end(), [](const Scored& p, const Scored& q) { return p.score > q.score; });
+  std::vector<Affinity> best;
+  for (const Scored& next : found) {
+    const auto isSame = [&](const Affinity& known) {
+      const Eigen::Matrix2d back = known.linear.inverse();
+      const double shift = (back * (next.map(middleOf(from)) - known(middleOf(from)))).norm() / sideOf(from);
+      return shift < kSamePose && (back * next.map.linear - Eigen::Matrix2d::Identity()).norm() < 2.5 * kSamePose;
+    };
+    if (best.size() < count && next.score > 0 && std::none_of(best.begin(), best.end(), isSame)) best.push_back(next.map);
+  }
+  return best;
+}
+
+/// The spectra of the structure's two parts and of its energy, on a canvas whose middle is the image's.
+struct Canvas {
+  using Spectrum = Eigen::Map<const Eigen::ArrayXcf>;
+  Frame grid;
+  std::array<cv::Mat, 3> spectra;
+
+  Canvas() = default;
+  Canvas(const StructureField& field, const Eigen::Matrix2d& steps)
+      : grid{middleOf(field.size()) - steps * middleOf({kCanvas, kCanvas}), steps} {
+    const auto [real, imaginary] = field.render(grid, {kCanvas, kCanvas});
+    cv::dft(real, spectra[0], cv::DFT_COMPLEX_OUTPUT);
+    cv::dft(imaginary, spectra[1], cv::DFT_COMPLEX_OUTPUT);
+    cv::dft(real.mul(real) + imaginary.mul(imaginary), spectra[2], cv::DFT_COMPLEX_OUTPUT);
+  }
+
+  Spectrum operator[](std::size_t i) const { return {spectra[i].ptr<std::complex<float>>(), Eigen::Index{kCanvas} * kCanvas}; }
+};
+
+/// The score of a shift is sum Re(z conj(z')) / sqrt(sum |z|^2 |z'|^2), which by chance has one spread at every overlap.
+Scored bestShift(const Canvas& from, const Canvas& to) {
+  // Both sums are real, so one inverse transform gives them as its two parts.
+  Eigen::ArrayXcf product = from[0].conjugate() * to[0] + from[1].conjugate() * to[1] +
+                            std::complex<float>(0, 1) * (from[2].conjugate() * to[2]);
+  cv::Mat sums(kCanvas, kCanvas, CV_32FC2, product.data());
+  cv::dft(sums, sums, cv::DFT_INVERSE);
+  const Eigen::ArrayXf agreement = product.real(), energy = product.imag();
+  const Eigen::ArrayXf scores = agreement / (energy.max(0) + kSmallOverlap * energy.maxCoeff() + 1).sqrt();
+  const float score = scores.maxCoeff();
+  const auto at = static_cast<int>(std::find(scores.data(), scores.data() + scores.size(), score) - scores.data());
+  const auto unwrapped = [](int shift) { return shift < kCanvas / 2 ? shift : shift - kCanvas; };
+  const Eigen::Vector2d shift(unwrapped(at % kCanvas), unwrapped(at / kCanvas));
+  return {score, affinityBetween(from.grid, {to.grid.centre + to.grid.axes * shift, to.grid.axes})};
+}
+
+/// Of `part` within `whole`, which shows at least as much.
+std::vector<Scored> similaritiesWithin(const StructureField& part, const StructureField& whole, int firstScale) {
+  std::vector<Canvas> scales(kScalesPerOctave + 1 - firstScale);
+  parallelFor(scales.size(), 1, [&](std::size_t i) {
+    const double side = kSmallerSide * std::exp2((static_cast<double>(i) + firstScale) / kScalesPerOctave);
+    scales[i] = Canvas(whole, sideOf(whole.size()) / side * Eigen::Matrix2d::Identity());
+  });
+  return parallelCollect<Scored>(kTurns, 1, [&](std::size_t turn, std::size_t /*end*/, std::vector<Scored>& found) {
+    const Canvas turned(part, sideOf(part.size()) / kSmallerSide * rotationBy(2 * kPi * static_cast<double>(turn) / kTurns));
+    for (const Canvas& scale : scales) found.push_back(bestShift(turned, scale));
+  });
+}
+
+cv::Mat1f shrunk(const Pyramid& image, double step) {
+  const Frame grid{{0, 0}, step * Eigen::Matrix2d::Identity()};
+  const cv::Size size(cvFloor((image.image().cols - 1) / step) + 1, cvFloor((image.image().rows - 1) / step) + 1);
+  return render(PatchSampler(image, grid.axes, kTemplateBlur), grid, size);
+}
+
+}  // namespace
+
+std::vector<Affinity> likelySimilarities(const StructureField& a, const StructureField& b, std::size_t count) {
+  std::vector<Scored> found = similaritiesWithin(a, b, 0);
+  for (const auto& [score, map] : similaritiesWithin(b, a, 1)) {
+    const Eigen::Matrix2d linear = map.linear.inverse();
+    found.push_back({score, {linear, -linear * map.offset}});
+  }
+  return bestDistinct(std::move(found), a.size(), count);
+}
+
+std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count) {
+  const double step = std::max(1.0, sideOf(small.image().size()) / kTemplateSide);
+  const cv::Mat1f pattern = shrunk(small, step);
+  std::vector<double> zooms;
+  for (int k = -kTemplateZoomIn;; ++k) {
+    const double zoom = std::exp2(k / kTemplateScalesPerOctave);
+    if (zoom * small.image().cols > large.image().cols || zoom * small.image().rows > large.image().rows) break;
+    if (sideOf(large.image().size()) / (zoom * step) < std::sqrt(kMaxSearchedPixels)) zooms.push_back(zoom);
+  }
+  zooms.push_back(std::min(large.image().cols / static_cast<double>(small.image().cols),
+                           large.image().rows / static_cast<double>(small.image().rows)));  // a thumbnail
+  const auto searchScale = [&](std::size_t i, std::size_t /*end*/, std::vector<Scored>& found) {
+    const cv::Mat1f scene = shrunk(large, zooms[i] * step);
+    if (scene.cols < pattern.cols || scene.rows < pattern.rows) return;
+    cv::Mat1f scores;
+    cv::matchTemplate(scene, pattern, scores, cv::TM_CCOEFF_NORMED);
+    for (int peak = 0; peak < kPeaksPerScale; ++peak) {
+      double score = 0;
+      cv::Point at;
+      cv::minMaxLoc(scores, nullptr, &score, nullptr, &at);
+      found.push_back({score, {zooms[i] * Eigen::Matrix2d::Identity(), zooms[i] * step * Eigen::Vector2d(at.x, at.y)}});
+      scores(cv::Rect(at - cv::Point(pattern.size()) / 2, pattern.size()) & cv::Rect({}, scores.size())) = 0;
+    }
+  };
+  return bestDistinct(parallelCollect<Scored>(zooms.size(), 1, searchScale), small.image().size(), count);
+}
+
+}  // namespace affmatch::detail

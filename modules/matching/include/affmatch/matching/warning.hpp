@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+
+namespace affmatch {
+
+/// Why an answer should not be taken on trust, or why there is none.
+enum class WarningKind {
+  LittleTexture,    ///< No answer: an image shows too little to match.
+  NothingInCommon,  ///< No answer: nothing agrees more than it would by chance.
+  Ambiguous,        ///< A pattern repeats, and another answer fits about as well.
+  Overlay,          ///< What agrees is fixed to the camera or the screen, and the rest differs.
+  Mirrored,         ///< No answer: B matches as a mirror image, which the options do not allow.
+  WeakEvidence,     ///< Look-alikes can agree as well as this.
+  UncertainModel,   ///< The matches lie in too small a part, or are too loose, to fix the model.
+  Planar,           ///< The matches lie on one plane, which leaves the epipolar geometry open.
+  Panoramic,        ///< The camera only turned, so there is no baseline.
+  AssumedCamera,    ///< The intrinsics were not given, but taken from the image's EXIF.
+};
+
+/// The enumerator's name in lower case, with hyphens: "little-texture".
+const char* toString(WarningKind kind);
+
+struct Warning {
+  WarningKind kind;
+  std::string message;  ///< A sentence for the user.
+};
+
+}  // namespace affmatch

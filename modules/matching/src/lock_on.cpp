@@ -1,0 +1,100 @@
+#include "lock_on.hpp"
+
+#include <Eigen/Geometry>
+
+#include "base/parallel.hpp"
+#include "geometry/local_affinity.hpp"
+#include "imaging/block_matching.hpp"
+#include "models/robust_fit.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kSurveyPoints = 48;       // each way, on which the common part is measured
+constexpr double kBlocksAcross = 11;
+constexpr double kAgreement = 1.5;      // samples
+constexpr double kChanceShare = 0.06;   // of the blocks agree with some affinity anyway
+constexpr double kSeedScale = 2.5;      // samples
+constexpr double kSeedTrust = 0.2;      // as the distinctness of a descriptor
+constexpr double kPerspectiveSide = 150;  // samples; from here on, the blocks are exact enough to fix a homography
+
+/// The box around the points of A that the homography takes into B, and their area in pixels of A and shared pixels.
+struct CommonPart {
+  Eigen::AlignedBox2d box;
+  double area = 0;
+  double sharedArea = 0;
+};
+
+CommonPart survey(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography) {
+  const Eigen::Vector2d cell = Eigen::Vector2d(a.size().width, a.size().height) / kSurveyPoints;
+  CommonPart common;
+  for (int y = 0; y < kSurveyPoints; ++y) {
+    for (int x = 0; x < kSurveyPoints; ++x) {
+      const Eigen::Vector2d point = cell.cwiseProduct(Eigen::Vector2d(x + 0.5, y + 0.5));
+      const Affinity map = linearised(homography, point);
+      if (!a.contains(point) || !isPlausible(map.linear) || !b.contains(map(point))) continue;
+      common.box.extend(point - cell / 2).extend(point + cell / 2);
+      common.area += cell.prod();
+      common.sharedArea += cell.prod() / SharedPixels(map.linear).inA.determinant();
+    }
+  }
+  return common;
+}
+
+}  // namespace
+
+Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {
+  const Frame frame{point, scale * SharedPixels(map.linear).inA};
+  return {frame, transformed(frame, map), map.linear, 1, kSeedTrust, 0, MatchKind::Guided};
+}
+
+Eigen::Matrix3d toHomography(const Affinity& affinity) {
+  return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
+}
+
+Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side) {
+  const CommonPart common = survey(a, b, homography);
+  if (common.area == 0) return {homography};
+  const double step = std::max(1.0, std::sqrt(common.sharedArea) / side);
+  const double spacing = std::sqrt(common.area) / kBlocksAcross;
+  const Eigen::Vector2i counts = (common.box.sizes() / spacing).array().ceil().cast<int>();
+
+  std::vector<Match> seeds;
+  for (int y = 0; y < counts.y(); ++y) {
+    for (int x = 0; x < counts.x(); ++x) {
+      const Eigen::Vector2d point = common.box.min() + spacing * Eigen::Vector2d(x + 0.5, y + 0.5);
+      const Affinity map = linearised(homography, point);
+      if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point))) seeds.push_back(seedAt(point, map, kSeedScale * step));
+    }
+  }
+  const StructureField &fieldA = a.structure(), &fieldB = b.structure();
+  std::vector<std::optional<BlockMatch>> blocks(seeds.size());
+  parallelFor(seeds.size(), 8, [&](std::size_t i) {
+    blocks[i] = matchStructure(fieldA, fieldB, seeds[i].a.centre, {seeds[i].b.centre, seeds[i].local}, step);
+  });
+
+  // The correction is fitted within B, so that an affine one keeps the guess's perspective.
+  std::vector<Correspondence> shifts;
+  std::vector<Eigen::Vector2d> points;
+  double tried = 0;
+  for (std::size_t i = 0; i < seeds.size(); ++i) {
+    const std::optional<BlockMatch>& block = blocks[i];
+    tried += block ? 1 : 0;
+    if (!block || block->correlation == 0) continue;
+    shifts.push_back({seeds[i].b.centre, block->point, seeds[i].b.axes / kSeedScale});
+    points.push_back(seeds[i].a.centre);
+  }
+  const Model kind = side < kPerspectiveSide ? Model::Affine : Model::Homography;
+  const std::optional<FittedModel> correction = fitRobustly(shifts, {kind, kAgreement});
+  if (!correction) return {homography};
+  Lock lock{correction->matrix * homography};
+  for (std::size_t i = 0; i < shifts.size(); ++i) {
+    const Affinity map = linearised(lock.homography, points[i]);
+    const bool agrees = modelError(kind, correction->matrix, shifts[i].a, shifts[i].b, shifts[i].pixelInB) <= kAgreement;
+    if (agrees && isPlausible(map.linear)) lock.seeds.push_back(seedAt(points[i], map, kSeedScale * step));
+  }
+  lock.score = (static_cast<double>(lock.seeds.size()) - kChanceShare * tried) / std::sqrt(tried);
+  return lock;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,110 @@
+// The witness of structure. Across sensors, true blocks correlate no better than 0.3, as some false ones do. What tells
+// is that of all the shifts around the prediction, the best one is the predicted.
+#include "geometry/local_affinity.hpp"
+#include "imaging/block_matching.hpp"
+#include "verifier.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr WitnessTraits kTraits{Witness::Structure, 11, 10, 4, 1};
+
+constexpr double kUsualSide = 250;  // samples across the smaller image
+constexpr double kMinCorrelation = 0.15;
+constexpr double kMinCoreCorrelation = 0.05;
+constexpr double kMaxUncertainty = 1.2;  // samples
+constexpr double kMaxTravel = 4;         // samples
+constexpr double kFinerTravel = 2.2;     // samples of a finer block, by which it may move the match
+constexpr double kNatsPerLead = 30;      // half the independent values in a block
+constexpr double kMaxWorth = 12;         // nats; edges are too alike for one block to say more
+constexpr int kSamplesPerCell = 6;
+constexpr double kMinEdge = 0.05;  // |z| at a site
+
+class StructureVerifier : public Verifier {
+ public:
+  explicit StructureVerifier(const Task& given)
+      : Verifier(given, kTraits), anchor_(task.anchor.pixels->structure()), target_(task.target.pixels->structure()) {}
+
+  Verdict verify(const Match& proposal, double doubt, double likelyStep) const override {
+    bool judged = false;
+    const auto convincing = [&](const Eigen::Vector2d& from, double step, double travel) {
+      const auto found = matchStructure(anchor_, target_, proposal.a.centre, {from, proposal.local}, step);
+      judged |= found.has_value();
+      const bool good = found && found->travel <= travel && found->correlation >= kMinCorrelation &&
+                        found->coreCorrelation >= kMinCoreCorrelation && found->uncertainty <= kMaxUncertainty;
+      return good ? found : std::nullopt;
+    };
+    const double usual = usualStep(proposal.local);
+    const auto attempt = [&](double step) {
+      return convincing(proposal.b.centre, step, std::clamp(doubt / step, 1.5, kMaxTravel));
+    };
+    const bool coarse = likelyStep > 1.5 * usual;
+    double step = coarse ? 2 * usual : usual;
+    std::optional<BlockMatch> best = attempt(step);
+    if (!best && (coarse || !judged)) best = attempt(step = coarse ? usual : 2 * usual);
+    if (!best) return {std::nullopt, judged};
+
+    VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival};
+    Match& match = verified.match;
+    match.score = best->correlation;
+    for (const double finest = finestStep(proposal.local); step > 1.3 * finest;) {
+      step = std::max(finest, step / 2);
+      const auto finer = convincing(best->point, step, kFinerTravel);
+      if (!finer) break;
+      best = finer;
+    }
+    match.b.centre = best->point;
+    match.witness = Witness::Structure;
+    match.covariance = best->covariance;
+    if (!isInView(match) || !task.constraint.admits(match)) return {};
+    return {verified};
+  }
+
+  double worthOf(const VerifiedMatch& verified) const override {
+    return std::min(kMaxWorth, kNatsPerLead * leadOver(verified.match.score, verified.rival));
+  }
+
+  /// The clearest edge of each cell.
+  Sites findSites(double spacing) const override {
+    const double step = spacing / kSamplesPerCell;
+    const cv::Size whole = task.anchor.imageSize;
+    const cv::Size size(cvCeil(whole.width / step), cvCeil(whole.height / step));
+    const auto [real, imaginary] = anchor_.render({{0, 0}, step * Eigen::Matrix2d::Identity()}, size);
+    cv::Mat1f strength;
+    cv::magnitude(real, imaginary, strength);
+    Sites sites;
+    for (int y = 0; y + kSamplesPerCell <= size.height; y += kSamplesPerCell) {
+      for (int x = 0; x + kSamplesPerCell <= size.width; x += kSamplesPerCell) {
+        cv::Point at;
+        double top = 0;
+        cv::minMaxLoc(strength({x, y, kSamplesPerCell - 2, kSamplesPerCell - 2}), nullptr, &top, nullptr, &at);
+        const Eigen::Vector2d point = step * Eigen::Vector2d(x + at.x, y + at.y);
+        if (top > kMinEdge && task.anchor.pixels->contains(point)) sites.spread.push_back({{point}});
+      }
+    }
+    return sites;
+  }
+
+  double usualStep(const Eigen::Matrix2d& linear) const override {
+    const double pixelInA = SharedPixels(linear).inA.determinant();
+    const double area = std::min(task.anchor.pixels->area(), task.target.pixels->area() / linear.determinant());
+    return std::max(finestStep(linear), std::sqrt(area / pixelInA) / kUsualSide);
+  }
+
+ private:
+  double finestStep(const Eigen::Matrix2d& linear) const {
+    const double pixelInA = std::sqrt(SharedPixels(linear).inA.determinant());
+    return std::max({1.0, anchor_.finestStep() / pixelInA, target_.finestStep() / (pixelInA * std::sqrt(linear.determinant()))});
+  }
+
+  const StructureField& anchor_;
+  const StructureField& target_;
+};
+
+}  // namespace
+
+std::unique_ptr<Verifier> makeStructureVerifier(const Verifier::Task& task) {
+  return std::make_unique<StructureVerifier>(task);
+}
+
+}  // namespace affmatch::detail

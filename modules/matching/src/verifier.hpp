@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "constraint.hpp"
+#include "features/prepared_image.hpp"
+#include "regions.hpp"
+
+namespace affmatch::detail {
+
+/// A point of the anchor image, whose partner can be looked for.
+struct Site {
+  Frame frame;  ///< Its axes matter only if it is a feature.
+  int feature = -1;
+};
+
+struct Sites {
+  std::vector<Site> spread;  ///< Evenly, wherever there is texture. Their number measures an area.
+  std::vector<Site> all;     ///< For the final matches, where there are more than `spread`.
+};
+
+struct Verdict {
+  std::optional<VerifiedMatch> verified;
+  bool contradicts = false;  ///< Both images show something there, and it is not the same.
+};
+
+/// How growth and the weighing of evidence differ between the witnesses.
+struct WitnessTraits {
+  Witness witness;
+  double patchRadius;            ///< Samples within which two matches share their evidence.
+  double axesLength;             ///< A match's own affinity counts as points this many samples from it.
+  std::size_t attemptsPerMatch;  ///< What a growth earns with each match.
+  double contradictionCost;      ///< Nats, for each separate patch.
+};
+
+/// Decides whether a proposed match from the anchor to the target is one, and puts it in its exact place.
+class Verifier {
+ public:
+  struct Task {
+    const Features& anchor;
+    const Features& target;
+    Constraint constraint;
+    double minOverlap;
+  };
+
+  Verifier(Task given, const WitnessTraits& own) : task(std::move(given)), traits(own) {}
+  virtual ~Verifier() = default;
+
+  /// `doubt` is how far off the proposal may be, in shared pixels, and `likelyStep` is the step that worked nearby.
+  virtual Verdict verify(const Match& proposal, double doubt, double likelyStep) const = 0;
+
+  /// The same for seeds, in parallel. Their scales say how far off they may be, and their ellipses must still overlap.
+  virtual std::vector<VerifiedMatch> verifySeeds(const std::vector<Match>& proposals) const;
+
+  /// In nats: how much likelier this match is between views of one surface than by chance, were it the only one.
+  virtual double worthOf(const VerifiedMatch& verified) const = 0;
+
+  /// The cells are `spacing` pixels wide.
+  virtual Sites findSites(double spacing) const = 0;
+
+  /// Shared pixels between the samples of a patch, unless the neighbours know better.
+  virtual double usualStep(const Eigen::Matrix2d& /*linear*/) const { return 1; }
+
+  /// Whether both points are in their images and masks.
+  bool isInView(const Match& match) const;
+
+  const Task task;
+  const WitnessTraits traits;
+};
+
+/// These two need both images' pixels.
+std::unique_ptr<Verifier> makeGreyVerifier(const Verifier::Task& task);
+std::unique_ptr<Verifier> makeStructureVerifier(const Verifier::Task& task);
+std::unique_ptr<Verifier> makeDescriptorVerifier(const Verifier::Task& task);
+
+/// The image's box, or that of the frames where its size is unknown.
+Box extentOf(const Features& features);
+
+inline double areaOf(const Box& box) { return std::max(1.0, (box.max - box.min).prod()); }
+
+/// By how much a correlation rules out its rival's: the log of the ratio of what the two leave unexplained.
+double leadOver(double correlation, double rival);
+
+}  // namespace affmatch::detail

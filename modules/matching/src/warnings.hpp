@@ -1,0 +1,10 @@
+#pragma once
+
+#include "pair_state.hpp"
+
+namespace affmatch::detail {
+
+/// Why the result is not to be trusted, or why it is empty. It starts with the warnings that the pair has gathered.
+std::vector<Warning> warningsFor(const PairState& pair, const MatchResult& result);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,48 @@
+// The worth is that of the patches, less a cost for each contradiction beside them, less the log of the places tried.
+// Contradictions lie along a region's rim, so an occluder costs little, and disagreement scattered among the matches
+// costs much. A small template that agrees all over has no rim.
+#include "worth.hpp"
+
+#include "geometry/local_affinity.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kWeighedMatches = 48;  // of a region; the others are taken to be like them
+constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
+
+}  // namespace
+
+Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, const Verifier& verifier) {
+  const int count = claims.size() - first;
+  if (count == 0) return {};
+  const int samples = std::min(count, kWeighedMatches);
+  double patches = 0;  // that do not overlap
+  double sum = 0;
+  double patchArea = 0;  // in the anchor
+  double coarse = 0, dist = 0, sc = 0, cw = 0; //DUMP
+  for (int k = 0; k < samples; ++k) {
+    const VerifiedMatch& one = claims[first + (2 * k + 1) * count / (2 * samples)];
+    const Frame patch{one.match.a.centre, verifier.traits.patchRadius * one.step * SharedPixels(one.match.local).inA};
+    const Eigen::Matrix2d toPatch = patch.axes.inverse();
+    int sharing = 0;
+    claims.forEachNear(patch, [&](int other) {
+      sharing += static_cast<int>(other >= first && (toPatch * (claims[other].match.a.centre - patch.centre)).squaredNorm() < 1);
+    });
+    const double share = static_cast<double>(count) / samples / std::max(sharing, 1);
+    patches += share;
+    sum += share * verifier.worthOf(one);
+    patchArea += std::log(kPi * patch.axes.determinant()) / samples;
+    coarse += share * (one.step > 1.2 * verifier.usualStep(one.match.local)); dist += share * one.distinctness; sc += share * one.match.score; if (one.step > 1.2 * verifier.usualStep(one.match.local)) cw += share * verifier.worthOf(one); //DUMP
+  }
+  patchArea = std::exp(patchArea);
+  const double contradicting = contradictions * std::min(1.0, square(claims.rules().spacing) / patchArea);
+  const double zoom = claims[first].match.local.determinant();
+  const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
+  const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
+  const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
+  if (getenv("AFFDUMP") && count >= 4) { fprintf(stderr, "R %d %d %.1f %.1f %.1f %.1f %.2f %.2f %.2f %.1f %d", (int)verifier.traits.witness, count, patches, sum, contradicting, tried, coarse / patches, dist / patches, sc / patches, cw, (int)verifier.task.constraint.kind); for (int k = 0; k < 9; ++k) { auto& m = claims[first + (2 * k + 1) * count / 18].match; fprintf(stderr, " %.1f %.1f %.1f %.1f", m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y()); } fprintf(stderr, "\n"); } //DUMP
+  return {sum - verifier.traits.contradictionCost * contradicting - tried, sum / patches};
+}
+
+}  // namespace affmatch::detail
