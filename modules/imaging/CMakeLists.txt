@@ -1,6 +1,6 @@
 affmatch_module(imaging
   SOURCES alignment.cpp alignment_kernels.cpp block_matching.cpp correlation_kernel.cpp global_search.cpp grey_image.cpp
-          patch_sampler.cpp pyramid.cpp row_kernels.cpp structure_field.cpp
+          no_data.cpp patch_sampler.cpp pyramid.cpp row_kernels.cpp structure_field.cpp
   USES geometry
   PUBLIC opencv_core
   PRIVATE opencv_imgproc hwy::hwy)

@@ -1,4 +1,4 @@
 affmatch_module(models
-  SOURCES model.cpp model_refinement.cpp robust_fit.cpp
+  SOURCES assessment.cpp camera.cpp hypotheses.cpp model.cpp model_refinement.cpp poses.cpp robust_fit.cpp
   USES geometry
   PRIVATE opencv_core ${AFFMATCH_OPENCV_GEOMETRY})

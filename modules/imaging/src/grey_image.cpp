@@ -1,18 +1,19 @@
 #include "imaging/grey_image.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 #include <stdexcept>
 #include <string>
+
+#include "imaging/no_data.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr double kOutlierShare = 0.002;  // of the pixels, at each end: hot and dead pixels, glints
 constexpr int kRangeSamples = 20000;
-constexpr int kMinFillSide = 2;  // pixels; where the recursion that fills holes ends
+constexpr double kPlainInk = 0.004;  // of the full range
 
 std::string toText(cv::Size size) { return std::to_string(size.width) + "x" + std::to_string(size.height); }
 
@@ -80,22 +81,21 @@ std::pair<double, double> valueRange(const cv::Mat& grey, const cv::Mat1b& known
   return {low < usualLow - 2 * spread ? usualLow : low, high > usualHigh + 2 * spread ? usualHigh : high};
 }
 
-/// Replaces unknown pixels by a smooth continuation of the known, so that a hole has no edge to detect.
-void fillHoles(cv::Mat1f& values, const cv::Mat1b& known) {
-  const cv::Mat1b unknown = known == 0;
-  if (cv::countNonZero(unknown) == 0) return;
-  values.setTo(0, unknown);
-  if (std::max(values.rows, values.cols) < kMinFillSide) return;
-  cv::Mat1f weights;
-  cv::Mat1f coarse;
-  known.convertTo(weights, CV_32F, 1.0 / 255);
-  const cv::Size half((values.cols + 1) / 2, (values.rows + 1) / 2);
-  cv::resize(values, coarse, half, 0, 0, cv::INTER_AREA);
-  cv::resize(weights, weights, half, 0, 0, cv::INTER_AREA);
-  cv::divide(coarse, weights, coarse);
-  fillHoles(coarse, weights > 0);
-  cv::resize(coarse, coarse, values.size(), 0, 0, cv::INTER_LINEAR);
-  coarse.copyTo(values, unknown);
+/// A signature or an icon may be one colour all over, with its picture in the alpha channel. Dark ink is then put on
+/// white, and light ink on black. Any other image stays as it is.
+cv::Mat withInkFromAlpha(const cv::Mat& image) {
+  if (image.channels() % 2 != 0 || (image.depth() != CV_8U && image.depth() != CV_16U && image.depth() != CV_32F)) return image;
+  cv::Mat alpha;
+  cv::extractChannel(image, alpha, image.channels() - 1);
+  double least = 0;
+  double opaque = 0;
+  cv::minMaxLoc(alpha, &least, &opaque);
+  if (!(opaque > least)) return image;
+  cv::Scalar ink;
+  cv::Scalar deviation;
+  cv::meanStdDev(luminance(image), ink, deviation, alpha > opaque / 2);
+  if (!(deviation[0] < kPlainInk * opaque)) return image;
+  return ink[0] < opaque / 2 ? opaque - alpha : alpha;
 }
 
 /// A copy that costs little, since most pairs never need it.
@@ -131,12 +131,10 @@ GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
     result.inside = nonZero(mask);
   }
 
-  const cv::Mat grey = luminance(image);
-  cv::Mat1b known;
-  if (grey.depth() >= CV_32F && !cv::checkRange(grey)) {
-    known = cv::abs(grey) < std::numeric_limits<double>::infinity();
-    result.inside = result.inside.empty() ? known : cv::Mat1b(result.inside & known);
-  }
+  const cv::Mat shown = withInkFromAlpha(image);
+  const cv::Mat grey = luminance(shown);
+  const cv::Mat1b known = pixelsWithData(grey);
+  if (!known.empty()) result.inside = result.inside.empty() ? known : cv::Mat1b(result.inside & known);
   const auto [low, high] = valueRange(grey, known);
   const double gain = high > low ? kWhite / (high - low) : 0;
   // The offset goes first and exactly, so that a narrow range far from zero keeps its precision.
@@ -144,11 +142,11 @@ GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
   cv::subtract(shifted, low, shifted);
   if (known.empty()) {
     shifted.convertTo(result.pixels, CV_16U, gain);
-    result.colour = reducedColour(image);
+    result.colour = reducedColour(shown);
   } else {
     cv::Mat1f filled;
     shifted.convertTo(filled, CV_32F, gain);
-    fillHoles(filled, known);
+    fillHoles(filled, known);  // so that a hole has no edge to detect
     filled.convertTo(result.pixels, CV_16U);
   }
   return result;

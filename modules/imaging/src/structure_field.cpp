@@ -20,17 +20,34 @@ constexpr int kMargin = 2;  // beside the border and what is unusable, an edge i
 constexpr float kMinEnergy = 1e-6F;       // a gradient of a quarter of an 8-bit level
 constexpr float kRange = 3;               // of the stored values; each part of z lies within 1.5 of zero
 constexpr double kBlack = kWhite / 100;   // what a warp left empty is no brighter, after JPEG
+constexpr double kBrightColour = kWhite / 4;
 constexpr double kMinFillShare = 0.005;   // of the image
 constexpr int kMedianSamples = 5000;
 
 /// Black areas that touch the border: what a scanner, a warp or a round lens leaves empty.
-cv::Mat1b blackFill(const cv::Mat1w& pixels) {
+cv::Mat1b blackFill(const cv::Mat1w& pixels, const std::vector<cv::Mat>& colours) {
   constexpr int kFilled = 1;
-  cv::Mat1b black;
-  cv::copyMakeBorder(pixels <= kBlack, black, 1, 1, 1, 1, cv::BORDER_CONSTANT, 255);
+  cv::Mat1b black = pixels <= kBlack;
+  if (!colours.empty()) {  // the darkest grey may be a bright colour
+    cv::Mat1b coloured = cv::max(cv::max(colours[0], colours[1]), colours[2]) > kBrightColour;
+    cv::resize(coloured, coloured, pixels.size(), 0, 0, cv::INTER_NEAREST);
+    black.setTo(0, coloured);
+  }
+  cv::copyMakeBorder(black.clone(), black, 1, 1, 1, 1, cv::BORDER_CONSTANT, 255);
   cv::floodFill(black, {0, 0}, kFilled);
   const cv::Mat1b fill = black({1, 1, pixels.cols, pixels.rows}) == kFilled;
   return cv::countNonZero(fill) > kMinFillShare * static_cast<double>(pixels.total()) ? fill : cv::Mat1b();
+}
+
+/// Stretched to 16 bits. None for a grey image.
+std::vector<cv::Mat> differingChannels(const cv::Mat& colour) {
+  if (colour.empty()) return {};
+  cv::Mat stretched;
+  cv::normalize(colour.reshape(1), stretched, 0, kWhite, cv::NORM_MINMAX, CV_16U);
+  std::vector<cv::Mat> channels;
+  cv::split(stretched.reshape(3), channels);
+  if (cv::norm(channels[0], channels[1]) == 0 && cv::norm(channels[0], channels[2]) == 0) return {};
+  return channels;
 }
 
 cv::Mat1f smoothed(const cv::Mat1f& values, int box) {
@@ -68,16 +85,11 @@ void addSquaredGradients(const cv::Mat1f& image, std::array<cv::Mat1f, 2>& parts
 
 StructureField::StructureField(const GreyImage& image, const Pyramid& grey)
     : grey_(grey),
-      finestStep_(std::max(1.0, std::sqrt(static_cast<double>(image.pixels.total())) / kMaxStructureSide)),
-      unusable_(blackFill(image.pixels)) {
-  if (!image.inside.empty()) unusable_ = unusable_.empty() ? image.inside == 0 : unusable_ | (image.inside == 0);
-  if (image.colour.empty()) return;
-  cv::Mat stretched;
-  cv::normalize(image.colour.reshape(1), stretched, 0, kWhite, cv::NORM_MINMAX, CV_16U);
-  std::vector<cv::Mat> channels;
-  cv::split(stretched.reshape(3), channels);
-  if (cv::norm(channels[0], channels[1]) == 0 && cv::norm(channels[0], channels[2]) == 0) return;
+      finestStep_(std::max(1.0, std::sqrt(static_cast<double>(image.pixels.total())) / kMaxStructureSide)) {
+  const std::vector<cv::Mat> channels = differingChannels(image.colour);
   for (const cv::Mat& channel : channels) colours_.emplace_back(channel);
+  unusable_ = blackFill(image.pixels, channels);
+  if (!image.inside.empty()) unusable_ = unusable_.empty() ? image.inside == 0 : unusable_ | (image.inside == 0);
 }
 
 const StructureField::Planes& StructureField::levelNear(double step) const {

@@ -14,11 +14,14 @@ using detail::rowsToJson;
 constexpr double kMatchPrecision = 1e4;  // decimal places kept; a ten-thousandth of a pixel is far below the noise
 
 Json toJson(const FittedModel& model) {
-  Json json{{"type", toString(model.kind)}, {"matrix", rowsToJson(model.matrix)}, {"median_error", model.medianError}};
+  Json json{{"type", toString(model.kind)}, {"matrix", rowsToJson(model.matrix)}, {"median_error", model.medianError},
+ {"configuration", toString(model.configuration)}, {"uncertainty", model.uncertainty}};
   if (model.pose) {
     json["essential"] = rowsToJson(model.pose->essential);
     json["rotation"] = rowsToJson(model.pose->rotation);
     json["translation"] = rowsToJson(model.pose->translation.transpose())[0];
+    json["rotation_uncertainty"] = model.pose->rotationUncertainty;
+    json["translation_uncertainty"] = model.pose->translationUncertainty;
   }
   return json;
 }

@@ -22,13 +22,20 @@ Eigen::Matrix2d toleranceOf(const Match& match) {
 bool Constraint::admits(const Match& match, double slack) const {
   if (slack == 0 && (match.b.centre - match.a.centre).squaredNorm() < square(minMotion)) return false;
   return kind == Model::None ||
-         modelError(kind, matrix, match.a.centre, match.b.centre, toleranceOf(match)) <= maxError + slack;
+         modelError(kind, matrix, undistorted(correspondenceOf(match), cameras)) <= maxError + slack;
 }
 
 Constraint Constraint::reversed() const {
   Constraint result = *this;
   result.matrix = isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse());
+  std::swap(result.cameras.a, result.cameras.b);
   return result;
+}
+
+CameraPair camerasOf(const MatchOptions& options) {
+  if (!options.intrinsicsA) return {};
+  const Camera a{*options.intrinsicsA, options.distortionA};
+  return {a, options.intrinsicsB ? Camera{*options.intrinsicsB, options.distortionB} : a};
 }
 
 double maxModelError(const MatchOptions& options) {
@@ -37,7 +44,7 @@ double maxModelError(const MatchOptions& options) {
 }
 
 Correspondence correspondenceOf(const Match& match) {
-  return {match.a.centre, match.b.centre, toleranceOf(match), match.region};
+  return {match.a.centre, match.b.centre, toleranceOf(match), match.region, match.covariance, match.local};
 }
 
 Match reversed(Match match) {

@@ -1,24 +1,39 @@
+#include "fit_model.hpp"
+
 #include "affmatch/matching/stages.hpp"
-#include "constraint.hpp"
-#include "models/robust_fit.hpp"
 
 namespace affmatch {
+namespace detail {
+
+FitOptions fitOptionsOf(const MatchOptions& options) { return {options.model, maxModelError(options), camerasOf(options)}; }
+
+std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options) {
+  const FitOptions fitting = fitOptionsOf(options);
+  std::vector<Correspondence> points;
+  points.reserve(matches.size());
+  for (const Match& match : matches) points.push_back(undistorted(correspondenceOf(match), fitting.cameras));
+  return fitRobustly(std::move(points), fitting);
+}
+
+Constraint constraintOf(const Eigen::Matrix3d& matrix, const MatchOptions& options) {
+  return {options.model, matrix, maxModelError(options), 0, camerasOf(options)};
+}
+
+}  // namespace detail
 
 std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOptions& options) {
   validate(options);
   if (options.model == Model::None) return std::nullopt;
-  std::vector<detail::Correspondence> points;
-  points.reserve(matches.size());
-  for (const Match& m : matches) points.push_back(detail::correspondenceOf(m));
-  const double maxError = detail::maxModelError(options);
-  const Eigen::Matrix3d cameraA = options.intrinsicsA.value_or(Eigen::Matrix3d::Identity());
-  std::optional<FittedModel> model =
-      detail::fitRobustly(points, {options.model, maxError, cameraA, options.intrinsicsB.value_or(cameraA)});
-  if (!model) return std::nullopt;
-  const detail::Constraint constraint{model->kind, model->matrix, maxError};
-  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !constraint.admits(m); }),
-                matches.end());
-  return model;
+  const std::optional<detail::RobustFit> fit = detail::fitTo(matches, options);
+  if (!fit) return std::nullopt;
+  Box inA{matches[0].a.centre, matches[0].a.centre}, inB{matches[0].b.centre, matches[0].b.centre};
+  for (const Match& m : matches) {
+    inA = {inA.min.cwiseMin(m.a.centre), inA.max.cwiseMax(m.a.centre)};
+    inB = {inB.min.cwiseMin(m.b.centre), inB.max.cwiseMax(m.b.centre)};
+  }
+  const detail::Constraint constraint = detail::constraintOf(fit->model.matrix, options);
+  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !constraint.admits(m); }), matches.end());
+  return detail::assessed(*fit, detail::fitOptionsOf(options), inA, inB);
 }
 
 }  // namespace affmatch

@@ -10,9 +10,9 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kStillMotion = 0.35;  // pixels
-constexpr double kMinMotion = 0.8;
-constexpr double kStillRegionShare = 0.7;  // of its matches
+constexpr double kStillMotion = 0.8;  // pixels; the scene drags a match on dust about as far
+constexpr double kMinMotion = 1.5;
+constexpr double kStillRegionShare = 0.4;  // of its matches
 
 constexpr int kWindow = 9;  // samples
 constexpr double kComparedSigma = 1;    // pixels

@@ -18,6 +18,7 @@ constexpr double kMaxUncertainty = 0.55;  // shared pixels
 constexpr double kCaptureRange = 2;       // samples; from farther off, alignment needs a coarser patch first
 constexpr double kMaxStep = 2;            // of a patch that is coarser only because the finer ones fail
 constexpr double kNatsPerLead = 4;        // half the independent values in a patch
+constexpr double kChanceLead = 1;  // nats; a false match has as much, since alignment has moved it to a peak
 constexpr double kSmallImageCells = 1200;  // an image with fewer has a site in each, peak or not
 
 class GreyVerifier : public Verifier {
@@ -63,7 +64,7 @@ class GreyVerifier : public Verifier {
   double worthOf(const VerifiedMatch& verified) const override {
     const Match& match = verified.match;
     const double rival = rivalCorrelation(anchor_, target_, match.a.centre, {match.b.centre, match.local}, verified.step);
-    return kNatsPerLead * leadOver(match.score, rival);
+    return kNatsPerLead * leadOver(match.score, rival) - kChanceLead;
   }
 
   /// A blob or saddle in each cell that has one; and in `all`, the features instead wherever a cell has some.

@@ -1,6 +1,7 @@
 #include "impose_model.hpp"
 
 #include <map>
+#include "fit_model.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -28,27 +29,28 @@ std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, c
   return 2 * whole.size() >= kept.size() ? whole : kept;
 }
 
-Constraint constraintOf(const FittedModel& model, const PairState& pair) {
-  return {model.kind, model.matrix, maxModelError(pair.options), pair.minMotion};
+Constraint constraintOf(const Eigen::Matrix3d& matrix, const PairState& pair) {
+  Constraint constraint = detail::constraintOf(matrix, pair.options);
+  constraint.minMotion = pair.minMotion;
+  return constraint;
 }
 
 /// Fits the model, and keeps only what obeys it: nothing, if there is none.
-std::optional<FittedModel> fitAndFilter(PairState& pair) {
+std::optional<RobustFit> fitAndFilter(PairState& pair) {
   return pair.timer.run("model", 0.8, [&] {
-    std::vector<Match> matches = matchesOf(pair.matches);
-    std::optional<FittedModel> model = fitModel(matches, pair.options);
-    pair.matches = model ? obeying(pair.matches, constraintOf(*model, pair)) : std::vector<VerifiedMatch>();
-    return model;
+    std::optional<RobustFit> fit = fitTo(matchesOf(pair.matches), pair.options);
+    pair.matches = fit ? obeying(pair.matches, constraintOf(fit->model.matrix, pair)) : std::vector<VerifiedMatch>();
+    return fit;
   });
 }
 
 /// A plane's model says where every site lies. Each round reaches farther, so the next fit extrapolates better.
-std::optional<FittedModel> imposePlane(PairState& pair) {
+std::optional<RobustFit> imposePlane(PairState& pair) {
   pair.complete();
-  std::optional<FittedModel> model = fitAndFilter(pair);
-  for (int round = 0; round < kMaxPlaneRounds && model && pair.options.rematchUnderModel; ++round) {
+  std::optional<RobustFit> fit = fitAndFilter(pair);
+  for (int round = 0; round < kMaxPlaneRounds && fit && pair.options.rematchUnderModel; ++round) {
     const auto before = static_cast<double>(pair.matches.size());
-    Constraint constraint = constraintOf(*model, pair);
+    Constraint constraint = constraintOf(fit->model.matrix, pair);
     // A model from one corner is only roughly right elsewhere.
     if (pair.matches.size() < 2 * pair.limits.ampleRegion) constraint.maxError *= kExtrapolationSlack;
     const auto extend = [&](Witness witness) {
@@ -56,38 +58,45 @@ std::optional<FittedModel> imposePlane(PairState& pair) {
     };
     extend(pair.selection.firstWitness());
     if (pair.hasStructureMatches()) extend(Witness::Structure);
-    model = fitAndFilter(pair);
+    fit = fitAndFilter(pair);
     if (static_cast<double>(pair.matches.size()) < kWorthwhileGrowth * before) break;
   }
-  return model;
+  return fit;
 }
 
 /// Epipolar lines rule out most rivals, so regions that were in doubt may now win their ground.
-std::optional<FittedModel> imposeEpipolarGeometry(PairState& pair) {
-  Constraint constraint;
-  if (const std::optional<FittedModel> first = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt) {
-    constraint = constraintOf(*first, pair);
-    std::vector<Candidate> admitted;
-    std::copy_if(pair.candidates.begin(), pair.candidates.end(), std::back_inserter(admitted), [&](const Candidate& c) {
-      return modelError(constraint.kind, constraint.matrix, pair.pool().a().frames[c.a].centre,
-                        pair.pool().b().frames[c.b].centre,
-                        Eigen::Matrix2d::Identity()) < constraint.maxError + kUnalignedSlack;
-    });
-    pair.propagated = pair.propagate(pair.pool().a(), pair.pool().b(), admitted);
-    const auto select = [&](Witness witness, const std::vector<Match>& seeds) {
-      pair.matches = pair.timer.run("competition", 0, [&] { return pair.selection.select(witness, seeds, constraint, pair.matches).matches; });
-    };
-    select(pair.selection.firstWitness(), pair.propagated);
-    if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
+void searchAlongLines(PairState& pair, const Constraint& constraint) {
+  std::vector<Candidate> admitted;
+  std::copy_if(pair.candidates.begin(), pair.candidates.end(), std::back_inserter(admitted), [&](const Candidate& c) {
+    return constraint.admits({pair.pool().a().frames[c.a], pair.pool().b().frames[c.b]}, kUnalignedSlack);
+  });
+  if (!admitted.empty()) pair.propagated = pair.propagate(pair.pool().a(), pair.pool().b(), admitted);
+  const auto select = [&](Witness witness, const std::vector<Match>& seeds) {
+    pair.matches = pair.timer.run("competition", 0, [&] { return pair.selection.select(witness, seeds, constraint, pair.matches).matches; });
+  };
+  select(pair.selection.firstWitness(), pair.propagated);
+  if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
+}
+
+std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
+  std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt;
+  if (fit && !fit->rivals.empty()) {
+    // A plane's two poses differ in their parallax lines. What lies off the plane is found along the true one's.
+    for (const Eigen::Matrix3d& matrix : {fit->rivals[0], fit->model.matrix}) searchAlongLines(pair, constraintOf(matrix, pair));
+    fit = fitAndFilter(pair);
+  } else if (fit) {
+    searchAlongLines(pair, constraintOf(fit->model.matrix, pair));
   }
-  pair.complete(constraint);
+  pair.complete(fit && fit->rivals.empty() ? constraintOf(fit->model.matrix, pair) : Constraint());
   return fitAndFilter(pair);
 }
 
 }  // namespace
 
 std::optional<FittedModel> imposeModel(PairState& pair) {
-  return isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
+  const std::optional<RobustFit> fit = isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
+  if (!fit) return std::nullopt;
+  return pair.timer.run("model", 0, [&] { return assessed(*fit, fitOptionsOf(pair.options), extentOf(pair.a), extentOf(pair.b)); });
 }
 
 }  // namespace affmatch::detail

@@ -85,12 +85,12 @@ Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3
     points.push_back(seeds[i].a.centre);
   }
   const Model kind = side < kPerspectiveSide ? Model::Affine : Model::Homography;
-  const std::optional<FittedModel> correction = fitRobustly(shifts, {kind, kAgreement});
+  const std::optional<RobustFit> correction = fitRobustly(shifts, {kind, kAgreement});
   if (!correction) return {homography};
-  Lock lock{correction->matrix * homography};
+  Lock lock{correction->model.matrix * homography};
   for (std::size_t i = 0; i < shifts.size(); ++i) {
     const Affinity map = linearised(lock.homography, points[i]);
-    const bool agrees = modelError(kind, correction->matrix, shifts[i].a, shifts[i].b, shifts[i].pixelInB) <= kAgreement;
+    const bool agrees = modelError(kind, correction->model.matrix, shifts[i]) <= kAgreement;
     if (agrees && isPlausible(map.linear)) lock.seeds.push_back(seedAt(points[i], map, kSeedScale * step));
   }
   lock.score = (static_cast<double>(lock.seeds.size()) - kChanceShare * tried) / std::sqrt(tried);

@@ -23,7 +23,7 @@ MatchResult matchInOrder(const Features& a, const Features& b, const MatchOption
   pair = lookPastFixedContent(std::move(pair));
   const std::unique_ptr<PairState> flipped = betterAsMirrorImage(*pair);
   if (flipped && options.mirror) return mirroredBack(conclude(*flipped), b.imageSize.width);
-  if (flipped) pair->refuse({WarningKind::Mirrored, "One image is a mirror image of the other. Allow that with the mirror option."});
+  if (flipped) warnOfMirrorImage(*pair, *flipped);
   return conclude(*pair);
 }
 

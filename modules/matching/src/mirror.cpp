@@ -3,6 +3,7 @@
 #include "features/describe.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "search.hpp"
+#include "worth.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -11,6 +12,7 @@ constexpr int kHintFeatures = 800;  // the strongest of each image
 constexpr float kDistinctRatio = 0.7F;
 constexpr int kMinHints = 8;
 constexpr double kLeadOfMirror = 1.15;  // a symmetric scene matches both ways, and is then taken as it is
+constexpr double kClearLeadOfMirror = 4;
 
 Eigen::Matrix3d flipOver(int width) { return (Eigen::Matrix3d() << -1, 0, width - 1, 0, 1, 0, 0, 0, 1).finished(); }
 
@@ -60,7 +62,10 @@ std::unique_ptr<PairState> betterAsMirrorImage(const PairState& pair) {
   options.simulateViews &= options.mirror;
   options.guess = guessed ? std::optional<Eigen::Matrix3d>(flipOver(width) * *options.guess) : std::nullopt;
   if (options.intrinsicsA) {
-    options.intrinsicsB = flipOver(width) * options.intrinsicsB.value_or(*options.intrinsicsA) * Eigen::Vector3d(-1, 1, 1).asDiagonal();
+    const Camera camera = camerasOf(options).b;
+    options.intrinsicsB = flipOver(width) * camera.matrix * Eigen::Vector3d(-1, 1, 1).asDiagonal();
+    options.distortionB = camera.distortion;
+    if (!camera.distortion.fisheye) options.distortionB.coefficients[3] *= -1;  // p2, which is along x
   }
   Features flipped = pair.b;
   for (Frame& frame : flipped.frames) frame = mirrored(frame, width);
@@ -68,6 +73,15 @@ std::unique_ptr<PairState> betterAsMirrorImage(const PairState& pair) {
   auto other = std::make_unique<PairState>(described(pair.a), described(flipped), options, pair.timer);
   search(*other);
   return other->worth() > kLeadOfMirror * pair.worth() ? std::move(other) : nullptr;
+}
+
+void warnOfMirrorImage(PairState& pair, const PairState& flipped) {
+  if (flipped.worth() < kTrustedWorth) return;
+  if (flipped.worth() > kClearLeadOfMirror * pair.worth()) {
+    pair.refuse({WarningKind::Mirrored, "One image seems to be a mirror image of the other. Allow that with the mirror option."});
+  } else {
+    pair.warnings.push_back({WarningKind::Mirrored, "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
+  }
 }
 
 MatchResult mirroredBack(MatchResult result, int width) {

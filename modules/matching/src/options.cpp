@@ -57,6 +57,9 @@ void validate(const MatchOptions& options) {
   for (const auto& intrinsics : {options.intrinsicsA, options.intrinsicsB}) {
     require(!intrinsics || isCameraMatrix(*intrinsics), "intrinsics must be [fx s cx; 0 fy cy; 0 0 1] with fx, fy > 0");
   }
+  for (const Distortion& lens : {options.distortionA, options.distortionB}) {
+    for (const double coefficient : lens.coefficients) require(std::isfinite(coefficient), "a lens's distortion must be finite");
+  }
   require(!options.multiInstance || (options.model != Model::Fundamental && options.model != Model::Essential),
           "several instances cannot share a fundamental or essential matrix");
   require(!options.guess || (options.guess->allFinite() && options.guess->determinant() != 0),

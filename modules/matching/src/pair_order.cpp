@@ -15,7 +15,10 @@ bool belongsFirst(const Features& one, const Features& other) {
 }
 
 MatchOptions reversed(MatchOptions options) {
-  if (options.intrinsicsB) std::swap(options.intrinsicsA, options.intrinsicsB);
+  if (options.intrinsicsB) {
+    std::swap(options.intrinsicsA, options.intrinsicsB);
+    std::swap(options.distortionA, options.distortionB);
+  }
   if (options.guess) options.guess = options.guess->inverse().eval();
   return options;
 }
@@ -28,8 +31,10 @@ MatchResult reversed(MatchResult result) {
   FittedModel& model = *result.model;
   model.matrix = inStandardScale(model.kind, Constraint{model.kind, model.matrix}.reversed().matrix);
   if (model.pose) {
-    const auto [essential, rotation, translation] = *model.pose;
-    model.pose = {essential.transpose(), rotation.transpose(), -rotation.transpose() * translation};
+    RelativePose& pose = *model.pose;
+    pose.essential.transposeInPlace();
+    pose.rotation.transposeInPlace();
+    pose.translation = -(pose.rotation * pose.translation).eval();
   }
   return result;
 }

@@ -10,10 +10,13 @@ namespace affmatch {
 namespace {
 
 constexpr std::array kModelNames{"none", "affine", "homography", "fundamental", "essential"};
+constexpr std::array kConfigurationNames{"general", "planar", "panoramic"};
 
 }  // namespace
 
 const char* toString(Model model) { return kModelNames.at(static_cast<std::size_t>(model)); }
+
+const char* toString(Configuration configuration) { return kConfigurationNames.at(static_cast<std::size_t>(configuration)); }
 
 Model modelNamed(const std::string& name) { return detail::enumeratorNamed<Model>(name, kModelNames, "model"); }
 

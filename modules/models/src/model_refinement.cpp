@@ -14,6 +14,8 @@ using Matrix9 = Eigen::Matrix<double, 9, 9>;
 using Directions = std::vector<Eigen::Matrix3d>;
 
 constexpr double kDamping = 1e-10;  // relative; keeps a degenerate scene's system solvable
+constexpr double kBaseDeviation = 0.2;  // shared pixels: what lenses and resampling add to any match's error
+constexpr double kMaxStep = 1;          // in conditioned coordinates, where it gives another model altogether
 
 Vector9 flat(const Eigen::Matrix3d& matrix) { return Eigen::Map<const Vector9>(matrix.data()); }
 
@@ -50,33 +52,90 @@ Directions constrain(Model kind, Eigen::Matrix3d& matrix) {
   return directions;
 }
 
+/// Between a vote for each match, which a small textured part would win, and one for each independent observation.
+double voiceOf(const Correspondence& c) { return std::sqrt(c.share); }
+
 double tukeyWeight(double squaredError, double scale) {
   return square(std::max(0.0, 1 - squaredError / square(scale)));
 }
 
 }  // namespace
 
-ModelRefiner::ModelRefiner(Model kind, std::vector<Correspondence> points, const Eigen::Matrix3d& cameraA,
-                           const Eigen::Matrix3d& cameraB)
+/// A model in conditioned coordinates, and the normal equations of the points that are added.
+class ModelRefiner::Linearisation {
+ public:
+  Linearisation(Model kind, const Eigen::Matrix3d& model, const Eigen::Matrix3d& conditionA, const Eigen::Matrix3d& toPixelsB)
+      : kind_(kind), conditionA_(conditionA), toPixelsB_(toPixelsB), matrix_(toPixelsB.inverse() * model * conditionA.inverse()) {
+    const Directions directions = constrain(kind_, matrix_);
+    basis_.resize(Eigen::NoChange, static_cast<Eigen::Index>(directions.size()));
+    for (Eigen::Index i = 0; i < basis_.cols(); ++i) basis_.col(i) = flat(directions[i]);
+    current_ = toPixelsB_ * matrix_ * conditionA_;
+  }
+
+  const Eigen::Matrix3d& current() const { return current_; }
+
+  /// A residual counts for less where the point's own variance in its direction adds to kBaseDeviation's.
+  void add(const Correspondence& c, double weight) {
+    // A residual is left' * toPixelsB * matrix * conditionA * a.
+    const auto addRow = [&](const Eigen::Vector3d& left) {
+      const Vector9 row = flat((toPixelsB_.transpose() * left) * (conditionA_ * c.a.homogeneous()).transpose());
+      normal_.noalias() += (weight * row) * row.transpose();
+    };
+    const Eigen::Vector3d image = current_ * c.a.homogeneous();
+    const Eigen::Matrix2d spread = c.pixelInB * c.pixelInB.transpose() + c.covariance / square(kBaseDeviation);
+    if (isEpipolar(kind_)) return addRow(c.b.homogeneous() / std::sqrt(image.head<2>().dot(spread * image.head<2>())));
+    const Eigen::Matrix2d whiten = Eigen::Matrix2d(spread.llt().matrixL()).inverse() / image.z();
+    for (int axis = 0; axis < 2; ++axis) addRow({whiten(axis, 0), whiten(axis, 1), -whiten.row(axis).dot(c.b)});
+  }
+
+  Eigen::MatrixXd information() const {
+    Eigen::MatrixXd reduced = basis_.transpose() * normal_ * basis_;
+    reduced.diagonal().array() += kDamping * reduced.trace();
+    return reduced;
+  }
+
+  Eigen::VectorXd gradient() const { return basis_.transpose() * (normal_ * flat(matrix_)); }
+
+  /// On pixels.
+  Eigen::Matrix3d moved(const Eigen::VectorXd& step) const {
+    Eigen::Matrix3d matrix = matrix_;
+    Eigen::Map<Vector9>(matrix.data()) += basis_ * step;
+    constrain(kind_, matrix);
+    return toPixelsB_ * matrix * conditionA_;
+  }
+
+ private:
+  Model kind_;
+  Eigen::Matrix3d conditionA_;
+  Eigen::Matrix3d toPixelsB_;
+  Eigen::Matrix3d matrix_;
+  Eigen::Matrix3d current_;
+  Eigen::Matrix<double, 9, Eigen::Dynamic> basis_;
+  Matrix9 normal_ = Matrix9::Zero();
+};
+
+ModelRefiner::ModelRefiner(Model kind, std::vector<Correspondence> points, const CameraPair& cameras)
     : kind_(kind),
       points_(std::move(points)),
-      conditionA_(kind == Model::Essential ? Eigen::Matrix3d(cameraA.inverse())
-                                           : conditioner(points_, &Correspondence::a)),
-      conditionB_(kind == Model::Essential ? Eigen::Matrix3d(cameraB.inverse())
-                                           : conditioner(points_, &Correspondence::b)) {}
+      conditionA_(kind == Model::Essential ? Eigen::Matrix3d(cameras.a.matrix.inverse()) : conditioner(points_, &Correspondence::a)),
+      conditionB_(kind == Model::Essential ? Eigen::Matrix3d(cameras.b.matrix.inverse()) : conditioner(points_, &Correspondence::b)) {}
+
+ModelRefiner::Linearisation ModelRefiner::linearisedAt(const Eigen::Matrix3d& model) const {
+  return {kind_, model, conditionA_, isEpipolar(kind_) ? Eigen::Matrix3d(conditionB_.transpose()) : conditionB_.inverse()};
+}
 
 std::vector<double> ModelRefiner::errors(const Eigen::Matrix3d& model) const {
   std::vector<double> errors;
   errors.reserve(points_.size());
-  for (const Correspondence& c : points_) errors.push_back(modelError(kind_, model, c.a, c.b, c.pixelInB));
+  for (const Correspondence& c : points_) errors.push_back(modelError(kind_, model, c));
   return errors;
 }
 
 double ModelRefiner::support(const Eigen::Matrix3d& model, double scale) const {
   double sum = 0;
   for (const Correspondence& c : points_) {
-    const double error = modelError(kind_, model, c.a, c.b, c.pixelInB);
-    if (error < scale) sum += tukeyWeight(square(error), scale);
+    const double error = modelError(kind_, model, c);
+    if (error < scale) sum += voiceOf(c) * tukeyWeight(square(error), scale);
   }
   return sum;
 }
@@ -92,38 +151,25 @@ Eigen::Matrix3d ModelRefiner::refined(const Eigen::Matrix3d& model, double scale
 }
 
 Eigen::Matrix3d ModelRefiner::reweighted(const Eigen::Matrix3d& model, double scale) const {
-  const bool epipolar = isEpipolar(kind_);
-  const Eigen::Matrix3d toPixelsB = epipolar ? Eigen::Matrix3d(conditionB_.transpose()) : conditionB_.inverse();
-  Eigen::Matrix3d matrix = toPixelsB.inverse() * model * conditionA_.inverse();
-  const Directions directions = constrain(kind_, matrix);
-  const Eigen::Matrix3d current = toPixelsB * matrix * conditionA_;
-
-  Matrix9 normal = Matrix9::Zero();
+  Linearisation system = linearisedAt(model);
   for (const Correspondence& c : points_) {
-    const double error = modelError(kind_, current, c.a, c.b, c.pixelInB);
-    if (!(error < scale)) continue;
-    const double weight = tukeyWeight(square(error), scale);
-    // A residual is left' * toPixelsB * matrix * conditionA * a.
-    const auto add = [&](const Eigen::Vector3d& left) {
-      const Vector9 row = flat((toPixelsB.transpose() * left) * (conditionA_ * c.a.homogeneous()).transpose());
-      normal.noalias() += (weight * row) * row.transpose();
-    };
-    const Eigen::Vector3d image = current * c.a.homogeneous();
-    if (epipolar) {
-      add(c.b.homogeneous() / (c.pixelInB.transpose() * image.head<2>()).norm());
-      continue;
-    }
-    const Eigen::Matrix2d toShared = c.pixelInB.inverse() / image.z();
-    for (int axis = 0; axis < 2; ++axis) add({toShared(axis, 0), toShared(axis, 1), -toShared.row(axis).dot(c.b)});
+    const double error = modelError(kind_, system.current(), c);
+    if (error < scale) system.add(c, voiceOf(c) * tukeyWeight(square(error), scale));
   }
+  return system.moved(-system.information().ldlt().solve(system.gradient()));
+}
 
-  Eigen::Matrix<double, 9, Eigen::Dynamic> basis(9, directions.size());
-  for (Eigen::Index i = 0; i < basis.cols(); ++i) basis.col(i) = flat(directions[i]);
-  Eigen::MatrixXd reduced = basis.transpose() * normal * basis;
-  reduced.diagonal().array() += kDamping * reduced.trace();
-  Eigen::Map<Vector9>(matrix.data()) -= basis * reduced.ldlt().solve(basis.transpose() * (normal * flat(matrix)));
-  constrain(kind_, matrix);
-  return toPixelsB * matrix * conditionA_;
+std::vector<Eigen::Matrix3d> ModelRefiner::perturbed(const Eigen::Matrix3d& model, double noise) const {
+  Linearisation system = linearisedAt(model);
+  for (Correspondence c : points_) {
+    c.covariance.setZero();  // `noise` has it
+    system.add(c, c.share);
+  }
+  const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> axes(system.information(), Eigen::ComputeFullU);
+  std::vector<Eigen::Matrix3d> models;
+  for (Eigen::Index i = 0; i < axes.cols(); ++i)
+    models.push_back(system.moved(std::min(kMaxStep, noise / std::sqrt(axes.singularValues()[i])) * axes.matrixU().col(i)));
+  return models;
 }
 
 }  // namespace affmatch::detail

@@ -10,9 +10,8 @@ namespace affmatch::detail {
 /// Fits models of one kind to a set of correspondences. Matrices go in and come out on pixels.
 class ModelRefiner {
  public:
-  /// The camera matrices matter only to Model::Essential.
-  ModelRefiner(Model kind, std::vector<Correspondence> points, const Eigen::Matrix3d& cameraA,
-               const Eigen::Matrix3d& cameraB);
+  /// The cameras matter only to Model::Essential.
+  ModelRefiner(Model kind, std::vector<Correspondence> points, const CameraPair& cameras = {});
 
   const std::vector<Correspondence>& points() const { return points_; }
   std::vector<double> errors(const Eigen::Matrix3d& model) const;
@@ -23,7 +22,13 @@ class ModelRefiner {
   /// Reweighted least squares under Tukey's loss, which ignores errors beyond `scale`.
   Eigen::Matrix3d refined(const Eigen::Matrix3d& model, double scale, int iterations) const;
 
+  /// The model moved along each principal direction of its covariance, by what points that are `noise` shared pixels
+  /// off would cause. Only the points' shares count as independent.
+  std::vector<Eigen::Matrix3d> perturbed(const Eigen::Matrix3d& model, double noise) const;
+
  private:
+  class Linearisation;
+  Linearisation linearisedAt(const Eigen::Matrix3d& model) const;
   Eigen::Matrix3d reweighted(const Eigen::Matrix3d& model, double scale) const;
 
   Model kind_;

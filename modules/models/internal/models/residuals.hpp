@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 
+#include "affmatch/models/camera.hpp"
 #include "affmatch/models/model.hpp"
 
 namespace affmatch::detail {
@@ -12,7 +13,18 @@ struct Correspondence {
   Eigen::Vector2d b;
   Eigen::Matrix2d pixelInB;  ///< The sides of a shared pixel, in B. Errors are measured in these.
   int region = 0;
+  Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of b.
+  Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affinity around it.
+  double share = 1;                                      ///< Of one independent observation; neighbours err alike.
 };
+
+struct CameraPair {
+  Camera a;
+  Camera b;
+};
+
+/// As pinhole cameras would have seen it.
+Correspondence undistorted(Correspondence c, const CameraPair& cameras);
 
 inline bool isEpipolar(Model model) { return model == Model::Fundamental || model == Model::Essential; }
 
@@ -25,6 +37,10 @@ inline double modelError(Model kind, const Eigen::Matrix3d& matrix, const Eigen:
   const Eigen::Vector3d image = matrix.leftCols<2>() * a + matrix.col(2);
   if (!isEpipolar(kind)) return (pixelInB.inverse() * (image.head<2>() / image.z() - b)).norm();
   return std::abs(image.head<2>().dot(b) + image.z()) / (pixelInB.transpose() * image.head<2>()).norm();
+}
+
+inline double modelError(Model kind, const Eigen::Matrix3d& matrix, const Correspondence& c) {
+  return modelError(kind, matrix, c.a, c.b, c.pixelInB);
 }
 
 }  // namespace affmatch::detail

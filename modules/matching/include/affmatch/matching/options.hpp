@@ -6,6 +6,7 @@
 
 #include "affmatch/features/detect.hpp"
 #include "affmatch/features/progress.hpp"
+#include "affmatch/models/camera.hpp"
 #include "affmatch/models/model.hpp"
 
 namespace affmatch {
@@ -47,6 +48,9 @@ struct MatchOptions {
   bool mirror = false;
   /// A rough homography or affinity from A to B, from which to start. The search follows if it leads nowhere.
   std::optional<Eigen::Matrix3d> guess = std::nullopt;
+  /// The lenses that go with the intrinsics. Without intrinsicsB, B has A's. Matches stay in the images' own pixels.
+  Distortion distortionA = {};
+  Distortion distortionB = {};
 };
 
 /// Throws std::invalid_argument, naming the option, for a value out of range or a combination that makes no sense.

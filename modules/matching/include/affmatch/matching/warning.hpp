@@ -10,7 +10,7 @@ enum class WarningKind {
   NothingInCommon,  ///< No answer: nothing agrees more than it would by chance.
   Ambiguous,        ///< A pattern repeats, and another answer fits about as well.
   Overlay,          ///< What agrees is fixed to the camera or the screen, and the rest differs.
-  Mirrored,         ///< No answer: B matches as a mirror image, which the options do not allow.
+  Mirrored,         ///< B matches better as a mirror image, which the options do not allow.
   WeakEvidence,     ///< Look-alikes can agree as well as this.
   UncertainModel,   ///< The matches lie in too small a part, or are too loose, to fix the model.
   Planar,           ///< The matches lie on one plane, which leaves the epipolar geometry open.

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "affmatch/matching/result.hpp"
+#include "constraint.hpp"
+#include "models/robust_fit.hpp"
+
+namespace affmatch::detail {
+
+FitOptions fitOptionsOf(const MatchOptions& options);
+
+/// The options' model, through their lenses.
+std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options);
+
+/// The test of matches against a matrix of the options' model.
+Constraint constraintOf(const Eigen::Matrix3d& matrix, const MatchOptions& options);
+
+}  // namespace affmatch::detail

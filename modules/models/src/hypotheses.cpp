@@ -1,0 +1,187 @@
+#include "hypotheses.hpp"
+
+#include <Eigen/Geometry>
+#include <map>
+#include <opencv2/core/eigen.hpp>
+
+#include "affmatch/geometry/transform.hpp"
+#include "base/opencv_versions.hpp"
+#include "model_refinement.hpp"
+#include "poses.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr double kRegionSizePower = 0.25;   // a match's chance to be sampled falls with this power of its region's size
+constexpr int kMaxUsacIterations = 1000;
+constexpr double kUsacConfidence = 0.999;
+constexpr int kEpipolarRestarts = 4;
+constexpr std::size_t kMaxPlaneRegions = 5;  // so a region needs a fifth of the matches to propose a plane
+constexpr int kParallaxTrials = 200;
+constexpr int kAffineTrials = 24;
+constexpr double kAffineReach = 10;  // shared pixels; a local affinity counts as two points this far from its match
+constexpr double kAffineSlack = 6;   // times the largest error, for a model that rests on two affinities
+
+/// Adds OpenCV's estimate, if it has one.
+void addUsacEstimate(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+  std::vector<cv::Point2d> from;
+  std::vector<cv::Point2d> to;
+  double pixel = 0;  // the mean size of a shared pixel in B
+  for (const Correspondence& c : points) {
+    from.emplace_back(c.a.x(), c.a.y());
+    to.emplace_back(c.b.x(), c.b.y());
+    pixel += std::sqrt(c.pixelInB.determinant()) / static_cast<double>(points.size());
+  }
+  const double threshold = maxError * pixel;
+  const cv::Mat found =
+      kind == Model::Affine
+          ? cv::estimateAffine2D(from, to, cv::noArray(), cv::RANSAC, threshold, kMaxUsacIterations, kUsacConfidence)
+      : kind == Model::Homography
+          ? cv::findHomography(from, to, cv::USAC_FAST, threshold, cv::noArray(), kMaxUsacIterations, kUsacConfidence)
+          : cv::findFundamentalMat(from, to, cv::USAC_FAST, threshold, kUsacConfidence, kMaxUsacIterations);
+  Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
+  for (int i = 0; i < std::min(found.rows, 3) * 3; ++i) matrix(i / 3, i % 3) = found.at<double>(i / 3, i % 3);
+  if (!found.empty() && matrix.allFinite()) hypotheses.push_back(matrix);
+}
+
+/// Where several surfaces have matched, each of the largest proposes its own plane.
+void addRegionEstimates(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+  std::map<int, Points> regions;
+  for (const Correspondence& point : points) regions[point.region].push_back(point);
+  for (const auto& [region, own] : regions) {
+    const bool large = own.size() >= kMinMatches && own.size() * kMaxPlaneRegions >= points.size();
+    if (large && own.size() < points.size()) addUsacEstimate(kind, own, maxError, hypotheses);
+  }
+}
+
+/// Every F = [e]x H fits a dominant plane H. So let the matches off the plane alone choose the epipole e.
+Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& points, double maxError) {
+  Points off;
+  std::copy_if(points.begin(), points.end(), std::back_inserter(off), [&](const Correspondence& c) {
+    return modelError(Model::Homography, plane, c) > kMinParallax * maxError;
+  });
+  const ModelRefiner parallax(Model::Fundamental, sampleOf(off, kSamplePoints / 2, 0));
+  cv::RNG random(1);
+  const auto randomLine = [&] {
+    const Correspondence& c = parallax.points()[random(parallax.points().size())];
+    return (plane * c.a.homogeneous()).cross(c.b.homogeneous()).normalized().eval();
+  };
+  Eigen::Matrix3d best = crossMatrix(Eigen::Vector3d::UnitX()) * plane;  // with no parallax, any epipole is right
+  double bestSupport = 0;
+  for (int trial = 0; trial < kParallaxTrials && off.size() >= 2; ++trial) {
+    const Eigen::Vector3d first = randomLine();
+    const Eigen::Matrix3d candidate = crossMatrix(first.cross(randomLine())) * plane;
+    const double support = parallax.support(candidate, 2 * maxError);
+    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(candidate, support);
+  }
+  return best;
+}
+
+/// A plane's homography allows two poses.
+void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses) {
+  cv::Mat normalised;
+  cv::eigen2cv(Eigen::Matrix3d(cameras.b.matrix.inverse() * plane * cameras.a.matrix), normalised);
+  std::vector<cv::Mat> rotations, translations, normals;
+  cv::decomposeHomographyMat(normalised, cv::Matx33d::eye(), rotations, translations, normals);
+  for (std::size_t i = 0; i < rotations.size(); i += 2) {  // the others differ only in sign
+    Eigen::Matrix3d rotation;
+    Eigen::Vector3d translation;
+    cv::cv2eigen(rotations[i], rotation);
+    cv::cv2eigen(translations[i], translation);
+    if (translation.norm() > 0 && rotation.allFinite()) hypotheses.push_back(toPixels(crossMatrix(translation) * rotation, cameras));
+  }
+}
+
+/// OpenCV's five-point estimate; or from exactly five points, all their solutions.
+Hypotheses essentialEstimates(const Points& points, const FitOptions& options) {
+  std::vector<cv::Point2d> from;
+  std::vector<cv::Point2d> to;
+  for (const Correspondence& c : points) {
+    const Eigen::Vector2d a = projected(c.a, options.cameras.a.matrix.inverse());
+    const Eigen::Vector2d b = projected(c.b, options.cameras.b.matrix.inverse());
+    from.emplace_back(a.x(), a.y());
+    to.emplace_back(b.x(), b.y());
+  }
+  const cv::Mat found = cv::findEssentialMat(from, to, 1.0, cv::Point2d(), cv::RANSAC, kUsacConfidence,
+                                             options.maxError / options.cameras.b.matrix(0, 0));
+  Hypotheses estimates;
+  for (int row = 0; row + 3 <= found.rows; row += 3) {
+    Eigen::Matrix3d essential;
+    cv::cv2eigen(found.rowRange(row, row + 3), essential);
+    if (essential.allFinite()) estimates.push_back(toPixels(essential, options.cameras));
+  }
+  return estimates;
+}
+
+/// Two matches with their affinities fix an essential matrix (Barath and Hajder, 2018), so two small surfaces can
+/// propose one however many matches a third has.
+void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypotheses& hypotheses) {
+  std::map<int, Points> byRegion;
+  for (const Correspondence& point : sample) byRegion[point.region].push_back(point);
+  if (byRegion.size() < 2) return;
+  cv::RNG random(1);
+  const auto draw = [&] {
+    const Points& region = std::next(byRegion.begin(), random(byRegion.size()))->second;
+    return region[random(region.size())];
+  };
+  const auto beside = [](Correspondence c, int axis) {
+    c.a += kAffineReach * c.local.inverse() * c.pixelInB.col(axis);
+    c.b += kAffineReach * c.pixelInB.col(axis);
+    return c;
+  };
+  const ModelRefiner judge(Model::Essential, sample, options.cameras);
+  Eigen::Matrix3d best;
+  double bestSupport = 0;
+  for (int trial = 0; trial < kAffineTrials; ++trial) {
+    const Correspondence first = draw(), second = draw();
+    if (first.region == second.region) continue;
+    for (const auto& matrix : essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, trial % 2)}, options)) {
+      const double support = judge.support(matrix, kAffineSlack * options.maxError);
+      if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
+    }
+  }
+  if (bestSupport > 0) hypotheses.push_back(judge.refined(best, kAffineSlack * options.maxError, kLocalIterations));
+}
+
+}  // namespace
+
+Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed) {
+  std::map<int, double> sizes;
+  for (const Correspondence& point : points) ++sizes[point.region];
+  cv::RNG random(seed + 1);
+  std::vector<std::pair<double, std::size_t>> keys;
+  for (const Correspondence& point : points)
+    keys.emplace_back(random.uniform(0.0, 1.0) * std::pow(sizes[point.region], kRegionSizePower), keys.size());
+  count = std::min(count, keys.size());
+  std::partial_sort(keys.begin(), keys.begin() + static_cast<std::ptrdiff_t>(count), keys.end());
+  Points sample;
+  for (std::size_t i = 0; i < count; ++i) sample.push_back(points[keys[i].second]);
+  return sample;
+}
+
+std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError) {
+  Hypotheses planes;
+  addUsacEstimate(Model::Homography, sample, maxError, planes);
+  if (planes.empty()) return std::nullopt;
+  return ModelRefiner(Model::Homography, sample).refined(planes[0], maxError, kLocalIterations);
+}
+
+Hypotheses proposeModels(const Points& points, const Points& sample, const FitOptions& options) {
+  const auto& [kind, maxError, cameras] = options;
+  Hypotheses hypotheses = kind == Model::Essential ? essentialEstimates(sample, options) : Hypotheses();
+  addUsacEstimate(kind, sample, maxError, hypotheses);
+  if (!isEpipolar(kind)) {
+    addRegionEstimates(kind, sample, maxError, hypotheses);
+    return hypotheses;
+  }
+  for (int restart = 1; restart < kEpipolarRestarts; ++restart)
+    addUsacEstimate(kind, sampleOf(sample, kSamplePoints / 3, restart), maxError / 2, hypotheses);
+  if (const auto plane = dominantPlane(sample, maxError)) {
+    hypotheses.push_back(planeAndParallax(*plane, points, maxError));
+    if (kind == Model::Essential) addPosesOfPlane(*plane, cameras, hypotheses);
+  }
+  if (kind == Model::Essential) addFromTwoAffinities(sample, options, hypotheses);
+  return hypotheses;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "models/robust_fit.hpp"
+
+namespace affmatch::detail {
+
+using Points = std::vector<Correspondence>;
+using Hypotheses = std::vector<Eigen::Matrix3d>;
+
+inline constexpr std::size_t kMinMatches = 8;
+inline constexpr std::size_t kSamplePoints = 600;  ///< Hypotheses are drawn from, and first refined on, this many.
+inline constexpr int kLocalIterations = 4;
+inline constexpr double kMinParallax = 3;  ///< In units of the model's largest error.
+
+/// A fixed random choice in which small regions have more than their share: they hold the parallax.
+Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed);
+
+/// The homography that most points obey, if there is one.
+std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError);
+
+/// Rough models of the options' kind, by several means, since each fails on some scenes.
+Hypotheses proposeModels(const Points& points, const Points& sample, const FitOptions& options);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "models/residuals.hpp"
+
+namespace affmatch::detail {
+
+Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v);
+
+/// The fundamental matrix of an essential one.
+Eigen::Matrix3d toPixels(const Eigen::Matrix3d& essential, const CameraPair& cameras);
+
+/// Of the four poses that the matrix allows, the one that puts most points in front of both cameras.
+RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points, const CameraPair& cameras);
+
+/// Whether the rays plainly meet behind a camera. Rays that are parallel to within `slack` pixels do not.
+bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraPair& cameras, double slack);
+
+/// The turn on the spot that comes nearest to the points.
+Eigen::Matrix3d bestTurn(const std::vector<Correspondence>& points, const CameraPair& cameras);
+
+/// Degrees between two rotations, and between two directions.
+double degreesBetween(const Eigen::Matrix3d& first, const Eigen::Matrix3d& second);
+double degreesBetween(const Eigen::Vector3d& first, const Eigen::Vector3d& second);
+
+}  // namespace affmatch::detail
