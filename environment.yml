@@ -19,6 +19,9 @@ dependencies:
   - libtiff
   - libwebp-base
   - libexif
+  - giflib
+  - openjpeg
+  - libheif
   - libiconv
   - zlib
   - libboost-devel

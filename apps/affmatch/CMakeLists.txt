@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 
 add_executable(affmatch_program
   allocator.cpp batch.cpp benchmark.cpp console.cpp detect.cpp inputs.cpp main.cpp match.cpp overlap.cpp
-  repeatability.cpp)
+  register.cpp repeatability.cpp suggestion.cpp summary.cpp)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(affmatch_program
   PRIVATE affmatch::report affmatch_report_internal affmatch::collections CLI11::CLI11 Threads::Threads)

@@ -8,6 +8,7 @@
 #include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/options.hpp"
+#include "affmatch/registration/registration.hpp"
 
 /// Each subcommand's arguments, and the function that runs it. An empty name means that the file was not asked for.
 namespace affmatch::cli {
@@ -24,6 +25,16 @@ struct MatchArguments {
   ReadImageOptions reading;
 };
 void runMatch(const MatchArguments& arguments);
+
+struct RegisterArguments {
+  std::string fixed, moving, fixedMask, movingMask, guess;
+  std::string output, outputMask, field, report;
+  bool despiteWarnings = false;
+  MatchOptions options;
+  WarpOptions warping;
+  ReadImageOptions reading;
+};
+void runRegister(const RegisterArguments& arguments);
 
 struct DetectArguments {
   std::string image, mask, regions;

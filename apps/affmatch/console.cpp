@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <iostream>
 
+#include "affmatch/io/files.hpp"
+
 namespace affmatch::cli {
 namespace {
 
@@ -21,6 +23,14 @@ std::string printable(std::string text) {
 }
 
 void printProblem(const std::string& message) { std::cerr << "affmatch: " << printable(message) << '\n'; }
+
+std::string outputPath(const std::string& name) { return name == "-" ? "" : name; }
+
+void writeOutput(const std::string& name, const std::string& bytes) {
+  if (name != "-") return writeFile(name, bytes);
+  if (!std::cout.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush()) throw std::runtime_error("standard output: cannot write");
+  dup2(STDERR_FILENO, STDOUT_FILENO);
+}
 
 std::string counted(std::size_t count, const std::string& one, const std::string& many) {
   return std::to_string(count) + " " + (count == 1 ? one : many);

@@ -11,6 +11,12 @@ std::string printable(std::string text);
 /// One line on standard error, after the program's name.
 void printProblem(const std::string& message);
 
+/// The file that an output's name stands for: none for "-", which is standard output.
+std::string outputPath(const std::string& name);
+
+/// Writes the file, or standard output. After that, all that is printed goes to standard error.
+void writeOutput(const std::string& name, const std::string& bytes);
+
 /// "1 match", "2 matches".
 std::string counted(std::size_t count, const std::string& one, const std::string& many);
 

@@ -12,7 +12,7 @@ namespace affmatch::cli {
 
 void runDetect(const DetectArguments& arguments) {
   const DetectArguments& a = arguments;
-  checkOutputs({a.output, a.drawing}, {a.image, a.mask, a.regions});
+  checkOutputs({outputPath(a.output), a.drawing}, {a.image, a.mask, a.regions});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const cv::Mat image = readImage(a.image, a.reading);
   Features features;
@@ -26,7 +26,7 @@ void runDetect(const DetectArguments& arguments) {
 
   const bool json = a.format.empty() ? detail::lowerCaseExtension(a.output) == ".json" : a.format == "json";
   if (!a.descriptors.value_or(json)) features.descriptors.release();
-  if (!a.output.empty()) writeFeatures(a.output, features, json ? FeatureFormat::Json : FeatureFormat::Oxford);
+  if (!a.output.empty()) writeOutput(a.output, formatFeatures(features, json ? FeatureFormat::Json : FeatureFormat::Oxford));
   if (!a.drawing.empty()) writeImage(a.drawing, drawFeatures(image, features));
   std::cout << counted(firstFrameOfEachRegion(features).size(), "region", "regions") << ", "
             << counted(features.frames.size(), "oriented frame", "oriented frames") << '\n';

@@ -1,19 +1,22 @@
 #include "inputs.hpp"
 
-#include <future>
-#include <opencv2/core.hpp>
-
 #include "affmatch/io/feature_files.hpp"
 #include "affmatch/io/files.hpp"
+#include "affmatch/io/text_files.hpp"
+#include "commands.hpp"
 
 namespace affmatch::cli {
 
-std::pair<cv::Mat, cv::Mat> readBoth(const std::string& first, const std::string& second,
-                                     const ReadImageOptions& options) {
-  auto later = std::async(cv::getNumThreads() > 1 ? std::launch::async : std::launch::deferred,
-                          [&] { return readImage(second, options); });
-  cv::Mat image = readImage(first, options);
-  return {image, later.get()};
+std::optional<Eigen::Matrix3d> readGuessIfAny(const std::string& name) {
+  return name.empty() ? std::nullopt : std::optional(readMatrix(name));
+}
+
+void checkUsage(const MatchOptions& options) {
+  try {
+    validate(options);
+  } catch (const std::invalid_argument& error) {
+    throw UsageError(error.what());
+  }
 }
 
 cv::Mat readMaskIfAny(const std::string& name, const cv::Mat& image, const ReadImageOptions& options) {

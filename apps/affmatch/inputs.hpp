@@ -1,15 +1,28 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
+#include <opencv2/core.hpp>
 
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/image.hpp"
+#include "affmatch/matching/options.hpp"
 
 namespace affmatch::cli {
 
 /// Decodes both at once. If both fail, the error is the first's.
-std::pair<cv::Mat, cv::Mat> readBoth(const std::string& first, const std::string& second,
-                                     const ReadImageOptions& options);
+template <class Read>
+auto readBoth(const Read& read, const std::string& first, const std::string& second, const ReadImageOptions& options) {
+  auto later = std::async(cv::getNumThreads() > 1 ? std::launch::async : std::launch::deferred, [&] { return read(second, options); });
+  auto image = read(first, options);
+  return std::pair(image, later.get());
+}
+
+/// Empty for an empty name.
+std::optional<Eigen::Matrix3d> readGuessIfAny(const std::string& name);
+
+/// Throws UsageError unless the options are valid.
+void checkUsage(const MatchOptions& options);
 
 /// Empty for an empty name.
 cv::Mat readMaskIfAny(const std::string& name, const cv::Mat& image, const ReadImageOptions& options);

@@ -6,16 +6,19 @@
 
 #include "commands.hpp"
 #include "console.hpp"
+#include "suggestion.hpp"
 
 namespace affmatch::cli {
 namespace {
 
 constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
+constexpr const char* kOutOfMemory = "there is not enough memory; try smaller images, --preset fast, or fewer --threads";
 constexpr int kMaxThreads = 1024;
 constexpr int kBenchmarkRegions = 2000;  // equal counts make detectors comparable
 
 const CLI::Range kAtLeastOne(1, std::numeric_limits<int>::max(), "1 or more");
+const CLI::Validator kPositive([](const std::string& text) { return std::strtod(text.c_str(), nullptr) > 0 ? "" : text + " is not a number above 0"; }, "above 0");
 
 /// An option whose word `parse` turns into a value, or rejects with the list of the words.
 template <class T>
@@ -39,7 +42,7 @@ CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& 
       ->check(CLI::Range(1, kMaxThreads))
       ->group("Resources");
   command.add_option("--max-megapixels", reading.maxMegapixels, "Refuse larger images")
-      ->check(CLI::PositiveNumber)
+      ->check(kPositive)
       ->capture_default_str()
       ->group("Resources");
   return command;
@@ -58,7 +61,8 @@ void addDetection(CLI::App& command, DetectOptions& options) {
       .add_option_function<std::vector<std::string>>(
           "--detector", choose, "hessian-affine (the default), harris-affine, dog-affine, mser, sift, akaze, orb")
       ->type_name("NAME")
-      ->delimiter(',');
+      ->delimiter(',')
+      ->allow_extra_args(false);
   command.add_option("--max-regions", options.maxRegions, "Keep the strongest ellipses of each image")
       ->check(kAtLeastOne);
   command.add_flag_callback(
@@ -68,7 +72,7 @@ void addDetection(CLI::App& command, DetectOptions& options) {
 void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
   CLI::Option* radius =
       command.add_option("--radius", options.normalisedRadius, "Normalise regions to this mean radius, in pixels")
-          ->check(CLI::PositiveNumber)
+          ->check(kPositive)
           ->capture_default_str();
   command
       .add_flag_callback(
@@ -82,7 +86,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addFile(c, "B", a.imageB, "The second image")->required();
   addNamed(c, "--model", a.options.model, modelNamed, "none, affine, homography, fundamental or essential");
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
-  addFile(c, "-o,--output", a.output, "Write the matches as JSON");
+  addFile(c, "-o,--output", a.output, "Write the matches as JSON, or as CSV to a .csv; - is standard output");
   addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
   addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
   addFile(c, "--mask-a", a.maskA, "Match only where this image is not zero");
@@ -90,11 +94,11 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   c.add_flag("--mirror", a.options.mirror, "Also try B's mirror image");
   addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from A to B");
-  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA, "A's 3x3 camera matrix, for --model essential");
+  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA, "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
   addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
   c.add_option("--max-error", a.options.maxModelError,
                "Pixels from the model; by default 2, or 1 from an epipolar line")
-      ->check(CLI::PositiveNumber);
+      ->check(kPositive);
   addDetection(c, a.options.detection);
   addFile(c, "--features-a,--regions-a", a.featuresA, "Take A's features from an Oxford or JSON file");
   addFile(c, "--features-b,--regions-b", a.featuresB, "The same for B");
@@ -111,6 +115,25 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
   addSwitch("--no-views", a.options.simulateViews, "Search no further than the images' own features");
   addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
+}
+
+void addRegister(CLI::App& app, RegisterArguments& a) {
+  CLI::App& c = addCommand(app, "register", "Lay one image on another", a.reading);
+  addFile(c, "FIXED", a.fixed, "The image that stays")->required();
+  addFile(c, "MOVING", a.moving, "The image that is laid on it")->required();
+  addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field, affine or homography");
+  addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
+  addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
+  addFile(c, "--output-mask", a.outputMask, "Write its mask: 255 where known, 128 where a gap is filled, 0 where empty");
+  addFile(c, "--field", a.field, "Write the field as Middlebury .flo");
+  addFile(c, "--report", a.report, "Write an HTML page on which to compare the two");
+  c.add_flag("--nearest", a.warping.nearest, "Take the nearest pixel's value, as label images need");
+  c.add_flag_callback("--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave empty what is not known");
+  c.add_flag("--despite-warnings", a.despiteWarnings, "Also write an answer that is in doubt");
+  addFile(c, "--mask-fixed", a.fixedMask, "Match only where this image is not zero");
+  addFile(c, "--mask-moving", a.movingMask, "The same for MOVING");
+  c.add_flag("--mirror", a.options.mirror, "Also try MOVING's mirror image");
+  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from FIXED to MOVING");
 }
 
 void addDetect(CLI::App& app, DetectArguments& a) {
@@ -182,33 +205,79 @@ void addBatch(CLI::App& app, BatchArguments& a) {
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
 }
 
+/// `--detector` takes all the detectors' names that follow it, and leaves any other word to the command.
+std::vector<std::string> withDetectorsJoined(const std::vector<std::string>& words) {
+  const auto isDetector = [](const std::string& word) {
+    try {
+      return detectorNamed(word.substr(0, word.find(','))), true;
+    } catch (const std::invalid_argument&) {
+      return false;
+    }
+  };
+  std::vector<std::string> joined;
+  for (const std::string& word : words) {
+    const bool continues = joined.size() >= 2 && joined[joined.size() - 2] == "--detector" && isDetector(word);
+    if (continues) joined.back() += "," + word;
+    if (!continues) joined.push_back(word);
+  }
+  return joined;
+}
+
+/// Says which word is no subcommand or flag, and what may have been meant. Empty if all are known.
+std::string explainUnknownWord(const CLI::App& app, const std::vector<std::string>& words) {
+  const auto explain = [](const char* kind, const std::string& word, const std::vector<std::string>& names) -> std::string {
+    if (std::count(names.begin(), names.end(), word) > 0) return "";
+    const std::string nearest = nearestName(word, names);
+    return std::string("there is no ") + kind + " '" + word + (nearest.empty() ? "'" : "'; did you mean '" + nearest + "'?");
+  };
+  std::vector<std::string> names;
+  if (app.get_subcommands().empty()) {
+    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+    return words.empty() ? "" : explain("subcommand", words[0], names);
+  }
+  for (const CLI::Option* option : app.get_subcommands()[0]->get_options()) {
+    for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+  }
+  for (const std::string& word : words) {
+    if (word == "--") break;
+    std::string explanation = word.rfind("--", 0) == 0 ? explain("flag", word.substr(0, word.find('=')), names) : "";
+    if (!explanation.empty()) return explanation;
+  }
+  return "";
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Matches images by ellipse overlap and match propagation.", "affmatch");
   app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
   app.require_subcommand(1);
   MatchArguments match;
+  RegisterArguments registration;
   DetectArguments detect;
   OverlapArguments overlap;
   RepeatabilityArguments repeatability;
   BenchmarkArguments benchmark;
   BatchArguments batch;
   addMatch(app, match);
+  addRegister(app, registration);
   addDetect(app, detect);
   addOverlap(app, overlap);
   addRepeatability(app, repeatability);
   addBenchmark(app, benchmark);
   addBatch(app, batch);
 
+  const std::vector<std::string> words = withDetectorsJoined({argv + 1, argv + argc});
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
-    throw UsageError(error.what());
+    const std::string explanation = explainUnknownWord(app, words);
+    throw UsageError(explanation.empty() ? error.what() : explanation);
   } catch (const std::invalid_argument& error) {  // an unknown name
     throw UsageError(error.what());
   }
   if (app.got_subcommand("match")) runMatch(match);
+  if (app.got_subcommand("register")) runRegister(registration);
   if (app.got_subcommand("detect")) runDetect(detect);
   if (app.got_subcommand("overlap")) runOverlap(overlap);
   if (app.got_subcommand("repeatability")) runRepeatability(repeatability);
@@ -232,7 +301,9 @@ int main(int argc, char** argv) {
     printProblem(std::string(error.what()) + " (see --help)");
     return kWrongUsage;
   } catch (const std::bad_alloc&) {
-    printProblem("there is not enough memory");
+    printProblem(kOutOfMemory);
+  } catch (const cv::Exception& error) {
+    printProblem(error.code == cv::Error::StsNoMem ? kOutOfMemory : error.what());
   } catch (const std::exception& error) {
     printProblem(error.what());
   }

@@ -1,46 +1,45 @@
 #include "affmatch/matching/match.hpp"
 
-#include <algorithm>
-#include <cstdio>
-
+#include "affmatch/io/camera_files.hpp"
 #include "affmatch/io/files.hpp"
 #include "affmatch/io/results.hpp"
-#include "affmatch/io/text_files.hpp"
 #include "affmatch/report/report.hpp"
 #include "codecs/codecs.hpp"
 #include "commands.hpp"
 #include "console.hpp"
 #include "files/read_file.hpp"
 #include "inputs.hpp"
+#include "summary.hpp"
 
 namespace affmatch::cli {
 namespace {
 
-constexpr std::size_t kListedRegions = 8;
-
+/// Throws UsageError. The cameras come later, since they depend on the images.
 MatchOptions checkedOptions(const MatchArguments& arguments) {
   MatchOptions options = arguments.options;
-  const auto readIntrinsics = [](const std::string& name) -> std::optional<Eigen::Matrix3d> {
-    if (name.empty()) return std::nullopt;
-    MatchOptions trial;
-    trial.model = Model::Essential;
-    trial.intrinsicsA = readMatrix(name);
-    detail::namingFile(name, [&] { validate(trial); });
-    return trial.intrinsicsA;
-  };
-  options.intrinsicsA = readIntrinsics(arguments.intrinsicsA);
-  options.intrinsicsB = readIntrinsics(arguments.intrinsicsB);
-  if (!arguments.guess.empty()) {
-    MatchOptions trial;
-    options.guess = trial.guess = readMatrix(arguments.guess);
-    detail::namingFile(arguments.guess, [&] { validate(trial); });
-  }
-  try {
-    validate(options);
-  } catch (const std::invalid_argument& error) {
-    throw UsageError(error.what());
-  }
+  options.guess = readGuessIfAny(arguments.guess);
+  if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty()) options.intrinsicsA = Eigen::Matrix3d::Identity();
+  if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance) printProblem("--max-error has no effect without a --model");
+  checkUsage(options);
   return options;
+}
+
+/// Returns a warning if a camera had to be taken from EXIF.
+std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images, MatchOptions& options) {
+  if (options.model != Model::Essential) return std::nullopt;
+  const auto cameraOf = [&](const std::string& file, const std::string& image, int side) {
+    try {
+      return file.empty() ? cameraFromExif(image, a.reading) : readCamera(file, images[side].size());
+    } catch (const FileError& error) {
+      if (file.empty()) throw UsageError(error.what());
+      throw;
+    }
+  };
+  const Camera first = cameraOf(a.intrinsicsA, a.imageA, 0);
+  const Camera second = cameraOf(a.intrinsicsB.empty() ? a.intrinsicsA : a.intrinsicsB, a.imageB, 1);
+  std::tie(options.intrinsicsA, options.distortionA) = std::pair(first.matrix, first.distortion);
+  std::tie(options.intrinsicsB, options.distortionB) = std::pair(second.matrix, second.distortion);
+  return a.intrinsicsA.empty() ? std::optional(assumedCameraWarning(first)) : std::nullopt;
 }
 
 MatchResult matchGivenFeatures(const MatchArguments& arguments, const MatchOptions& options,
@@ -56,81 +55,30 @@ MatchResult matchGivenFeatures(const MatchArguments& arguments, const MatchOptio
   return matchFeatures(a, b, options);
 }
 
-template <class Matrix>
-void printRows(const char* label, const Matrix& matrix) {
-  for (Eigen::Index y = 0; y < matrix.rows(); ++y) {
-    std::printf("%-9s %14.7g %14.7g %14.7g\n", y == 0 ? label : "", matrix(y, 0), matrix(y, 1), matrix(y, 2));
-  }
-}
-
-void printFindings(const MatchResult& result) {
-  const auto guided = static_cast<std::size_t>(std::count_if(
-      result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
-  std::printf("matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
-              guided);
-  const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.witness == Witness::Structure; });
-  if (onStructure > 0) std::printf("witness   the structure of edges for %td, and grey values for the rest\n", onStructure);
-  if (result.mirrored) std::printf("mirrored  B is a mirror image of A\n");
-  std::string sizes;
-  for (std::size_t i = 0; i < std::min(kListedRegions, result.regions.size()); ++i) {
-    sizes += (i > 0 ? ", " : "") + std::to_string(result.regions[i].matchCount);
-  }
-  std::printf("regions   %zu, of %s%s matches\n", result.regions.size(), sizes.c_str(),
-              result.regions.size() > kListedRegions ? ", ..." : "");
-  for (const Instance& instance : result.instances) {
-    std::printf("instance ");
-    for (const Eigen::Vector2d& corner : instance.outline) std::printf(" (%.1f, %.1f)", corner.x(), corner.y());
-    std::printf("\n");
-  }
-  if (!result.model) {
-    std::printf("model     none\n");
-    return;
-  }
-  std::printf("model     %s, median error %.2f px\n", toString(result.model->kind), result.model->medianError);
-  printRows("", result.model->matrix);
-  if (!result.model->pose) return;
-  printRows("rotation", result.model->pose->rotation);
-  printRows("baseline", result.model->pose->translation.transpose());
-}
-
-void printSummary(const MatchResult& result) {
-  std::printf("features  %d in A, %d in B\n", result.featureCountA, result.featureCountB);
-  if (result.matches.empty()) {
-    std::printf("matches   0: no matches\n");
-  } else {
-    printFindings(result);
-  }
-  for (const Warning& warning : result.warnings) {
-    std::printf("%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind), warning.message.c_str());
-  }
-  double total = 0;
-  std::string stages;
-  for (const auto& [stage, seconds] : result.times) {
-    stages += cv::format("%s%s %.0f", stages.empty() ? "" : ", ", stage.c_str(), 1000 * seconds);
-    total += seconds;
-  }
-  std::printf("time      %.0f ms (%s)\n", 1000 * total, stages.c_str());
-}
-
 }  // namespace
 
 void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
-  const MatchOptions options = checkedOptions(a);
-  checkOutputs({a.output, a.drawing, a.report},
+  MatchOptions options = checkedOptions(a);
+  checkOutputs({outputPath(a.output), a.drawing, a.report},
                {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
-  const auto [imageA, imageB] = readBoth(a.imageA, a.imageB, a.reading);
+  const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);
   const cv::Mat maskA = readMaskIfAny(a.maskA, imageA, a.reading);
   const cv::Mat maskB = readMaskIfAny(a.maskB, imageB, a.reading);
+  const std::optional<Warning> assumption = addCameras(a, {imageA, imageB}, options);
 
-  const MatchResult result = a.featuresA.empty() && a.featuresB.empty()
-                                 ? matchImages(imageA, imageB, options, maskA, maskB)
-                                 : matchGivenFeatures(a, options, {imageA, imageB}, {maskA, maskB});
-  if (!a.output.empty()) writeFile(a.output, toJson(result));
+  MatchResult result = a.featuresA.empty() && a.featuresB.empty()
+                           ? matchImages(imageA, imageB, options, maskA, maskB)
+                           : matchGivenFeatures(a, options, {imageA, imageB}, {maskA, maskB});
+  if (assumption && result.model) result.warnings.push_back(*assumption);
+  if (!a.output.empty()) {
+    const bool csv = detail::lowerCaseExtension(a.output) == ".csv";
+    writeOutput(a.output, csv ? toCsv(result) : toJson(result, {a.imageA, imageA.size()}, {a.imageB, imageB.size()}));
+  }
   if (!a.drawing.empty()) writeImage(a.drawing, drawMatches(imageA, imageB, result));
-  if (!a.report.empty()) writeFile(a.report, matchReport(imageA, imageB, result, a.imageA, a.imageB));
-  printSummary(result);
+  if (!a.report.empty()) writeFile(a.report, matchReport(imageA, imageB, result, a.imageA, a.imageB, options));
+  printSummary(result, stdout);
 }
 
 }  // namespace affmatch::cli

@@ -4,6 +4,7 @@
 #include "affmatch/io/results.hpp"
 #include "affmatch/io/text_files.hpp"
 #include "commands.hpp"
+#include "console.hpp"
 #include "inputs.hpp"
 
 namespace affmatch::cli {
@@ -24,9 +25,9 @@ void explainEmptiness(const char* side, const Features& features, int common) {
 
 void runRepeatability(const RepeatabilityArguments& arguments) {
   const RepeatabilityArguments& a = arguments;
-  checkOutputs({a.output}, {a.imageA, a.imageB, a.homography, a.regionsA, a.regionsB});
+  checkOutputs({outputPath(a.output)}, {a.imageA, a.imageB, a.homography, a.regionsA, a.regionsB});
   const Eigen::Matrix3d homography = readMatrix(a.homography);
-  const auto [imageA, imageB] = readBoth(a.imageA, a.imageB, a.reading);
+  const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);
   const auto featuresOf = [&](const std::string& file, const cv::Mat& image) {
     return file.empty() ? detectFeatures(image, a.detection) : readFeaturesOf(file, image.size());
   };
@@ -34,7 +35,7 @@ void runRepeatability(const RepeatabilityArguments& arguments) {
   const Features second = featuresOf(a.regionsB, imageB);
   checkComparable(first, second, a.regionsB);
   const Repeatability result = measureRepeatability(first, second, homography, a.options);
-  if (!a.output.empty()) writeFile(a.output, toJson(result, a.options));
+  if (!a.output.empty()) writeOutput(a.output, toJson(result, a.options));
 
   std::printf("Protocol: %s\nRegions in the common part: %d of A, %d of B\n\n", describeProtocol(a.options).c_str(),
               result.commonA, result.commonB);

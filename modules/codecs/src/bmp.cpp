@@ -1,4 +1,7 @@
+// BMP has no library of its own, and the general ones each leave out some of its forms.
+#include <array>
 #include <cstdlib>
+#include <opencv2/imgproc.hpp>
 
 #include "codecs/codecs.hpp"
 
@@ -9,14 +12,13 @@ namespace {
 constexpr std::size_t kDataOffsetAt = 10;
 constexpr std::size_t kHeaderAt = 14;
 constexpr std::size_t kWidthAt = 18;
-constexpr std::size_t kHeightAt = 22;
-constexpr std::size_t kBitsAt = 28;
 constexpr std::size_t kCompressionAt = 30;
-constexpr std::size_t kRedMaskAt = 54;
+constexpr std::size_t kMasksAt = 54;
 
-constexpr std::uint32_t kMinHeaderBytes = 40;
-constexpr std::uint32_t kBitFields = 3;
-constexpr std::uint32_t kUsualRedMask = 0xFF0000;
+constexpr std::uint32_t kOs2HeaderBytes = 12;  // with 16-bit sides, and palette entries of 3 bytes
+constexpr std::uint32_t kAlphaHeaderBytes = 56;
+
+enum Compression : std::uint32_t { None, RunsOf8, RunsOf4, BitFields, AlphaBitFields = 6 };
 
 std::uint32_t littleEndian(std::string_view bytes, std::size_t at, std::size_t count = 4) {
   if (at + count > bytes.size()) throw std::runtime_error(kCutOff);
@@ -25,38 +27,86 @@ std::uint32_t littleEndian(std::string_view bytes, std::size_t at, std::size_t c
   return value;
 }
 
-}  // namespace
-
-/// Uncompressed bitmaps, which is what industrial cameras and paint programs write.
-StoredImage decodeBmp(std::string_view bytes, const ReadImageOptions& options) {
-  const std::uint32_t headerBytes = littleEndian(bytes, kHeaderAt);
-  const std::size_t bits = littleEndian(bytes, kBitsAt, 2);
-  const std::uint32_t compression = littleEndian(bytes, kCompressionAt);
-  const bool plain =
-      compression == 0 || (compression == kBitFields && littleEndian(bytes, kRedMaskAt) == kUsualRedMask);
-  if (headerBytes < kMinHeaderBytes || !plain || (bits != 1 && bits != 4 && bits != 8 && bits != 24 && bits != 32)) {
-    throw std::runtime_error("unsupported BMP: only uncompressed ones of 1, 4, 8, 24 or 32 bits are read");
-  }
-  const std::int64_t height = static_cast<std::int32_t>(littleEndian(bytes, kHeightAt));  // negative from the top down
-  const cv::Size size = checkedSize(littleEndian(bytes, kWidthAt), std::abs(height), options);
+/// Palette indices or packed colours, in the file's order of rows.
+cv::Mat1i plainValues(std::string_view data, cv::Size size, std::size_t bits) {
   const std::size_t rowBytes = (size.width * bits + 31) / 32 * 4;
-  const std::size_t start = littleEndian(bytes, kDataOffsetAt);
-  if (start + rowBytes * size.height > bytes.size()) throw std::runtime_error(kCutOff);
-
-  cv::Mat3b pixels(size);
+  if (rowBytes * size.height > data.size()) throw std::runtime_error(kCutOff);
+  cv::Mat1i values(size);
   for (int y = 0; y < size.height; ++y) {
-    const std::size_t row = start + rowBytes * (height < 0 ? y : size.height - 1 - y);
     for (int x = 0; x < size.width; ++x) {
-      std::size_t at = row + x * bits / 8;
-      if (bits <= 8) {
-        const std::size_t index = littleEndian(bytes, at, 1) >> (8 - bits - x * bits % 8) & ((1U << bits) - 1);
-        at = kHeaderAt + headerBytes + 4 * index;
-      }
-      const std::uint32_t colour = littleEndian(bytes, at, 3);
-      pixels(y, x) = {static_cast<uchar>(colour), static_cast<uchar>(colour >> 8), static_cast<uchar>(colour >> 16)};
+      const std::uint32_t word = littleEndian(data, y * rowBytes + x * bits / 8, (bits + 7) / 8);
+      values(y, x) = static_cast<int>(bits >= 8 ? word : word >> (8 - bits - x * bits % 8) & ((1U << bits) - 1));
     }
   }
-  return {pixels, "", 1};
+  return values;
+}
+
+cv::Mat1i runLengthValues(std::string_view data, cv::Size size, std::size_t bits) {
+  enum Escape { EndOfRow, EndOfImage, Jump };
+  cv::Mat1i values(size, 0);
+  cv::Point2l at;
+  std::size_t position = 0;
+  const auto next = [&] { return static_cast<int>(littleEndian(data, position++, 1)); };
+  const auto put = [&](int byte, int i) {
+    if (at.x < size.width) values(static_cast<int>(at.y), static_cast<int>(at.x)) = bits == 8 ? byte : (i % 2 == 0 ? byte >> 4 : byte & 0xF);
+    ++at.x;
+  };
+  while (at.y < size.height) {
+    const int count = next();
+    const int code = next();
+    for (int i = 0; i < count; ++i) put(code, i);
+    if (count > 0) continue;
+    if (code == EndOfImage) break;
+    if (code == EndOfRow) {
+      at = {0, at.y + 1};
+    } else if (code == Jump) {
+      at.x += next();
+      at.y += next();
+    } else {  // so many pixels follow as they are
+      for (int i = 0, byte = 0; i < code; ++i) put(byte = bits == 8 || i % 2 == 0 ? next() : byte, i);
+      position += position % 2;
+    }
+  }
+  return values;
+}
+
+/// Of blue, green, red and alpha.
+std::array<std::uint32_t, 4> masksOf(std::string_view bytes, std::uint32_t compression, std::size_t bits) {
+  if (compression == None) return bits == 16 ? std::array{0x1FU, 0x3E0U, 0x7C00U, 0U} : std::array{0xFFU, 0xFF00U, 0xFF0000U, 0U};
+  const bool alpha = compression == AlphaBitFields || littleEndian(bytes, kHeaderAt) >= kAlphaHeaderBytes;
+  return {littleEndian(bytes, kMasksAt + 8), littleEndian(bytes, kMasksAt + 4), littleEndian(bytes, kMasksAt), alpha ? littleEndian(bytes, kMasksAt + 12) : 0};
+}
+
+}  // namespace
+
+StoredImage decodeBmp(std::string_view bytes, const ReadImageOptions& options) {
+  const std::uint32_t headerBytes = littleEndian(bytes, kHeaderAt);
+  const std::size_t sideBytes = headerBytes == kOs2HeaderBytes ? 2 : 4;
+  const std::size_t bits = littleEndian(bytes, kWidthAt + 2 * sideBytes + 2, 2);
+  const std::uint32_t compression = kHeaderAt + headerBytes > kCompressionAt ? littleEndian(bytes, kCompressionAt) : None;
+  const bool runs = (compression == RunsOf8 && bits == 8) || (compression == RunsOf4 && bits == 4);
+  const bool fields = (compression == BitFields || compression == AlphaBitFields) && (bits == 16 || bits == 32);
+  const bool plain = compression == None && bits > 0 && (32 % bits == 0 || bits == 24);
+  if (headerBytes < kOs2HeaderBytes || !(runs || fields || plain)) {
+    throw std::runtime_error(cv::format("unsupported BMP: %zu bits with compression %u", bits, compression));
+  }
+  const std::int64_t height = static_cast<std::int32_t>(littleEndian(bytes, kWidthAt + sideBytes, sideBytes));  // negative from the top down
+  const cv::Size size = checkedSize(littleEndian(bytes, kWidthAt, sideBytes), std::abs(height), options);
+  const std::string_view data = bytes.substr(std::min<std::size_t>(littleEndian(bytes, kDataOffsetAt), bytes.size()));
+  const cv::Mat1i values = runs ? runLengthValues(data, size, bits) : plainValues(data, size, bits);
+
+  const auto masks = masksOf(bytes, fields ? compression : None, bits);
+  const int channels = masks[3] != 0 ? 4 : 3;
+  cv::Mat pixels(size, CV_8UC(channels));
+  for (int y = 0; y < size.height; ++y) {
+    uchar* out = pixels.ptr(height < 0 ? y : size.height - 1 - y);
+    for (int x = 0; x < size.width; ++x) {
+      auto colour = static_cast<std::uint32_t>(values(y, x));
+      if (bits <= 8) colour = littleEndian(bytes, kHeaderAt + headerBytes + (sideBytes == 2 ? 3 : 4) * std::size_t{colour}, 3);
+      for (int c = 0; c < channels; ++c) *out++ = cv::saturate_cast<uchar>(255.0 * (colour & masks[c]) / std::max(masks[c], 1U));
+    }
+  }
+  return {{pixels}};
 }
 
 }  // namespace affmatch::detail

@@ -3,7 +3,6 @@
 #include <opencv2/core.hpp>
 
 #include "codecs/codecs.hpp"
-#include "codecs/exif.hpp"
 #include "files/read_file.hpp"
 
 namespace affmatch {
@@ -13,6 +12,9 @@ using namespace std::string_view_literals;
 
 constexpr double kMaxAddressablePixels = 1e9;  // the patch sampler addresses 16-bit samples with 32-bit offsets
 constexpr std::uint64_t kMaxSide = 1000000;    // pixels
+
+constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
+    {"%PDF", "PDF"}, {"8BPS", "Photoshop"}, {"v/1\x01", "OpenEXR"}, {"\xFF\x0A", "JPEG XL"}, {"\0\0\0\x0CJXL"sv, "JPEG XL"}, {"SIMPLE  =", "FITS"}, {"#?RADIANCE", "Radiance"}};
 
 using Decoder = detail::StoredImage (*)(std::string_view, const ReadImageOptions&);
 
@@ -26,25 +28,41 @@ Decoder decoderFor(std::string_view bytes) {
   if (has("RIFF") && has("WEBP", 8)) return detail::decodeWebp;
   if (has("BM") && has("\0\0\0"sv, 15)) return detail::decodeBmp;
   if (has("P") && bytes.size() > 2 && bytes[1] >= '1' && bytes[1] <= '6' && bytes[2] <= '#') return detail::decodePnm;
-  throw std::runtime_error("not an image in a supported format (JPEG, PNG, TIFF, WebP, BMP or PNM)");
+  if (has("GIF8")) return detail::decodeGif;
+  if (has("jP  ", 4) || has("\xFF\x4F\xFF\x51")) return detail::decodeJpeg2000;
+  for (const std::string_view brand : {"hei", "hev", "mif", "msf", "avi"}) {
+    if (has("ftyp", 4) && has(brand, 8)) return detail::decodeHeif;
+  }
+  for (const auto& [mark, name] : kForeignFormats) {
+    if (has(mark)) throw std::runtime_error(std::string(name) + " files are not supported; convert it to TIFF or PNG");
+  }
+  throw std::runtime_error("not an image in a supported format (JPEG, PNG, TIFF, WebP, BMP, PNM, GIF, JPEG 2000, HEIC or AVIF)");
 }
 
 std::string toText(std::uint64_t width, std::uint64_t height) {
   return std::to_string(width) + "x" + std::to_string(height);
 }
 
-/// Undoes EXIF's orientation code: 5 to 8 are 1 to 4 after a transposition.
+}  // namespace
+
+namespace detail {
+
+// The codes 5 to 8 are 1 to 4 after a transposition.
 cv::Mat upright(cv::Mat pixels, int orientation) {
   if (orientation < 2 || orientation > 8) return pixels;
+  if (pixels.channels() > 4) {  // which cv::transpose does not take
+    std::vector<cv::Mat> bands;
+    cv::split(pixels, bands);
+    for (cv::Mat& band : bands) band = upright(band, orientation);
+    cv::Mat turned;
+    cv::merge(bands, turned);
+    return turned;
+  }
   if (orientation > 4) pixels = pixels.t();
   constexpr int kFlipCodes[] = {1, -1, 0};  // about the vertical, both, the horizontal
   if ((orientation - 1) % 4 > 0) cv::flip(pixels, pixels, kFlipCodes[(orientation - 1) % 4 - 1]);
   return pixels;
 }
-
-}  // namespace
-
-namespace detail {
 
 cv::Size checkedSize(std::uint64_t width, std::uint64_t height, const ReadImageOptions& options) {
   if (width == 0 || height == 0) throw std::runtime_error("the image has no pixels");
@@ -59,6 +77,10 @@ cv::Size checkedSize(std::uint64_t width, std::uint64_t height, const ReadImageO
                              " is over 1,000 megapixels, or a million pixels a side");
   }
   return {static_cast<int>(width), static_cast<int>(height)};
+}
+
+void checkBands(std::uint64_t count) {
+  if (count == 0 || count > CV_CN_MAX) throw std::runtime_error(cv::format("an image must have 1 to %d bands, not ", CV_CN_MAX) + std::to_string(count));
 }
 
 StoredImage decodeImage(std::string_view bytes, const ReadImageOptions& options) {
@@ -79,8 +101,7 @@ void checkImageExtension(const std::filesystem::path& path) {
 }  // namespace detail
 
 cv::Mat readImage(const std::filesystem::path& path, const ReadImageOptions& options) {
-  const detail::StoredImage stored = detail::readStoredImage(path, options);
-  return upright(stored.pixels, detail::exifOrientation(stored.exif).value_or(stored.orientation));
+  return toImage(readRaster(path, options));
 }
 
 cv::Mat readMask(const std::filesystem::path& path, cv::Size imageSize, const ReadImageOptions& options) {
@@ -97,8 +118,7 @@ void writeImage(const std::filesystem::path& path, const cv::Mat& image) {
   if (image.empty() || (image.type() != CV_8UC1 && image.type() != CV_8UC3)) {
     throw FileError(path, "only 8-bit grey or BGR images can be written");
   }
-  const auto encode = detail::lowerCaseExtension(path) == ".png" ? detail::encodePng : detail::encodeJpeg;
-  writeFile(path, detail::namingFile(path, [&] { return encode(image); }));
+  writeRaster(path, {image});
 }
 
 }  // namespace affmatch

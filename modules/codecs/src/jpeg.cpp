@@ -4,6 +4,7 @@
 // Keep this order.
 #include <jerror.h>
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <opencv2/imgproc.hpp>
@@ -17,7 +18,11 @@ constexpr int kQuality = 90;
 constexpr unsigned kMaxMarkerBytes = 0xFFFF;
 constexpr std::string_view kExifMark("Exif\0\0", 6);
 
+/// Whether the file has ended without its end marker. That alone loses nothing.
+bool ranOut(j_common_ptr codec) { return codec->client_data != nullptr; }
+
 [[noreturn]] void fail(j_common_ptr codec) {
+  if (ranOut(codec)) throw std::runtime_error(kCutOff);
   std::array<char, JMSG_LENGTH_MAX> text{};
   codec->err->format_message(codec, text.data());
   throw std::runtime_error(std::string("broken JPEG: ") + text.data());
@@ -26,8 +31,17 @@ constexpr std::string_view kExifMark("Exif\0\0", 6);
 /// libjpeg only warns of missing or damaged data, and fills the gap with grey.
 void failOnLostData(j_common_ptr codec, int /*level*/) {
   const int code = codec->err->msg_code;
-  if (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER) throw std::runtime_error(kCutOff);
+  if (code == JWRN_JPEG_EOF) codec->client_data = codec;
+  if (code == JWRN_HIT_MARKER) throw std::runtime_error(kCutOff);
   if (code == JWRN_HUFF_BAD_CODE || code == JWRN_MUST_RESYNC) fail(codec);
+}
+
+/// A file that ends between two scans gives no warning, and neither does arithmetic coding.
+bool hadAllScans(jpeg_decompress_struct& codec) {
+  if (codec.arith_code != 0) return false;
+  if (codec.progressive_mode == 0) return jpeg_has_multiple_scans(&codec) == 0 || codec.input_scan_number >= codec.num_components;
+  return std::all_of(codec.coef_bits, codec.coef_bits + codec.num_components,
+                     [](const auto& missing) { return std::count(missing, missing + DCTSIZE2, 0) == DCTSIZE2; });
 }
 
 jpeg_error_mgr throwingErrors() {
@@ -64,20 +78,23 @@ StoredImage decodeJpeg(std::string_view bytes, const ReadImageOptions& options) 
   const cv::Size size = checkedSize(codec.image_width, codec.image_height, options);
 
   StoredImage image;
-  for (auto* marker = codec.marker_list; marker != nullptr && image.exif.empty(); marker = marker->next) {
+  for (auto* marker = codec.marker_list; marker != nullptr; marker = marker->next) {
     const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
-    if (data.substr(0, kExifMark.size()) == kExifMark) image.exif = data.substr(kExifMark.size());
+    if (data.substr(0, kExifMark.size()) != kExifMark) continue;
+    image.exif = parseExif(data);
+    break;
   }
   codec.out_color_space = codec.num_components == 1   ? JCS_GRAYSCALE
                           : codec.num_components == 4 ? JCS_CMYK
                                                       : JCS_EXT_BGR;
   jpeg_start_decompress(&codec);
-  image.pixels.create(size, CV_8UC(codec.output_components));
+  image.bands.create(size, CV_8UC(codec.output_components));
   for (int y = 0; y < size.height; ++y) {
-    JSAMPROW row = image.pixels.ptr(y);
+    JSAMPROW row = image.bands.ptr(y);
     jpeg_read_scanlines(&codec, &row, 1);
   }
-  if (codec.out_color_space == JCS_CMYK) image.pixels = cmykToBgr(image.pixels, codec.saw_Adobe_marker != 0);
+  if (ranOut(reinterpret_cast<j_common_ptr>(&codec)) && !hadAllScans(codec)) throw std::runtime_error(kCutOff);
+  if (codec.out_color_space == JCS_CMYK) image.bands = cmykToBgr(image.bands, codec.saw_Adobe_marker != 0);
   return image;
 }
 

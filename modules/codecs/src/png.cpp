@@ -26,6 +26,13 @@ struct Reader {
   ~Reader() { png_destroy_read_struct(&codec, &info, nullptr); }
 };
 
+struct Writer {
+  png_structp codec = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, fail, ignoreWarning);
+  png_infop info = png_create_info_struct(codec);
+
+  ~Writer() { png_destroy_write_struct(&codec, &info); }
+};
+
 }  // namespace
 
 StoredImage decodePng(std::string_view bytes, const ReadImageOptions& options) {
@@ -42,31 +49,36 @@ StoredImage decodePng(std::string_view bytes, const ReadImageOptions& options) {
   png_read_update_info(codec, info);
 
   StoredImage image;
-  image.pixels.create(
+  image.bands.create(
       size, CV_MAKETYPE(png_get_bit_depth(codec, info) == 16 ? CV_16U : CV_8U, png_get_channels(codec, info)));
   std::vector<png_bytep> rows(size.height);
-  for (int y = 0; y < size.height; ++y) rows[y] = image.pixels.ptr(y);
+  for (int y = 0; y < size.height; ++y) rows[y] = image.bands.ptr(y);
   png_read_image(codec, rows.data());
   png_read_end(codec, info);
   png_uint_32 exifSize = 0;
   png_bytep exif = nullptr;
-  if (png_get_eXIf_1(codec, info, &exifSize, &exif) != 0) image.exif.assign(reinterpret_cast<char*>(exif), exifSize);
+  if (png_get_eXIf_1(codec, info, &exifSize, &exif) != 0) image.exif = parseExif({reinterpret_cast<char*>(exif), exifSize});
   return image;
 }
 
 std::string encodePng(const cv::Mat& image) {
-  png_image description{};
-  description.version = PNG_IMAGE_VERSION;
-  description.width = image.cols;
-  description.height = image.rows;
-  description.format = image.channels() == 1 ? PNG_FORMAT_GRAY : PNG_FORMAT_BGR;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(description);
-  std::string bytes(size, '\0');
-  const auto stride = static_cast<png_int_32>(image.step[0]);
-  if (png_image_write_to_memory(&description, bytes.data(), &size, 0, image.data, stride, nullptr) == 0) {
-    throw std::runtime_error(std::string("cannot encode the PNG: ") + description.message);
-  }
-  bytes.resize(size);
+  constexpr int kColourTypes[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
+  constexpr int kCompressionLevel = 3;  // higher ones take far longer, and save little on a photograph
+  const Writer writer;
+  const auto& [codec, info] = writer;
+  std::string bytes;
+  const auto append = [](png_structp self, png_bytep data, std::size_t count) {
+    static_cast<std::string*>(png_get_io_ptr(self))->append(reinterpret_cast<char*>(data), count);
+  };
+  png_set_write_fn(codec, &bytes, append, [](png_structp) {});
+  png_set_compression_level(codec, kCompressionLevel);
+  png_set_IHDR(codec, info, image.cols, image.rows, image.depth() == CV_16U ? 16 : 8, kColourTypes[image.channels() - 1],
+               PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+  png_write_info(codec, info);
+  png_set_bgr(codec);
+  if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) png_set_swap(codec);
+  for (int y = 0; y < image.rows; ++y) png_write_row(codec, image.ptr(y));
+  png_write_end(codec, info);
   return bytes;
 }
 

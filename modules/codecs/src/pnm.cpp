@@ -72,7 +72,7 @@ StoredImage decodePnm(std::string_view bytes, const ReadImageOptions& options) {
     std::copy_n(data, dataBytes, pixels.data);
   }
   if (channels == 3) cv::cvtColor(pixels, pixels, cv::COLOR_RGB2BGR);
-  return {pixels, "", 1};
+  return {{pixels}};
 }
 
 }  // namespace affmatch::detail

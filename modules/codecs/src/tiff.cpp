@@ -1,86 +1,60 @@
-#include <tiffio.h>
-
-#include <array>
-#include <cstdio>
-#include <memory>
 #include <opencv2/imgproc.hpp>
 
 #include "codecs/codecs.hpp"
+#include "tiff_tags.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr int kMaxSamplesPerPixel = 4;
-
-/// A TIFF in memory, which keeps libtiff's first error instead of printing it.
-class Tiff {
- public:
-  explicit Tiff(std::string_view bytes) : bytes_(bytes) {
-    const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
-                                                                               TIFFOpenOptionsFree);
-    TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keepError, this);
-    TIFFOpenOptionsSetWarningHandlerExtR(
-        options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
-    handle_.reset(TIFFClientOpenExt(
-        "image", "rm", this, read, [](thandle_t, void*, tmsize_t) { return tmsize_t{0}; }, seek,
-        [](thandle_t) { return 0; }, [](thandle_t self) { return toff_t{static_cast<Tiff*>(self)->bytes_.size()}; },
-        nullptr, nullptr, options.get()));
-    require(handle_ != nullptr);
-  }
-
-  TIFF* handle() const { return handle_.get(); }
-
-  template <class T>
-  T field(ttag_t tag, T value = 0) const {
-    TIFFGetFieldDefaulted(handle(), tag, &value);
-    return value;
-  }
-
-  void require(bool success) const {
-    if (!success) throw std::runtime_error(ranOut_ ? kCutOff : "broken or unsupported TIFF: " + error_);
-  }
-
- private:
-  static int keepError(TIFF* /*handle*/, void* self, const char* /*module*/, const char* format, va_list arguments) {
-    std::array<char, 256> text{};
-    std::vsnprintf(text.data(), text.size(), format, arguments);
-    std::string& error = static_cast<Tiff*>(self)->error_;
-    if (error.empty()) error = text.data();
-    return 1;
-  }
-
-  static tmsize_t read(thandle_t self, void* out, tmsize_t count) {
-    Tiff& tiff = *static_cast<Tiff*>(self);
-    const std::size_t start = std::min<toff_t>(tiff.position_, tiff.bytes_.size());
-    const auto taken = static_cast<tmsize_t>(tiff.bytes_.copy(static_cast<char*>(out), count, start));
-    tiff.position_ += taken;
-    tiff.ranOut_ |= taken < count;
-    return taken;
-  }
-
-  static toff_t seek(thandle_t self, toff_t offset, int origin) {
-    Tiff& tiff = *static_cast<Tiff*>(self);
-    return tiff.position_ = offset + (origin == SEEK_CUR   ? tiff.position_
-                                      : origin == SEEK_END ? tiff.bytes_.size()
-                                                           : 0);
-  }
-
-  std::string_view bytes_;
-  toff_t position_ = 0;
-  bool ranOut_ = false;
-  std::string error_;
-  std::unique_ptr<TIFF, void (*)(TIFF*)> handle_{nullptr, TIFFClose};
-};
+constexpr double kMaxThumbnailPixels = 320 * 320;
+constexpr double kMaxThumbnailShare = 0.25;  // of the image's pixels
+constexpr int kMaxDirectories = 16;          // that are searched for the image behind a thumbnail
+constexpr double kBigTiffBytes = 3e9;
+constexpr std::size_t kStripBytes = 1 << 18;
 
 /// OpenCV's depth for the samples, or -1. Unsigned 32-bit samples are read as signed, and mended afterwards.
 int depthOf(int bits, int format) {
   if (format == SAMPLEFORMAT_IEEEFP) return bits == 16 ? CV_16F : bits == 32 ? CV_32F : bits == 64 ? CV_64F : -1;
   if (format == SAMPLEFORMAT_INT) return bits == 8 ? CV_8S : bits == 16 ? CV_16S : bits == 32 ? CV_32S : -1;
-  return bits == 8 ? CV_8U : bits == 16 ? CV_16U : bits == 32 ? CV_32S : -1;
+  return bits == 8 ? CV_8U : bits > 8 && bits <= 16 ? CV_16U : bits == 32 ? CV_32S : -1;
+}
+
+/// Goes to the first directory, or if that holds a thumbnail, to the largest of the next and of its children.
+void skipThumbnail(const TiffFile& tiff) {
+  TIFF* const handle = tiff.handle();
+  const auto pixels = [&] { return 1.0 * tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH) * tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH); };
+  const bool marked = (tiff.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0;
+  if (!marked && pixels() > kMaxThumbnailPixels) return;
+  std::pair largest(pixels() / (marked ? 1 : kMaxThumbnailShare), TIFFCurrentDirOffset(handle));
+  const auto consider = [&] {
+    if (pixels() > largest.first) largest = {pixels(), TIFFCurrentDirOffset(handle)};
+  };
+  std::uint16_t count = 0;
+  const toff_t* offsets = nullptr;
+  TIFFGetField(handle, TIFFTAG_SUBIFD, &count, &offsets);
+  const std::vector<toff_t> children(offsets, offsets + std::min<int>(count, kMaxDirectories));
+  for (int i = 0; i < kMaxDirectories && TIFFReadDirectory(handle) != 0; ++i) consider();
+  for (const toff_t child : children) {
+    if (TIFFSetSubDirectory(handle, child) != 0) consider();
+  }
+  tiff.require(TIFFSetSubDirectory(handle, largest.second) != 0);
+}
+
+/// Spreads rows of samples that have 9 to 15 bits each, the highest first, over the 16-bit block that holds them.
+void unpack(cv::Mat& block, std::size_t bits, std::size_t rowBytes) {
+  std::vector<uchar> packed(block.data, block.data + rowBytes * block.rows);
+  packed.resize(packed.size() + 2);
+  const std::size_t count = static_cast<std::size_t>(block.cols) * block.channels();
+  for (int y = 0; y < block.rows; ++y) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const uchar* const at = &packed[y * rowBytes + i * bits / 8];
+      block.ptr<ushort>(y)[i] = (at[0] << 16 | at[1] << 8 | at[2]) >> (24 - bits - i * bits % 8) & ((1U << bits) - 1);
+    }
+  }
 }
 
 /// Reads one plane, tile by tile or strip by strip.
-cv::Mat readPlane(const Tiff& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options) {
+cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options) {
   const bool tiled = TIFFIsTiled(tiff.handle()) != 0;
   const std::uint32_t stripRows = std::min<std::uint32_t>(tiff.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), size.height);
   cv::Mat block(tiled ? checkedSize(tiff.field<std::uint32_t>(TIFFTAG_TILEWIDTH),
@@ -88,6 +62,8 @@ cv::Mat readPlane(const Tiff& tiff, cv::Size size, int type, std::uint16_t plane
                       : checkedSize(size.width, stripRows, options),
                 type);
   const auto capacity = static_cast<tmsize_t>(block.total() * block.elemSize());
+  const std::size_t bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  const std::size_t rowBytes = (bits * block.cols * block.channels() + 7) / 8;
   cv::Mat pixels(size, type);
   for (int y = 0; y < size.height; y += block.rows) {
     for (int x = 0; x < size.width; x += block.cols) {
@@ -96,40 +72,47 @@ cv::Mat readPlane(const Tiff& tiff, cv::Size size, int type, std::uint16_t plane
       const tmsize_t got =
           tiled ? TIFFReadEncodedTile(handle, TIFFComputeTile(handle, x, y, 0, plane), block.data, capacity)
                 : TIFFReadEncodedStrip(handle, TIFFComputeStrip(handle, y, plane), block.data, capacity);
-      tiff.require(got >= static_cast<tmsize_t>(part.height * block.step[0]));
+      tiff.require(got >= static_cast<tmsize_t>(part.height * rowBytes));
+      if (bits % 8 != 0) unpack(block, bits, rowBytes);
       block(cv::Rect({}, part.size())).copyTo(pixels(part));
     }
   }
   return pixels;
 }
 
-/// Grey or RGB samples, at their own depth.
-cv::Mat readSamples(const Tiff& tiff, cv::Size size, int depth, int samples, const ReadImageOptions& options) {
+/// Grey or RGB samples and any further bands, at their own depth.
+void readSamples(const TiffFile& tiff, cv::Size size, int depth, int photometric, const ReadImageOptions& options, Raster& raster) {
+  const int samples = tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
+  checkBands(samples);
   std::vector<cv::Mat> planes;
   if (tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) {
     planes.reserve(samples);
-    for (int i = 0; i < samples; ++i)
-      planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options));
+    for (int i = 0; i < samples; ++i) planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options));
   } else {
     cv::split(readPlane(tiff, size, CV_MAKETYPE(depth, samples), 0, options), planes);
   }
-  if (samples >= 3) std::swap(planes[0], planes[2]);
-  if (depth == CV_32S && tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT) != SAMPLEFORMAT_INT) {
-    for (cv::Mat& plane : planes) {
-      plane.convertTo(plane, CV_64F);
-      cv::add(plane, std::ldexp(1.0, 32), plane, plane < 0);
-    }
+  if (samples == 3 || samples == 4) std::swap(planes[0], planes[2]);
+  raster.unsigned32 = depth == CV_32S && tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT) != SAMPLEFORMAT_INT;
+  for (cv::Mat& plane : planes) {
+    if (!raster.unsigned32) break;
+    plane.convertTo(plane, CV_64F);
+    cv::add(plane, std::ldexp(1.0, 32), plane, plane < 0);
   }
-  if (tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_MINISWHITE) {
-    planes[0].convertTo(planes[0], -1, -1, depth == CV_8U ? 0xFF : depth == CV_16U ? 0xFFFF : 0);
+  if (photometric == PHOTOMETRIC_MINISWHITE) {
+    const double white = std::ldexp(1.0, tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE)) - 1;
+    planes[0].convertTo(planes[0], -1, -1, depth == CV_8U || depth == CV_16U ? white : 0);
   }
-  cv::Mat pixels;
-  cv::merge(planes, pixels);
-  return pixels;
+  cv::merge(planes, raster.bands);
+  std::uint16_t extras = 0;
+  const std::uint16_t* kinds = nullptr;
+  TIFFGetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, &extras, &kinds);
+  raster.alpha = extras > 0 && kinds[extras - 1] != EXTRASAMPLE_UNSPECIFIED;
+  raster.colour = photometric == PHOTOMETRIC_RGB;
 }
 
 /// Palettes, CMYK, YCbCr and fewer than 8 bits: libtiff turns them all into 8-bit RGBA.
-cv::Mat readColours(const Tiff& tiff, cv::Size size, int orientation) {
+cv::Mat readColours(const TiffFile& tiff, cv::Size size) {
+  const int orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT);
   cv::Mat rgba(size, CV_8UC4);
   tiff.require(TIFFReadRGBAImageOriented(tiff.handle(), size.width, size.height, rgba.ptr<std::uint32_t>(), orientation,
                                          1) != 0);
@@ -138,21 +121,65 @@ cv::Mat readColours(const Tiff& tiff, cv::Size size, int orientation) {
   return pixels;
 }
 
+void writeLayout(const TiffFile& tiff, const Raster& raster, int stripRows) {
+  const cv::Mat& bands = raster.bands;
+  const int depth = bands.depth();
+  const bool colour = raster.colour && bands.channels() >= 3;
+  const int format = raster.unsigned32 || depth == CV_8U || depth == CV_16U ? SAMPLEFORMAT_UINT : depth <= CV_32S ? SAMPLEFORMAT_INT : SAMPLEFORMAT_IEEEFP;
+  const std::pair<ttag_t, int> fields[] = {
+      {TIFFTAG_IMAGEWIDTH, bands.cols}, {TIFFTAG_IMAGELENGTH, bands.rows}, {TIFFTAG_SAMPLESPERPIXEL, bands.channels()},
+      {TIFFTAG_BITSPERSAMPLE, raster.unsigned32 ? 32 : 8 * static_cast<int>(bands.elemSize1())}, {TIFFTAG_SAMPLEFORMAT, format},
+      {TIFFTAG_PHOTOMETRIC, colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK}, {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
+      {TIFFTAG_ROWSPERSTRIP, stripRows}, {TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE}, {TIFFTAG_ZIPQUALITY, 1}};
+  for (const auto& [tag, value] : fields) tiff.require(TIFFSetField(tiff.handle(), tag, value) != 0);
+  std::vector<std::uint16_t> extras(bands.channels() - (colour ? 3 : 1), EXTRASAMPLE_UNSPECIFIED);
+  if (raster.alpha && extras.size() == 1) extras[0] = EXTRASAMPLE_UNASSALPHA;
+  if (!extras.empty()) TIFFSetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
+}
+
+/// A copy of the rows as the file holds them.
+cv::Mat stripOf(const Raster& raster, cv::Range rows) {
+  cv::Mat strip = raster.bands.rowRange(rows).clone();
+  if (strip.channels() == 3 || strip.channels() == 4) cv::mixChannels(raster.bands.rowRange(rows), strip, std::vector{0, 2, 2, 0});
+  if (!raster.unsigned32) return strip;
+  cv::Mat values = strip.reshape(1);
+  cv::subtract(values, std::ldexp(1.0, 32), values, values >= std::ldexp(1.0, 31) - 0.5);
+  values.convertTo(strip, CV_32S);
+  return strip;
+}
+
 }  // namespace
 
 StoredImage decodeTiff(std::string_view bytes, const ReadImageOptions& options) {
-  const Tiff tiff(bytes);
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
-                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
-  const int samples = tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
-  const int depth =
-      depthOf(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE), tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
-  const bool plain = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC) <= PHOTOMETRIC_RGB && depth >= 0 && samples >= 1 &&
-                     samples <= kMaxSamplesPerPixel;
+  const TiffFile tiff(bytes);
+  skipThumbnail(tiff);
+  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
+  const int depth = depthOf(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE), tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
+  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   StoredImage image;
-  image.orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT);
-  image.pixels = plain ? readSamples(tiff, size, depth, samples, options) : readColours(tiff, size, image.orientation);
+  if (photometric <= PHOTOMETRIC_RGB && depth >= 0) {
+    readSamples(tiff, size, depth, photometric, options, image);
+  } else {
+    image.bands = readColours(tiff, size);
+  }
+  readTags(tiff, image);
   return image;
+}
+
+std::string encodeTiff(const Raster& raster) {
+  const cv::Mat& bands = raster.bands;
+  const std::size_t rowBytes = bands.cols * bands.elemSize();
+  const auto stripRows = static_cast<int>(kStripBytes / rowBytes + 1);
+  std::string bytes;
+  const TiffFile tiff(bytes, static_cast<double>(rowBytes) * bands.rows > kBigTiffBytes);
+  writeLayout(tiff, raster, stripRows);
+  writeTags(tiff, raster);
+  for (int y = 0; y < bands.rows; y += stripRows) {
+    const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
+    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data, static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
+  }
+  tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
+  return {bytes.begin(), bytes.end()};  // the file still refers to them while it closes
 }
 
 }  // namespace affmatch::detail

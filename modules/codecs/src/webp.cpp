@@ -19,18 +19,17 @@ StoredImage decodeWebp(std::string_view bytes, const ReadImageOptions& options) 
 
   StoredImage image;
   const bool alpha = config.input.has_alpha != 0;
-  image.pixels.create(checkedSize(config.input.width, config.input.height, options), alpha ? CV_8UC4 : CV_8UC3);
+  image.bands.create(checkedSize(config.input.width, config.input.height, options), alpha ? CV_8UC4 : CV_8UC3);
   config.output.colorspace = alpha ? MODE_BGRA : MODE_BGR;
   config.output.is_external_memory = 1;
-  config.output.u.RGBA = {image.pixels.data, static_cast<int>(image.pixels.step[0]),
-                          image.pixels.total() * image.pixels.elemSize()};
+  config.output.u.RGBA = {image.bands.data, static_cast<int>(image.bands.step[0]),
+                          image.bands.total() * image.bands.elemSize()};
   check(WebPDecode(data.bytes, data.size, &config));
 
   const std::unique_ptr<WebPDemuxer, void (*)(WebPDemuxer*)> chunks(WebPDemux(&data), WebPDemuxDelete);
   WebPChunkIterator exif;
   if (chunks && WebPDemuxGetChunk(chunks.get(), "EXIF", 1, &exif) != 0) {
-    image.exif.assign(reinterpret_cast<const char*>(exif.chunk.bytes), exif.chunk.size);
-    if (image.exif.rfind("Exif", 0) == 0) image.exif.erase(0, 6);  // some writers keep JPEG's mark
+    image.exif = parseExif({reinterpret_cast<const char*>(exif.chunk.bytes), exif.chunk.size});
     WebPDemuxReleaseChunkIterator(&exif);
   }
   return image;

@@ -24,7 +24,7 @@ CollectionPlan::CollectionPlan(const std::filesystem::path& folder, const std::f
     throw std::invalid_argument("give a window or a pair list, not both");
   if (names_.empty()) throw FileError(folder, "there are no images in the folder");
   if (!options.pairList.empty()) {
-    listed_ = namingFile(options.pairList, [&] { return parsePairList(readText(options.pairList), names_); });
+    listed_ = namingFile(options.pairList, [&] { return parsePairList(readText(options.pairList), names_, folder); });
   }
   std::vector<std::filesystem::path> inputs{options.pairList};
   for (const std::string& name : names_) inputs.push_back(folder / name);

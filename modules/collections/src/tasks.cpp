@@ -101,14 +101,14 @@ std::vector<std::array<std::uint32_t, 2>> tieToKeypoints(const std::vector<Match
 ImageRecord extractImage(const std::filesystem::path& folder, const std::string& name,
                          const CollectionOptions& options) {
   const StoredImage image = readStoredImage(folder / name, options.reading);
-  const cv::Size size = image.pixels.size();
+  const cv::Size size = image.bands.size();
   DetectOptions detection = detectionOptions(matchOptions(options), size);
   detection.maxRegions =
       options.maxRegions > 0 ? options.maxRegions : std::min(kRegionFactor * detection.maxRegions, kMaxDefaultRegions);
   ImageRecord record{
-      name, size.width, size.height, exifFocalLength(image.exif, size).value_or(0), exifCameraName(image.exif),
+      name, size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera,
       0,    "",         ""};
-  storeFeatures(detectFeatures(image.pixels, detection), record);
+  storeFeatures(detectFeatures(toImage(image), detection), record);
   return record;
 }
 
@@ -116,7 +116,7 @@ Features prepareImage(const std::filesystem::path& folder, const ImageRecord& re
                       const CollectionOptions& options) {
   const std::filesystem::path path = folder / record.name;
   return namingFile(path,
-                    [&] { return withImage(loadFeatures(record), readStoredImage(path, options.reading).pixels); });
+                    [&] { return withImage(loadFeatures(record), toImage(readStoredImage(path, options.reading))); });
 }
 
 PairRecord matchPair(const Features& a, const Features& b, const CollectionOptions& options) {

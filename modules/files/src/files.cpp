@@ -134,6 +134,10 @@ std::string readBytes(const fs::path& path, const std::function<void(std::string
   return bytes;
 }
 
+bool isOutOfMemory(const std::exception& error) {
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr || std::string_view(error.what()).find("Insufficient memory") != std::string_view::npos;
+}
+
 std::string lowerCase(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;

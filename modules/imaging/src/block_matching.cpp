@@ -13,6 +13,7 @@ constexpr int kGreyReach = 15;
 constexpr double kGreyBlur = 0.8;
 constexpr int kPeakRadius = 4;  // what lies nearer to a peak is its own flank
 constexpr int kCoreSide = 11;
+constexpr float kMinCoreShare = 0.12F;  // of a block's energy; the core has a fifth of its area
 constexpr float kMinStructureEnergy = 0.008F;  // the mean of |z|^2; a lone straight edge has about 0.05
 constexpr float kMinGreyVariance = 1e-6F;
 constexpr double kIndependentSamples = 60;  // in a block of structure
@@ -109,6 +110,8 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
     const Square<kCoreSide> other = area[part].square().block<kCoreSide, kCoreSide>(y + kInset, x + kInset);
     core += Eigen::Array3f((own * other).sum(), own.square().sum(), other.square().sum());
   }
+  // A match beside an edge, as in the sky over a roof, has no evidence of its own.
+  if (core[1] < kMinCoreShare * energy || core[2] < kMinCoreShare * energies(y, x)) return std::nullopt;
   offset += Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
   return BlockMatch{start.centre + start.axes * offset,
                     offset.norm(),

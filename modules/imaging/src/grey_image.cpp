@@ -81,23 +81,6 @@ std::pair<double, double> valueRange(const cv::Mat& grey, const cv::Mat1b& known
   return {low < usualLow - 2 * spread ? usualLow : low, high > usualHigh + 2 * spread ? usualHigh : high};
 }
 
-/// A signature or an icon may be one colour all over, with its picture in the alpha channel. Dark ink is then put on
-/// white, and light ink on black. Any other image stays as it is.
-cv::Mat withInkFromAlpha(const cv::Mat& image) {
-  if (image.channels() % 2 != 0 || (image.depth() != CV_8U && image.depth() != CV_16U && image.depth() != CV_32F)) return image;
-  cv::Mat alpha;
-  cv::extractChannel(image, alpha, image.channels() - 1);
-  double least = 0;
-  double opaque = 0;
-  cv::minMaxLoc(alpha, &least, &opaque);
-  if (!(opaque > least)) return image;
-  cv::Scalar ink;
-  cv::Scalar deviation;
-  cv::meanStdDev(luminance(image), ink, deviation, alpha > opaque / 2);
-  if (!(deviation[0] < kPlainInk * opaque)) return image;
-  return ink[0] < opaque / 2 ? opaque - alpha : alpha;
-}
-
 /// A copy that costs little, since most pairs never need it.
 cv::Mat reducedColour(const cv::Mat& image) {
   const int step = colourStep(image.size());
@@ -112,6 +95,21 @@ cv::Mat reducedColour(const cv::Mat& image) {
 }
 
 }  // namespace
+
+cv::Mat withInkFromAlpha(const cv::Mat& image) {
+  if (image.channels() % 2 != 0 || (image.depth() != CV_8U && image.depth() != CV_16U && image.depth() != CV_32F)) return image;
+  cv::Mat alpha;
+  cv::extractChannel(image, alpha, image.channels() - 1);
+  double least = 0;
+  double opaque = 0;
+  cv::minMaxLoc(alpha, &least, &opaque);
+  if (!(opaque > least)) return image;
+  cv::Scalar ink;
+  cv::Scalar deviation;
+  cv::meanStdDev(luminance(image), ink, deviation, alpha > opaque / 2);
+  if (!(deviation[0] < kPlainInk * opaque)) return image;
+  return ink[0] < opaque / 2 ? opaque - alpha : alpha;
+}
 
 int colourStep(cv::Size imageSize) {
   return std::max(1, cvFloor(std::sqrt(static_cast<double>(imageSize.width) * imageSize.height) / kMaxStructureSide));

@@ -18,24 +18,38 @@ bool isUsualFill(double value) {
   return std::abs(value) > kHuge || std::any_of(kUsualFillValues.begin(), kUsualFillValues.end(), isNear);
 }
 
+/// Empty where all are.
+cv::Mat1b finitePixels(const cv::Mat& channel) {
+  if (channel.depth() < CV_32F || cv::checkRange(channel)) return {};
+  return cv::abs(channel) < std::numeric_limits<double>::infinity();
+}
+
+cv::Mat1b allBut(double value, const cv::Mat& channel, const cv::Mat1b& finite) {
+  const cv::Mat1b others = channel != value;
+  return finite.empty() ? others : cv::Mat1b(others & finite);
+}
+
 }  // namespace
 
-cv::Mat1b pixelsWithData(const cv::Mat& channel) {
-  if (channel.depth() == CV_8U) return {};
-  cv::Mat1b known;
-  if (channel.depth() >= CV_32F && !cv::checkRange(channel)) known = cv::abs(channel) < std::numeric_limits<double>::infinity();
-  std::array<double, 2> ends{};
-  cv::minMaxLoc(channel, &ends[0], &ends[1], nullptr, nullptr, known);
-  for (const double end : ends) {
+std::optional<double> findFillValue(const cv::Mat& channel) {
+  if (channel.depth() == CV_8U) return std::nullopt;
+  const cv::Mat1b finite = finitePixels(channel);
+  double least = 0;
+  double most = 0;
+  cv::minMaxLoc(channel, &least, &most, nullptr, nullptr, finite);
+  for (const double end : {least, most}) {
     if (!isUsualFill(end)) continue;
-    cv::Mat1b others = channel != end;
-    if (!known.empty()) others &= known;
     double low = 0;
     double high = 0;
-    cv::minMaxLoc(channel, &low, &high, nullptr, nullptr, others);
-    if (high > low && std::max(low - end, end - high) > (high - low) / 2) known = others;
+    cv::minMaxLoc(channel, &low, &high, nullptr, nullptr, allBut(end, channel, finite));
+    if (high > low && std::max(low - end, end - high) > (high - low) / 2) return end;
   }
-  return known;
+  return std::nullopt;
+}
+
+cv::Mat1b pixelsWithData(const cv::Mat& channel) {
+  const std::optional<double> fill = findFillValue(channel);
+  return fill ? allBut(*fill, channel, finitePixels(channel)) : finitePixels(channel);
 }
 
 void fillHoles(cv::Mat1f& values, const cv::Mat1b& known) {

@@ -174,9 +174,13 @@ Features readFeatures(const std::filesystem::path& path) {
   return detail::namingFile(path, [&] { return detail::parseFeatures(detail::readText(path)); });
 }
 
-void writeFeatures(const std::filesystem::path& path, const Features& features, FeatureFormat format) {
+std::string formatFeatures(const Features& features, FeatureFormat format) {
   validate(features);
-  writeFile(path, format == FeatureFormat::Oxford ? toOxford(features) : toJson(features));
+  return format == FeatureFormat::Oxford ? toOxford(features) : toJson(features);
+}
+
+void writeFeatures(const std::filesystem::path& path, const Features& features, FeatureFormat format) {
+  writeFile(path, formatFeatures(features, format));
 }
 
 }  // namespace affmatch

@@ -15,7 +15,7 @@ constexpr int kMaxSequenceLength = 99;
 
 bool isImage(const fs::path& path) {
   static const std::set<std::string> kExtensions{".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp",
-                                                 ".bmp", ".ppm",  ".pgm", ".pbm", ".pnm"};
+                                                 ".bmp", ".ppm",  ".pgm", ".pbm", ".pnm", ".gif", ".jp2", ".j2k", ".heic", ".heif", ".avif"};
   return kExtensions.count(lowerCaseExtension(path)) > 0;
 }
 

@@ -13,6 +13,8 @@ using detail::rowsToJson;
 
 constexpr double kMatchPrecision = 1e4;  // decimal places kept; a ten-thousandth of a pixel is far below the noise
 
+std::string rounded(double value) { return formatNumber(std::round(value * kMatchPrecision) / kMatchPrecision); }
+
 Json toJson(const FittedModel& model) {
   Json json{{"type", toString(model.kind)}, {"matrix", rowsToJson(model.matrix)}, {"median_error", model.medianError},
  {"configuration", toString(model.configuration)}, {"uncertainty", model.uncertainty}};
@@ -28,9 +30,7 @@ Json toJson(const FittedModel& model) {
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
 void appendMatch(const Match& match, std::string& text) {
-  const auto number = [&](double value) {
-    text += formatNumber(std::round(value * kMatchPrecision) / kMatchPrecision);
-  };
+  const auto number = [&](double value) { text += rounded(value); };
   const auto row = [&](const auto& values) {
     for (Eigen::Index i = 0; i < values.size(); ++i) {
       text += i == 0 ? '[' : ',';
@@ -87,18 +87,14 @@ std::string csvText(const std::string& text) {
   return cell + "\"";
 }
 
-}  // namespace
-
-std::string toJson(const MatchResult& result) {
-  Json json{{"format", detail::kJsonFormat},
+std::string toJson(const MatchResult& result, const Json& images) {
+  Json json{{"format", detail::kJsonFormat}, {"images", images},
             {"features", {result.featureCountA, result.featureCountB}},
             {"model", result.model ? toJson(*result.model) : Json()},
             {"mirrored", result.mirrored},
-            {"warnings", Json::array()},
+            {"warnings", detail::warningsToJson(result.warnings)},
             {"regions", Json::array()},
             {"instances", Json::array()}};
-  for (const Warning& warning : result.warnings)
-    json["warnings"].push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
   for (const Region& region : result.regions) {
     json["regions"].push_back(
         {{"matches", region.matchCount},
@@ -118,6 +114,39 @@ std::string toJson(const MatchResult& result) {
     appendMatch(match, text);
   }
   return text + "\n]}\n";
+}
+
+}  // namespace
+
+std::string toJson(const MatchResult& result) { return toJson(result, Json()); }
+
+std::string toJson(const MatchResult& result, const ImageLabel& a, const ImageLabel& b) {
+  const auto describe = [](const ImageLabel& image) { return Json{{"name", image.name}, {"width", image.size.width}, {"height", image.size.height}}; };
+  return toJson(result, Json::array({describe(a), describe(b)}));
+}
+
+std::string toCsv(const MatchResult& result) {
+  std::string text = "x_a,y_a,x_b,y_b,score,overlap,region,kind,witness\n";
+  for (const Match& m : result.matches) {
+    for (const double value : {m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y(), m.score, m.overlap}) text += rounded(value) + ",";
+    text += std::to_string(m.region) + "," + toString(m.kind) + "," + toString(m.witness) + "\n";
+  }
+  return text;
+}
+
+std::string toFlo(const Registration& registration) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  constexpr float kUnknown = 1e10;
+  const cv::Mat2f& field = registration.field;
+  const std::array<std::int32_t, 2> size{field.cols, field.rows};
+  std::string bytes = std::string("PIEH").append(reinterpret_cast<const char*>(size.data()), sizeof size);
+  bytes.reserve(bytes.size() + field.total() * field.elemSize());
+  for (int y = 0; y < field.rows; ++y) {
+    cv::Mat2f row = field.row(y).clone();
+    row.setTo(cv::Scalar::all(kUnknown), registration.known.row(y) == 0);
+    bytes.append(row.ptr<char>(), row.total() * row.elemSize());
+  }
+  return bytes;
 }
 
 std::string toJson(const Repeatability& result, const RepeatabilityOptions& options) {

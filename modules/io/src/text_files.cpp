@@ -7,8 +7,10 @@
 #include <set>
 
 #include "files/read_file.hpp"
+#include "io/json.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
+#include "keyed_values.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -18,39 +20,40 @@ constexpr double kSingular = 1e-12;  // the determinant over the sum of its term
 constexpr std::string_view kSeparators = "\t;,| ";
 constexpr std::array kEllipseColumns{"x1", "y1", "a1", "b1", "theta1", "x2", "y2", "a2", "b2", "theta2"};
 
-/// Whether the last `key` in an OpenCV matrix's header is followed by a 3.
-bool saysThree(std::string_view header, std::string_view key) {
-  const std::size_t at = header.rfind(key);
-  if (at == std::string_view::npos) return false;
-  const std::string_view rest = header.substr(at + key.size());
-  return trimmed(rest.substr(0, rest.find_first_of("<,\n"))) == "3";
+/// The one 3x3 matrix in an OpenCV XML, YAML or JSON file.
+std::vector<double> storedMatrixValues(std::string_view text) {
+  std::vector<double> values;
+  for (const KeyedValues& entry : parseKeyedValues(text)) {
+    if (entry.sides != std::vector{3.0, 3.0}) continue;
+    if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
+    values = entry.numbers;
+  }
+  const bool closed = text.find_first_of("<]", text.rfind("data") + 1) != std::string_view::npos || text.rfind("</data") != std::string_view::npos;
+  if (values.empty() || !closed) throw std::runtime_error("broken OpenCV XML or YAML, or it holds no 3x3 matrix");
+  return values;
 }
 
-/// The one 3x3 matrix in an OpenCV XML or YAML file. cv::FileStorage is not used: it hangs on some damaged files.
-std::vector<double> storedMatrixValues(std::string_view text, bool xml) {
-  const std::string_view opening = xml ? "<data>" : "data:";
-  std::vector<double> values;
-  for (std::size_t header = 0, start = 0; (start = text.find(opening, header)) != std::string_view::npos;) {
-    const std::size_t end = text.find(xml ? '<' : ']', start + 1);
-    if (end == std::string_view::npos) break;
-    const std::string_view keys = text.substr(header, start - header);
-    header = end;
-    if (!saysThree(keys, xml ? "<rows>" : "rows:") || !saysThree(keys, xml ? "<cols>" : "cols:")) continue;
-    if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
-    std::string numbers(text.substr(start + opening.size(), end - start - opening.size()));
-    std::replace_if(
-        numbers.begin(), numbers.end(), [](char c) { return c == ',' || c == '[' || c == '\n'; }, ' ');
-    const Line line{1 + static_cast<std::size_t>(std::count(text.begin(), text.begin() + start, '\n')), numbers};
-    for (const std::string_view cell : splitCells(numbers, ' ')) values.push_back(NumberReader().read(line, cell));
+/// The homography or affinity in the JSON that `match` writes.
+std::vector<double> resultMatrixValues(std::string_view text) {
+  const Json json = Json::parse(text, nullptr, false);
+  if (!json.is_object()) throw std::runtime_error("broken JSON");
+  const Json model = json.value("model", Json());
+  if (!model.is_object() || (model.value("type", Json()) != "homography" && model.value("type", Json()) != "affine")) {
+    throw std::runtime_error("the matches have no homography; match with --model homography");
   }
-  if (values.empty()) throw std::runtime_error("broken OpenCV XML or YAML, or it holds no 3x3 matrix");
+  std::vector<double> values;
+  for (const Json& value : model.value("matrix", Json()).flatten()) {
+    if (value.is_number()) values.push_back(value.get<double>());
+  }
   return values;
 }
 
 std::vector<double> plainMatrixValues(std::string_view text) {
   std::vector<double> values;
-  for (const auto& [line, row] : numberRows(text)) {
-    if (row.size() != 3 && row.size() != 9) line.fail("expected 3 numbers, found " + std::to_string(row.size()));
+  const std::vector<NumberRow> rows = numberRows(text);
+  const bool oneColumn = std::all_of(rows.begin(), rows.end(), [](const NumberRow& row) { return row.values.size() == 1; });
+  for (const auto& [line, row] : rows) {
+    if (!oneColumn && row.size() != 3 && row.size() != 9) line.fail("expected 3 numbers, found " + std::to_string(row.size()));
     if (values.size() + row.size() > 9) line.fail("a 3x3 matrix has no more rows");
     values.insert(values.end(), row.begin(), row.end());
   }
@@ -100,12 +103,49 @@ std::string withHeaderUncommented(std::string_view text) {
   return table;
 }
 
+/// Finds an image by its name in the folder; or else by its whole path, with backslashes, or in another letter case.
+class ImageNames {
+ public:
+  ImageNames(const std::vector<std::string>& names, const std::filesystem::path& folder) {
+    std::error_code ignored;
+    const std::array prefixes{std::filesystem::path(), folder, std::filesystem::absolute(folder, ignored), std::filesystem::weakly_canonical(folder, ignored)};
+    for (int i = 0; i < static_cast<int>(names.size()); ++i) {
+      exact_[names[i]] = i;
+      for (const std::filesystem::path& prefix : prefixes) {
+        const std::string path = tidied((prefix / names[i]).string());
+        if (path != names[i]) exact_.emplace(path, i);
+        const auto entry = anyCase_.emplace(lowerCase(path), i).first;
+        if (entry->second != i) entry->second = -1;
+      }
+    }
+  }
+
+  /// -1 for none, or for several.
+  int operator()(std::string_view written) const {
+    const std::string name(trimmed(written));
+    for (const std::string& form : {name, tidied(name)}) {
+      if (exact_.count(form) > 0) return exact_.at(form);
+    }
+    const auto found = anyCase_.find(lowerCase(tidied(name)));
+    return found == anyCase_.end() ? -1 : found->second;
+  }
+
+ private:
+  static std::string tidied(std::string path) {
+    std::replace(path.begin(), path.end(), '\\', '/');
+    return std::filesystem::path(path).lexically_normal().string();
+  }
+
+  std::map<std::string, int> exact_;
+  std::map<std::string, int> anyCase_;
+};
+
 }  // namespace
 
 Eigen::Matrix3d parseMatrix(std::string_view text) {
-  const bool xml = text.find("<opencv_storage>") != std::string_view::npos;
-  const bool stored = xml || text.find("%YAML") != std::string_view::npos;
-  const std::vector<double> values = stored ? storedMatrixValues(text, xml) : plainMatrixValues(text);
+  const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
+  const bool stored = has("<opencv_storage>") || has("%YAML") || has("opencv-matrix");
+  const std::vector<double> values = has("\"model\"") ? resultMatrixValues(text) : stored ? storedMatrixValues(text) : plainMatrixValues(text);
   if (values.size() != 9) {
     throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));
   }
@@ -149,15 +189,8 @@ EllipsePairs parseEllipsePairs(std::string_view text) {
   return pairs;
 }
 
-std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names) {
-  std::map<std::string_view, int> indices;
-  for (std::size_t i = 0; i < names.size(); ++i) indices[names[i]] = static_cast<int>(i);
-  const auto indexOf = [&](std::string_view name) {
-    name = trimmed(name);
-    const auto found = indices.find(name.substr(0, 2) == "./" ? name.substr(2) : name);
-    return found == indices.end() ? -1 : found->second;
-  };
-
+std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names, const std::filesystem::path& folder) {
+  const ImageNames indexOf(names, folder);
   std::vector<std::pair<int, int>> pairs;
   for (const Line& line : contentLines(text)) {
     // Names may hold any separator, so try every place at which the line could split.

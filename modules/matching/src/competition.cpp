@@ -2,6 +2,8 @@
 // first grow through each other, over evenly spread sites, and the ground then goes to whichever covers more.
 #include "competition.hpp"
 
+#include <set>
+
 #include "agreement.hpp"
 #include "guided_growth.hpp"
 #include "worth.hpp"
@@ -29,6 +31,7 @@ constexpr double kClearLead = 2.5;            // the ratio of strengths by which
 constexpr double kLeadOfStrongest = 1.3;        // the same for the strongest, unless it is established
 constexpr std::size_t kRivalrySamples = 100;  // matches of a region at which its rivals are looked for
 constexpr int kContactsToMerge = 3;
+constexpr int kManyRegions = 8;
 
 constexpr double kAttemptsPerSite = 2.5;  // bounds the work on a chessboard
 constexpr double kMinAttempts = 7500;
@@ -73,6 +76,7 @@ class Competition {
     const auto [worth, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
     if (worth < minWorth_ || claims_.size() == first) return withdrawFrom(first);
     claims_.addWorth(region, worth);
+    worths_.insert(worth);
     weights_[region] = kBasePatchWorth + std::max(0.0, perPatch);
     if (exclusive_ && isEstablished(claims_.size() - first)) claims_.setAuthority(region, evidence);
     std::map<int, int> contacts;
@@ -114,6 +118,8 @@ class Competition {
     if (!conclusive) withdrawFrom(0);
     return tied;
   }
+
+  double lookAlikeWorth() const { return worths_.size() < kManyRegions ? 0 : std::max(0.0, *std::next(worths_.rbegin(), kManyRegions - 1)); }
 
  private:
   struct Contender {
@@ -165,17 +171,18 @@ class Competition {
   double sites_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
+  std::multiset<double> worths_;
   std::size_t probes_ = 0;
 };
 
 }  // namespace
 
-bool compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const Verifier& verifier,
+Contest compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const Verifier& verifier,
              const std::vector<Site>& sites, const MatchOptions& options) {
   Competition competition(claims, verifier, sites, options);
   for (auto seed = seeds.begin(); seed != seeds.end() && competition.hasBudget(); ++seed)
     competition.explore(seed->second);
-  return competition.decide();
+  return {competition.decide(), competition.lookAlikeWorth()};
 }
 
 }  // namespace affmatch::detail

@@ -7,12 +7,12 @@ namespace {
 
 constexpr double kMaxTransferError = 2;  // shared pixels
 constexpr double kMaxEpipolarError = 1;
-constexpr double kUsualDeviation = 0.35;  // shared pixels; a match on structure that has more may lie farther off
+constexpr double kUsualDeviation = 0.35;  // shared pixels; a match that is not aligned, and has more, may lie farther off
 constexpr double kMaxLooseness = 3;
 
 Eigen::Matrix2d toleranceOf(const Match& match) {
   const SharedPixels shared(match.local);
-  if (match.witness != Witness::Structure) return match.local * shared.inA;
+  if (match.witness == Witness::Grey) return match.local * shared.inA;
   const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
   return std::clamp(deviation / kUsualDeviation, 1.0, kMaxLooseness) * match.local * shared.inA;
 }

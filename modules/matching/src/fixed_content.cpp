@@ -5,7 +5,6 @@
 #include "base/numeric.hpp"
 #include "geometry/point_grid.hpp"
 #include "search.hpp"
-#include "worth.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -15,7 +14,8 @@ constexpr double kMinMotion = 1.5;
 constexpr double kStillRegionShare = 0.4;  // of its matches
 
 constexpr int kWindow = 9;  // samples
-constexpr double kComparedSigma = 1;    // pixels
+constexpr double kFineSigma = 1;    // pixels
+constexpr double kCoarseSigma = 4;
 constexpr float kMinDeviation = 0.008F;  // of the grey range, for a window to have texture
 constexpr float kSameCorrelation = 0.85F;
 
@@ -46,7 +46,7 @@ struct Unchanged {
 };
 
 /// Where the two images show the same texture at the same pixels.
-Unchanged findUnchanged(const PreparedImage& a, const PreparedImage& b) {
+Unchanged findUnchanged(const PreparedImage& a, const PreparedImage& b, double sigma) {
   const auto mean = [](const cv::Mat& values) {
     cv::Mat1f result;
     cv::blur(values, result, {kWindow, kWindow});
@@ -54,7 +54,7 @@ Unchanged findUnchanged(const PreparedImage& a, const PreparedImage& b) {
   };
   const auto detailOf = [&](const PreparedImage& image) {
     cv::Mat1f values;
-    image.pyramid().levelNear(kComparedSigma * image.structure().finestStep()).samples.convertTo(values, CV_32F, 1 / kWhite);
+    image.pyramid().levelNear(sigma * image.structure().finestStep()).samples.convertTo(values, CV_32F, 1 / kWhite);
     return cv::Mat1f(values - mean(values));
   };
   const cv::Mat1f p = detailOf(a), q = detailOf(b);
@@ -93,7 +93,11 @@ bool restStaysToo(const PairState& rest) {
 Unchanged unchangedIn(const PairState& pair) {
   const bool comparable = pair.selection.firstWitness() == Witness::Grey && pair.a.imageSize == pair.b.imageSize;
   if (!comparable || pointsOfStillRegions(pair.matches).empty()) return {};
-  return findUnchanged(*pair.a.pixels, *pair.b.pixels);
+  Unchanged unchanged = findUnchanged(*pair.a.pixels, *pair.b.pixels, kFineSigma);
+  // A scene that stays does so at every scale. A sensor's pattern shows only at the finest.
+  const double coarseShare = findUnchanged(*pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
+  if (coarseShare < unchanged.share / 2) unchanged.share = coarseShare;
+  return unchanged;
 }
 
 }  // namespace
@@ -110,7 +114,7 @@ std::unique_ptr<PairState> lookPastFixedContent(std::unique_ptr<PairState> pair)
   rest->minMotion = kMinMotion;
   search(*rest);
   if (getenv("AFFDUMP")) fprintf(stderr, "S rest %zu worth %.0f layered %d\n", rest->matches.size(), rest->worth(), isLayered(*rest, still)); //DUMP
-  if (rest->worth() >= kTrustedWorth) {
+  if (rest->isTrusted()) {
     // Without a model there is nothing to decide: things that lie side by side may each move as they like.
     const bool outweighs = unchanged.share < kLikelyTheScene && pair->options.model != Model::None;
     return outweighs || isLayered(*rest, still) ? std::move(rest) : std::move(pair);

@@ -12,6 +12,8 @@ namespace {
 
 constexpr int kSurveyPoints = 48;       // each way, on which the common part is measured
 constexpr double kBlocksAcross = 11;
+constexpr double kStrayBlocksAcross = 20;
+constexpr double kStrayLead = 1.15;  // of a block's correlation over its rival's
 constexpr double kAgreement = 1.5;      // samples
 constexpr double kChanceShare = 0.06;   // of the blocks agree with some affinity anyway
 constexpr double kSeedScale = 2.5;      // samples
@@ -41,22 +43,18 @@ CommonPart survey(const PreparedImage& a, const PreparedImage& b, const Eigen::M
   return common;
 }
 
-}  // namespace
+/// Blocks on a grid over the common part: where the homography puts each, and where it agrees best.
+struct BlockGrid {
+  std::vector<Match> seeds;
+  std::vector<std::optional<BlockMatch>> blocks;
+  double step = 1;
+};
 
-Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {
-  const Frame frame{point, scale * SharedPixels(map.linear).inA};
-  return {frame, transformed(frame, map), map.linear, 1, kSeedTrust, 0, MatchKind::Guided};
-}
-
-Eigen::Matrix3d toHomography(const Affinity& affinity) {
-  return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
-}
-
-Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side) {
+BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side, double across) {
   const CommonPart common = survey(a, b, homography);
-  if (common.area == 0) return {homography};
+  if (common.area == 0) return {};
   const double step = std::max(1.0, std::sqrt(common.sharedArea) / side);
-  const double spacing = std::sqrt(common.area) / kBlocksAcross;
+  const double spacing = std::sqrt(common.area) / across;
   const Eigen::Vector2i counts = (common.box.sizes() / spacing).array().ceil().cast<int>();
 
   std::vector<Match> seeds;
@@ -73,6 +71,37 @@ Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3
     blocks[i] = matchStructure(fieldA, fieldB, seeds[i].a.centre, {seeds[i].b.centre, seeds[i].local}, step);
   });
 
+  return {seeds, blocks, step};
+}
+
+}  // namespace
+
+Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {
+  const Frame frame{point, scale * SharedPixels(map.linear).inA};
+  return {frame, transformed(frame, map), map.linear, 1, kSeedTrust, 0, MatchKind::Guided};
+}
+
+Eigen::Matrix3d toHomography(const Affinity& affinity) {
+  return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
+}
+
+std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side) {
+  auto [seeds, blocks, step] = matchGrid(a, b, homography, side, kStrayBlocksAcross);
+  std::vector<Match> strays;
+  for (std::size_t i = 0; i < seeds.size(); ++i) {
+    const std::optional<BlockMatch>& block = blocks[i];
+    if (!block || block->correlation <= kStrayLead * block->rival) continue;
+    seeds[i].b.centre = block->point;
+    seeds[i].score = kSeedTrust * (block->correlation - block->rival);
+    strays.push_back(seeds[i]);
+  }
+  std::stable_sort(strays.begin(), strays.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
+  for (std::size_t i = 0; i < strays.size(); ++i) strays[i].region = static_cast<int>(i);
+  return strays;
+}
+
+Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side) {
+  const auto [seeds, blocks, step] = matchGrid(a, b, homography, side, kBlocksAcross);
   // The correction is fitted within B, so that an affine one keeps the guess's perspective.
   std::vector<Correspondence> shifts;
   std::vector<Eigen::Vector2d> points;

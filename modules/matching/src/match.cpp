@@ -2,19 +2,26 @@
 
 #include "fixed_content.hpp"
 #include "impose_model.hpp"
+#include "matching/match_prepared.hpp"
 #include "mirror.hpp"
 #include "pair_order.hpp"
 #include "result_assembly.hpp"
 #include "search.hpp"
+#include "warnings.hpp"
 
 namespace affmatch {
 namespace detail {
 namespace {
 
 MatchResult conclude(PairState& pair) {
-  if (pair.options.model != Model::None && !pair.options.multiInstance) return assembleResult(pair, imposeModel(pair));
-  pair.complete();
-  return assembleResult(pair, std::nullopt);
+  std::optional<FittedModel> model;
+  if (pair.options.model != Model::None && !pair.options.multiInstance) {
+    model = imposeModel(pair);
+  } else {
+    pair.complete();
+  }
+  refuseLookAlike(pair);
+  return assembleResult(pair, pair.matches.empty() ? std::nullopt : model);
 }
 
 MatchResult matchInOrder(const Features& a, const Features& b, const MatchOptions& options, StageTimer& timer) {
@@ -42,22 +49,32 @@ std::optional<MatchResult> matchByGuess(const Features& a, const Features& b, co
   return conclude(pair);
 }
 
+MatchResult detectAndMatch(const Features& a, const Features& b, const MatchOptions& options, StageTimer& timer) {
+  if (const auto result = matchByGuess(a, b, options, timer)) return *result;
+  const auto detect = [&](const Features& image, double done) {
+    return timer.run("features", done, [&] { return image.frames.empty() ? detectIn(image.pixels, detectionOptions(options, image.imageSize)) : image; });
+  };
+  const Features inA = detect(a, 0.1);
+  return matchPair(inA, detect(b, 0.25), options, timer);
+}
+
 }  // namespace
+
+MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options) {
+  validate(options);
+  StageTimer timer(options.progress);
+  return timer.finish(detectAndMatch(a, b, options, timer));
+}
+
 }  // namespace detail
 
 MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const MatchOptions& options, const cv::Mat& maskA,
                         const cv::Mat& maskB) {
   validate(options);
   detail::StageTimer timer(options.progress);
-  Features a = timer.run("features", 0, [&] { return withImage({}, imageA, maskA); });
-  Features b = timer.run("features", 0.05, [&] { return withImage({}, imageB, maskB); });
-  if (const auto result = detail::matchByGuess(a, b, options, timer)) return timer.finish(*result);
-  const auto detect = [&](const Features& image, double done) {
-    return timer.run("features", done, [&] { return detail::detectIn(image.pixels, detectionOptions(options, image.imageSize)); });
-  };
-  a = detect(a, 0.1);
-  b = detect(b, 0.25);
-  return timer.finish(detail::matchPair(a, b, options, timer));
+  const Features a = timer.run("features", 0, [&] { return withImage({}, imageA, maskA); });
+  const Features b = timer.run("features", 0.05, [&] { return withImage({}, imageB, maskB); });
+  return timer.finish(detail::detectAndMatch(a, b, options, timer));
 }
 
 MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptions& options) {

@@ -3,7 +3,6 @@
 #include "features/describe.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "search.hpp"
-#include "worth.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -76,7 +75,7 @@ std::unique_ptr<PairState> betterAsMirrorImage(const PairState& pair) {
 }
 
 void warnOfMirrorImage(PairState& pair, const PairState& flipped) {
-  if (flipped.worth() < kTrustedWorth) return;
+  if (!flipped.isTrusted()) return;
   if (flipped.worth() > kClearLeadOfMirror * pair.worth()) {
     pair.refuse({WarningKind::Mirrored, "One image seems to be a mirror image of the other. Allow that with the mirror option."});
   } else {

@@ -1,4 +1,5 @@
 #include "pair_state.hpp"
+#include "worth.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -69,6 +70,7 @@ void PairState::judge(Witness witness, std::vector<Match> seeds) {
   Constraint moving;
   moving.minMotion = minMotion;
   winners = timer.run(onStructure ? "structure" : "competition", 0.55, [&] { return selection.select(witness, seeds, moving); });
+  lookAlikeWorth = std::max(lookAlikeWorth, winners.contest.lookAlikeWorth);
   matches = selection.join(plain.matches, structure.matches);
 }
 
@@ -99,9 +101,11 @@ bool PairState::isAmple() const {
 
 double PairState::worth() const { return worthOf(matches); }
 
+bool PairState::isTrusted() const { return worth() >= kTrustedWorth + kTrustedLead * lookAlikeWorth; }
+
 bool PairState::isTied() const {
-  if (matches.empty()) return plain.tied || structure.tied;
-  return worthOf(plain.matches) >= worthOf(structure.matches) ? plain.tied : structure.tied;
+  if (matches.empty()) return plain.contest.tied || structure.contest.tied;
+  return worthOf(plain.matches) >= worthOf(structure.matches) ? plain.contest.tied : structure.contest.tied;
 }
 
 }  // namespace affmatch::detail

@@ -38,6 +38,8 @@ class PairState {
   bool isAmple() const;
   /// Of all the regions that have matches, in nats.
   double worth() const;
+  /// Whether that is well above what chance and the look-alikes in these images reach.
+  bool isTrusted() const;
   bool hasStructureMatches() const { return !structure.matches.empty(); }
   /// Whether a rival answer was about as good, before the witness that decided.
   bool isTied() const;
@@ -57,6 +59,7 @@ class PairState {
   Winners structure;
   std::vector<VerifiedMatch> matches;  ///< Of both.
   std::vector<Warning> warnings;
+  double lookAlikeWorth = 0;  ///< The greatest of any contest.
   bool rectified = false;  ///< Whether the images have been viewed through a region's affinity.
 
  private:

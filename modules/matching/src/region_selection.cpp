@@ -1,7 +1,6 @@
 #include "region_selection.hpp"
 
 #include "candidates.hpp"
-#include "competition.hpp"
 #include "geometry/local_affinity.hpp"
 #include "guided_growth.hpp"
 #include "preset_limits.hpp"
@@ -90,8 +89,8 @@ Winners RegionSelection::select(Witness witness, const std::vector<Match>& seeds
     const Match match = anchored.oriented(seed);
     if (anchored.verifier->isInView(match)) regions[match.region].push_back(match);
   }
-  const bool tied = compete(anchored.claims, regions, *anchored.verifier, anchored.sites->spread, options_);
-  return {anchored.result(), tied, anchored.sites->spread.size()};
+  const Contest contest = compete(anchored.claims, regions, *anchored.verifier, anchored.sites->spread, options_);
+  return {anchored.result(), contest, anchored.sites->spread.size()};
 }
 
 std::vector<VerifiedMatch> RegionSelection::join(const std::vector<VerifiedMatch>& first,

@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "affmatch/matching/stages.hpp"
-#include "verifier.hpp"
+#include "competition.hpp"
 
 namespace affmatch::detail {
 
 /// The regions that have won their ground before one witness.
 struct Winners {
   std::vector<VerifiedMatch> matches;
-  bool tied = false;      ///< Whether the strongest region had a rival about as strong.
+  Contest contest = {};
   std::size_t sites = 0;  ///< That there were to cover.
 };
 

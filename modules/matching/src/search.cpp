@@ -10,7 +10,7 @@ constexpr std::array kSteps{
     searchFromGuess, searchOwnFeatures, searchTemplate, searchRectifiedViews,  //
     searchTiltedViews, searchRectifiedViews,  //
     searchSteepViews,  searchRectifiedViews,  //
-    searchSignBlind, searchSimilarities, searchDenseFeatures,
+    searchSignBlind, searchSimilarities, searchDenseFeatures, searchOffPlane,
 };
 
 }  // namespace

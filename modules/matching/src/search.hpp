@@ -27,6 +27,8 @@ void searchSignBlind(PairState& pair);
 void searchSimilarities(PairState& pair);
 /// Upright descriptors on a grid.
 void searchDenseFeatures(PairState& pair);
+/// Once there is a region: what lies before or behind it, and so near to where its affinity puts it.
+void searchOffPlane(PairState& pair);
 
 /// Around a rough homography from A to B: before the first witness, and then if need be on structure.
 void searchAround(PairState& pair, const Eigen::Matrix3d& homography);

@@ -13,6 +13,7 @@ constexpr std::size_t kSimilarities = 10;
 constexpr std::size_t kFollowedLocks = 3;
 constexpr double kFirstSide = 100;  // samples across the common part
 constexpr std::array<double, 2> kLaterSides{140, 220};
+constexpr std::array<double, 2> kOffPlaneSides{150, 75};
 constexpr int kDenseNeighbours = 3;
 
 /// Grey values are the more exact witness. Where they have matched much, structure would add nothing.
@@ -82,6 +83,16 @@ void searchSimilarities(PairState& pair) {
     }
     return found;
   });
+  pair.judge(Witness::Structure, seeds);
+}
+
+void searchOffPlane(PairState& pair) {
+  const std::vector<Match> leading = pair.leadingRegion();
+  if (!needsStructure(pair) || leading.empty()) return;
+  const Eigen::Matrix3d plane = toHomography(summariseRegions(leading)[0].affinity);
+  std::vector<Match> seeds;
+  for (const double side : kOffPlaneSides)
+    appendRegions(pair.timer.run("global", 0.8, [&] { return straySeeds(*pair.a.pixels, *pair.b.pixels, plane, side); }), seeds);
   pair.judge(Witness::Structure, seeds);
 }
 

@@ -10,12 +10,14 @@ namespace {
 constexpr WitnessTraits kTraits{Witness::Structure, 11, 10, 4, 1};
 
 constexpr double kUsualSide = 250;  // samples across the smaller image
+constexpr double kFineShare = 0.7;  // of the usual step
 constexpr double kMinCorrelation = 0.15;
 constexpr double kMinCoreCorrelation = 0.05;
 constexpr double kMaxUncertainty = 1.2;  // samples
 constexpr double kMaxTravel = 4;         // samples
 constexpr double kFinerTravel = 2.2;     // samples of a finer block, by which it may move the match
 constexpr double kNatsPerLead = 30;      // half the independent values in a block
+constexpr double kBestOverMean = 1.15;  // of chance peaks: a false region was chosen for being the best of many
 constexpr double kMaxWorth = 12;         // nats; edges are too alike for one block to say more
 constexpr int kSamplesPerCell = 6;
 constexpr double kMinEdge = 0.05;  // |z| at a site
@@ -39,9 +41,13 @@ class StructureVerifier : public Verifier {
       return convincing(proposal.b.centre, step, std::clamp(doubt / step, 1.5, kMaxTravel));
     };
     const bool coarse = likelyStep > 1.5 * usual;
-    double step = coarse ? 2 * usual : usual;
+    const double fine = std::max(finestStep(proposal.local), kFineShare * usual);
+    const bool wasFine = likelyStep < (fine + usual) / 2;
+    double step = coarse ? 2 * usual : wasFine ? fine : usual;
     std::optional<BlockMatch> best = attempt(step);
-    if (!best && (coarse || !judged)) best = attempt(step = coarse ? usual : 2 * usual);
+    // A larger block helps where there is little to see, and a smaller one where the scene has depth.
+    const double other = coarse ? usual : !judged ? 2 * usual : wasFine ? usual : fine;
+    if (!best && std::abs(other - step) > 0.1 * step) best = attempt(step = other);
     if (!best) return {std::nullopt, judged};
 
     VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival};
@@ -61,7 +67,17 @@ class StructureVerifier : public Verifier {
   }
 
   double worthOf(const VerifiedMatch& verified) const override {
-    return std::min(kMaxWorth, kNatsPerLead * leadOver(verified.match.score, verified.rival));
+    const Match& match = verified.match;
+    const Eigen::Matrix2d away = kStructureBlockSide * verified.step * match.local * SharedPixels(match.local).inA;
+    double elsewhere = 0;  // what the block reaches a block's width away, as on the next line of a text
+    double places = 0;
+    for (const Eigen::Vector2d& direction : {Eigen::Vector2d(1, 0), {0, 1}, {-1, 0}, {0, -1}}) {
+      const auto found = matchStructure(anchor_, target_, match.a.centre, {match.b.centre + away * direction, match.local}, verified.step);
+      if (!found || found->correlation == 0) continue;
+      elsewhere += found->correlation;
+      ++places;
+    }
+    return std::min(kMaxWorth, kNatsPerLead * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere / std::max(1.0, places))));
   }
 
   /// The clearest edge of each cell.

@@ -40,14 +40,19 @@ std::optional<Warning> doubtAbout(const FittedModel& model) {
 
 }  // namespace
 
+void refuseLookAlike(PairState& pair) {
+  if (pair.matches.empty() || pair.worth() >= kLeastLead * pair.lookAlikeWorth) return;
+  pair.refuse({WarningKind::Ambiguous, "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."});
+}
+
 std::vector<Warning> warningsFor(const PairState& pair, const MatchResult& result) {
   std::vector<Warning> warnings = pair.warnings;
   if (result.matches.empty()) return warnings.empty() ? std::vector{reasonForNoAnswer(pair)} : warnings;
   if (pair.isTied()) {
     warnings.push_back({WarningKind::Ambiguous, "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."});
   }
-  if (getenv("AFFDUMP")) fprintf(stderr, "W %.0f\n", pair.worth()); //DUMP
-  if (pair.worth() < kTrustedWorth) {
+  if (getenv("AFFDUMP")) fprintf(stderr, "W %.0f/%.0f\n", pair.worth(), pair.lookAlikeWorth); //DUMP
+  if (!pair.isTrusted()) {
     warnings.push_back({WarningKind::WeakEvidence, "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."});
   }
   if (const auto doubt = result.model ? doubtAbout(*result.model) : std::nullopt) warnings.push_back(*doubt);

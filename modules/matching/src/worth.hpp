@@ -8,8 +8,12 @@ namespace affmatch::detail {
 
 /// Without one region of this worth, the images are unrelated.
 inline constexpr double kConclusiveWorth = 10;
-/// Look-alikes reach this much, so an answer with less comes with a warning.
-inline constexpr double kTrustedWorth = 60;
+/// An answer with less comes with a warning.
+inline constexpr double kTrustedWorth = 15;
+/// Where things look alike, as windows do, false regions are no chance. An answer needs so many times their worth to
+/// be given at all, and to be trusted.
+inline constexpr double kLeastLead = 1.5;
+inline constexpr double kTrustedLead = 4;
 
 struct Evidence {
   double worth = 0;

@@ -14,7 +14,7 @@ using Matrix9 = Eigen::Matrix<double, 9, 9>;
 using Directions = std::vector<Eigen::Matrix3d>;
 
 constexpr double kDamping = 1e-10;  // relative; keeps a degenerate scene's system solvable
-constexpr double kBaseDeviation = 0.2;  // shared pixels: what lenses and resampling add to any match's error
+constexpr double kBaseDeviation = 0.15;  // shared pixels: what lenses and resampling add to any match's error
 constexpr double kMaxStep = 1;          // in conditioned coordinates, where it gives another model altogether
 
 Vector9 flat(const Eigen::Matrix3d& matrix) { return Eigen::Map<const Vector9>(matrix.data()); }
@@ -53,7 +53,7 @@ Directions constrain(Model kind, Eigen::Matrix3d& matrix) {
 }
 
 /// Between a vote for each match, which a small textured part would win, and one for each independent observation.
-double voiceOf(const Correspondence& c) { return std::sqrt(c.share); }
+double voiceOf(const Correspondence& c) { return std::sqrt(std::sqrt(c.share)); }
 
 double tukeyWeight(double squaredError, double scale) {
   return square(std::max(0.0, 1 - squaredError / square(scale)));

@@ -6,6 +6,9 @@ namespace {
 constexpr const char* kStyle =
 #include "page.css.inc"
     ;
+constexpr const char* kSharedScript =
+#include "page.js.inc"
+    ;
 
 }  // namespace
 
@@ -23,6 +26,7 @@ std::string htmlPage(std::string_view title, std::string_view body, std::string_
   for (const char c : json)
     page += c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1);  // cannot end the element
   page += "</script>\n<script>\n'use strict';\nconst data = JSON.parse(document.getElementById('data').textContent);\n";
+  page += kSharedScript;
   return page.append(script).append("</script>\n</body>\n</html>\n");
 }
 

@@ -1,10 +1,11 @@
 const result = data.result;
-const byId = id => document.getElementById(id);
 const HOVER_RADIUS = 14;  // screen pixels
 const WARP_SIDE = 1600;   // pixels, at most, of the warped picture
 const hiddenRegions = new Set();
 let hovered = null;
 let warped = null;
+const scene = reconstruct();
+const sceneAngles = [0, 1.2];
 
 const isShown = match => !hiddenRegions.has(match.region) && byId('show-' + match.kind).checked;
 const plural = (count, one, many) => count.toLocaleString('en') + ' ' + (count === 1 ? one : many);
@@ -95,11 +96,11 @@ class Pane {
       context.globalAlpha = 1;
     }
     const ellipses = byId('show-ellipses').checked;
-    const dot = pixel * Math.min(4, Math.max(1.8, 1.5 * this.zoom));
+    const mark = pixel * Math.min(4, Math.max(1.8, 1.5 * this.zoom));
     for (const match of result.matches.filter(isShown)) {
       const [x, y] = match[this.side];
       context.fillStyle = data.colours[match.region];
-      context.fillRect(x - dot / 2, y - dot / 2, dot, dot);
+      context.fillRect(x - mark / 2, y - mark / 2, mark, mark);
       if (ellipses) strokeEllipse(context, match['frame_' + this.side], context.fillStyle, pixel);
     }
     for (const instance of this.side === 'b' ? result.instances : []) {
@@ -112,6 +113,11 @@ class Pane {
       context.stroke();
     }
     if (hovered) {
+      context.beginPath();
+      epipolarCurve(result.matches.indexOf(hovered), this.side).forEach(([x, y]) => context.lineTo(x, y));
+      context.strokeStyle = '#ff4d6d';
+      context.lineWidth = 1.5 * pixel;
+      context.stroke();
       strokeEllipse(context, hovered['frame_' + this.side], '#000', 6 * pixel);
       strokeEllipse(context, hovered['frame_' + this.side], '#fff', 2.5 * pixel);
     }
@@ -195,7 +201,7 @@ function drawDetail() {
   strokeEllipse(context, frameB, '#ff8a2b', 4 / zoom);
   const place = point => point.map(value => value.toFixed(2)).join(', ');
   byId('facts').textContent = `overlap ${hovered.overlap.toFixed(2)}, score ${hovered.score.toFixed(2)}
-      ${hovered.kind}, in region ${hovered.region}
+      ${hovered.kind} on ${hovered.witness}, region ${hovered.region}
       A (blue): ${place(a)}
       B (orange): ${place(b)}`;
 }
@@ -204,6 +210,7 @@ function redraw() {
   if (hovered && !isShown(hovered)) hovered = null;
   panes.forEach(pane => pane.draw());
   if (hovered) drawDetail();
+  if (scene) drawScene(byId('scene'), scene, sceneAngles, result.matches.indexOf(hovered));
 }
 
 function listRegions() {
@@ -219,10 +226,11 @@ function listRegions() {
 }
 
 function summary() {
-  if (result.matches.length === 0) return 'No matches: the images seem to show nothing in common';
-  const model = result.model ? `, ${result.model.type} (median error ${result.model.median_error.toFixed(2)} px)` : '';
+  if (result.matches.length === 0) return 'No matches';
+  const {type, median_error: error, uncertainty} = result.model || {};
+  const model = type ? `, ${type} (median error ${error.toFixed(2)} px, uncertainty ${uncertainty.toFixed(1)} px)` : '';
   const matches = plural(result.matches.length, 'match', 'matches');
-  return `${matches} in ${plural(result.regions.length, 'region', 'regions')}${model}`;
+  return `${matches} in ${plural(result.regions.length, 'region', 'regions')}${model}${result.mirrored ? ', mirrored' : ''}`;
 }
 
 function layOut() {
@@ -233,6 +241,14 @@ function layOut() {
 const panes = [new Pane('a'), new Pane('b')];
 byId('summary').textContent = summary();
 byId('warp-control').hidden = !result.model;
+byId('scene-view').hidden = !scene;
+byId('scene').addEventListener('pointermove', event => {
+  if (!event.buttons) return;
+  sceneAngles[0] += event.movementX / 100;
+  sceneAngles[1] += event.movementY / 100;
+  redraw();
+});
+listWarnings(result.warnings);
 listRegions();
 document.addEventListener('input', redraw);
 window.addEventListener('resize', layOut);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <opencv2/core/mat.hpp>
+#include <string>
 
 namespace affmatch::detail {
 
@@ -12,6 +13,11 @@ struct Picture {
 
 /// 8-bit BGR, with the longer side at most `maxSide` pixels. Other depths are stretched to their range, in grey.
 Picture toPicture(const cv::Mat& image, int maxSide);
+
+inline constexpr int kMaxPageSide = 2400;  ///< Pixels, of an image in a page.
+
+/// A JPEG, or for an image with alpha a PNG, as a page can embed it.
+std::string toDataUrl(const cv::Mat& picture);
 
 /// Bright and well apart, in BGR.
 cv::Scalar regionColour(int region);

@@ -13,6 +13,15 @@ namespace affmatch::detail {
 /// of the wrong kind at once. Throws std::runtime_error with the cause alone.
 std::string readBytes(const std::filesystem::path& path, const std::function<void(std::string_view)>& checkStart);
 
+/// The machine's fault and not the file's, so a collection must stop rather than pass over it.
+class OutOfMemory : public FileError {
+ public:
+  explicit OutOfMemory(const std::filesystem::path& path) : FileError(path, "there is not enough memory for it; try smaller images, or fewer --threads") {}
+};
+
+/// Also knows OpenCV's way of saying so.
+bool isOutOfMemory(const std::exception& error);
+
 /// Runs `work`, and gives whatever it throws the file's name. Parsers therefore state only the cause.
 template <class Work>
 auto namingFile(const std::filesystem::path& path, const Work& work) {
@@ -20,9 +29,8 @@ auto namingFile(const std::filesystem::path& path, const Work& work) {
     return work();
   } catch (const FileError&) {
     throw;
-  } catch (const std::bad_alloc&) {
-    throw FileError(path, "there is not enough memory for it");
   } catch (const std::exception& error) {
+    if (isOutOfMemory(error)) throw OutOfMemory(path);
     throw FileError(path, error.what());
   }
 }

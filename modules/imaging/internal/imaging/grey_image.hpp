@@ -19,6 +19,10 @@ inline constexpr double kMaxStructureSide = 600;
 /// Pixels from one sample of GreyImage::colour to the next.
 int colourStep(cv::Size imageSize);
 
+/// A signature or an icon may be one colour all over, with its picture in the alpha channel. Dark ink is then put on
+/// white, and light ink on black. Any other image stays as it is.
+cv::Mat withInkFromAlpha(const cv::Mat& image);
+
 /// Takes any depth, 1 to 4 channels and any ROI. Throws std::invalid_argument for anything else, or a mask of
 /// another size.
 GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask = cv::Mat());

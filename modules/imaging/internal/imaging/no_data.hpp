@@ -1,11 +1,14 @@
 #pragma once
 
 #include <opencv2/core/mat.hpp>
+#include <optional>
 
 namespace affmatch::detail {
 
-/// Where one channel holds data: a finite value that is no fill value. A fill value is one of the usual ones, such as
-/// -9999, if it lies far from all the other values. Empty where all pixels hold data.
+/// One of the usual fill values, such as -9999, if the channel has it, far from all its other values.
+std::optional<double> findFillValue(const cv::Mat& channel);
+
+/// Where a channel has a finite value that is no fill value. Empty where all pixels have.
 cv::Mat1b pixelsWithData(const cv::Mat& channel);
 
 /// Replaces unknown pixels by a smooth continuation of the known.

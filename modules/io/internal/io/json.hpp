@@ -5,6 +5,7 @@
 #include <string>
 
 #include "affmatch/geometry/frame.hpp"
+#include "affmatch/matching/warning.hpp"
 
 namespace affmatch::detail {
 
@@ -27,6 +28,12 @@ Json rowsToJson(const Matrix& matrix) {
 /// [axes | centre], the layout of kornia's local affine frames.
 inline Eigen::Matrix<double, 2, 3> toMatrix(const Frame& frame) {
   return (Eigen::Matrix<double, 2, 3>() << frame.axes, frame.centre).finished();
+}
+
+inline Json warningsToJson(const std::vector<Warning>& warnings) {
+  Json json = Json::array();
+  for (const Warning& warning : warnings) json.push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
+  return json;
 }
 
 /// File names need not be UTF-8; bytes that are not become the replacement character.

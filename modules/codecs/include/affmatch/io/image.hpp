@@ -10,8 +10,9 @@ struct ReadImageOptions {
   double maxMegapixels = 300;
 };
 
-/// Reads JPEG, PNG, TIFF, WebP, BMP or PNM, whatever the file's extension, turned as its EXIF data says.
-/// The result keeps the file's depth, and is grey or BGR, with alpha or without. Throws FileError, also for a file
+/// Reads the formats of docs/formats.md, whatever the file's extension, turned as its EXIF data says.
+/// The result keeps the file's depth, and is grey or BGR, with alpha or without. Five or more bands that are no colours
+/// give their mean, and an image with no-data pixels comes as floats with NaN there. Throws FileError, also for a file
 /// that is cut off.
 cv::Mat readImage(const std::filesystem::path& path, const ReadImageOptions& options = {});
 

@@ -16,5 +16,7 @@ Features readFeatures(const std::filesystem::path& path);
 
 /// Writes the descriptors too, if there are any.
 void writeFeatures(const std::filesystem::path& path, const Features& features, FeatureFormat format);
+/// The same, as text.
+std::string formatFeatures(const Features& features, FeatureFormat format);
 
 }  // namespace affmatch

@@ -10,7 +10,8 @@
 /// They throw FileError with the file, the line and the cause.
 namespace affmatch {
 
-/// An invertible 3x3 matrix, such as a homography or a camera matrix: nine numbers by rows, or OpenCV's XML or YAML.
+/// An invertible 3x3 matrix, such as a homography or a camera matrix: nine numbers by rows, OpenCV's XML or YAML,
+/// or the JSON of matches with a homography.
 Eigen::Matrix3d readMatrix(const std::filesystem::path& path);
 
 struct EllipsePairs {

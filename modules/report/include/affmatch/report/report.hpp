@@ -6,6 +6,7 @@
 #include "affmatch/features/features.hpp"
 #include "affmatch/geometry/ellipse.hpp"
 #include "affmatch/matching/result.hpp"
+#include "affmatch/registration/registration.hpp"
 
 /// Pictures and pages. Images may have any depth; large ones are reduced.
 namespace affmatch {
@@ -23,5 +24,13 @@ std::string drawOverlap(const Ellipse& first, const Ellipse& second);
 /// A self-contained HTML page on which to explore a result. The names are only shown.
 std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result,
                         const std::string& nameA = "A", const std::string& nameB = "B");
+
+/// The same, with the cameras that an essential model was fitted for, so that the page can show the scene.
+std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result, const std::string& nameA,
+                        const std::string& nameB, const MatchOptions& options);
+
+/// A page on which to compare the fixed image with the moving one laid on it. The field must not be empty.
+std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,
+                               const std::string& fixedName = "fixed", const std::string& movingName = "moving");
 
 }  // namespace affmatch

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <cstdio>
+
+#include "affmatch/matching/result.hpp"
+
+namespace affmatch::cli {
+
+/// What was found, how far to trust it, and the time that it took, for a terminal.
+void printSummary(const MatchResult& result, std::FILE* out);
+
+}  // namespace affmatch::cli

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "codecs/codecs.hpp"
+#include "tiff_file.hpp"
+
+namespace affmatch::detail {
+
+/// Reads the no-data value, the place on the ground and EXIF. This leaves the file in another directory.
+void readTags(const TiffFile& tiff, StoredImage& image);
+
+/// Writes the first two.
+void writeTags(const TiffFile& tiff, const Raster& raster);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,89 @@
+#include "dense_field.hpp"
+
+#include <opencv2/imgproc.hpp>
+
+#include "base/parallel.hpp"
+#include "depth_edges.hpp"
+#include "geometry/local_affinity.hpp"
+#include "imaging/no_data.hpp"
+#include "interpolation.hpp"
+#include "refinement.hpp"
+#include "visibility.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr double kMaxSamples = 2.5e6;  // a larger image's field is measured at a coarser step
+constexpr double kMinSharedStep = 0.7;  // samples no closer than this many of the coarser image's pixels
+constexpr float kCoarseNodes = 4;       // between those at which the matches are interpolated
+constexpr double kReachShare = 0.15;    // of the image's side: how far from a match the field is looked for
+constexpr double kMinGreyShare = 0.7;   // of the matches, for grey values to be comparable everywhere
+constexpr int kWideWindow = 6;          // nodes
+constexpr int kNarrowWindow = 4;
+
+double medianZoom(const std::vector<Match>& matches) {
+  std::vector<double> areas;
+  areas.reserve(matches.size());
+  for (const Match& match : matches) areas.push_back(std::abs(match.local.determinant()));
+  const auto middle = areas.begin() + static_cast<std::ptrdiff_t>(areas.size() / 2);
+  std::nth_element(areas.begin(), middle, areas.end());
+  return std::sqrt(*middle);
+}
+
+/// Continues the known nodes smoothly over the others, as departures from the largest region's affinity.
+void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLattice& lattice) {
+  const auto expected = [&](int y, int x) { return overall(lattice.spacing() * Eigen::Vector2d(x, y)).cast<float>().eval(); };
+  std::array departures{cv::Mat1f(known.size()), cv::Mat1f(known.size())};
+  for (int y = 0; y < known.rows; ++y) {
+    for (int x = 0; x < known.cols; ++x) {
+      const Eigen::Vector2f departure = lattice(y, x).point - expected(y, x);
+      std::tie(departures[0](y, x), departures[1](y, x)) = std::pair(departure.x(), departure.y());
+    }
+  }
+  parallelFor(departures.size(), 1, [&](std::size_t axis) { fillHoles(departures[axis], known); });
+  for (int y = 0; y < known.rows; ++y) {
+    for (int x = 0; x < known.cols; ++x) {
+      if (known(y, x) == 0) lattice(y, x) = {expected(y, x) + Eigen::Vector2f(departures[0](y, x), departures[1](y, x)), overall.linear.cast<float>()};
+    }
+  }
+}
+
+}  // namespace
+
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration) {
+  const std::vector<Match>& matches = registration.matches.matches;
+  const double zoom = medianZoom(matches);
+  const double step = std::max({1.0, std::sqrt(fixed.area() / kMaxSamples), kMinSharedStep / zoom});
+  const auto spacing = static_cast<float>(kSamplesPerNode * step);
+  AffineLattice lattice(fixed.size(), kCoarseNodes * spacing, static_cast<float>(std::max(1.0, step * zoom)));
+  interpolateMatches(matches, kReachShare * std::sqrt(fixed.area()), lattice);
+  lattice = lattice.resampled(fixed.size(), spacing);
+
+  const auto grey = std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness == Witness::Grey; });
+  cv::Mat1b known;
+  if (static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size())) {
+    const GreyPair pair(fixed.pyramid(), moving.pyramid(), lattice, zoom);
+    alignNodes(pair, kWideWindow, lattice);
+    moveDepthEdges(pair, lattice);
+    alignNodes(pair, kNarrowWindow, lattice);
+    known = visibleNodes(pair, lattice, matches);
+  } else {
+    known = nodesAmongMatches(lattice, matches);
+  }
+  for (int y = 0; y < known.rows; ++y) {
+    for (int x = 0; x < known.cols; ++x) known(y, x) &= lattice(y, x).isSet() ? 255 : 0;
+  }
+  continueOverGaps(known, registration.matches.regions[0].affinity, lattice);
+
+  parallelFor(fixed.size().height, 16, [&](int y) {
+    for (int x = 0; x < fixed.size().width; ++x) {
+      const Eigen::Vector2f pixel(x, y);
+      const Eigen::Vector2f offset = lattice.at(pixel).point - pixel;
+      registration.field(y, x) = {offset.x(), offset.y()};
+      const Eigen::Vector2f node = pixel / spacing;
+      registration.known(y, x) = known(cvCeil(node.y() - 0.5F), cvCeil(node.x() - 0.5F));
+    }
+  });
+}
+
+}  // namespace affmatch::detail

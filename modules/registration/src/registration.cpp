@@ -1,0 +1,61 @@
+#include "affmatch/registration/registration.hpp"
+
+#include <Eigen/Geometry>
+#include <stdexcept>
+
+#include "base/parallel.hpp"
+#include "dense_field.hpp"
+#include "matching/match_prepared.hpp"
+#include "models/residuals.hpp"
+
+namespace affmatch {
+namespace {
+
+void applyModel(const Eigen::Matrix3d& matrix, Registration& registration) {
+  const double front = matrix.row(2).dot(registration.matches.matches[0].a.centre.homogeneous());
+  detail::parallelFor(registration.field.rows, 16, [&](int y) {
+    for (int x = 0; x < registration.field.cols; ++x) {
+      const Eigen::Vector3d image = matrix * Eigen::Vector3d(x, y, 1);
+      const bool seen = image.z() * front > 0;  // and not past the horizon
+      const Eigen::Vector2d point = seen ? image.hnormalized() : Eigen::Vector2d(-1, -1);
+      registration.field(y, x) = cv::Vec2d(point.x() - x, point.y() - y);
+      registration.known(y, x) = 255;
+    }
+  });
+}
+
+/// A pixel reaches half a pixel past its centre.
+bool shows(const detail::PreparedImage& image, const cv::Point2f& point) {
+  const cv::Point2f corner = point + cv::Point2f(0.5F, 0.5F);
+  if (!cv::Rect2f({}, image.size()).contains(corner)) return false;
+  return image.mask().empty() || image.mask()(cvFloor(corner.y), cvFloor(corner.x)) != 0;
+}
+
+}  // namespace
+
+Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
+                            const cv::Mat& fixedMask, const cv::Mat& movingMask) {
+  if (detail::isEpipolar(options.model)) throw std::invalid_argument("a registration's model must be none, affine or homography");
+  if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
+  const Features a = withImage({}, fixed, fixedMask), b = withImage({}, moving, movingMask);
+  Registration registration{detail::matchPrepared(a, b, options), {}, {}, moving.size()};
+  if (registration.matches.matches.empty()) return registration;
+
+  registration.field.create(fixed.size());
+  registration.known.create(fixed.size());
+  const std::optional<FittedModel>& model = registration.matches.model;
+  if (model) {
+    applyModel(model->matrix, registration);
+  } else {
+    detail::computeDenseField(*a.pixels, *b.pixels, registration);
+    if (!a.pixels->mask().empty()) registration.known.setTo(0, a.pixels->mask() == 0);
+  }
+  detail::parallelFor(fixed.rows, 16, [&](int y) {
+    for (int x = 0; x < fixed.cols; ++x) {
+      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x)))) registration.known(y, x) = 0;
+    }
+  });
+  return registration;
+}
+
+}  // namespace affmatch

@@ -1,0 +1,62 @@
+#include <opencv2/imgproc.hpp>
+
+#include "affmatch/report/report.hpp"
+#include "io/json.hpp"
+#include "picture.hpp"
+#include "report/html.hpp"
+
+namespace affmatch {
+namespace {
+
+constexpr const char* kBody =
+#include "registration_page.html.inc"
+    ;
+constexpr const char* kScript =
+#include "registration_page.js.inc"
+    ;
+
+const cv::Scalar kUnknownTint(160, 40, 255, 130);
+
+cv::Mat coloured(const cv::Mat& values, double least, double most) {
+  cv::Mat levels;
+  const double gain = 255 / std::max(most - least, 1.0);
+  values.convertTo(levels, CV_8U, gain, -gain * least);
+  cv::Mat colours;
+  cv::applyColorMap(levels, colours, cv::COLORMAP_VIRIDIS);
+  return colours;
+}
+
+}  // namespace
+
+std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,
+                               const std::string& fixedName, const std::string& movingName) {
+  const cv::Mat3b below = detail::toPicture(fixed, detail::kMaxPageSide).pixels;
+  const auto reduced = [&](const cv::Mat& image, int method) {
+    cv::Mat small;
+    cv::resize(image, small, below.size(), 0, 0, method);
+    return small;
+  };
+  const cv::Mat warped = warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels).pixels;
+  const cv::Mat known = reduced(registration.known, cv::INTER_NEAREST);
+  std::array<cv::Mat, 2> offsets;
+  cv::split(reduced(registration.field, cv::INTER_NEAREST), offsets.data());
+  cv::Mat size;
+  cv::magnitude(offsets[0], offsets[1], size);
+  double least = 0;
+  double most = 0;
+  cv::minMaxLoc(size, &least, &most, nullptr, nullptr, known);
+  most = std::max(most, least + 1);
+  cv::Mat1f ramp(1, 256);
+  for (int i = 0; i < ramp.cols; ++i) ramp(i) = static_cast<float>(i);
+
+  detail::Json page{{"fixedName", fixedName}, {"movingName", movingName}, {"matches", registration.matches.matches.size()},
+                    {"known", cv::mean(registration.known)[0] / 255}, {"least", least}, {"most", most},
+                    {"warnings", detail::warningsToJson(registration.matches.warnings)},
+                    {"fixed", detail::toDataUrl(below)}, {"warped", detail::toDataUrl(reduced(warped, cv::INTER_AREA))},
+                    {"field", detail::toDataUrl(coloured(size, least, most).setTo(0, known == 0))},
+                    {"unknown", detail::toDataUrl(cv::Mat(below.size(), CV_8UC4, kUnknownTint).setTo(0, known))},
+                    {"colours", detail::toDataUrl(coloured(ramp, 0, 255))}};
+  return detail::htmlPage("affmatch: registration", kBody, detail::toText(page), kScript);
+}
+
+}  // namespace affmatch
