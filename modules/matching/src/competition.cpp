@@ -21,7 +21,6 @@ constexpr std::size_t kMinAligned = 3;
 
 // Nats. Beside a conclusive region, a smaller one is likelier than it would be alone.
 constexpr double kMinWorth = 0;
-constexpr double kMinEpipolarWorth = -12;  // the model needs small regions off the plane, and will tell them from chance
 constexpr double kBasePatchWorth = 1;      // what a patch counts between rivals, however poorly it tells them apart
 
 constexpr double kRivalShare = 0.3;           // of a region's matches: on this much common ground, another is its rival
@@ -42,7 +41,7 @@ class Competition {
       : claims_(claims),
         verifier_(verifier),
         exclusive_(options.competeRegions),
-        minWorth_(isEpipolar(options.model) && !sites.empty() ? kMinEpipolarWorth : kMinWorth),
+        minWorth_(isEpipolar(options.model) && !sites.empty() ? verifier.traits.minEpipolarWorth : kMinWorth),
         settled_(claims.size()),
         sites_(static_cast<double>(sites.size())) {
     if (!sites.empty()) growth_.emplace(claims, verifier, sites);

@@ -11,7 +11,7 @@ namespace affmatch::detail {
 namespace {
 
 // A feature without a partner contradicts nothing: detectors miss half of them.
-constexpr WitnessTraits kTraits{Witness::Descriptors, 3, 1.5, 25, 0};
+constexpr WitnessTraits kTraits{Witness::Descriptors, 3, 1.5, 25, 0, -12};
 
 // The log-likelihood ratio of a true partner to a feature that merely lies there is taken as linear in both measures.
 constexpr double kNatsPerOverlap = 8;

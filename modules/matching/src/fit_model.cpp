@@ -1,17 +1,23 @@
 #include "fit_model.hpp"
 
 #include "affmatch/matching/stages.hpp"
+#include "worth.hpp"
 
 namespace affmatch {
 namespace detail {
 
+constexpr double kLeastTrust = 0.3;  // in a region that may be chance
+
 FitOptions fitOptionsOf(const MatchOptions& options) { return {options.model, maxModelError(options), camerasOf(options)}; }
 
-std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options) {
+std::optional<RobustFit> fitTo(const std::vector<VerifiedMatch>& matches, const MatchOptions& options) {
   const FitOptions fitting = fitOptionsOf(options);
   std::vector<Correspondence> points;
   points.reserve(matches.size());
-  for (const Match& match : matches) points.push_back(undistorted(correspondenceOf(match), fitting.cameras));
+  for (const VerifiedMatch& one : matches) {
+    points.push_back(undistorted(correspondenceOf(one.match), fitting.cameras));
+    points.back().trust = kLeastTrust + (1 - kLeastTrust) * std::clamp(one.regionWorth / kConclusiveWorth, 0.0, 1.0);
+  }
   return fitRobustly(std::move(points), fitting);
 }
 
@@ -24,7 +30,9 @@ Constraint constraintOf(const Eigen::Matrix3d& matrix, const MatchOptions& optio
 std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOptions& options) {
   validate(options);
   if (options.model == Model::None) return std::nullopt;
-  const std::optional<detail::RobustFit> fit = detail::fitTo(matches, options);
+  std::vector<detail::VerifiedMatch> trusted(matches.size());
+  for (std::size_t i = 0; i < matches.size(); ++i) std::tie(trusted[i].match, trusted[i].regionWorth) = std::pair(matches[i], detail::kConclusiveWorth);
+  const std::optional<detail::RobustFit> fit = detail::fitTo(trusted, options);
   if (!fit) return std::nullopt;
   Box inA{matches[0].a.centre, matches[0].a.centre}, inB{matches[0].b.centre, matches[0].b.centre};
   for (const Match& m : matches) {

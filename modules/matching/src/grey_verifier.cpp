@@ -8,7 +8,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kTraits{Witness::Grey, 6, 3, 5, 1};
+constexpr WitnessTraits kTraits{Witness::Grey, 6, 3, 5, 1, -12};
 
 // A detected match has its descriptors to speak for it as well.
 constexpr double kMinDetectedCorrelation = 0.75;

@@ -38,7 +38,7 @@ Constraint constraintOf(const Eigen::Matrix3d& matrix, const PairState& pair) {
 /// Fits the model, and keeps only what obeys it: nothing, if there is none.
 std::optional<RobustFit> fitAndFilter(PairState& pair) {
   return pair.timer.run("model", 0.8, [&] {
-    std::optional<RobustFit> fit = fitTo(matchesOf(pair.matches), pair.options);
+    std::optional<RobustFit> fit = fitTo(pair.matches, pair.options);
     pair.matches = fit ? obeying(pair.matches, constraintOf(fit->model.matrix, pair)) : std::vector<VerifiedMatch>();
     return fit;
   });

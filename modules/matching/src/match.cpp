@@ -60,6 +60,13 @@ MatchResult detectAndMatch(const Features& a, const Features& b, const MatchOpti
 
 }  // namespace
 
+MatchResult matchFromSeeds(const Features& a, const Features& b, const std::vector<Match>& seeds, const MatchOptions& options) {
+  StageTimer timer(options.progress);
+  PairState pair(a, b, options, timer);
+  pair.judge(pair.selection.firstWitness(), seeds);
+  return timer.finish(pair.isTrusted() && !mayHaveFixedContent(pair) ? conclude(pair) : matchPair(a, b, options, timer));
+}
+
 MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options) {
   validate(options);
   StageTimer timer(options.progress);

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "affmatch/matching/result.hpp"
+#include "matching/region_summary.hpp"
 
 namespace affmatch::detail {
 
@@ -23,8 +23,5 @@ std::map<int, int> renumberRegions(std::vector<Match>& matches);
 void appendRegions(const std::vector<Match>& more, std::vector<Match>& matches);
 
 std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified);
-
-/// The matches must be sorted by region.
-std::vector<Region> summariseRegions(const std::vector<Match>& matches);
 
 }  // namespace affmatch::detail

@@ -7,17 +7,17 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kTraits{Witness::Structure, 11, 10, 4, 1};
+constexpr WitnessTraits kTraits{Witness::Structure, 11, 10, 4, 1, -8};
 
-constexpr double kUsualSide = 250;  // samples across the smaller image
+constexpr double kUsualSide = 320;  // samples across the smaller image
 constexpr double kFineShare = 0.7;  // of the usual step
 constexpr double kMinCorrelation = 0.15;
 constexpr double kMinCoreCorrelation = 0.05;
 constexpr double kMaxUncertainty = 1.2;  // samples
 constexpr double kMaxTravel = 4;         // samples
 constexpr double kFinerTravel = 2.2;     // samples of a finer block, by which it may move the match
-constexpr double kNatsPerLead = 30;      // half the independent values in a block
-constexpr double kBestOverMean = 1.15;  // of chance peaks: a false region was chosen for being the best of many
+constexpr double kNatsPerLead = 42;      // half the independent values in a block
+constexpr double kBestOverMean = 1.2;  // of chance peaks: a false region was chosen for being the best of many
 constexpr double kMaxWorth = 12;         // nats; edges are too alike for one block to say more
 constexpr int kSamplesPerCell = 6;
 constexpr double kMinEdge = 0.05;  // |z| at a site

@@ -32,6 +32,8 @@ struct WitnessTraits {
   double axesLength;             ///< A match's own affinity counts as points this many samples from it.
   std::size_t attemptsPerMatch;  ///< What a growth earns with each match.
   double contradictionCost;      ///< Nats, for each separate patch.
+  /// Nats. An epipolar model needs small regions off the plane, and will itself tell them from chance.
+  double minEpipolarWorth;
 };
 
 /// Decides whether a proposed match from the anchor to the target is one, and puts it in its exact place.

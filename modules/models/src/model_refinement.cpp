@@ -53,7 +53,7 @@ Directions constrain(Model kind, Eigen::Matrix3d& matrix) {
 }
 
 /// Between a vote for each match, which a small textured part would win, and one for each independent observation.
-double voiceOf(const Correspondence& c) { return std::sqrt(std::sqrt(c.share)); }
+double voiceOf(const Correspondence& c) { return c.trust * std::sqrt(std::sqrt(c.share)); }
 
 double tukeyWeight(double squaredError, double scale) {
   return square(std::max(0.0, 1 - squaredError / square(scale)));

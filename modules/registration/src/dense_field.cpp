@@ -13,13 +13,13 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kMaxSamples = 2.5e6;  // a larger image's field is measured at a coarser step
+constexpr double kMaxSamples = 1e6;  // a larger image's field is measured at a coarser step
 constexpr double kMinSharedStep = 0.7;  // samples no closer than this many of the coarser image's pixels
 constexpr float kCoarseNodes = 4;       // between those at which the matches are interpolated
 constexpr double kReachShare = 0.15;    // of the image's side: how far from a match the field is looked for
 constexpr double kMinGreyShare = 0.7;   // of the matches, for grey values to be comparable everywhere
-constexpr int kWideWindow = 6;          // nodes
-constexpr int kNarrowWindow = 4;
+constexpr int kWideWindow = 10;          // nodes
+constexpr int kNarrowWindow = 7;
 
 double medianZoom(const std::vector<Match>& matches) {
   std::vector<double> areas;

@@ -12,8 +12,8 @@ constexpr int kSide = 8;  // samples; centred on a node's own two
 constexpr std::array kStrides{12, 6, 3, 1};  // nodes
 constexpr float kLikeGrey = 0.05F;    // of the grey range: a sample so unlike the middle likely lies on another surface
 constexpr float kNoise = 0.006F;
-constexpr float kGoodEnough = 0.03F;  // a cost below this needs no rival
-constexpr float kMargin = 0.8F;       // of the cost; a rival must be clearly better
+constexpr float kGoodEnough = 0.05;  // a cost below this needs no rival
+constexpr float kMargin = 0.7;       // of the cost; a rival must be clearly better
 
 using Patch = Eigen::Array<float, kSide * kSide, 1>;
 

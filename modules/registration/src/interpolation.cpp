@@ -7,7 +7,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr std::size_t kNeighbours = 14;
+constexpr std::size_t kNeighbours = 18;
 constexpr std::size_t kLooseNeighbours = 36;  // of matches on structure, which need more to average their noise out
 constexpr double kMatchesPerCell = 4;
 // In shared pixels.

@@ -11,7 +11,7 @@ namespace {
 
 constexpr int kMeanBox = 9;             // samples; brightness may change over more than this
 constexpr float kNoise = 0.004F;        // of the grey range
-constexpr float kStiffness = 0.12F;     // the weight of staying put, for each unit of unexplained variance
+constexpr float kStiffness = 0.4;     // the weight of staying put, for each unit of unexplained variance
 constexpr float kMaxChange = 0.7F;      // samples
 constexpr float kMinCorrelation = 0.6F;
 

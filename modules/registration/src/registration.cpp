@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "dense_field.hpp"
+#include "gaps.hpp"
 #include "matching/match_prepared.hpp"
 #include "models/residuals.hpp"
 
@@ -47,6 +48,7 @@ Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const M
   if (model) {
     applyModel(model->matrix, registration);
   } else {
+    detail::matchInGaps(a, b, registration.matches);
     detail::computeDenseField(*a.pixels, *b.pixels, registration);
     if (!a.pixels->mask().empty()) registration.known.setTo(0, a.pixels->mask() == 0);
   }

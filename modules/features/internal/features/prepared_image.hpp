@@ -3,6 +3,7 @@
 #include <array>
 #include <mutex>
 #include <vector>
+#include <opencv2/core.hpp>
 #include <optional>
 
 #include "affmatch/features/detect.hpp"
@@ -17,6 +18,9 @@ namespace affmatch::detail {
 class PreparedImage {
  public:
   explicit PreparedImage(const GreyImage& image) : image_(image), pyramid_(image.pixels) {}
+  /// The same pixels and scale space, within a further mask.
+  PreparedImage(const PreparedImage& whole, const cv::Mat1b& inside)
+      : image_{whole.image_.pixels, whole.mask().empty() ? inside : cv::Mat1b(inside & whole.mask()), whole.image_.colour}, pyramid_(whole.pyramid_) {}
 
   const GreyImage& image() const { return image_; }
   const Pyramid& pyramid() const { return pyramid_; }

@@ -15,6 +15,7 @@ struct Correspondence {
   int region = 0;
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of b.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affinity around it.
+  double trust = 1;                                      ///< How likely it is to be no look-alike.
   double share = 1;                                      ///< Of one independent observation; neighbours err alike.
 };
 
