@@ -1,5 +1,7 @@
 #include <iostream>
 
+#include "affmatch/io/files.hpp"
+#include "affmatch/report/report.hpp"
 #include "commands.hpp"
 #include "console.hpp"
 
@@ -17,12 +19,11 @@ void runBatch(const BatchArguments& arguments) {
     progress.clear();
     printProblem("skipped " + problem);
   };
+  checkOutputs({arguments.report, arguments.database}, {arguments.pairList});
   const CollectionSummary summary = matchCollection(arguments.folder, arguments.database, options);
   progress.clear();
-  std::cout << "images   " << summary.images << " added, " << summary.skippedImages << " skipped\n"
-            << "pairs    " << summary.pairs << " tried, " << summary.matchedPairs << " with matches, "
-            << summary.earlierPairs << " done before\n"
-            << "matches  " << summary.matches << '\n';
+  std::cout << describe(summary);
+  if (!arguments.report.empty()) writeFile(arguments.report, collectionReport(arguments.folder, summary));
 }
 
 }  // namespace affmatch::cli

@@ -72,7 +72,7 @@ struct BenchmarkArguments {
 void runBenchmark(const BenchmarkArguments& arguments);
 
 struct BatchArguments {
-  std::string folder, pairList, database;
+  std::string folder, pairList, database, report;
   CollectionOptions options;
 };
 void runBatch(const BatchArguments& arguments);

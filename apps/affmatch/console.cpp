@@ -15,13 +15,6 @@ constexpr const char* kClearLine = "\r\x1b[K";
 
 }  // namespace
 
-std::string printable(std::string text) {
-  while (!text.empty() && text.back() == '\n') text.pop_back();
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == '\x7f'; }, '?');
-  return text;
-}
-
 void printProblem(const std::string& message) { std::cerr << "affmatch: " << printable(message) << '\n'; }
 
 std::string outputPath(const std::string& name) { return name == "-" ? "" : name; }

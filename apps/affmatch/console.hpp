@@ -3,10 +3,11 @@
 #include <cstddef>
 #include <string>
 
+#include "files/read_file.hpp"
+
 namespace affmatch::cli {
 
-/// With control characters replaced, so that a file's name cannot break the line or drive the terminal.
-std::string printable(std::string text);
+using detail::printable;
 
 /// One line on standard error, after the program's name.
 void printProblem(const std::string& message);

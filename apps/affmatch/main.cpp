@@ -197,9 +197,9 @@ void addBatch(CLI::App& app, BatchArguments& a) {
   c.add_option("FOLDER", a.folder, "The images, in it or below it")->required();
   addFile(c, "--colmap-database", a.database, "Made, or added to; a stopped run resumes")->required();
   CLI::Option* list = addFile(c, "--pairs", a.pairList, "Match only these: two image names a line");
-  c.add_option("--window", a.options.window, "Match each image only with the next so many")
-      ->check(kAtLeastOne)
-      ->excludes(list);
+  CLI::Option* window = c.add_option("--window", a.options.window, "Match each image only with the next so many")->check(kAtLeastOne)->excludes(list);
+  c.add_flag("--all-pairs", a.options.allPairs, "Try every pair, however many images there are")->excludes(list, window);
+  addFile(c, "--report", a.report, "Write an HTML page with the graph of images");
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
   c.add_option("--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");

@@ -1,113 +1,180 @@
 #include "affmatch/collections/collection.hpp"
 
-#include <map>
-#include <set>
-
-#include "affmatch/io/files.hpp"
 #include "base/parallel.hpp"
-#include "collections/plan.hpp"
-#include "collections/tasks.hpp"
+#include "disjoint_sets.hpp"
+#include "extraction.hpp"
 #include "features/report_progress.hpp"
+#include "files/read_file.hpp"
+#include "io/folders.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
+#include "loops.hpp"
+#include "pair_search.hpp"
+#include "retrieval.hpp"
+#include "track_building.hpp"
 
 namespace affmatch {
+namespace detail {
 namespace {
 
-using detail::CollectionPlan;
-using Pair = CollectionPlan::Pair;
+namespace fs = std::filesystem;
 
-constexpr double kExtractionShare = 0.1;    // of the work, for progress reports
-constexpr std::size_t kPairsPerThread = 2;  // between two writes to the database
+using NamePairs = std::vector<std::pair<std::string, std::string>>;
 
-/// The images of the current two blocks, with their pixels.
-class ImageCache {
- public:
-  ImageCache(const std::filesystem::path& folder, CollectionPlan& plan, const CollectionOptions& options)
-      : folder_(folder), plan_(plan), options_(options) {}
+constexpr std::size_t kMinMatches = 15;  // COLMAP's least
+constexpr std::size_t kTasksPerThread = 8;
 
-  /// Holds just the images of these pairs, except those that cannot be read.
-  void holdFor(const std::vector<Pair>& pairs) {
-    std::map<std::int64_t, Features> kept;
-    std::set<std::int64_t> missing;
-    for (const Pair& pair : pairs) {
-      for (const std::int64_t id : {pair.first, pair.second}) {
-        if (auto node = held_.extract(id)) kept.insert(std::move(node));
-        if (kept.count(id) == 0 && unreadable_.count(id) == 0) missing.insert(id);
-      }
-    }
-    held_ = std::move(kept);
-    for (const std::int64_t id : missing) {
-      const detail::ImageRecord record = plan_.image(id);
-      try {
-        held_[id] = detail::prepareImage(folder_, record, options_);
-      } catch (const FileError& error) {
-        unreadable_.insert(id);
-        plan_.skipImage(error.what());
-      }
-    }
+/// The images to take, and the pairs of a list. It throws before the database is touched.
+std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<std::string>& names, const fs::path& folder, const fs::path& database, const CollectionOptions& options) {
+  if (options.window < 0 || options.maxRegions < 0) throw std::invalid_argument("the window and the number of regions must not be negative");
+  if ((options.window > 0 ? 1 : 0) + (options.pairList.empty() ? 0 : 1) + (options.allPairs ? 1 : 0) > 1) {
+    throw std::invalid_argument("give a window or a pair list or all pairs, not two of them");
   }
+  if (names.empty()) throw FileError(folder, "there are no images in the folder");
+  std::vector<fs::path> inputs{options.pairList};
+  for (const std::string& name : names) inputs.push_back(folder / name);
+  checkOutputs({database}, inputs);
+  if (options.pairList.empty()) return {names, {}};
+  std::set<std::string> needed;
+  NamePairs pairs;
+  for (const auto& [a, b] : namingFile(options.pairList, [&] { return parsePairList(readText(options.pairList), names, folder); })) {
+    pairs.emplace_back(names[a], names[b]);
+    needed.insert({names[a], names[b]});
+  }
+  return {{needed.begin(), needed.end()}, pairs};
+}
 
-  const Features* find(std::int64_t id) const { return held_.count(id) > 0 ? &held_.at(id) : nullptr; }
+std::optional<std::set<Pair>> namedPairs(const NamePairs& listed, const CollectionState& state) {
+  if (listed.empty() && state.options.window == 0) return std::nullopt;
+  std::set<Pair> pairs;
+  const std::vector<int> order = byName(state.images);
+  std::map<std::string, int> indices;
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    indices[state.images[order[i]].name] = order[i];
+    for (std::size_t j = i + 1; j < order.size() && j - i <= static_cast<std::size_t>(state.options.window); ++j) pairs.insert(std::minmax(order[i], order[j]));
+  }
+  for (const auto& [a, b] : listed) {
+    if (a != b && indices.count(a) + indices.count(b) == 2) pairs.insert(std::minmax(indices[a], indices[b]));
+  }
+  return pairs;
+}
 
- private:
-  const std::filesystem::path& folder_;
-  CollectionPlan& plan_;
-  const CollectionOptions& options_;
-  std::map<std::int64_t, Features> held_;
-  std::set<std::int64_t> unreadable_;
-};
+/// The fresh links, without those that contradict the rest.
+std::map<Pair, Link> soundLinks(const std::map<Pair, Link>& fresh, CollectionState& state) {
+  const std::set<Pair> lookAlikes = findLookAlikes(state.byIndices(state.journal.links()), state.imageCount());
+  std::map<Pair, Link> links;
+  for (const auto& [pair, link] : fresh) {
+    state.summary.lookAlikePairs += lookAlikes.count(pair);
+    if (link.matches > 0 && lookAlikes.count(pair) == 0) links[pair] = link;
+  }
+  return links;
+}
 
-void extractImages(const std::filesystem::path& folder, CollectionPlan& plan, const CollectionOptions& options) {
-  const std::vector<std::string> names = plan.pendingImages();
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    detail::reportProgress(options.progress, "images",
-                           kExtractionShare * static_cast<double>(i) / static_cast<double>(names.size()));
-    std::optional<detail::ImageRecord> record;
-    try {
-      record = detail::extractImage(folder, names[i], options);
-    } catch (const FileError& error) {
-      plan.skipImage(error.what());
+void writeKeypoints(const TrackedCollection& tracked, CollectionState& state) {
+  for (std::size_t first = 0; first < state.images.size(); first += state.batchSize) {
+    std::vector<DescribeTask> tasks;
+    for (std::size_t i = first; i < std::min(first + state.batchSize, state.images.size()); ++i) tasks.push_back({state.fileOf(state.images[i].name), tracked.keypoints[i].added()});
+    const auto outcomes = runTasks(state.executor, tasks);
+    for (std::size_t i = 0; i < tasks.size(); ++i) {
+      const KeypointSet& keypoints = tracked.keypoints[first + i];
+      const ImageId id = state.images[first + i].id;
+      if (!outcomes[i].problem.empty()) throw std::runtime_error(outcomes[i].problem);
+      if (state.colmap.keypoints(id).value_or(std::vector<Place>()).size() != keypoints.storedCount()) {
+        throw FileError(state.sqlite.path(), "another program has added keypoints meanwhile; run this again");
+      }
+      if (keypoints.isExtensible()) state.colmap.appendKeypoints(id, tasks[i].frames, outcomes[i].result);
     }
-    if (record) plan.addImage(*record);
   }
 }
 
-void matchPairs(const std::filesystem::path& folder, CollectionPlan& plan, const CollectionOptions& options) {
-  const auto blockSize = static_cast<std::int64_t>(plan.blockSize());
-  const std::vector<Pair> pairs = plan.pendingPairs(blockSize);
-  const std::size_t batchSize = kPairsPerThread * std::max(1, cv::getNumThreads());
-  ImageCache cache(folder, plan, options);
-  for (auto first = pairs.begin(); first != pairs.end();) {
-    const auto last = std::find_if(first, pairs.end(), [&](const Pair& pair) {
-      return pair.first / blockSize != first->first / blockSize || pair.second / blockSize != first->second / blockSize;
-    });
-    cache.holdFor({first, last});
-    while (first != last) {
-      const double done = static_cast<double>(first - pairs.begin()) / static_cast<double>(pairs.size());
-      detail::reportProgress(options.progress, "pairs", kExtractionShare + (1 - kExtractionShare) * done);
-      const Pair* const batch = &*first;
-      std::vector<std::optional<detail::PairRecord>> records(std::min<std::size_t>(batchSize, last - first));
-      detail::parallelFor(records.size(), 1, [&](std::size_t i) {
-        const Features* const a = cache.find(batch[i].first);
-        const Features* const b = cache.find(batch[i].second);
-        if (a != nullptr && b != nullptr) records[i] = detail::matchPair(*a, *b, options);
-      });
-      for (const auto& record : records) {
-        if (record) plan.addPair(*first, *record);
-        ++first;
-      }
-    }
+void writePairs(const std::map<Pair, Link>& fresh, TrackedCollection& tracked, CollectionState& state) {
+  const auto written = state.byIndices(state.colmap.matchCounts());
+  for (const auto& [pair, link] : fresh) {
+    if (written.count(pair) > 0) continue;
+    IndexPairs matches = std::move(tracked.matches[pair]);
+    if (matches.size() < kMinMatches) matches.clear();
+    state.colmap.addPair(state.idsOf(pair), matches, link);
+    state.journal.forgetTies(state.idsOf(pair));
+    ++state.summary.pairs;
+    state.summary.matchedPairs += matches.empty() ? 0 : 1;
+    state.summary.matches += matches.size();
   }
+  state.summary.tracks = tracked.tracks;
+}
+
+void describeGraph(CollectionState& state) {
+  CollectionSummary& summary = state.summary;
+  DisjointSets sets(state.images.size());
+  for (const auto& [pair, count] : state.byIndices(state.colmap.matchCounts())) {
+    if (count == 0) continue;
+    summary.ties.push_back({pair.first, pair.second, count});
+    sets.join(pair.first, pair.second);
+  }
+  std::map<int, std::vector<int>> pieces;
+  for (int i = 0; i < state.imageCount(); ++i) {
+    summary.names.push_back(state.images[i].name);
+    pieces[sets.rootOf(i)].push_back(i);
+  }
+  for (const auto& [root, piece] : pieces) summary.pieces.push_back(piece);
+  std::stable_sort(summary.pieces.begin(), summary.pieces.end(), [](const auto& p, const auto& q) { return p.size() > q.size(); });
+}
+
+void noteVoidOptions(CollectionState& state) {
+  const std::size_t earlier = state.images.size() - state.summary.images;
+  const auto note = [&](bool given, const std::string& option) {
+    if (given && earlier > 0) state.summary.notes.push_back(option + " has no effect on the images that the database already had (" + std::to_string(earlier) + ")");
+  };
+  note(state.options.maxRegions > 0, "--max-regions");
+  note(state.options.singleCamera, "--single-camera");
+  note(state.options.preset != Preset::Default, "--preset");
 }
 
 }  // namespace
 
-CollectionSummary matchCollection(const std::filesystem::path& folder, const std::filesystem::path& database,
-                                  const CollectionOptions& options) {
-  CollectionPlan plan(folder, database, options);
-  extractImages(folder, plan, options);
-  matchPairs(folder, plan, options);
-  detail::reportProgress(options.progress, "done", 1);
-  return plan.summary();
+CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const fs::path& folder, const fs::path& database, const CollectionOptions& options) {
+  const ImageListing listing = listImages(folder);
+  const auto [names, listed] = checkedInputs(listing.images, folder, database, options);
+  CollectionState state{executor, batchSize, folder, options, Sqlite(database)};
+  for (const std::string& name : listing.passedOver) state.summary.notes.push_back(name + " looks like an image, but its format is not supported");
+  state.sqlite.transaction([&] {
+    state.journal.createTables();
+    state.colmap.createTables();
+  });
+  extractImages(names, state);
+  if (state.images.empty()) throw FileError(folder, "none of its images can be read");
+  noteVoidOptions(state);
+
+  const std::map<Pair, Link> fresh = searchPairs(namedPairs(listed, state), state);
+  TrackedCollection tracked = buildTracks(soundLinks(fresh, state), state);
+  state.sqlite.transaction([&] {
+    writeKeypoints(tracked, state);
+    writePairs(fresh, tracked, state);
+  });
+  describeGraph(state);
+  reportProgress(options.progress, "done", 1);
+  return state.summary;
+}
+
+}  // namespace detail
+
+CollectionSummary matchCollection(const std::filesystem::path& folder, const std::filesystem::path& database, const CollectionOptions& options) {
+  const detail::Worker worker;
+  const auto onThreads = [&](const std::vector<std::string>& tasks) {
+    std::vector<std::string> outcomes(tasks.size());
+    std::vector<std::exception_ptr> errors(tasks.size());  // some of OpenCV's thread pools would lose their type
+    detail::parallelFor(tasks.size(), 1, [&](std::size_t i) {
+      try {
+        outcomes[i] = worker.run(tasks[i]);
+      } catch (...) {
+        errors[i] = std::current_exception();
+      }
+    });
+    for (const std::exception_ptr& error : errors) {
+      if (error) std::rethrow_exception(error);
+    }
+    return outcomes;
+  };
+  return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * std::max(1, cv::getNumThreads()), folder, database, options);
 }
 
 }  // namespace affmatch

@@ -1,26 +1,22 @@
-#include "collections/colmap_database.hpp"
-
-#include <cstring>
+#include "colmap_database.hpp"
 
 #include "affmatch/io/files.hpp"
-#include "base/numeric.hpp"
+#include "features/patch_kernels.hpp"
+#include "io/text.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr std::int64_t kFormat = 1;  // of our two tables
 constexpr std::int64_t kMaxImageId = 2147483647;
 constexpr std::int64_t kSimpleRadialModel = 2;
-constexpr std::int64_t kDescriptorBytes = 128;
-constexpr int kAffineColumns = 6;
-constexpr int kSimilarityColumns = 4;
-constexpr int kUncalibrated = 3;
-constexpr int kPlanarOrPanoramic = 6;
-constexpr double kFocalLengthGuess = 1.2;  // of the longer side; COLMAP's own
-constexpr double kFirstPixel = 0.5;        // where COLMAP puts its centre
-constexpr double kPointScale = 2;          // pixels, for another program's keypoints that have none
+constexpr std::int64_t kAffineColumns = 6;
+constexpr std::int64_t kSimilarityColumns = 4;
+constexpr std::int64_t kUncalibrated = 3;
+constexpr std::int64_t kPlanarOrPanoramic = 6;
+constexpr float kFirstPixel = 0.5;  // where COLMAP puts its centre
+constexpr double kPointScale = 2;   // pixels, for another program's keypoints that have none
 
-// COLMAP 3.8's tables, which later versions migrate; and ours, which say what we extracted.
+// COLMAP 3.8's tables, which later versions migrate; and the one in which those look for GPS.
 constexpr const char* kSchema = R"(
 CREATE TABLE IF NOT EXISTS cameras (camera_id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, model INTEGER NOT NULL,
   width INTEGER NOT NULL, height INTEGER NOT NULL, params BLOB, prior_focal_length INTEGER NOT NULL);
@@ -37,166 +33,134 @@ CREATE TABLE IF NOT EXISTS matches (pair_id INTEGER PRIMARY KEY NOT NULL, rows I
   data BLOB);
 CREATE TABLE IF NOT EXISTS two_view_geometries (pair_id INTEGER PRIMARY KEY NOT NULL, rows INTEGER NOT NULL,
   cols INTEGER NOT NULL, data BLOB, config INTEGER NOT NULL, F BLOB, E BLOB, H BLOB, qvec BLOB, tvec BLOB);
-CREATE TABLE IF NOT EXISTS affmatch_format (version INTEGER NOT NULL);
-CREATE TABLE IF NOT EXISTS affmatch_images (image_id INTEGER PRIMARY KEY NOT NULL, camera TEXT NOT NULL,
+CREATE TABLE IF NOT EXISTS pose_priors (image_id INTEGER PRIMARY KEY NOT NULL, position BLOB,
+  coordinate_system INTEGER NOT NULL, position_covariance BLOB,
   FOREIGN KEY(image_id) REFERENCES images(image_id) ON DELETE CASCADE);
 )";
 
-template <class T>
-std::string toBytes(const T* values, std::size_t count) {
-  return std::string(blobOf(values, count).bytes);
-}
-
-std::string matrixBytes(const Eigen::Matrix3d& matrix) {
-  const Eigen::Matrix3d rowMajor = matrix.transpose();
-  return toBytes(rowMajor.data(), rowMajor.size());
-}
-
 Eigen::Matrix3d shiftBy(double offset) { return (Eigen::Matrix3d() << 1, 0, offset, 0, 1, offset, 0, 0, 1).finished(); }
-
-std::int64_t pairId(std::int64_t first, std::int64_t second) { return kMaxImageId * first + second; }
-
-std::int64_t rowsIn(const std::string& blob, std::size_t rowBytes) {
-  return static_cast<std::int64_t>(blob.size() / rowBytes);
-}
 
 }  // namespace
 
-void storeFeatures(const Features& features, ImageRecord& record) {
-  std::vector<float> values;
-  for (const auto& [centre, axes] : features.frames) {
-    for (const double value :
-         {centre.x() + kFirstPixel, centre.y() + kFirstPixel, axes(0, 0), axes(0, 1), axes(1, 0), axes(1, 1)}) {
-      values.push_back(static_cast<float>(value));
+std::int64_t pairId(const IdPair& pair) { return kMaxImageId * pair.first + pair.second; }
+
+IdPair pairOf(std::int64_t id) { return {id / kMaxImageId, id % kMaxImageId}; }
+
+void ColmapDatabase::createTables() { sqlite_.execute(kSchema); }
+
+std::map<std::string, ImageId> ColmapDatabase::imageIds() {
+  std::map<std::string, ImageId> ids;
+  for (const Sqlite::Row& row : sqlite_.query("SELECT name, image_id FROM images")) ids[row[0]] = std::stoll(row[1]);
+  return ids;
+}
+
+std::int64_t ColmapDatabase::cameraOf(ImageId image) { return sqlite_.integer("SELECT camera_id FROM images WHERE image_id = ?", {image}); }
+
+std::array<std::int64_t, 2> ColmapDatabase::sizeOf(ImageId image) {
+  return {sqlite_.integer("SELECT width FROM cameras WHERE camera_id = ?", {cameraOf(image)}), sqlite_.integer("SELECT height FROM cameras WHERE camera_id = ?", {cameraOf(image)})};
+}
+
+ImageId ColmapDatabase::addImage(const std::string& name, const ImageFacts& facts, std::optional<std::int64_t> camera) {
+  if (!camera) {
+    const std::array parameters{facts.likelyFocalLength(), facts.width / 2.0, facts.height / 2.0, 0.0};
+    sqlite_.query("INSERT INTO cameras (model, width, height, params, prior_focal_length) VALUES (?, ?, ?, ?, ?)",
+                  {kSimpleRadialModel, facts.width, facts.height, blobOf(parameters.data(), parameters.size()), std::int64_t{facts.focalLength > 0}});
+    camera = sqlite_.lastRowId();
+  }
+  sqlite_.query("INSERT INTO images (name, camera_id) VALUES (?, ?)", {name, *camera});
+  const ImageId image = sqlite_.lastRowId();
+  addFrame(image, *camera);
+  if (facts.position.size() == 3) addPosition(image, *camera, facts.position);
+  return image;
+}
+
+/// Since 3.12, either every image has a frame or none has.
+void ColmapDatabase::addFrame(ImageId image, std::int64_t camera) {
+  if (!sqlite_.hasColumn("frames", "frame_id")) return;
+  if (sqlite_.integer("SELECT count(*) FROM frames") == 0 && sqlite_.integer("SELECT count(*) FROM images") > 1) return;
+  std::int64_t rig = sqlite_.integer("SELECT rig_id FROM rigs WHERE ref_sensor_id = ? AND ref_sensor_type = 0", {camera}, -1);
+  if (rig < 0) {
+    sqlite_.query("INSERT INTO rigs (ref_sensor_id, ref_sensor_type) VALUES (?, 0)", {camera});
+    rig = sqlite_.lastRowId();
+  }
+  sqlite_.query("INSERT INTO frames (rig_id) VALUES (?)", {rig});
+  sqlite_.query("INSERT INTO frame_data (frame_id, data_id, sensor_id, sensor_type) VALUES (?, ?, ?, 0)", {sqlite_.lastRowId(), image, camera});
+}
+
+void ColmapDatabase::addPosition(ImageId image, std::int64_t camera, const std::vector<double>& position) {
+  if (sqlite_.hasColumn("images", "prior_tx")) {
+    sqlite_.query("UPDATE images SET prior_tx = ?, prior_ty = ?, prior_tz = ? WHERE image_id = ?",
+                  {formatNumber(position[0]), formatNumber(position[1]), formatNumber(position[2]), image});
+  }
+  const std::vector<double> unknown(9, std::numeric_limits<double>::quiet_NaN());
+  const Blob place = blobOf(position.data(), position.size()), covariance = blobOf(unknown.data(), unknown.size());
+  if (sqlite_.hasColumn("pose_priors", "corr_data_id")) {
+    sqlite_.query("INSERT INTO pose_priors (corr_data_id, corr_sensor_id, corr_sensor_type, position, position_covariance, gravity, "
+                  "coordinate_system) VALUES (?, ?, 0, ?, ?, ?, 0)", {image, camera, place, covariance, blobOf(unknown.data(), 3)});
+    return;
+  }
+  sqlite_.query("INSERT INTO pose_priors (image_id, position, coordinate_system) VALUES (?, ?, 0)", {image, place});
+  if (sqlite_.hasColumn("pose_priors", "position_covariance")) sqlite_.query("UPDATE pose_priors SET position_covariance = ? WHERE image_id = ?", {covariance, image});
+}
+
+std::optional<std::vector<Place>> ColmapDatabase::keypoints(ImageId image) {
+  const auto rows = sqlite_.query("SELECT cols, data FROM keypoints WHERE image_id = ?", {image});
+  if (rows.empty()) return std::nullopt;
+  const std::int64_t columns = std::strtoll(rows[0][0].c_str(), nullptr, 10);
+  const std::vector<float> values = valuesIn<float>(rows[0][1]);
+  if (!values.empty() && columns != 2 && columns != kSimilarityColumns && columns != kAffineColumns) {
+    throw FileError(sqlite_.path(), "the keypoints of image " + std::to_string(image) + " have " + rows[0][0] + " columns");
+  }
+  std::vector<Place> places;
+  for (std::size_t at = 0; at < values.size() && at + columns <= values.size(); at += columns) {
+    const float* const v = &values[at];
+    Place& place = places.emplace_back(Place::of({{v[0] - kFirstPixel, v[1] - kFirstPixel}, kPointScale * Eigen::Matrix2d::Identity()}));
+    if (columns == kAffineColumns) std::copy_n(v + 2, place.axes.size(), place.axes.begin());
+    if (!place.point().allFinite()) throw FileError(sqlite_.path(), "a keypoint of image " + std::to_string(image) + " is not finite");
+  }
+  return places;
+}
+
+void ColmapDatabase::appendKeypoints(ImageId image, const std::vector<Place>& keypoints, const std::string& descriptors) {
+  std::vector<Place> shifted = keypoints;
+  for (Place& place : shifted) place.centre = {place.centre[0] + kFirstPixel, place.centre[1] + kFirstPixel};
+  const auto append = [&](const std::string& table, std::int64_t columns, std::string_view more) {
+    const auto old = sqlite_.query("SELECT data FROM " + table + " WHERE image_id = ?", {image});
+    const bool typed = sqlite_.hasColumn(table, "type");  // since version 4; 0 is SIFT
+    if (old.empty()) {
+      sqlite_.query("INSERT INTO " + table + (typed ? " (type, " : " (") + "image_id, rows, cols) VALUES (" + (typed ? "0, " : "") + "?, 0, ?)", {image, columns});
     }
-  }
-  record.keypointColumns = kAffineColumns;
-  record.keypoints = toBytes(values.data(), values.size());
-  record.descriptors = toBytes(features.descriptors.data, features.descriptors.total());
+    const std::string data = std::string(old.empty() ? "" : old[0][0]).append(more);
+    sqlite_.query("UPDATE " + table + " SET rows = rows + ?, data = ? WHERE image_id = ?", {static_cast<std::int64_t>(keypoints.size()), Blob{data}, image});
+  };
+  append("keypoints", kAffineColumns, blobOf(shifted.data(), shifted.size()).bytes);
+  append("descriptors", kDescriptorLength, descriptors);
 }
 
-Features loadFeatures(const ImageRecord& record) {
-  Features features;
-  features.imageSize = {record.width, record.height};
-  const int columns = record.keypointColumns;
-  if (!record.keypoints.empty() && columns != 2 && columns != kSimilarityColumns && columns != kAffineColumns) {
-    throw std::runtime_error("its keypoints in the database have " + std::to_string(columns) + " columns");
-  }
-  const std::size_t rowBytes = sizeof(float) * columns;
-  for (std::size_t at = 0; at < record.keypoints.size() && at + rowBytes <= record.keypoints.size(); at += rowBytes) {
-    std::array<float, kAffineColumns> v{0, 0, kPointScale};
-    std::memcpy(v.data(), &record.keypoints[at], rowBytes);
-    features.frames.push_back({{v[0] - kFirstPixel, v[1] - kFirstPixel},
-                               columns == kAffineColumns ? (Eigen::Matrix2d() << v[2], v[3], v[4], v[5]).finished()
-                                                         : Eigen::Matrix2d(v[2] * rotationBy(v[3]))});
-  }
-  if (!record.descriptors.empty() && record.descriptors.size() == features.frames.size() * kDescriptorBytes) {
-    features.descriptors.create(static_cast<int>(features.frames.size()), kDescriptorBytes, CV_8U);
-    std::copy(record.descriptors.begin(), record.descriptors.end(), features.descriptors.data);
-  }
-  validate(features);
-  return features;
+std::map<IdPair, std::size_t> ColmapDatabase::matchCounts() {
+  std::map<IdPair, std::size_t> counts;
+  for (const Sqlite::Row& row : sqlite_.query("SELECT pair_id, 0 FROM matches UNION ALL SELECT pair_id, rows FROM two_view_geometries"))
+    counts[pairOf(std::stoll(row[0]))] += std::strtoull(row[1].c_str(), nullptr, 10);
+  return counts;
 }
 
-PairRecord toPairRecord(const std::vector<std::array<std::uint32_t, 2>>& matches, const Eigen::Matrix3d& fundamental,
-                        const std::optional<Eigen::Matrix3d>& homography) {
+IndexPairs ColmapDatabase::matches(const IdPair& pair) {
+  const auto rows = sqlite_.query("SELECT data FROM two_view_geometries WHERE pair_id = ?", {pairId(pair)});
+  return rows.empty() ? IndexPairs() : valuesIn<IndexPairs::value_type>(rows[0][0]);
+}
+
+void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, const Link& link) {
+  const auto count = static_cast<std::int64_t>(matches.size());
+  const Blob data = blobOf(matches.data(), matches.size());
   const Eigen::Matrix3d toOurs = shiftBy(-kFirstPixel);
-  return {toBytes(matches.data(), matches.size()), homography ? kPlanarOrPanoramic : kUncalibrated,
-          matrixBytes(toOurs.transpose() * fundamental * toOurs),
-          matrixBytes(shiftBy(kFirstPixel) * homography.value_or(Eigen::Matrix3d::Zero()) * toOurs)};
-}
-
-ColmapDatabase::ColmapDatabase(const std::filesystem::path& path) : sqlite_(path) {
-  sqlite_.transaction([&] {
-    sqlite_.execute(kSchema);
-    const std::int64_t version = sqlite_.integer("SELECT version FROM affmatch_format");
-    if (version == 0) sqlite_.query("INSERT INTO affmatch_format VALUES (?)", {kFormat});
-    if (version > kFormat)
-      throw FileError(path, "it was written by a newer affmatch (format " + std::to_string(version) + ")");
-  });
-}
-
-std::optional<std::int64_t> ColmapDatabase::imageId(const std::string& name) {
-  const std::int64_t id =
-      sqlite_.integer("SELECT image_id FROM images JOIN keypoints USING (image_id) WHERE name = ?", {name}, -1);
-  return id >= 0 ? std::optional(id) : std::nullopt;
-}
-
-ImageRecord ColmapDatabase::image(std::int64_t id) {
-  const auto rows = sqlite_.query(
-      "SELECT name, width, height, keypoints.cols, keypoints.data, "
-      "(SELECT data FROM descriptors JOIN affmatch_images USING (image_id) WHERE image_id = ?1) "
-      "FROM images JOIN cameras USING (camera_id) JOIN keypoints USING (image_id) WHERE image_id = ?1",
-      {id});
-  if (rows.empty()) throw FileError(sqlite_.path(), "image " + std::to_string(id) + " has no camera");
-  const Sqlite::Row& row = rows[0];
-  const auto number = [&](int column) { return static_cast<int>(std::strtol(row[column].c_str(), nullptr, 10)); };
-  return {row[0], number(1), number(2), 0, "", number(3), row[4], row[5]};
-}
-
-double ColmapDatabase::largestImagePixels() {
-  return static_cast<double>(sqlite_.integer("SELECT max(width * height) FROM cameras"));
-}
-
-std::int64_t ColmapDatabase::cameraFor(const ImageRecord& record, bool singleCamera) {
-  const bool known = record.focalLength > 0;
-  const double focalLength = known ? record.focalLength : kFocalLengthGuess * std::max(record.width, record.height);
-  const std::array parameters{focalLength, record.width / 2.0, record.height / 2.0, 0.0};
-  const Blob parameterBlob = blobOf(parameters.data(), parameters.size());
-  if (singleCamera || (known && !record.cameraName.empty())) {
-    const std::int64_t shared = sqlite_.integer(
-        "SELECT camera_id FROM cameras JOIN images USING (camera_id) JOIN affmatch_images USING (image_id) "
-        "WHERE width = ? AND height = ? AND (? OR (params = ? AND camera = ?)) ORDER BY camera_id LIMIT 1",
-        {record.width, record.height, std::int64_t{singleCamera}, parameterBlob, record.cameraName}, -1);
-    if (shared >= 0) return shared;
-  }
-  sqlite_.query("INSERT INTO cameras (model, width, height, params, prior_focal_length) VALUES (?, ?, ?, ?, ?)",
-                {kSimpleRadialModel, record.width, record.height, parameterBlob, std::int64_t{known}});
-  return sqlite_.lastRowId();
-}
-
-void ColmapDatabase::addImage(const ImageRecord& record, bool singleCamera) {
-  sqlite_.transaction([&] {
-    if (imageId(record.name)) return;  // another run came first
-    std::int64_t id = sqlite_.integer("SELECT image_id FROM images WHERE name = ?", {record.name}, -1);
-    if (id < 0) {
-      sqlite_.query("INSERT INTO images (name, camera_id) VALUES (?, ?)",
-                    {record.name, cameraFor(record, singleCamera)});
-      id = sqlite_.lastRowId();
-    }
-    const std::int64_t count = rowsIn(record.keypoints, sizeof(float) * kAffineColumns);
-    sqlite_.query("INSERT INTO keypoints VALUES (?, ?, ?, ?)", {id, count, kAffineColumns, Blob{record.keypoints}});
-    if (sqlite_.integer("SELECT count(*) FROM descriptors WHERE image_id = ?", {id}) > 0) return;
-    sqlite_.query("INSERT INTO descriptors VALUES (?, ?, ?, ?)",
-                  {id, count, kDescriptorBytes, Blob{record.descriptors}});
-    sqlite_.query("INSERT OR REPLACE INTO affmatch_images VALUES (?, ?)", {id, record.cameraName});
-  });
-}
-
-bool ColmapDatabase::hasPair(std::int64_t first, std::int64_t second) {
-  return !sqlite_
-              .query(
-                  "SELECT 1 FROM matches WHERE pair_id = ?1 UNION SELECT 1 FROM two_view_geometries WHERE pair_id = ?1",
-                  {pairId(first, second)})
-              .empty();
-}
-
-void ColmapDatabase::addPair(std::int64_t first, std::int64_t second, const PairRecord& record) {
-  const std::int64_t id = pairId(first, second);
-  const std::int64_t count = rowsIn(record.matches, 2 * sizeof(std::uint32_t));
-  const std::string zero = matrixBytes(Eigen::Matrix3d::Zero());
-  const auto orZero = [&](const std::string& matrix) { return Blob{matrix.empty() ? zero : matrix}; };
-  constexpr std::array<double, 4> kNoRotation{1, 0, 0, 0};
-  constexpr std::array<double, 3> kNoTranslation{};
-  sqlite_.transaction([&] {
-    if (hasPair(first, second)) return;
-    sqlite_.query("INSERT INTO matches VALUES (?, ?, 2, ?)", {id, count, Blob{record.matches}});
-    sqlite_.query(
-        "INSERT INTO two_view_geometries (pair_id, rows, cols, data, config, F, E, H, qvec, tvec) "
-        "VALUES (?, ?, 2, ?, ?, ?, ?, ?, ?, ?)",
-        {id, count, Blob{record.matches}, record.configuration, orZero(record.fundamental), Blob{zero},
-         orZero(record.homography), blobOf(kNoRotation.data(), 4), blobOf(kNoTranslation.data(), 3)});
-  });
+  const StoredMatrix fundamental = toStored(toOurs.transpose() * fromStored(link.fundamental) * toOurs);
+  const StoredMatrix homography = toStored(shiftBy(kFirstPixel) * fromStored(link.homography) * toOurs);
+  const auto ifKnown = [&](bool known, const StoredMatrix& matrix) { return known ? Sqlite::Value(blobOf(matrix.data(), matrix.size())) : nullptr; };
+  const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : kUncalibrated;
+  sqlite_.query("INSERT INTO matches (pair_id, rows, cols, data) VALUES (?, ?, 2, ?)", {pairId(pair), count, data});
+  // The pose stays NULL: COLMAP would believe any that it finds.
+  sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config, F, H) VALUES (?, ?, 2, ?, ?, ?, ?)",
+                {pairId(pair), count, data, configuration, ifKnown(count > 0, fundamental), ifKnown(count > 0 && link.planar, homography)});
 }
 
 }  // namespace affmatch::detail

@@ -1,4 +1,4 @@
-#include "collections/sqlite.hpp"
+#include "sqlite.hpp"
 
 #include <sqlite3.h>
 
@@ -10,6 +10,7 @@ namespace {
 constexpr int kBusyMilliseconds = 30000;  // how long to wait for another program's lock
 
 int bindValue(sqlite3_stmt* statement, int index, const Sqlite::Value& value) {
+  if (std::holds_alternative<std::nullptr_t>(value)) return sqlite3_bind_null(statement, index);
   if (const auto* integer = std::get_if<std::int64_t>(&value)) return sqlite3_bind_int64(statement, index, *integer);
   if (const auto* text = std::get_if<std::string>(&value)) {
     return sqlite3_bind_text64(statement, index, text->data(), text->size(), nullptr, SQLITE_UTF8);
@@ -50,6 +51,10 @@ std::vector<Sqlite::Row> Sqlite::query(const std::string& sql, const std::vector
 std::int64_t Sqlite::integer(const std::string& sql, const std::vector<Value>& values, std::int64_t otherwise) {
   const std::vector<Row> rows = query(sql, values);
   return rows.empty() ? otherwise : std::strtoll(rows[0][0].c_str(), nullptr, 10);
+}
+
+bool Sqlite::hasColumn(const std::string& table, const std::string& column) {
+  return integer("SELECT count(*) FROM pragma_table_info(?) WHERE name = ?", {table, column}) > 0;
 }
 
 std::int64_t Sqlite::lastRowId() const { return sqlite3_last_insert_rowid(connection_.get()); }

@@ -22,14 +22,6 @@ constexpr std::size_t kFirstReadBytes = 4096;
 
 std::string lastError() { return std::generic_category().message(errno); }
 
-/// Control characters in a name or a quoted value would break the line, or drive the terminal.
-std::string oneLine(std::string text) {
-  while (!text.empty() && text.back() == '\n') text.pop_back();
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == '\x7f'; }, '?');
-  return text;
-}
-
 /// Devices and pipes are written in place; they cannot be replaced.
 bool isStream(const fs::path& path) {
   std::error_code ignored;
@@ -84,7 +76,7 @@ void put(std::FILE* file, std::string_view bytes) {
 }  // namespace
 
 FileError::FileError(const fs::path& path, const std::string& cause)
-    : std::runtime_error(oneLine(path.string() + ": " + cause)) {}
+    : std::runtime_error(detail::printable(path.string() + ": " + cause)) {}
 
 void writeFile(const fs::path& path, std::string_view bytes) {
   detail::namingFile(path, [&] {
@@ -132,6 +124,13 @@ std::string readBytes(const fs::path& path, const std::function<void(std::string
   while (std::feof(file.get()) == 0)
     readMore(unknownSize || size < bytes.size() ? bytes.size() : size - bytes.size() + 1);
   return bytes;
+}
+
+std::string printable(std::string text) {
+  while (!text.empty() && text.back() == '\n') text.pop_back();
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == '\x7f'; }, '?');
+  return text;
 }
 
 bool isOutOfMemory(const std::exception& error) {

@@ -14,8 +14,13 @@ namespace fs = std::filesystem;
 constexpr int kMaxSequenceLength = 99;
 
 bool isImage(const fs::path& path) {
-  static const std::set<std::string> kExtensions{".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp",
+  static const std::set<std::string> kExtensions{".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp",
                                                  ".bmp", ".ppm",  ".pgm", ".pbm", ".pnm", ".gif", ".jp2", ".j2k", ".heic", ".heif", ".avif"};
+  return kExtensions.count(lowerCaseExtension(path)) > 0;
+}
+
+bool isForeignImage(const fs::path& path) {
+  static const std::set<std::string> kExtensions{".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".raw", ".rw2", ".exr", ".hdr", ".jxl", ".psd", ".tga", ".fits", ".dcm"};
   return kExtensions.count(lowerCaseExtension(path)) > 0;
 }
 
@@ -82,26 +87,28 @@ std::vector<Sequence> findEvdPairs(const fs::path& folder) {
 }
 
 void addImages(const fs::path& folder, const std::string& prefix, std::set<fs::path>& visited,
-               std::vector<std::string>& names) {
+               ImageListing& listing) {
   if (!visited.insert(fs::canonical(folder)).second) return;  // a link may lead back
   for (const fs::path& entry : entriesOf(folder)) {
     const std::string name = prefix + entry.filename().string();
     if (isFolder(entry)) {
-      addImages(entry, name + "/", visited, names);
+      addImages(entry, name + "/", visited, listing);
     } else if (isImage(entry)) {
-      names.push_back(name);
+      listing.images.push_back(name);
+    } else if (isForeignImage(entry)) {
+      listing.passedOver.push_back(name);
     }
   }
 }
 
 }  // namespace
 
-std::vector<std::string> listImages(const fs::path& folder) {
+ImageListing listImages(const fs::path& folder) {
   if (!isFolder(folder)) throw FileError(folder, "there is no such folder");
-  std::vector<std::string> names;
+  ImageListing listing;
   std::set<fs::path> visited;
-  addImages(folder, "", visited, names);
-  return names;
+  addImages(folder, "", visited, listing);
+  return listing;
 }
 
 std::vector<Sequence> findSequences(const fs::path& folder) {

@@ -35,6 +35,9 @@ auto namingFile(const std::filesystem::path& path, const Work& work) {
   }
 }
 
+/// With control characters replaced, so that a file's name cannot break the line or drive the terminal.
+std::string printable(std::string text);
+
 /// The path's extension, in lower case.
 std::string lowerCaseExtension(const std::filesystem::path& path);
 

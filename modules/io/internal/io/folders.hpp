@@ -6,9 +6,14 @@
 
 namespace affmatch::detail {
 
-/// The images in and below a folder, known by their extensions: sorted paths from the folder, with "/" between parts.
-/// Hidden files and folders are left out.
-std::vector<std::string> listImages(const std::filesystem::path& folder);
+/// Sorted paths from a folder, with "/" between parts.
+struct ImageListing {
+  std::vector<std::string> images;
+  std::vector<std::string> passedOver;  ///< Images of formats that we do not read.
+};
+
+/// The files in and below a folder, known by their extensions. Hidden files and folders are left out.
+ImageListing listImages(const std::filesystem::path& folder);
 
 /// Images of one scene, and the homographies from the first to each other.
 struct Sequence {

@@ -31,3 +31,4 @@
 #include "affmatch/models/camera.hpp"
 #include "affmatch/models/model.hpp"
 #include "affmatch/registration/registration.hpp"
+#include "affmatch/collections/tracks.hpp"

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "affmatch/features/progress.hpp"
 #include "affmatch/io/image.hpp"
@@ -12,23 +13,33 @@
 namespace affmatch {
 
 struct CollectionOptions {
-  /// Pairs each image with the next so many, in the order of their names. 0 pairs all with all.
+  /// Pairs each image with the next so many, in the order of their names. 0 lets the images choose their pairs.
   int window = 0;
   /// Instead, a text file with two image names a line.
   std::filesystem::path pairList;
-  /// Only Preset::Thorough simulates views, and tries every pair in full.
+  /// How many pairs are tried, and how many tracks made. Preset::Thorough searches every pair in full.
   Preset preset = Preset::Default;
   /// For each image; 0 lets the preset choose.
   int maxRegions = 0;
-  /// Gives all images of one size the same camera. Otherwise only those share one whose EXIF data agree.
+  /// Gives all images of one size the same camera. Otherwise those share one whose EXIF data agree, or that have
+  /// none and are all of one size.
   bool singleCamera = false;
   ReadImageOptions reading;
   ProgressCallback progress;
   /// Told of each image that is left out: "FILE: cause".
   std::function<void(const std::string&)> onSkipped;
+  /// Tries all pairs, however many images there are.
+  bool allPairs = false;
 };
 
-/// What one run added to the database.
+/// Two images that the database ties together.
+struct ImagePair {
+  int a = 0;  ///< Index in CollectionSummary::names.
+  int b = 0;
+  std::size_t matches = 0;
+};
+
+/// What one run added to the database, and how the collection then hangs together.
 struct CollectionSummary {
   std::size_t images = 0;
   std::size_t skippedImages = 0;
@@ -36,10 +47,22 @@ struct CollectionSummary {
   std::size_t matchedPairs = 0;
   std::size_t earlierPairs = 0;  ///< Asked for, and there already.
   std::size_t matches = 0;
+  std::size_t tracks = 0;
+  std::size_t lookAlikePairs = 0;  ///< Matched, but dropped because they contradict the others' rotations.
+  std::vector<std::string> names = {};  ///< Of the images that took part.
+  std::vector<ImagePair> ties = {};
+  /// Indices in `names`, the largest piece first. A piece of one is an image that is tied to nothing.
+  std::vector<std::vector<int>> pieces = {};
+  /// Sentences on files that were passed over, and on options that had no effect.
+  std::vector<std::string> notes = {};
 };
+
+/// A few lines for a terminal.
+std::string describe(const CollectionSummary& summary);
 
 /// Matches the images in and below a folder, into a COLMAP database that is ready for `colmap mapper`.
 /// Only what the database lacks is computed and added, so a run that was stopped resumes, and nothing is overwritten.
+/// Throws FileError if no image can be read.
 CollectionSummary matchCollection(const std::filesystem::path& folder, const std::filesystem::path& database,
                                   const CollectionOptions& options = {});
 

@@ -3,6 +3,7 @@
 #include <opencv2/core/mat.hpp>
 #include <string>
 
+#include "affmatch/collections/collection.hpp"
 #include "affmatch/features/features.hpp"
 #include "affmatch/geometry/ellipse.hpp"
 #include "affmatch/matching/result.hpp"
@@ -32,5 +33,8 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
 /// A page on which to compare the fixed image with the moving one laid on it. The field must not be empty.
 std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,
                                const std::string& fixedName = "fixed", const std::string& movingName = "moving");
+
+/// A page with the graph of a collection's images. It reads them again for its thumbnails, unless they are very many.
+std::string collectionReport(const std::filesystem::path& folder, const CollectionSummary& summary);
 
 }  // namespace affmatch

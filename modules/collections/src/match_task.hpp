@@ -1,0 +1,9 @@
+#pragma once
+
+#include "image_cache.hpp"
+
+namespace affmatch::detail {
+
+MatchedPair perform(const MatchTask& task, ImageCache& images);
+
+}  // namespace affmatch::detail
