@@ -32,7 +32,8 @@ add_subdirectory(modules/geometry)
 
 if(NOT AFFMATCH_GEOMETRY_ONLY)
   affmatch_find_opencv()
-  foreach(module imaging features models matching registration evaluation files codecs io collections report opencv umbrella)
+  foreach(module imaging features models matching registration evaluation files codecs io collections report
+                 benchmark opencv umbrella)
     add_subdirectory(modules/${module})
   endforeach()
   add_subdirectory(datasets/renderer EXCLUDE_FROM_ALL)

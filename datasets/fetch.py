@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fetches the Oxford or HPatches data set into a folder of that name, beside this script by default."""
+"""Fetches the Oxford, HPatches or EVD data set into a folder of that name, beside this script by default."""
 import argparse
 import shutil
 import sys
@@ -13,6 +13,7 @@ OXFORD_ADDRESS = "https://www.robots.ox.ac.uk/~vgg/research/affine/det_eval_file
 OXFORD_SCENES = ("bark", "bikes", "boat", "graf", "leuven", "trees", "ubc", "wall")
 HPATCHES_ADDRESS = "https://huggingface.co/datasets/vbalnt/hpatches/resolve/main"
 HPATCHES_ARCHIVE = "hpatches-sequences-release.zip"
+EVD_ADDRESS = "https://cmp.felk.cvut.cz/wbs/datasets"
 TIMEOUT_SECONDS = 60
 
 
@@ -46,7 +47,7 @@ def fetch(address: str, target: Path) -> None:
             with urllib.request.urlopen(address, timeout=TIMEOUT_SECONDS) as response, archive.open("wb") as file:
                 shutil.copyfileobj(response, file)
             unpack(archive, unpacked)
-            entries = list(unpacked.iterdir())
+            entries = [entry for entry in unpacked.iterdir() if entry.name != "__MACOSX"]
             (entries[0] if len(entries) == 1 and entries[0].is_dir() else unpacked).rename(target)
     except (OSError, EOFError, ValueError, tarfile.TarError, zipfile.BadZipFile) as error:
         sys.exit(f"{address}: {' '.join(str(error).split())}")
@@ -54,7 +55,7 @@ def fetch(address: str, target: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=("oxford", "hpatches"))
+    parser.add_argument("name", choices=("oxford", "hpatches", "evd"))
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, metavar="FOLDER")
     parser.add_argument("--source", metavar="ADDRESS", help="another address, or a local folder, with the archives")
     arguments = parser.parse_args()
@@ -63,6 +64,9 @@ def main() -> None:
         source = Path(source).resolve().as_uri()
     if arguments.name == "hpatches":
         fetch(f"{source or HPATCHES_ADDRESS}/{HPATCHES_ARCHIVE}", arguments.into / "hpatches")
+        return
+    if arguments.name == "evd":
+        fetch(f"{source or EVD_ADDRESS}/EVD.zip", arguments.into / "evd")
         return
     for scene in OXFORD_SCENES:
         fetch(f"{source or OXFORD_ADDRESS}/{scene}.tar.gz", arguments.into / "oxford" / scene)

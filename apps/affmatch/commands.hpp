@@ -9,6 +9,7 @@
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/options.hpp"
 #include "affmatch/registration/registration.hpp"
+#include "benchmark/run_benchmark.hpp"
 
 /// Each subcommand's arguments, and the function that runs it. An empty name means that the file was not asked for.
 namespace affmatch::cli {
@@ -61,13 +62,11 @@ struct RepeatabilityArguments {
 void runRepeatability(const RepeatabilityArguments& arguments);
 
 struct BenchmarkArguments {
-  std::string folder;
-  std::vector<std::string> regionFolders;
-  std::string output, csv, report;
-  DetectOptions detection;  ///< Each detector is scored by itself.
-  bool matcher = true;
-  RepeatabilityOptions options;
-  ReadImageOptions reading;
+  std::string dataSet, imageFolder;
+  std::vector<std::string> regionFolders, matchFolders;
+  std::string output, csv, report, plotFolder;
+  bool detectors = true;
+  detail::BenchmarkOptions options;
 };
 void runBenchmark(const BenchmarkArguments& arguments);
 

@@ -7,6 +7,7 @@
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/options.hpp"
+#include "io/checked_features.hpp"
 
 namespace affmatch::cli {
 
@@ -27,10 +28,7 @@ void checkUsage(const MatchOptions& options);
 /// Empty for an empty name.
 cv::Mat readMaskIfAny(const std::string& name, const cv::Mat& image, const ReadImageOptions& options);
 
-/// Reads the features of an image of this size. Throws FileError if the file says that they are another's.
-Features readFeaturesOf(const std::filesystem::path& path, cv::Size imageSize);
-
-/// Throws FileError, naming the second file, if both have descriptors and their lengths differ.
-void checkComparable(const Features& a, const Features& b, const std::filesystem::path& fileOfB);
+using detail::checkComparable;
+using detail::readFeaturesOf;
 
 }  // namespace affmatch::cli

@@ -7,6 +7,7 @@
 #include "commands.hpp"
 #include "console.hpp"
 #include "suggestion.hpp"
+#include "base/instruction_sets.hpp"
 
 namespace affmatch::cli {
 namespace {
@@ -15,7 +16,6 @@ constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
 constexpr const char* kOutOfMemory = "there is not enough memory; try smaller images, --preset fast, or fewer --threads";
 constexpr int kMaxThreads = 1024;
-constexpr int kBenchmarkRegions = 2000;  // equal counts make detectors comparable
 
 const CLI::Range kAtLeastOne(1, std::numeric_limits<int>::max(), "1 or more");
 const CLI::Validator kPositive([](const std::string& text) { return std::strtod(text.c_str(), nullptr) > 0 ? "" : text + " is not a number above 0"; }, "above 0");
@@ -177,19 +177,24 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
 }
 
 void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
-  CLI::App& c = addCommand(app, "benchmark", "Score detectors and the matcher on a data set", a.reading);
-  c.add_option("FOLDER", a.folder, "A sequence or a set, in the Oxford, HPatches or EVD layout")->required();
-  a.detection.detectors.clear();
-  a.detection.maxRegions = kBenchmarkRegions;
-  addDetection(c, a.detection);
+  detail::BenchmarkOptions& options = a.options;
+  CLI::App& c = addCommand(app, "benchmark", "Compare detectors and matchers on a data set", options.reading);
+  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses")->required();
+  c.add_option("--images", a.imageFolder, "Where a list's images are; by default beside it")->type_name("FOLDER");
+  addDetection(c, options.detection);
   c.get_option("--max-regions")->capture_default_str();
   c.add_option("--regions", a.regionFolders, "Also score region files, laid out like the images")->type_name("FOLDER");
-  c.add_flag_callback(
-      "--no-matcher", [&a] { a.matcher = false; }, "Score only the detectors");
-  addProtocol(c, a.options);
+  c.add_flag_callback("--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")->excludes("--detector", "--regions");
+  c.add_option("--matcher", options.matchers, "affmatch (the default), and OpenCV's sift and orb")->type_name("NAME")
+      ->delimiter(',')->allow_extra_args(false)->check(CLI::IsMember({"affmatch", "sift", "orb"}).description(""));
+  c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")->type_name("FOLDER")->allow_extra_args(false);
+  c.add_flag_callback("--no-matcher", [&options] { options.matchers.clear(); }, "Run no matcher")->excludes("--matcher");
+  c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct")->check(kPositive)->capture_default_str();
+  addProtocol(c, options.protocol);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
   addFile(c, "--csv", a.csv, "Write them as CSV");
   addFile(c, "--report", a.report, "Write an HTML page with the curves");
+  c.add_option("--plots", a.plotFolder, "Write the curves as SVG files")->type_name("FOLDER");
 }
 
 void addBatch(CLI::App& app, BatchArguments& a) {
@@ -295,6 +300,7 @@ int main(int argc, char** argv) {
   using namespace affmatch::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write, as a full disk does
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
+  affmatch::detail::followOpenCvInstructionSets();
   try {
     return run(argc, argv);
   } catch (const UsageError& error) {

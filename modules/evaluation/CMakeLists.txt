@@ -1,3 +1,3 @@
 affmatch_module(evaluation
-  SOURCES accuracy.cpp assignment.cpp benchmark.cpp repeatability.cpp
+  SOURCES accuracy.cpp assignment.cpp redundancy.cpp repeatability.cpp
   USES matching)

@@ -3,13 +3,15 @@ find_package(pybind11 2.10 CONFIG REQUIRED)
 
 # The package is assembled in <build>/python, ready for PYTHONPATH or for a wheel.
 set(package_dir ${PROJECT_BINARY_DIR}/python/affmatch)
-pybind11_add_module(affmatch_python NO_EXTRAS src/collections.cpp src/module.cpp)
+pybind11_add_module(affmatch_python NO_EXTRAS
+  src/arrays.cpp src/features.cpp src/folders.cpp src/matching.cpp src/module.cpp src/results.cpp)
 target_compile_definitions(affmatch_python PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_compile_options(affmatch_python PRIVATE -O1)  # only glue, and slow to optimise
-target_link_libraries(affmatch_python PRIVATE affmatch::collections affmatch_collections_internal)
+target_link_libraries(affmatch_python PRIVATE affmatch::benchmark affmatch_benchmark_internal hwy::hwy)
 set_target_properties(affmatch_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 affmatch_warnings(affmatch_python)
 
-foreach(file __init__.py _api.py _core.pyi distributed.py py.typed)
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/affmatch affmatch/*.py affmatch/*.pyi)
+foreach(file ${files} py.typed)
   configure_file(affmatch/${file} ${package_dir}/${file} COPYONLY)
 endforeach()

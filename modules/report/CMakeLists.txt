@@ -1,7 +1,7 @@
 find_package(nlohmann_json 3.9 REQUIRED)
 
 # The pages' sources are kept as HTML, CSS and JavaScript, and compiled in as string literals.
-foreach(asset page.css page.js match_page.html match_page.js two_views.js benchmark_page.js registration_page.html
+foreach(asset page.css page.js match_page.html match_page.js two_views.js registration_page.html
               registration_page.js collection_page.js)
   file(READ src/${asset} text)
   file(CONFIGURE OUTPUT ${asset}.inc CONTENT "R\"asset(@text@)asset\"\n" @ONLY)
@@ -9,8 +9,7 @@ foreach(asset page.css page.js match_page.html match_page.js two_views.js benchm
 endforeach()
 
 affmatch_module(report
-  SOURCES benchmark_page.cpp collection_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp
-          registration_page.cpp
+  SOURCES collection_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp registration_page.cpp
   USES collections
   PRIVATE opencv_imgproc $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(affmatch_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -155,12 +155,15 @@ void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, cons
   const Eigen::Matrix3d toOurs = shiftBy(-kFirstPixel);
   const StoredMatrix fundamental = toStored(toOurs.transpose() * fromStored(link.fundamental) * toOurs);
   const StoredMatrix homography = toStored(shiftBy(kFirstPixel) * fromStored(link.homography) * toOurs);
-  const auto ifKnown = [&](bool known, const StoredMatrix& matrix) { return known ? Sqlite::Value(blobOf(matrix.data(), matrix.size())) : nullptr; };
-  const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : kUncalibrated;
+    const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : kUncalibrated;
   sqlite_.query("INSERT INTO matches (pair_id, rows, cols, data) VALUES (?, ?, 2, ?)", {pairId(pair), count, data});
   // The pose stays NULL: COLMAP would believe any that it finds.
-  sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config, F, H) VALUES (?, ?, 2, ?, ?, ?, ?)",
-                {pairId(pair), count, data, configuration, ifKnown(count > 0, fundamental), ifKnown(count > 0 && link.planar, homography)});
+  sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config) VALUES (?, ?, 2, ?, ?)", {pairId(pair), count, data, configuration});
+  const auto store = [&](const std::string& column, const StoredMatrix& matrix) {
+    sqlite_.query("UPDATE two_view_geometries SET " + column + " = ? WHERE pair_id = ?", {blobOf(matrix.data(), matrix.size()), pairId(pair)});
+  };
+  if (count > 0) store("F", fundamental);
+  if (count > 0 && link.planar) store("H", homography);
 }
 
 }  // namespace affmatch::detail

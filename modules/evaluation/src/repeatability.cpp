@@ -10,6 +10,7 @@
 #include "base/parallel.hpp"
 #include "features/nearest_neighbours.hpp"
 #include "geometry/box_tree.hpp"
+#include "redundancy.hpp"
 
 namespace affmatch {
 namespace {
@@ -162,6 +163,15 @@ Repeatability measureRepeatability(const Features& a, const Features& b, const E
         static_cast<int>(std::count_if(pairs.begin(), pairs.end(), [&](const Offer& p) { return p.cost < level; }));
     result.levels.push_back({level, count, count / fewer});
   }
+
+  std::vector<Ellipse> repeated;
+  for (const Offer& pair : pairs) {
+    if (pair.cost < kMatchingOverlapError) repeated.push_back(inA.own[pair.a]);
+  }
+  result.nonRedundant = detail::countDistinctRegions(repeated, a.imageSize) / fewer;
+  const std::vector<Ellipse> all = regionEllipses(a);
+  result.medianRadius = detail::medianRadius(all);
+  result.coverage = detail::coveredShare(all, a.imageSize);
 
   if (!a.descriptors.empty() && !b.descriptors.empty()) {
     std::vector<int> partner(result.commonA, -1);

@@ -10,6 +10,7 @@
 #include "features/report_progress.hpp"
 #include "features/shape.hpp"
 #include "opencv_detectors.hpp"
+#include "mser.hpp"
 
 namespace affmatch {
 namespace {
@@ -35,7 +36,7 @@ std::vector<Detection> runDetector(const detail::Pyramid& pyramid, Detector dete
     case Detector::DogAffine:
       return detail::findScalePeaks(pyramid, detector, count, usable);
     case Detector::Mser:
-      return detail::findMsers(detail::toEightBits(pyramid.image()));
+      return detail::findMsers(detail::toEightBits(pyramid.levelNear(detail::kMserBlur).samples));
     default:
       return detail::findKeypoints(detail::toEightBits(pyramid.image()),
                                    *detail::createKeypointDetector(detector, count));
@@ -72,8 +73,8 @@ Features detail::detectIn(const std::shared_ptr<const PreparedImage>& pixels, co
     auto detections =
         i < own ? runDetector(pyramid, options.detectors[i], count, usable)
                 : detail::findKeypoints(detail::toEightBits(pyramid.image()), *options.keypointDetectors[i - own]);
-    const bool adapt = options.adaptShape && (i >= own || options.detectors[i] != Detector::Mser);
-    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, adapt, usable);
+    const bool mser = i < own && options.detectors[i] == Detector::Mser;
+    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, options.adaptShape && !mser, usable, mser ? detail::kMaxMserOverlap : detail::kDuplicateOverlap);
     regions.insert(regions.end(), selected.begin(), selected.end());
   }
 

@@ -7,9 +7,6 @@
 
 namespace affmatch::detail {
 
-/// Dark and bright MSERs as the ellipses of their pixels' moments. The most stable are the strongest.
-std::vector<Detection> findMsers(const cv::Mat1b& image);
-
 /// A detector's keypoints, as circles.
 std::vector<Detection> findKeypoints(const cv::Mat1b& image, cv::Feature2D& detector);
 

@@ -14,10 +14,13 @@ namespace {
 
 constexpr int kStripRows = 32;
 constexpr double kHarrisScale = 1.4;  // a corner's region over its derivative scale
-constexpr double kScaleSlack = 1.06;  // a neighbouring level may have this much more contrast: peaks in scale are flat
-constexpr std::size_t kPeaksPerRegion = 3;  // some have no stable shape, or repeat another
+constexpr double kScaleSlack = 1.18;  // a neighbouring level may have this much more contrast: peaks in scale are flat
+constexpr std::size_t kPeaksPerRegion = 4;  // some have no stable shape, or repeat another
 constexpr std::size_t kSparePeaks = 200;
-constexpr double kMinContrast = 0.004;    // of a blob, as a share of the grey range; ranking does the real selection
+constexpr double kMinContrast = 0.006;    // of a blob, as a share of the grey range; ranking does the real selection
+// The noise in a response falls as 1 / sigma. A lesser power ranks by it, and yet keeps the finer and more exact peaks.
+constexpr float kScalePower = 0.8F;
+constexpr double kSaddleWeight = 0.55;  // saddles crowd between blobs, and add little to them
 constexpr double kMaxOffset = 1;          // samples or levels; a fit that peaks farther away is not trusted
 constexpr double kMinLogShare = 0.2;      // of a peak; near zero, logarithms are no guide
 constexpr double kMaxEdgeRatio = 10;      // of the principal curvatures of a DoG peak
@@ -31,13 +34,14 @@ struct PeakRule {
   int contrastPower;   // the response grows with this power of the contrast
   double scaleFactor;  // a Gaussian blob's sigma over the sigma of the level at which it peaks
   bool rejectEdges;
+  bool hasSaddles = false;  // where the response is negative
   double scaleSlack = std::pow(kScaleSlack, contrastPower);
 };
 
 PeakRule ruleFor(Detector detector) {
   if (detector == Detector::HarrisAffine) return {harrisResponse, 4, kHarrisScale, false};
   if (detector == Detector::DogAffine) return {dogResponse, 1, std::sqrt(kLevelRatio), true};
-  return {hessianResponse, 2, 1, false};
+  return {hessianResponse, 2, 1, false, true};
 }
 
 /// The 3x3 responses about a sample, with the sign that makes its peak a maximum.
@@ -104,8 +108,8 @@ std::optional<Detection> scalePeak(const cv::Mat1f* responses, int x, int y, int
   double contrast = std::max(here.centre(), here.at(offset) + levels * (coarser - finer) / 4);
   for (int power = rule.contrastPower; power > 1; power /= 2) contrast = std::sqrt(contrast);
   const Eigen::Vector2d centre = (Eigen::Vector2d(x, y + firstRow) + offset) * level.step;
-  // The noise in a response falls as 1 / sigma, so this strength is a signal-to-noise ratio.
-  return Detection{{centre, sigma * Eigen::Matrix2d::Identity()}, static_cast<float>(contrast * sigma)};
+  const double strength = contrast * std::pow(static_cast<float>(sigma), kScalePower) * (sign < 0 && rule.hasSaddles ? kSaddleWeight : 1);
+  return Detection{{centre, sigma * Eigen::Matrix2d::Identity()}, static_cast<float>(strength)};
 }
 
 /// The rows of a level's inner strip [begin, end), with one more on each side.
@@ -130,7 +134,7 @@ std::vector<Detection> findScalePeaks(const Pyramid& pyramid, Detector detector,
         rule.response(octave[i], rows, responses[2]);
         if (i < 2) continue;
         const double threshold =
-            std::pow(std::max(kMinContrast, weakest / octave[i].sigma / rule.scaleFactor), rule.contrastPower);
+            std::pow(std::max(kMinContrast, weakest / std::pow(octave[i].sigma * rule.scaleFactor, kScalePower)), rule.contrastPower);
         forEachExtremum(responses[1], threshold, [&](int x, int y) {
           const auto peak = scalePeak(responses.data(), x, y, rows.start, octave[i - 1], rule);
           if (peak && usable(peak->frame)) found.push_back(*peak);

@@ -14,19 +14,18 @@ namespace {
 
 constexpr int kSide = 15;
 constexpr double kSampleStep = 1.05;        // in detection scales
-constexpr double kDerivativeBlur = 0.4;     // samples
+constexpr double kDerivativeBlur = 0.3;     // samples
 constexpr double kWindowSigma = 4.2;        // samples
 constexpr int kMaxIterations = 3;           // later ones follow the noise, and lower the repeatability
 constexpr double kIsotropy = 0.8;           // the moments' eigenvalue ratio at which the shape is settled
-constexpr double kMaxAspect = 8;            // beyond it, the region is an edge
-constexpr double kStepPower = 0.25;         // of that ratio; it would round a Gaussian blob in one step
-constexpr double kDuplicateOverlap = 0.55;  // Jaccard index
+constexpr double kMaxAspect = 10;            // beyond it, the region is an edge
+constexpr double kStepPower = 0.2;         // of that ratio; 0.25 would round a Gaussian blob in one step, but follows noise
 constexpr double kDuplicateReach = 0.5;     // of an ellipse; with its centre farther out, another overlaps it less
 constexpr double kSpareShare = 1.15;        // how many more than needed to adapt, as some fail
 constexpr std::size_t kRegionsPerTask = 32;
 
 /// Removes each region that mostly coincides with an earlier one. Those before `first` are known to be distinct.
-void dropDuplicates(std::vector<Detection>& regions, std::size_t first) {
+void dropDuplicates(std::vector<Detection>& regions, std::size_t first, double maxOverlap) {
   std::vector<Ellipse> ellipses;
   std::vector<Box> centres;
   for (const Detection& region : regions) {
@@ -42,8 +41,8 @@ void dropDuplicates(std::vector<Detection>& regions, std::size_t first) {
       tree.find(core.boundingBox(), near);
       for (const std::size_t j : near) {
         const auto [small, large] = std::minmax({ellipses[i].area(), ellipses[j].area()});
-        const bool possible = j < i && small > kDuplicateOverlap * large && core.contains(ellipses[j].centre());
-        if (possible && overlapRatio(ellipses[i], ellipses[j]) > kDuplicateOverlap) found.emplace_back(i, j);
+        const bool possible = j < i && small > maxOverlap * large && core.contains(ellipses[j].centre());
+        if (possible && overlapRatio(ellipses[i], ellipses[j]) > maxOverlap) found.emplace_back(i, j);
       }
     }
   };
@@ -83,7 +82,7 @@ std::optional<Frame> adaptedShape(const Pyramid& pyramid, Frame frame) {
 }
 
 std::vector<Detection> selectRegions(const Pyramid& pyramid, std::vector<Detection> detections, std::size_t count,
-                                     bool adapt, const RegionFilter& usable) {
+                                     bool adapt, const RegionFilter& usable, double maxOverlap) {
   detections.erase(
       std::remove_if(detections.begin(), detections.end(), [&](const Detection& d) { return !usable(d.frame); }),
       detections.end());
@@ -111,7 +110,7 @@ std::vector<Detection> selectRegions(const Pyramid& pyramid, std::vector<Detecti
     const std::size_t distinct = regions.size();
     regions.insert(regions.end(), batch.begin(), batch.end());
     next = last;
-    dropDuplicates(regions, distinct);
+    dropDuplicates(regions, distinct, maxOverlap);
   }
   regions.resize(std::min(count, regions.size()));
   return regions;

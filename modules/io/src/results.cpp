@@ -1,6 +1,5 @@
 #include "affmatch/io/results.hpp"
 
-#include "io/benchmark_files.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
 
@@ -61,30 +60,6 @@ void appendMatch(const Match& match, std::string& text) {
   text += ",\"covariance\":";
   row(Eigen::Vector3d(match.covariance(0, 0), match.covariance(0, 1), match.covariance(1, 1)));
   text += '}';
-}
-
-template <class T>
-Json orNull(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
-Json scoresToJson(const Repeatability& result) {
-  Json json{
-      {"common_a", result.commonA}, {"common_b", result.commonB}, {"levels", Json::array()}, {"matching", nullptr}};
-  for (const RepeatabilityLevel& level : result.levels) {
-    json["levels"].push_back({{"overlap_error", level.overlapError},
-                              {"correspondences", level.correspondences},
-                              {"repeatability", level.repeatability}});
-  }
-  if (result.matching) json["matching"] = {{"correct", result.matching->correct}, {"score", result.matching->score}};
-  return json;
-}
-
-/// Quoted; and marked as text where a spreadsheet would run it as a formula.
-std::string csvText(const std::string& text) {
-  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + "\"";
 }
 
 std::string toJson(const MatchResult& result, const Json& images) {
@@ -149,72 +124,24 @@ std::string toFlo(const Registration& registration) {
   return bytes;
 }
 
+Json detail::scoresToJson(const Repeatability& result) {
+  Json json{{"common_a", result.commonA}, {"common_b", result.commonB}, {"levels", Json::array()}, {"matching", nullptr},
+            {"non_redundant", result.nonRedundant}, {"median_radius", result.medianRadius}, {"coverage", result.coverage}};
+  for (const RepeatabilityLevel& level : result.levels) {
+    json["levels"].push_back({{"overlap_error", level.overlapError},
+                              {"correspondences", level.correspondences},
+                              {"repeatability", level.repeatability}});
+  }
+  if (result.matching) json["matching"] = {{"correct", result.matching->correct}, {"score", result.matching->score}};
+  return json;
+}
+
 std::string toJson(const Repeatability& result, const RepeatabilityOptions& options) {
   Json json{{"format", detail::kJsonFormat},
             {"protocol", describeProtocol(options)},
             {"normalised_radius", options.normalisedRadius}};
-  json.update(scoresToJson(result));
+  json.update(detail::scoresToJson(result));
   return detail::toText(json, 2) + "\n";
-}
-
-std::string detail::toJson(const Benchmark& benchmark) {
-  Json json{{"format", kJsonFormat},       {"folder", benchmark.folder}, {"protocol", benchmark.protocol},
-            {"detectors", Json::object()}, {"matcher", nullptr},         {"pairs", Json::array()}};
-  for (std::size_t i = 0; i < benchmark.detectors.size(); ++i) {
-    const DetectorSummary summary = benchmark.summariseDetector(i);
-    json["detectors"][benchmark.detectors[i]] = {{"repeatability", summary.repeatability},
-                                                 {"correspondences", summary.correspondences},
-                                                 {"matching_score", orNull(summary.matchingScore)}};
-  }
-  if (const auto summary = benchmark.summariseMatcher()) {
-    json["matcher"] = {{"matches", summary->matches}, {"mean_matching_accuracy", summary->meanAccuracy}};
-    for (std::size_t i = 0; i < kCornerThresholds.size(); ++i) {
-      json["matcher"]["homography_accuracy"][std::to_string(kCornerThresholds[i])] = summary->homographyAccuracy[i];
-    }
-  }
-  for (const PairScores& pair : benchmark.pairs) {
-    Json entry{{"scene", pair.scene}, {"image", pair.image}, {"detectors", Json::object()}, {"matcher", nullptr}};
-    for (std::size_t i = 0; i < pair.detectors.size(); ++i)
-      entry["detectors"][benchmark.detectors[i]] = scoresToJson(pair.detectors[i]);
-    if (pair.matcher) {
-      entry["matcher"] = {{"matches", pair.matcher->matches},
-                          {"matching_accuracy", pair.matcher->withinPixels},
-                          {"corner_error", orNull(pair.matcher->cornerError)}};
-    }
-    json["pairs"].push_back(entry);
-  }
-  return toText(json, 1) + "\n";
-}
-
-std::string detail::toCsv(const Benchmark& benchmark) {
-  const std::string noDetectorCells = ",,,,,";
-  const std::string noMatcherCells(kAccuracyThresholds + 2, ',');
-  std::string text =
-      "scene,image,method,common_a,common_b,correspondences,repeatability,matching_score,matches,corner_error";
-  for (int t = 1; t <= kAccuracyThresholds; ++t) text += ",within_" + std::to_string(t) + "px";
-  text += "\n";
-  for (const PairScores& pair : benchmark.pairs) {
-    const auto startRow = [&](const std::string& method) {
-      text += csvText(pair.scene) + "," + std::to_string(pair.image) + "," + csvText(method);
-    };
-    const auto addCell = [&](std::optional<double> value) { text += "," + (value ? formatNumber(*value) : ""); };
-    for (std::size_t i = 0; i < pair.detectors.size(); ++i) {
-      const Repeatability& result = pair.detectors[i];
-      startRow(benchmark.detectors[i]);
-      for (const int count : {result.commonA, result.commonB, result.usual().correspondences}) addCell(count);
-      addCell(result.usual().repeatability);
-      addCell(result.matching ? std::optional(result.matching->score) : std::nullopt);
-      text += noMatcherCells + "\n";
-    }
-    if (!pair.matcher) continue;
-    startRow("matcher");
-    text += noDetectorCells;
-    addCell(pair.matcher->matches);
-    addCell(pair.matcher->cornerError);
-    for (const double share : pair.matcher->withinPixels) addCell(share);
-    text += "\n";
-  }
-  return text;
 }
 
 }  // namespace affmatch

@@ -107,13 +107,11 @@ bool mayHaveFixedContent(const PairState& pair) { return unchangedIn(pair).share
 std::unique_ptr<PairState> lookPastFixedContent(std::unique_ptr<PairState> pair) {
   const Unchanged unchanged = unchangedIn(*pair);
   const std::vector<Eigen::Vector2d> still = pointsOfStillRegions(pair->matches);
-  if (getenv("AFFDUMP")) fprintf(stderr, "S %zu of %zu, %zu sites, share %.2f\n", still.size(), pair->matches.size(), pair->plain.sites, unchanged.share); //DUMP
   if (unchanged.share > kSurelyTheScene) return pair;
 
   auto rest = std::make_unique<PairState>(hidden(pair->a, unchanged.mask), hidden(pair->b, unchanged.mask), pair->options, pair->timer);
   rest->minMotion = kMinMotion;
   search(*rest);
-  if (getenv("AFFDUMP")) fprintf(stderr, "S rest %zu worth %.0f layered %d\n", rest->matches.size(), rest->worth(), isLayered(*rest, still)); //DUMP
   if (rest->isTrusted()) {
     // Without a model there is nothing to decide: things that lie side by side may each move as they like.
     const bool outweighs = unchanged.share < kLikelyTheScene && pair->options.model != Model::None;

@@ -51,7 +51,6 @@ std::vector<Warning> warningsFor(const PairState& pair, const MatchResult& resul
   if (pair.isTied()) {
     warnings.push_back({WarningKind::Ambiguous, "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."});
   }
-  if (getenv("AFFDUMP")) fprintf(stderr, "W %.0f/%.0f\n", pair.worth(), pair.lookAlikeWorth); //DUMP
   if (!pair.isTrusted()) {
     warnings.push_back({WarningKind::WeakEvidence, "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."});
   }

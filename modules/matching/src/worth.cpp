@@ -20,7 +20,6 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
   double patches = 0;  // that do not overlap
   double sum = 0;
   double patchArea = 0;  // in the anchor
-  double coarse = 0, dist = 0, sc = 0, cw = 0; //DUMP
   for (int k = 0; k < samples; ++k) {
     const VerifiedMatch& one = claims[first + (2 * k + 1) * count / (2 * samples)];
     const Frame patch{one.match.a.centre, verifier.traits.patchRadius * one.step * SharedPixels(one.match.local).inA};
@@ -33,7 +32,6 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
     patches += share;
     sum += share * verifier.worthOf(one);
     patchArea += std::log(kPi * patch.axes.determinant()) / samples;
-    coarse += share * (one.step > 1.2 * verifier.usualStep(one.match.local)); dist += share * one.distinctness; sc += share * one.match.score; if (one.step > 1.2 * verifier.usualStep(one.match.local)) cw += share * verifier.worthOf(one); //DUMP
   }
   patchArea = std::exp(patchArea);
   const double contradicting = contradictions * std::min(1.0, square(claims.rules().spacing) / patchArea);
@@ -41,7 +39,6 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
   const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
   const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
   const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
-  if (getenv("AFFDUMP") && count >= 4) { fprintf(stderr, "R %d %d %.1f %.1f %.1f %.1f %.2f %.2f %.2f %.1f %d", (int)verifier.traits.witness, count, patches, sum, contradicting, tried, coarse / patches, dist / patches, sc / patches, cw, (int)verifier.task.constraint.kind); for (int k = 0; k < 9; ++k) { auto& m = claims[first + (2 * k + 1) * count / 18].match; fprintf(stderr, " %.1f %.1f %.1f %.1f", m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y()); } fprintf(stderr, "\n"); } //DUMP
   return {sum - verifier.traits.contradictionCost * contradicting - tried, sum / patches};
 }
 

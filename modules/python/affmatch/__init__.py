@@ -2,10 +2,18 @@
 
 Pixel (0, 0) is the centre of the top-left pixel; x runs right and y down. Models map A to B.
 """
-from ._api import (Matches, Repeatability, detect, features_from_frames, intersection_area, match, overlap, read_image,
-                   repeatability)
+from ._api import Repeatability, get_num_threads, intersection_area, match, overlap, repeatability, set_num_threads
+from ._cameras import Camera
 from ._core import Cancelled, Features, FileError
 from ._core import version as __version__
+from ._features import detect, draw_features, features_from_frames, load_features, to_keypoints
+from ._folders import Collection, Tracks, batch, benchmark, read_tracks
+from ._images import read_image, write_image
+from ._matches import Matches, MatchWarning, load_matches
+from ._registration import Registration, Warped, register
 
-__all__ = ["Cancelled", "Features", "FileError", "Matches", "Repeatability", "__version__", "detect",
-           "features_from_frames", "intersection_area", "match", "overlap", "read_image", "repeatability"]
+__all__ = ["Camera", "Cancelled", "Collection", "Features", "FileError", "MatchWarning", "Matches", "Registration",
+           "Repeatability", "Tracks", "Warped", "__version__", "batch", "benchmark", "detect", "draw_features",
+           "features_from_frames", "get_num_threads", "intersection_area", "load_features", "load_matches", "match",
+           "overlap", "read_image", "read_tracks", "register", "repeatability", "set_num_threads", "to_keypoints",
+           "write_image"]

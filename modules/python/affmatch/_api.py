@@ -1,58 +1,142 @@
+"""Matching, and the measures of ellipses. Pickles name this module as the home of Matches and Repeatability."""
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
-from typing import Any, Callable, Optional, Sequence, Union
+from typing import Any, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
+from . import _arguments, _core
+from ._arguments import FilePath, Floats, Progress
+from ._cameras import Camera, camera
 from ._core import Features
+from ._features import detect
+from ._images import Image, mask_pixels, pixels, size_of
+from ._matches import Matches, from_native, label, remember
 
-Floats = NDArray[np.float64]
-Image = Union[ArrayLike, str, "os.PathLike[str]"]
-Progress = Callable[[str, float], Optional[bool]]
-
-_NATIVE_TYPES = [np.dtype(code) for code in "BbHhifd"]
 _ELLIPSE_VALUES = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Matches:
-    """Row i of each array belongs to match i. Frames are [A | centre], as kornia's LAFs."""
-
-    frames_a: Floats
-    frames_b: Floats
-    overlap: Floats
-    score: Floats
-    region: NDArray[np.int32]
-    guided: NDArray[np.bool_]
-    index_a: NDArray[np.int32]  # in A's features, or -1
-    index_b: NDArray[np.int32]
-    region_affinities: Floats  # 2 x 3 for each region
-    outlines: list[Floats]  # with multi_instance: A's four corners in B, for each copy
-    matrix: Floats | None = None  # the model, on pixels
-    rotation: Floats | None = None  # with the essential model: X_b = rotation @ X_a + translation
-    translation: Floats | None = None
-
-    @property
-    def points_a(self) -> Floats:
-        """N x 2."""
-        return self.frames_a[:, :, 2].copy()
-
-    @property
-    def points_b(self) -> Floats:
-        """N x 2."""
-        return self.frames_b[:, :, 2].copy()
-
-    def __len__(self) -> int:
-        return len(self.score)
+def set_num_threads(count: int | None) -> None:
+    """Limits all later calls, and OpenCV's where the library is shared, to `count` threads. None lifts the limit."""
+    _core.set_threads(_arguments.count(count or 0, "count"))
 
 
-@dataclass(frozen=True, eq=False)
+def get_num_threads() -> int:
+    """How many threads a call may use. Results do not depend on it."""
+    return _core.threads()
+
+
+def homography_of(given: Any, name: str) -> Floats | None:
+    """From a matrix, an affinity, a file or an earlier result."""
+    if isinstance(given, Matches):
+        if given.model in ("fundamental", "essential"):
+            raise ValueError(f"{name} must be a homography or an affinity, not the {given.model} model")
+        given = given.matrix if given.matrix is not None or not len(given) else given.region_affinities[0]
+    if given is None or _arguments.is_path(given):
+        return given and _core.read_matrix(given)
+    values = _arguments.array(given, name)
+    return _arguments.matrix(np.vstack([values, [0, 0, 1]]) if values.shape == (2, 3) else values, name)
+
+
+def match(a: Image | Features, b: Image | Features, *, model: str | None = "none", preset: str = "default",
+          mask_a: Image | None = None, mask_b: Image | None = None, multi_instance: bool = False,
+          intrinsics_a: ArrayLike | Camera | FilePath | None = None,
+          intrinsics_b: ArrayLike | Camera | FilePath | None = None, max_error: float | None = None,
+          guided: bool = True, progress: Progress | None = None, mirror: bool = False,
+          guess: ArrayLike | FilePath | Matches | None = None, detector: str | Sequence[str] = "hessian-affine",
+          max_regions: int | None = None, adapt_shape: bool = True, min_overlap: float = 0.4, align: bool = True,
+          competition: bool = True, views: bool = True, rematch: bool = True) -> Matches:
+    """Matches two images. Look at the result's `warnings`: they say what is in doubt, or why nothing was found.
+
+    a, b: images, as for `detect`; or features that were computed before.
+    model: none (or None), affine, homography, fundamental or essential.
+    preset: realtime, fast, default or thorough.
+    mask_a, mask_b: images of the same sizes; matches lie where they are not zero.
+    multi_instance: finds every copy of A in B.
+    intrinsics_a, intrinsics_b: for the essential model; a 3 x 3 matrix, a Camera or a calibration file. B's default to
+        A's. Without either, the focal lengths come from the files' EXIF.
+    max_error: pixels from the model. None is 2, or 1 from an epipolar line.
+    mirror: also tries B's mirror image.
+    guess: a rough homography or affinity from A to B, its file, or an earlier result, from which to start.
+    detector, max_regions, adapt_shape, progress: as for `detect`.
+    min_overlap: the Jaccard index that a match's ellipses need; 0 for no test.
+    align, guided, competition, views, rematch: False leaves a stage out. They are: aligning the patches; matches that
+        only one image detected; deciding between rival regions; searching further; looking again under the model.
+    """
+    options = _arguments.options(
+        model=model, preset=preset, multi_instance=multi_instance, max_error=max_error, guided=guided,
+        progress=progress, mirror=mirror, detector=detector, max_regions=max_regions, adapt_shape=adapt_shape,
+        min_overlap=min_overlap, align=align, competition=competition, views=views, rematch=rematch)
+    options["guess"] = homography_of(guess, "guess")
+    (first, inside_a), (second, inside_b) = _side(a, mask_a, "a"), _side(b, mask_b, "b")
+    cameras = {"intrinsics_a": camera(intrinsics_a, "intrinsics_a", size_of(first)),
+               "intrinsics_b": camera(intrinsics_a if intrinsics_b is None else intrinsics_b, "intrinsics_b",
+                                      size_of(second))}
+    assumptions = []
+    if model == "essential" and intrinsics_a is None:
+        cameras["intrinsics_a"], assumption = _camera_from_exif(a)
+        cameras["intrinsics_b"] = cameras["intrinsics_b"] or _camera_from_exif(b)[0]
+        assumptions.append(assumption)
+
+    def features_of(side: Any, inside: Any) -> Features:
+        before = options | {"progress": progress and (lambda stage, done: progress(stage, 0.0))}
+        return side if isinstance(side, Features) else _core.detect(side, inside, before)
+
+    if isinstance(first, Features) or isinstance(second, Features):
+        fields = _core.match_features(features_of(first, inside_a), features_of(second, inside_b), options | cameras)
+    else:
+        fields = _core.match_images(first, second, inside_a, inside_b, options | cameras)
+    fields["warnings"] += assumptions if "matrix" in fields else []
+    images = label(a, "A", size_of(first)), label(b, "B", size_of(second))
+    return remember(from_native(**fields, images=images), a, b, cameras)
+
+
+def _side(given: Any, mask: Any, name: str) -> tuple[NDArray[Any] | Features, NDArray[Any] | None]:
+    if not isinstance(given, Features):
+        image = pixels(given, name)
+        return image, mask_pixels(mask, f"mask_{name}", image)
+    if mask is not None:
+        raise ValueError(f"mask_{name} is of no use: features carry their own mask; give it to detect")
+    return given, None
+
+
+def _camera_from_exif(image: Any) -> tuple[Any, Any]:
+    if not _arguments.is_path(image):
+        raise ValueError("the essential model needs intrinsics_a, or files whose EXIF has the focal length")
+    try:
+        return _core.camera_from_exif(image)
+    except _core.FileError as error:
+        raise ValueError(f"the essential model needs intrinsics_a: {error}") from None
+
+
+def _measure(first: ArrayLike, second: ArrayLike, area: bool) -> Floats:
+    arrays = {"first": _arguments.array(first, "first"), "second": _arguments.array(second, "second")}
+    for name, array in arrays.items():
+        if array.shape[-1:] != (_ELLIPSE_VALUES,):
+            raise ValueError(f"the last axis must hold x, y, a, b, theta, but {name} has the shape {array.shape}")
+    both = np.broadcast_arrays(*arrays.values())
+    left, right = (np.ascontiguousarray(array, np.float64).reshape(-1, _ELLIPSE_VALUES) for array in both)
+    return np.reshape(_core.overlap(left, right, area) if len(left) else [], both[0].shape[:-1])
+
+
+def overlap(first: ArrayLike, second: ArrayLike) -> Floats:
+    """The Jaccard index of the ellipses `first` and `second`: (x, y, a, b, theta), broadcast over the other axes."""
+    return _measure(first, second, area=False)
+
+
+def intersection_area(first: ArrayLike, second: ArrayLike) -> Floats:
+    """The area that `first` and `second` share; they are as for `overlap`."""
+    return _measure(first, second, area=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Repeatability:
-    """The three arrays hold the levels from 10% to 60% overlap error; the usual one, 40%, is at index 3."""
+    """The three arrays hold the levels from 10% to 60% overlap error; the usual one, 40%, is at index 3.
+
+    `non_redundant` is at 40% too. `median_radius` (pixels) and `coverage` (a share) describe A's regions.
+    """
 
     common_a: int
     common_b: int
@@ -60,104 +144,26 @@ class Repeatability:
     correspondences: NDArray[np.int64]
     repeatability: Floats
     matching_score: float | None
+    non_redundant: float | None = None
+    median_radius: float | None = None
+    coverage: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Repeatability: {self.repeatability[3]:.3f} at 40%, {self.correspondences[3]} correspondences>"
 
 
-def read_image(path: str | os.PathLike[str]) -> NDArray[Any]:
-    """Grey or BGR, at the file's depth, and turned as its EXIF data says. Raises FileError."""
-    return _core.read_image(path)
-
-
-def _pixels(image: Image) -> NDArray[Any]:
-    if isinstance(image, (str, os.PathLike)):
-        return read_image(image)
-    array = np.asarray(image)
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"an image must hold real numbers, not {array.dtype}")
-    return np.ascontiguousarray(array, array.dtype if array.dtype in _NATIVE_TYPES else np.float64)
-
-
-def _optional_pixels(image: Image | None) -> NDArray[Any] | None:
-    return None if image is None else _pixels(image)
-
-
-def _matrix(values: ArrayLike, name: str) -> Floats:
-    matrix = np.asarray(values, np.float64)
-    if matrix.shape != (3, 3):
-        raise ValueError(f"{name} must have the shape (3, 3), not {matrix.shape}")
-    return matrix
-
-
-def detect(image: Image, *, detector: str | Sequence[str] = "hessian-affine", max_regions: int | None = None,
-           mask: Image | None = None, adapt_shape: bool = True, preset: str = "default",
-           progress: Progress | None = None) -> Features:
-    """Finds and describes oriented affine frames.
-
-    An image is a file's name, or an array (H, W) or (H, W, C) of any type and range, with colours in BGR order.
-    `progress(stage, done)` may return False to raise Cancelled.
-    """
-    names = [detector] if isinstance(detector, str) else list(detector)
-    return _core.detect(_pixels(image), _optional_pixels(mask), names, max_regions or 0, adapt_shape, preset, progress)
-
-
-def features_from_frames(frames: ArrayLike, descriptors: ArrayLike | None = None, *, image: Image | None = None,
-                         image_size: tuple[int, int] = (0, 0), mask: Image | None = None) -> Features:
-    """Features from another detector. With the image, they gain alignment, and our descriptors if they have none.
-
-    `repeatability` needs the image or its size, (width, height).
-    """
-    rows = None if descriptors is None else np.asarray(descriptors)
-    if rows is not None:
-        rows = np.ascontiguousarray(rows, np.uint8 if rows.dtype == np.uint8 else np.float32)
-    return _core.make_features(np.asarray(frames, np.float64), rows, [], image_size, _optional_pixels(image),
-                               _optional_pixels(mask))
-
-
-def match(a: Image | Features, b: Image | Features, *, model: str = "none", preset: str = "default",
-          mask_a: Image | None = None, mask_b: Image | None = None, multi_instance: bool = False,
-          intrinsics_a: ArrayLike | None = None, intrinsics_b: ArrayLike | None = None, max_error: float | None = None,
-          guided: bool = True, progress: Progress | None = None) -> Matches:
-    """Matches two images, or features computed before. Unrelated images give an empty result.
-
-    `model` is none, affine, homography, fundamental or essential; `preset` is fast, default or thorough.
-    """
-    def before_matching(stage: str, done: float) -> bool | None:
-        return progress(stage, 0.0) if progress else None
-
-    def features_of(side: Image | Features, mask: Image | None) -> Features:
-        if not isinstance(side, Features):
-            return detect(side, mask=mask, preset=preset, progress=before_matching)
-        if mask is not None:
-            raise ValueError("features carry their own mask; give it to detect")
-        return side
-
-    cameras = [None if camera is None else _matrix(camera, "intrinsics") for camera in (intrinsics_a, intrinsics_b)]
-    return Matches(**_core.match(features_of(a, mask_a), features_of(b, mask_b), model, preset, multi_instance,
-                                 cameras[0], cameras[1], max_error or 0.0, guided, progress))
-
-
-def _measure(first: ArrayLike, second: ArrayLike, area: bool) -> Floats:
-    arrays = [np.asarray(ellipses, np.float64) for ellipses in (first, second)]
-    if any(array.shape[-1:] != (_ELLIPSE_VALUES,) for array in arrays):
-        raise ValueError("the last axis must hold x, y, a, b, theta")
-    left, right = np.broadcast_arrays(*arrays)
-    return _core.overlap(left, right, area).reshape(left.shape[:-1])
-
-
-def overlap(first: ArrayLike, second: ArrayLike) -> Floats:
-    """The Jaccard index of ellipses (x, y, a, b, theta), broadcast over the other axes."""
-    return _measure(first, second, area=False)
-
-
-def intersection_area(first: ArrayLike, second: ArrayLike) -> Floats:
-    """The area that they share, likewise."""
-    return _measure(first, second, area=True)
-
-
-def repeatability(a: Image | Features, b: Image | Features, homography: ArrayLike, *,
+def repeatability(a: Image | Features, b: Image | Features, homography: ArrayLike | FilePath, *,
                   normalised_radius: float | None = 30.0) -> Repeatability:
-    """The protocol of Mikolajczyk et al. (2005), with exact areas. None compares regions at their own size."""
-    first, second = (side if isinstance(side, Features) else detect(side) for side in (a, b))
-    common_a, common_b, levels, score = _core.repeatability(first, second, _matrix(homography, "the homography"),
-                                                            normalised_radius or 0.0)
+    """The protocol of Mikolajczyk et al. (2005), with exact areas.
+
+    a, b: features, or images on which to detect them.
+    homography: from A to B, or its file.
+    normalised_radius: regions are compared at this mean radius, in pixels. None leaves them their own size.
+    """
+    truth = _arguments.matrix(homography_of(homography, "homography"), "homography")
+    first, second = (side if isinstance(side, Features) else detect(pixels(side, name))
+                     for side, name in ((a, "a"), (b, "b")))
+    common_a, common_b, levels, *rest = _core.repeatability(
+        first, second, truth, _arguments.number(normalised_radius or 0, "normalised_radius"))
     errors, counts, shares = zip(*levels)
-    return Repeatability(common_a, common_b, np.array(errors), np.array(counts), np.array(shares), score)
+    return Repeatability(common_a, common_b, np.array(errors), np.array(counts), np.array(shares), *rest)

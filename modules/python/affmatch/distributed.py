@@ -5,94 +5,91 @@ Every worker needs affmatch, and must see the images under the same path. Only t
 from __future__ import annotations
 
 import argparse
-import os
+import asyncio
 import sys
-from collections import deque
-from pathlib import Path
-from typing import Any, Callable, Iterable, Iterator
+import time
+import warnings
+from contextlib import nullcontext
+from typing import Any, Callable
 
-from distributed import Client
+from distributed import Client, KilledWorker, LocalCluster
 
 from . import _core
+from ._arguments import FilePath
+from ._folders import Collection, batch_on
 
-_PAIRS_PER_TASK = 8  # neighbours in the plan share images, whose scale spaces a task builds only once
-_TASKS_PER_THREAD = 3  # in flight; bounds the driver's memory
-
-_Record = tuple[Any, ...]
-_Pair = tuple[int, int]
-
-
-def _extract(folder: Path, name: Path, preset: str, max_regions: int) -> _Record | str:
-    try:
-        return _core.extract_image(folder, name, preset, max_regions)
-    except _core.FileError as error:
-        return str(error)
+_TASKS_PER_THREAD = 8  # in flight; bounds the driver's memory
+_PATIENCE = 20  # seconds for a worker to appear
+_POLL = 1  # seconds
 
 
-def _match(folder: Path, pairs: list[_Pair], images: dict[int, _Record],
-           preset: str) -> tuple[dict[_Pair, _Record], list[str]]:
-    features, problems = {}, []
-    for image_id, image in images.items():
+def _await_workers(client: Any) -> None:
+    deadline = time.monotonic() + _PATIENCE
+    while not client.nthreads():
+        if time.monotonic() > deadline:
+            raise OSError(f"the cluster has had no workers for {_PATIENCE} seconds; start one with `dask worker`")
+        time.sleep(_POLL / 10)
+
+
+def _check_workers(client: Any) -> None:
+    def version() -> str:  # local functions travel whole, so the scheduler needs no affmatch
         try:
-            features[image_id] = _core.prepare_image(folder, image)
-        except _core.FileError as error:
-            problems.append(str(error))
-    readable = [(a, b) for a, b in pairs if a in features and b in features]
-    return {(a, b): _core.match_pair(features[a], features[b], preset) for a, b in readable}, problems
+            import affmatch
+            return affmatch.__version__
+        except ImportError:
+            return "no"
+
+    _await_workers(client)
+    for worker, found in client.run(version).items():
+        if found != _core.version:
+            raise OSError(f"the worker {worker} has {found} affmatch; install version {_core.version} there")
 
 
-class _Task:
-    """Carries its arguments whole, so that Dask does not take their tuples for tasks."""
+def _run_all(client: Any, tasks: list[bytes]) -> list[bytes]:
+    """The outcome of a task that kills its workers is empty."""
+    def run(task: bytes) -> bytes:
+        from affmatch._core import run_task
+        return run_task(task)
 
-    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self.function, self.arguments = function, arguments
+    def outcome_of(future: Any) -> bytes:
+        while True:
+            try:
+                return bytes(future.result(timeout=_POLL))
+            except KilledWorker:
+                return b""
+            except (TimeoutError, asyncio.TimeoutError):
+                _await_workers(client)
 
-    def __call__(self) -> Any:
-        return self.function(*self.arguments)
+    with warnings.catch_warnings():
+        # Dask advises scattering large arguments, but those would be lost with a worker.
+        warnings.filterwarnings("ignore", "Large object|Sending large graph")
+        futures = [client.submit(run, task, pure=False) for task in tasks]
+    outcomes = [outcome_of(future) for future in futures]
+    # Dask also blames the tasks that shared the worker, so each suspect runs again by itself.
+    return [outcome or (_run_all(client, [task])[0] if len(tasks) > 1 else b"")
+            for task, outcome in zip(tasks, outcomes)]
 
 
-def _in_order(client: Any, tasks: Iterable[_Task]) -> Iterator[Any]:
-    """Dask runs a lost worker's tasks again. Taking the results in order makes the database the same every time."""
-    window = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
-    running: deque[Any] = deque()
-    for task in tasks:
-        running.append(client.submit(task, pure=False))
-        if len(running) >= window:
-            yield running.popleft().result()
-    while running:
-        yield running.popleft().result()
+def _batch(client: Any, folder: FilePath, database: FilePath, **options: Any) -> Collection:
+    _check_workers(client)
+    return batch_on(lambda tasks: _run_all(client, tasks), _TASKS_PER_THREAD * max(1, sum(client.nthreads().values())),
+                    folder, database, **options)
 
 
-def match_collection(client: Client, folder: str | os.PathLike[str], database: str | os.PathLike[str], *,
-                     pairs: str | os.PathLike[str] | None = None, window: int = 0, preset: str = "default",
-                     max_regions: int = 0, single_camera: bool = False,
-                     progress: Callable[[str, float], object] = lambda stage, done: None) -> list[str]:
-    """The arguments are those of `affmatch batch`. Returns "FILE: cause" for each image that was skipped."""
-    images = Path(folder).absolute()
-    plan = _core.CollectionPlan(images, database, pairs, window, single_camera)
-    skipped = set()
+def match_collection(client: Client, folder: FilePath, database: FilePath, *, pairs: FilePath | None = None,
+                     window: int = 0, preset: str = "default", max_regions: int = 0, single_camera: bool = False,
+                     progress: Callable[[str, float], object] = lambda stage, done: None, all_pairs: bool = False,
+                     report: FilePath | None = None) -> list[str]:
+    """`affmatch.batch` on the `client`'s cluster. Returns "FILE: cause" for each image that was skipped."""
+    return _batch(client, folder, database, pairs=pairs, window=window, preset=preset, max_regions=max_regions,
+                  single_camera=single_camera, all_pairs=all_pairs, report=report,
+                  progress=lambda stage, done: progress(stage, done) or None).skipped
 
-    names = plan.pending_images()
-    extractions = (_Task(_extract, images, name, preset, max_regions) for name in names)
-    for count, image in enumerate(_in_order(client, extractions), 1):
-        if isinstance(image, str):
-            skipped.add(image)
-        else:
-            plan.add_image(image)
-        progress("images", count / len(names))
 
-    block_size = plan.block_size()
-    pending = plan.pending_pairs(block_size)
-    size = min(_PAIRS_PER_TASK, block_size)
-    groups = [pending[start:start + size] for start in range(0, len(pending), size)]
-    matchings = (_Task(_match, images, group, {i: plan.image(i) for pair in group for i in pair}, preset)
-                 for group in groups)
-    for count, (records, problems) in enumerate(_in_order(client, matchings), 1):
-        skipped.update(problems)
-        for pair, record in records.items():
-            plan.add_pair(pair, record)
-        progress("pairs", count / len(groups))
-    return sorted(skipped)
+def local_cluster(**options: Any) -> Any:
+    """A LocalCluster with these `options` that listens on loopback only; by default its web pages would not."""
+    return LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0",
+                        scheduler_kwargs={"dashboard": False}, **options)
 
 
 def main() -> None:
@@ -102,21 +99,29 @@ def main() -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="without it, a cluster is started on this machine")
     parser.add_argument("--pairs", metavar="FILE")
     parser.add_argument("--window", type=int, default=0)
+    parser.add_argument("--all-pairs", action="store_true")
     parser.add_argument("--preset", choices=("fast", "default", "thorough"), default="default")
     parser.add_argument("--max-regions", type=int, default=0)
     parser.add_argument("--single-camera", action="store_true")
+    parser.add_argument("--report", metavar="FILE")
     arguments = vars(parser.parse_args())
     scheduler = arguments.pop("scheduler")
+    tenths = set()
+
+    def show(stage: str, done: float) -> None:
+        if int(10 * done) not in tenths:
+            tenths.add(int(10 * done))
+            print(f"{stage} {done:.0%}", file=sys.stderr)
+
     try:
-        with Client(scheduler) if scheduler else Client(host="127.0.0.1", dashboard_address=None) as client:
-            skipped = match_collection(client, **arguments,
-                                       progress=lambda stage, done: print(f"{stage} {done:.0%}", file=sys.stderr))
-    except (OSError, ValueError) as error:
+        with nullcontext(scheduler) if scheduler else local_cluster() as cluster, Client(cluster) as client:
+            collection = _batch(client, **arguments, progress=show)
+    except (OSError, ValueError, RuntimeError, MemoryError) as error:
         sys.exit(f"affmatch: {error}")
-    for problem in skipped:
+    for problem in collection.skipped:
         print(f"affmatch: skipped {problem}", file=sys.stderr)
+    print(collection, end="")
 
 
 if __name__ == "__main__":
-    from affmatch.distributed import main as importable_main  # so that workers find the tasks by their module's name
-    importable_main()
+    main()

@@ -6,6 +6,7 @@
 
 #include "affmatch/geometry/frame.hpp"
 #include "affmatch/matching/warning.hpp"
+#include "affmatch/evaluation/repeatability.hpp"
 
 namespace affmatch::detail {
 
@@ -35,6 +36,8 @@ inline Json warningsToJson(const std::vector<Warning>& warnings) {
   for (const Warning& warning : warnings) json.push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
   return json;
 }
+
+Json scoresToJson(const Repeatability& result);
 
 /// File names need not be UTF-8; bytes that are not become the replacement character.
 inline std::string toText(const Json& json, int indent = -1) {

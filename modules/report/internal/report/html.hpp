@@ -3,14 +3,10 @@
 #include <string>
 #include <string_view>
 
-#include "evaluation/benchmark.hpp"
-
 namespace affmatch::detail {
 
-/// A whole page. `script` finds `json` parsed in the constant `data`. No name is ever written into the markup: they
-/// travel in the JSON, and the scripts show them as text.
+/// A whole page. `script` finds `json` parsed in the constant `data`. Names travel in the JSON, and the
+/// scripts show them as text; any in `body` must be escaped.
 std::string htmlPage(std::string_view title, std::string_view body, std::string_view json, std::string_view script);
-
-std::string benchmarkReport(const Benchmark& benchmark);
 
 }  // namespace affmatch::detail

@@ -31,6 +31,10 @@ struct Repeatability {
   int commonB = 0;
   std::vector<RepeatabilityLevel> levels;  ///< At 10% to 60% overlap error.
   std::optional<MatchingScore> matching;   ///< If both sides have descriptors.
+  /// Of Rey-Otero, Delbracio and Morel (2015), at 40%: regions that lie on each other count as one.
+  double nonRedundant = 0;
+  double medianRadius = 0;  ///< Of all A's ellipses, in pixels.
+  double coverage = 0;      ///< The share of A that they cover.
 
   /// The level that papers quote: 40%.
   const RepeatabilityLevel& usual() const { return levels.at(3); }

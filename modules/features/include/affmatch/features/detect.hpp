@@ -9,7 +9,7 @@
 
 namespace affmatch {
 
-/// The last four are OpenCV's detectors, with our shapes, orientations and descriptors.
+/// The last three are OpenCV's detectors, with our shapes, orientations and descriptors.
 enum class Detector { HessianAffine, HarrisAffine, DogAffine, Mser, Sift, Akaze, Orb };
 
 /// "hessian-affine", "harris-affine", "dog-affine", "mser", "sift", "akaze" or "orb".

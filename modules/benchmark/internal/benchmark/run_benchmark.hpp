@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+
+#include "affmatch/features/detect.hpp"
+#include "affmatch/io/image.hpp"
+#include "benchmark/scores.hpp"
+
+namespace affmatch::detail {
+
+inline constexpr int kBenchmarkRegions = 2000;  // equal counts make detectors comparable
+
+struct BenchmarkOptions {
+  DetectOptions detection{{}, {}, kBenchmarkRegions, true, {}};  ///< Each detector is scored by itself.
+  std::vector<std::filesystem::path> regionFolders;
+  std::vector<std::string> matchers{kOurMatcher};  ///< Or "sift" or "orb".
+  std::vector<std::filesystem::path> matchFolders;
+  std::filesystem::path imageFolder;  ///< Of a list of pairs; by default its own.
+  double tolerance = 5;               ///< Pixels.
+  RepeatabilityOptions protocol;
+  ReadImageOptions reading;
+  ProgressCallback progress;
+  std::filesystem::path json, csv, report, plotFolder;  ///< Outputs; each is written if it is named.
+};
+
+/// The data set is a folder of sequences, or a list of pairs with poses. All files but the images are checked before
+/// the work starts. Throws FileError.
+Benchmark runBenchmark(const std::filesystem::path& dataSet, const BenchmarkOptions& options);
+
+}  // namespace affmatch::detail

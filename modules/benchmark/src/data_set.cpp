@@ -1,0 +1,75 @@
+#include "benchmark/data_set.hpp"
+
+#include <Eigen/LU>
+#include <map>
+
+#include "affmatch/io/text_files.hpp"
+#include "files/read_file.hpp"
+#include "io/folders.hpp"
+#include "io/text.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kFields = 38;  // two names, two turns, two cameras and a transform
+constexpr double kRotationSlack = 0.02;
+
+template <int Side>
+Eigen::Matrix<double, Side, Side> byRows(const double* values) {
+  return Eigen::Matrix<double, Side, Side>(values).transpose();
+}
+
+TruePose poseOf(const Line& line, const double* values) {
+  const Eigen::Matrix4d transform = byRows<4>(values + 18);
+  TruePose pose{byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(), transform.topRightCorner<3, 1>()};
+  for (const Eigen::Matrix3d& camera : {pose.cameraA, pose.cameraB}) {
+    if (!(camera(0, 0) > 0 && camera(1, 1) > 0) || camera.row(2) != Eigen::RowVector3d::UnitZ()) line.fail("a camera matrix needs positive focal lengths, and 0 0 1 as its last row");
+  }
+  if (!(pose.rotation * pose.rotation.transpose()).isIdentity(kRotationSlack) || pose.rotation.determinant() < 0 || transform.row(3) != Eigen::RowVector4d::UnitW()) {
+    line.fail("the transform is no rotation and translation, by rows");
+  }
+  if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
+  return pose;
+}
+
+}  // namespace
+
+std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& imageFolder) {
+  std::vector<TestPair> pairs;
+  std::map<std::string, int> uses;
+  NumberReader reader;
+  for (const Line& line : contentLines(text)) {
+    const std::vector<std::string_view> cells = splitCells(line.text, ' ');
+    if (cells.size() != kFields) line.fail("a pair needs " + std::to_string(kFields) + " fields between blanks, not " + std::to_string(cells.size()));
+    std::vector<double> values;
+    for (std::size_t i = 2; i < kFields; ++i) values.push_back(reader.read(line, cells[i]));
+    const auto image = [&](int side) {
+      if (values[side] != std::round(values[side]) || values[side] < 0 || values[side] > 3) line.fail("the quarter turns must be 0, 1, 2 or 3");
+      return TestImage{imageFolder / trimmed(cells[side]), values[side] != 0};
+    };
+    std::string name = image(0).path.stem().string() + "_" + image(1).path.stem().string();
+    if (const int use = ++uses[name]; use > 1) name += "-" + std::to_string(use);
+    pairs.push_back({name, name, static_cast<int>(pairs.size()) + 1, image(0), image(1)});
+    pairs.back().pose = poseOf(line, &values[2]);
+  }
+  reader.finish();
+  if (pairs.empty()) throw std::runtime_error("it lists no pairs");
+  return pairs;
+}
+
+std::vector<TestPair> readDataSet(const fs::path& dataSet, const fs::path& imageFolder) {
+  if (std::error_code ignored; fs::is_regular_file(dataSet, ignored)) {
+    return namingFile(dataSet, [&] { return parsePoseList(readText(dataSet), imageFolder.empty() ? dataSet.parent_path() : imageFolder); });
+  }
+  std::vector<TestPair> pairs;
+  for (const Sequence& sequence : findSequences(dataSet)) {
+    for (const Sequence::View& view : sequence.others) {
+      pairs.push_back({sequence.name + "-1-" + std::to_string(view.number), sequence.name, view.number, {sequence.first}, {view.image}, view.homography, readMatrix(view.homography)});
+    }
+  }
+  return pairs;
+}
+
+}  // namespace affmatch::detail

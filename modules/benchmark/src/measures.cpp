@@ -1,0 +1,128 @@
+#include "measures.hpp"
+
+#include <opencv2/core.hpp>
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kResamplings = 1000;
+constexpr int kTail = 25;  // of them, on each side of the interval
+constexpr int kShareDecimals = 3;
+
+/// `value` takes a pair's Repeatability or MatcherScores.
+template <class Scores, class Value>
+Measure mean(const std::string& key, int decimals, std::vector<Scores> PairScores::*member, Value value) {
+  return {key, decimals, [=](const Pairs& pairs, std::size_t i) { return meanOver(pairs, [&](const PairScores& pair) { return std::invoke(value, (pair.*member)[i]); }); }};
+}
+
+Measure count(const std::string& key, bool MatcherScores::*flag) {
+  return {key, 0, [=](const Pairs& pairs, std::size_t i) {
+            return static_cast<double>(std::count_if(pairs.begin(), pairs.end(), [&](const PairScores* pair) { return pair->matchers[i].*flag; }));
+          }};
+}
+
+/// In per cent, by trapezoids, as SuperGlue's paper has it.
+double poseAuc(const Pairs& pairs, std::size_t matcher, double degrees) {
+  std::vector<double> errors{0};
+  for (const PairScores* pair : pairs) {
+    if (pair->matchers[matcher].error < degrees) errors.push_back(pair->matchers[matcher].error);
+  }
+  std::sort(errors.begin(), errors.end());
+  double area = (degrees - errors.back()) * static_cast<double>(errors.size() - 1);
+  for (std::size_t i = 1; i < errors.size(); ++i) area += (errors[i] - errors[i - 1]) * (static_cast<double>(i) - 0.5);
+  return 100 * area / degrees / static_cast<double>(pairs.size());
+}
+
+std::pair<double, double> intervalOf(std::vector<double> values) {
+  if (std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); })) return {NAN, NAN};
+  std::sort(values.begin(), values.end());
+  return {values[kTail], values[kResamplings - 1 - kTail]};
+}
+
+/// Every method is measured on the same resamplings, so that their differences are paired.
+Table withFigures(Table table, const Benchmark& benchmark) {
+  const Pairs all = pairsOf(benchmark);
+  cv::RNG random;
+  std::vector<Pairs> samples(kResamplings, all);
+  for (Pairs& sample : samples) std::generate(sample.begin(), sample.end(), [&] { return all[random(all.size())]; });
+  for (const Measure& measure : table.measures) {
+    std::vector<Figure>& row = table.figures.emplace_back();
+    std::vector<double> first;
+    for (std::size_t method = 0; method < table.methods.size(); ++method) {
+      std::vector<double> values(kResamplings);
+      std::transform(samples.begin(), samples.end(), values.begin(), [&](const Pairs& sample) { return measure.of(sample, method); });
+      if (method == 0) first = values;
+      const auto [low, high] = intervalOf(values);
+      std::transform(values.begin(), values.end(), first.begin(), values.begin(), std::minus<>());
+      const auto [least, most] = intervalOf(values);
+      row.push_back({measure.of(all, method), low, high, all.size() > 1 && (least > 0 || most < 0)});
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+double meanAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
+  return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[matcher].accuracy.withinPixels.at(pixels - 1); });
+}
+
+double homographyAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
+  return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[matcher].accuracy.cornerError.value_or(INFINITY) <= pixels ? 1 : 0; });
+}
+
+Table detectorTable(const Benchmark& benchmark) {
+  const auto each = &PairScores::detectors;
+  return withFigures({"detector", benchmark.detectors,
+                      {mean("repeatability", kShareDecimals, each, [](const Repeatability& r) { return r.usual().repeatability; }),
+                       mean("non_redundant", kShareDecimals, each, &Repeatability::nonRedundant),
+                       mean("correspondences", 0, each, [](const Repeatability& r) { return r.usual().correspondences; }),
+                       mean("matching_score", kShareDecimals, each, [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }),
+                       mean("median_radius", 1, each, &Repeatability::medianRadius),
+                       mean("coverage", kShareDecimals, each, &Repeatability::coverage)}}, benchmark);
+}
+
+Table matcherTable(const Benchmark& benchmark) {
+  const auto each = &PairScores::matchers;
+  const auto correct = [](const Pairs& pairs, std::size_t i) { return std::expm1(meanOver(pairs, [&](const PairScores& pair) { return std::log1p(pair.matchers[i].correct); })); };
+  std::vector<Measure> measures{count("solved", &MatcherScores::solved), count("wrong", &MatcherScores::wrong), count("needless", &MatcherScores::needless),
+                                mean("matches", 0, each, [](const MatcherScores& scores) { return scores.accuracy.matches; }),
+                                {"correct", 0, correct}, mean("precision", kShareDecimals, each, &MatcherScores::precision)};
+  const auto addAt = [&](const char* key, int decimals, auto function, std::initializer_list<int> limits) {
+    for (const int limit : limits) measures.push_back({cv::format(key, limit), decimals, [=](const Pairs& pairs, std::size_t i) { return function(pairs, i, limit); }});
+  };
+  addAt("matches_within_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5});
+  if (benchmark.poses) addAt("auc%d", 1, poseAuc, {5, 10, 20});
+  if (!benchmark.poses) addAt("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5});
+  return withFigures({"matcher", benchmark.matchers, measures}, benchmark);
+}
+
+std::vector<std::vector<std::string>> Table::cells() const {
+  std::vector<std::vector<std::string>> rows{{kind}};
+  rows[0].insert(rows[0].end(), methods.begin(), methods.end());
+  for (std::size_t i = 0; i < measures.size(); ++i) {
+    std::vector<std::string>& row = rows.emplace_back(1, measures[i].key);
+    std::replace(row[0].begin(), row[0].end(), '_', ' ');
+    const int n = measures[i].decimals;
+    for (const Figure& f : figures[i]) row.push_back(std::isnan(f.value) ? "-" : cv::format("%.*f [%.*f, %.*f]%s", n, f.value, n, f.low, n, f.high, f.differs ? " *" : ""));
+  }
+  return rows;
+}
+
+Pairs pairsOf(const Benchmark& benchmark, const std::string& scene) {
+  Pairs chosen;
+  for (const PairScores& pair : benchmark.pairs) {
+    if (scene.empty() || pair.scene == scene) chosen.push_back(&pair);
+  }
+  return chosen;
+}
+
+std::vector<std::string> scenesOf(const Benchmark& benchmark) {
+  std::vector<std::string> names;
+  for (const PairScores& pair : benchmark.pairs) {
+    if (names.empty() || names.back() != pair.scene) names.push_back(pair.scene);
+  }
+  return names.size() > 1 && !benchmark.poses ? names : std::vector<std::string>();
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,122 @@
+#include "plots.hpp"
+
+#include <map>
+#include <sstream>
+
+#include "files/read_file.hpp"
+#include "io/json.hpp"
+#include "measures.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr std::array kColours{"#1f77d0", "#e8730c", "#23a559", "#d6337f", "#8659d9", "#0aa6b3", "#a88b00", "#7b8494"};
+// The layout, in pixels.
+constexpr int kWidth = 300;
+constexpr int kLeft = 46;
+constexpr int kRight = 286;
+constexpr int kTop = 32;
+constexpr int kBottom = 182;
+constexpr int kLine = 15;
+constexpr int kGridSteps = 4;
+
+struct Chart {
+  std::string name;
+  std::string title;
+  std::string xLabel;
+  std::vector<int> xs;
+  const std::vector<std::string>& methods;
+  std::function<double(std::size_t method, int x)> value;
+  bool isShare = true;
+};
+
+/// A round number at or above all values, which splits into round steps.
+double axisTop(const Chart& chart) {
+  double highest = kGridSteps;
+  for (std::size_t method = 0; method < chart.methods.size(); ++method) {
+    for (const int x : chart.xs) highest = std::max(highest, chart.value(method, x));
+  }
+  const double unit = kGridSteps * std::pow(10, std::floor(std::log10(highest / kGridSteps)));
+  for (const double step : {1.0, 2.0, 2.5, 5.0}) {
+    if (unit * step >= highest) return unit * step;
+  }
+  return unit * 10;
+}
+
+/// Empty where there is nothing to draw.
+std::string toSvg(const Chart& chart) {
+  const double top = chart.isShare ? 1 : axisTop(chart);
+  const auto toX = [&](std::size_t i) { return kLeft + (kRight - kLeft) * (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size()); };
+  const auto toY = [&](double value) { return kBottom - (kBottom - kTop) * value / top; };
+  std::ostringstream body;
+  body.imbue(std::locale::classic());
+  const auto write = [&](double x, double y, const char* anchor, const auto& text, const char* more = "") {
+    body << "<text x='" << x << "' y='" << y << "' text-anchor='" << anchor << "'" << more << ">" << text << "</text>\n";
+  };
+  write(kLeft, kTop - kLine, "start", chart.title, " font-weight='600'");
+  write((kLeft + kRight) / 2.0, kBottom + 2 * kLine, "middle", chart.xLabel);
+  for (int step = 0; step <= kGridSteps; ++step) {
+    const double value = top * step / kGridSteps;
+    body << "<path d='M" << kLeft << ' ' << toY(value) << 'H' << kRight << "' stroke='#d5d8de'/>\n";
+    write(kLeft - 6, toY(value) + 4, "end", value);
+  }
+  for (std::size_t i = 0; i < chart.xs.size(); ++i) write(toX(i), kBottom + kLine, "middle", chart.xs[i]);
+  int height = kBottom + 2 * kLine;
+  for (std::size_t method = 0; method < chart.methods.size(); ++method) {
+    if (std::isnan(chart.value(method, chart.xs[0]))) continue;
+    const char* colour = kColours[method % kColours.size()];
+    const auto dot = [&](double x, double y) { body << "<circle cx='" << x << "' cy='" << y << "' r='3' fill='" << colour << "'/>\n"; };
+    body << "<polyline fill='none' stroke-width='2' stroke='" << colour << "' points='";
+    for (std::size_t i = 0; i < chart.xs.size(); ++i) body << toX(i) << ',' << toY(chart.value(method, chart.xs[i])) << ' ';
+    body << "'/>\n";
+    for (std::size_t i = 0; i < chart.xs.size(); ++i) dot(toX(i), toY(chart.value(method, chart.xs[i])));
+    height += kLine;
+    dot(kLeft + 3, height - 4);
+    write(kLeft + 12, height, "start", escaped(chart.methods[method]));
+  }
+  if (height == kBottom + 2 * kLine) return "";
+  return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 " + std::to_string(kWidth) + " " + std::to_string(height + kLine) +
+         "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<rect width='100%' height='100%' fill='#fff'/>\n" + body.str() + "</svg>\n";
+}
+
+}  // namespace
+
+std::string escaped(const std::string& text) {
+  std::string result;
+  for (const char c : Json::parse(toText(printable(text))).get<std::string>()) {  // which leaves valid UTF-8
+    result += c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '&' ? "&amp;" : std::string(1, c);
+  }
+  return result;
+}
+
+std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene) {
+  const Pairs pairs = pairsOf(benchmark, scene);
+  std::map<int, Pairs> byImage;
+  for (const PairScores* pair : pairs) byImage[pair->image].push_back(pair);
+  std::vector<int> images;
+  images.reserve(byImage.size());
+  for (const auto& entry : byImage) images.push_back(entry.first);
+  const auto perImage = [&](const std::string& name, const std::string& title, auto value, bool isShare) {
+    const auto mean = [&byImage, value](std::size_t i, int image) { return meanOver(byImage[image], [&](const PairScores& pair) { return value(pair.detectors[i]); }); };
+    return Chart{name, title, "image, against the first", images, benchmark.detectors, mean, isShare};
+  };
+  const auto atLevel = [&](std::size_t i, int percent) { return meanOver(pairs, [&](const PairScores& pair) { return pair.detectors[i].levels.at(percent / 10 - 1).repeatability; }); };
+  const auto modelsWithin = [&](std::size_t i, int limit) { return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[i].error <= limit ? 1 : 0; }); };
+  const std::vector<int> pixels{1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
+  const std::vector<int> degrees{2, 4, 6, 8, 10, 12, 14, 16, 18, 20};
+  const std::vector<Chart> charts{
+      {"overlap-error", "Repeatability by overlap error", "overlap error, %", {10, 20, 30, 40, 50, 60}, benchmark.detectors, atLevel},
+      perImage("repeatability", "Repeatability at 40%", [](const Repeatability& r) { return r.usual().repeatability; }, true),
+      perImage("non-redundant", "Non-redundant repeatability", [](const Repeatability& r) { return r.nonRedundant; }, true),
+      perImage("correspondences", "Correspondences", [](const Repeatability& r) { return r.usual().correspondences; }, false),
+      perImage("matching-score", "Matching score", [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }, true),
+      {"matching-accuracy", "Mean matching accuracy", "threshold, pixels", pixels, benchmark.matchers, [&](std::size_t i, int limit) { return meanAccuracy(pairs, i, limit); }},
+      {"model-accuracy", "Share of pairs with a good model", benchmark.poses ? "pose error, degrees" : "transfer error, pixels", benchmark.poses ? degrees : pixels, benchmark.matchers, modelsWithin}};
+  std::vector<Plot> plots;
+  for (const Chart& chart : charts) {
+    if (const std::string svg = toSvg(chart); !svg.empty()) plots.push_back({chart.name, svg});
+  }
+  return plots;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,111 @@
+"""The work on whole folders: collections and benchmarks."""
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from typing import Any, Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arguments, _core
+from ._arguments import FilePath, Floats, Progress
+
+
+@dataclass(frozen=True, repr=False)
+class Collection:
+    """How a collection hangs together. Printing it gives the program's summary.
+
+    names: of the images that took part.
+    ties: (a, b, matches) for each matched pair, by indices in `names`.
+    pieces: the connected groups of indices, the largest first.
+    skipped: "FILE: cause" for each image that was left out.
+    notes: on files that were passed over, and options that had no effect.
+    """
+
+    names: list[str]
+    ties: list[tuple[int, int, int]]
+    pieces: list[list[int]]
+    skipped: list[str]
+    notes: list[str]
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"<Collection: {len(self.names)} images, {len(self.ties)} ties, {len(self.pieces)} pieces>"
+
+
+def batch(folder: FilePath, database: FilePath, *, pairs: FilePath | None = None, window: int = 0,
+          all_pairs: bool = False, preset: str = "default", max_regions: int | None = None,
+          single_camera: bool = False, report: FilePath | None = None, progress: Progress | None = None) -> Collection:
+    """Matches a folder of images into a database that is ready for COLMAP's mapper.
+
+    folder: the images are in it or below it.
+    database: made, or added to; a run that was stopped resumes.
+    pairs, window, all_pairs: a file with two names a line; each image with the next so many; every pair. Without
+        these, the images choose their pairs.
+    preset: fast, default or thorough.
+    max_regions, progress: as for `detect`.
+    single_camera: all images of one size share a camera.
+    report: where to write an HTML page with the graph of images.
+    """
+    return batch_on(None, 0, folder, database, pairs=pairs, window=window, all_pairs=all_pairs, preset=preset,
+                    max_regions=max_regions, single_camera=single_camera, report=report, progress=progress)
+
+
+def batch_on(executor: Callable[[list[bytes]], list[bytes]] | None, batch_size: int, folder: FilePath,
+             database: FilePath, **options: Any) -> Collection:
+    images = os.path.abspath(_arguments.path(folder, "folder"))
+    return Collection(**_core.batch(images, _arguments.path(database, "database"), _arguments.options(**options),
+                                    executor, batch_size))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tracks:
+    """Row i of each array is one observation: the `track`, the `image` (an index in `names`), and its `points`."""
+
+    names: list[str]
+    track: NDArray[np.int64]
+    image: NDArray[np.int64]
+    points: Floats
+
+    def __len__(self) -> int:
+        return int(self.track[-1]) + 1 if len(self.track) else 0
+
+    def __repr__(self) -> str:
+        return f"<Tracks: {len(self)}, with {len(self.track)} observations in {len(self.names)} images>"
+
+
+def read_tracks(database: FilePath) -> Tracks:
+    """Joins the verified matches of a COLMAP `database`. Points are in the images as stored, not turned by EXIF."""
+    names, table = _core.read_tracks(_arguments.path(database, "database"))
+    rows = np.reshape([] if table is None else table, (-1, 4))
+    return Tracks(names, rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), rows[:, 2:].copy())
+
+
+def benchmark(data_set: FilePath, *, detector: str | Sequence[str] = "hessian-affine", max_regions: int = 2000,
+              adapt_shape: bool = True, regions: FilePath | Sequence[FilePath] = (),
+              matchers: str | Sequence[str] = "affmatch", matches: FilePath | Sequence[FilePath] = (),
+              images: FilePath | None = None, normalised_radius: float | None = 30.0, tolerance: float = 5.0,
+              csv: FilePath | None = None, report: FilePath | None = None, plots: FilePath | None = None,
+              progress: Progress | None = None) -> dict[str, Any]:
+    """Scores detectors and matchers, and returns what the program writes as JSON.
+
+    data_set: a folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses in SuperGlue's format.
+    detector: each is scored by itself; [] for none.
+    max_regions, adapt_shape, progress: as for `detect`.
+    regions, matches: folders with other people's region files, and with their matches.
+    matchers: any of affmatch, sift and orb; [] for none.
+    images: the folder of a list's images; by default the list's own.
+    normalised_radius: as for `repeatability`.
+    tolerance: pixels within which a match is correct.
+    csv, report, plots: where to write the scores as CSV, an HTML page, and a folder of SVG plots.
+    """
+    scores: dict[str, Any] = json.loads(_core.benchmark(_arguments.path(data_set, "data_set"), _arguments.options(
+        detector=detector, max_regions=max_regions, adapt_shape=adapt_shape, regions=regions, matchers=matchers,
+        matches=matches, images=images, normalised_radius=normalised_radius, csv=csv, report=report, plots=plots,
+        tolerance=tolerance, progress=progress)))
+    return scores

@@ -1,0 +1,225 @@
+from __future__ import annotations
+
+import base64
+import dataclasses
+import html
+import json
+import os
+import tempfile
+import weakref
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arguments, _core
+from ._arguments import FilePath, Floats
+from ._features import to_keypoints
+from ._images import Image, pixels, write_image
+
+_JSON_FORMAT = 1
+_WITNESSES = ["descriptors", "grey", "structure"]
+# The fields with a row for each match, as they lie in the table that crosses to the library: shape and type.
+_COLUMNS: dict[str, tuple[tuple[int, ...], Any]] = {
+    "frames_a": ((2, 3), float), "frames_b": ((2, 3), float), "local_affinity": ((2, 2), float),
+    "covariance": ((2, 2), float), "overlap": ((), float), "score": ((), float), "region": ((), np.int32),
+    "guided": ((), bool), "index_a": ((), np.int32), "index_b": ((), np.int32), "witness": ((), int)}
+_WIDTHS = [int(np.prod(shape)) for shape, _ in _COLUMNS.values()]
+
+
+class MatchWarning(NamedTuple):
+    """Why an answer is in doubt, or why there is none."""
+
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matches:
+    """Row i of each array belongs to match i. An index, a slice or a mask chooses among them: `m[m.score > 0.9]`.
+
+    frames_a, frames_b: N x 2 x 3, each [A | centre], as kornia's LAFs. The centres are `points_a` and `points_b`.
+    overlap, score: the Jaccard index of the two ellipses, and the patches' correlation.
+    region: the surface to which the match belongs; `region_affinities` has 2 x 3 for each.
+    guided: whether one of its points was found by alignment, and not detected.
+    index_a, index_b: in the features, or -1.
+    local_affinity, covariance: N x 2 x 2; from A to B around the match, and of its point in B.
+    witness: what verified it: "grey", "structure" or "descriptors".
+    warnings: empty where the answer can be trusted. Where there are no matches, they say why.
+    mirrored: whether B is a mirror image of A.
+    model, matrix, median_error: the model's name and its matrix on pixels; None where none was fitted.
+    configuration, uncertainty: "general", "planar" or "panoramic"; the error to expect of the model, in pixels.
+    rotation, translation, essential: X_b = rotation @ X_a + translation. Their uncertainties are in degrees.
+    outlines, instances: with multi_instance, for each copy, A's four corners in B; its regions and its homography.
+    feature_counts, images: for A and B, how many features took part; the name, width and height.
+    """
+
+    frames_a: Floats
+    frames_b: Floats
+    overlap: Floats
+    score: Floats
+    region: NDArray[np.int32]
+    guided: NDArray[np.bool_]
+    index_a: NDArray[np.int32]
+    index_b: NDArray[np.int32]
+    region_affinities: Floats
+    outlines: list[Floats]
+    matrix: Floats | None = None
+    rotation: Floats | None = None
+    translation: Floats | None = None
+    local_affinity: Floats | None = None
+    covariance: Floats | None = None
+    witness: NDArray[np.str_] | None = None
+    warnings: tuple[MatchWarning, ...] = ()
+    mirrored: bool = False
+    model: str = "none"
+    median_error: float | None = None
+    configuration: str | None = None
+    uncertainty: float | None = None
+    essential: Floats | None = None
+    rotation_uncertainty: float | None = None
+    translation_uncertainty: float | None = None
+    instances: tuple[tuple[list[int], Floats], ...] = ()
+    feature_counts: tuple[int, int] = (0, 0)
+    images: tuple[tuple[str, int, int], ...] | None = None
+
+    @property
+    def points_a(self) -> Floats:
+        """N x 2."""
+        return self.frames_a[:, :, 2].copy()
+
+    @property
+    def points_b(self) -> Floats:
+        """N x 2."""
+        return self.frames_b[:, :, 2].copy()
+
+    def __len__(self) -> int:
+        return len(self.score)
+
+    def __getitem__(self, chosen: Any) -> Matches:
+        rows = np.atleast_1d(np.arange(len(self))[chosen])
+        some = dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS
+                                            if getattr(self, name) is not None})
+        _ORIGINS[some] = _ORIGINS.get(self, _Origin())
+        return some
+
+    def __repr__(self) -> str:
+        parts = [f"{len(self)}"] + [self.model] * (self.matrix is not None) + [kind for kind, _ in self.warnings]
+        return f"<Matches: {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        lines = [html.escape(line) for line in (repr(self), *(message for _, message in self.warnings))]
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                write_image(file := Path(folder, "matches.jpg"), self.draw())
+                lines.append(f'<img src="data:image/jpeg;base64,{base64.b64encode(file.read_bytes()).decode()}">')
+        except (ValueError, OSError):  # the images are gone
+            pass
+        return "<br>".join(lines)
+
+    def to_cv2(self) -> tuple[list[Any], list[Any], list[Any]]:
+        """A's cv2.KeyPoints, B's, and a cv2.DMatch from each to its partner."""
+        import cv2
+        pairs = [cv2.DMatch(i, i, 1 - score) for i, score in enumerate(self.score.tolist())]
+        return to_keypoints(self.frames_a), to_keypoints(self.frames_b), pairs
+
+    def save(self, path: FilePath) -> None:
+        """Writes the program's JSON to `path`, or CSV to a name that ends in .csv."""
+        csv = os.fsdecode(_arguments.path(path, "path")).lower().endswith(".csv")
+        _core.write_file(path, _core.to_csv(self) if csv else _core.to_json(self, self.images))
+
+    def draw(self, a: Image | None = None, b: Image | None = None) -> NDArray[np.uint8]:
+        """A picture in BGR. The images `a` and `b` are needed only if those that were matched no longer exist."""
+        return _core.draw_matches(self._image(0, a), self._image(1, b), self)
+
+    def report(self, path: FilePath | None = None, a: Image | None = None, b: Image | None = None) -> str:
+        """An HTML page on which to explore the matches, also written to `path`. `a` and `b` are as for `draw`."""
+        name_a, name_b = (name for name, _, _ in self.images) if self.images else "AB"
+        page = _core.match_report(self._image(0, a), self._image(1, b), self, name_a, name_b,
+                                  _ORIGINS.get(self, _Origin()).cameras or {})
+        if path is not None:
+            _core.write_file(_arguments.path(path, "path"), page.encode())
+        return page
+
+    def _image(self, side: int, given: Any) -> NDArray[Any]:
+        source = _ORIGINS.get(self, _Origin()).sources[side] if given is None else given
+        source = source() if isinstance(source, weakref.ref) else source
+        source = _core.grey_image(source) if isinstance(source, _core.Features) else source
+        if source is None:
+            raise ValueError(f"give the image {'ab'[side]}: the one that was matched is no longer there")
+        return pixels(source, "ab"[side])
+
+    def _native(self) -> dict[str, Any]:
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        if self.witness is not None:
+            fields["witness"] = np.array([_WITNESSES.index(name) for name in self.witness])
+        table = np.hstack([np.zeros((len(self), width)) if fields[name] is None else fields[name].reshape(-1, width)
+                           for name, width in zip(_COLUMNS, _WIDTHS)])
+        instances = [(*instance, outline) for instance, outline in zip(self.instances, self.outlines)]
+        return fields | {"table": np.ascontiguousarray(table, np.float64), "instances": instances}
+
+
+class _Origin(NamedTuple):
+    sources: tuple[Any, ...] = (None, None)
+    cameras: dict[str, Any] | None = None
+
+
+# Kept beside the results, and weakly, so that a result neither holds its images in memory nor pickles them.
+_ORIGINS: weakref.WeakKeyDictionary[Matches, _Origin] = weakref.WeakKeyDictionary()
+
+
+def remember(matches: Matches, a: Any, b: Any, cameras: dict[str, Any] | None = None) -> Matches:
+    """Lets the result draw itself for as long as its images exist."""
+    _ORIGINS[matches] = _Origin(tuple(os.path.abspath(side) if _arguments.is_path(side) else
+                                      weakref.ref(side) if type(side).__weakrefoffset__ else None
+                                      for side in (a, b)), cameras)
+    return matches
+
+
+def label(source: Any, fallback: str, size: tuple[int, int]) -> tuple[str, int, int]:
+    return (os.fsencode(source).decode(errors="replace") if _arguments.is_path(source) else fallback, *size)
+
+
+def from_native(table: Any, region_affinities: Any, instances: Any, warnings: Any, **fields: Any) -> Matches:
+    rows = np.reshape([] if table is None else table, (-1, sum(_WIDTHS)))
+    for (name, (shape, kind)), part in zip(_COLUMNS.items(), np.split(rows, np.cumsum(_WIDTHS), axis=1)):
+        fields[name] = part.reshape(len(rows), *shape).astype(kind)
+    fields["witness"] = np.array(_WITNESSES)[fields["witness"]]
+    return Matches(region_affinities=np.reshape(region_affinities, (-1, 2, 3)),
+                   outlines=[np.array(outline) for _, _, outline in instances],
+                   instances=tuple((regions, np.array(homography)) for regions, homography, _ in instances),
+                   warnings=tuple(MatchWarning(*warning) for warning in warnings), **fields)
+
+
+def _row(match: dict[str, Any]) -> Any:
+    xx, xy, yy = match.get("covariance", (0, 0, 0))
+    return np.r_[np.ravel(match["frame_a"]), np.ravel(match["frame_b"]), np.ravel(match["local_affinity"]),
+                 xx, xy, xy, yy, match["overlap"], match["score"], match["region"], match["kind"] == "guided",
+                 match["feature_a"], match["feature_b"], _WITNESSES.index(match.get("witness", "grey"))]
+
+
+def load_matches(path: FilePath) -> Matches:
+    """Reads the JSON at `path`, as `Matches.save` or the program wrote it. Raises FileError."""
+    name = os.fsencode(_arguments.path(path, "path")).decode(errors="backslashreplace")
+    try:
+        with open(path, "rb") as file:
+            stored = json.load(file)
+        if stored["format"] > _JSON_FORMAT:
+            raise _core.FileError(f"{name}: it was written by a newer affmatch")
+        known = {field.name for field in dataclasses.fields(Matches)} | {"type"}
+        model = {"model" if key == "type" else key: np.array(value) if isinstance(value, list) else value
+                 for key, value in (stored["model"] or {}).items() if key in known}
+        return from_native(
+            [_row(match) for match in stored["matches"]], [region["affinity"] for region in stored["regions"]],
+            [(copy["regions"], copy["homography"], copy["outline"]) for copy in stored["instances"]],
+            [(warning["kind"], warning["message"]) for warning in stored.get("warnings", [])],
+            mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]), **model,
+            images=tuple((i["name"], i["width"], i["height"]) for i in stored.get("images") or []) or None)
+    except _core.FileError:
+        raise
+    except OSError as error:
+        raise _core.FileError(f"{name}: cannot read: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise _core.FileError(f"{name}: it is no JSON file of matches ({type(error).__name__}: {error})") from None

@@ -1,0 +1,104 @@
+// The work on whole folders: collections and benchmarks.
+#include "affmatch/collections/tracks.hpp"
+#include "affmatch/io/files.hpp"
+#include "affmatch/report/report.hpp"
+#include "benchmark/run_benchmark.hpp"
+#include "bindings.hpp"
+#include "collections/workers.hpp"
+
+namespace affmatch::python {
+namespace {
+
+using namespace py::literals;
+using Path = std::filesystem::path;
+
+py::list toNames(const std::vector<std::string>& names) {
+  py::list list;
+  for (const std::string& name : names) list.append(py::module_::import("os").attr("fsdecode")(py::bytes(name)));
+  return list;
+}
+
+py::dict toDict(const CollectionSummary& summary) {
+  py::list ties;
+  py::list notes;
+  for (const ImagePair& tie : summary.ties) ties.append(py::make_tuple(tie.a, tie.b, tie.matches));
+  for (const std::string& note : summary.notes) notes.append(toReadable(note));
+  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes, "text"_a = toReadable(describe(summary)));
+}
+
+/// `executor` is None, or takes a list of tasks and returns their outcomes.
+py::dict batch(const Path& folder, const Path& database, const py::dict& given, const py::object& executor, std::size_t batchSize) {
+  CollectionOptions options;
+  Path report;
+  take(given, "report", report);
+  take(given, "pairs", options.pairList);
+  take(given, "window", options.window);
+  take(given, "all_pairs", options.allPairs);
+  take(given, "preset", options.preset, presetNamed);
+  take(given, "max_regions", options.maxRegions);
+  take(given, "single_camera", options.singleCamera);
+  options.progress = toProgress(given["progress"]);
+  py::list skipped;
+  options.onSkipped = [&](const std::string& problem) {
+    const py::gil_scoped_acquire acquire;
+    skipped.append(toReadable(problem));
+  };
+  const auto inPython = [&](const std::vector<std::string>& tasks) {
+    const py::gil_scoped_acquire acquire;
+    return executor(std::vector<py::bytes>(tasks.begin(), tasks.end())).cast<std::vector<std::string>>();
+  };
+  const bool here = executor.is_none();
+  py::dict fields = toDict(withoutGil([&] {
+    checkOutputs({report, database}, {options.pairList});
+    CollectionSummary summary = here ? matchCollection(folder, database, options) : detail::matchCollectionOn(inPython, batchSize, folder, database, options);
+    if (!report.empty()) writeFile(report, collectionReport(folder, summary));
+    return summary;
+  }));
+  fields["skipped"] = skipped;
+  return fields;
+}
+
+py::bytes runTask(const std::string& task) {
+  static const detail::Worker kWorker;
+  return withoutGil([&] { return kWorker.run(task); });
+}
+
+/// The names, and a row for each observation: its track, its image, x and y.
+py::tuple tracksOf(const Path& database) {
+  const Tracks tracks = withoutGil([&] { return readTracks(database); });
+  std::vector<cv::Vec4d> rows;
+  for (std::size_t i = 0; i < tracks.tracks.size(); ++i) {
+    for (const Observation& seen : tracks.tracks[i]) rows.emplace_back(i, seen.image, seen.point.x(), seen.point.y());
+  }
+  return py::make_tuple(toNames(tracks.images), cv::Mat(rows));
+}
+
+py::str benchmark(const Path& dataSet, const py::dict& given) {
+  const MatchOptions matching = toMatchOptions(given);
+  detail::BenchmarkOptions options;
+  options.detection.detectors = matching.detection.detectors;
+  options.detection.adaptShape = matching.detection.adaptShape;
+  options.progress = matching.progress;
+  take(given, "max_regions", options.detection.maxRegions);
+  take(given, "regions", options.regionFolders);
+  take(given, "matchers", options.matchers);
+  take(given, "matches", options.matchFolders);
+  take(given, "images", options.imageFolder);
+  take(given, "normalised_radius", options.protocol.normalisedRadius);
+  take(given, "tolerance", options.tolerance);
+  take(given, "csv", options.csv);
+  take(given, "report", options.report);
+  take(given, "plots", options.plotFolder);
+  return toReadable(withoutGil([&] { return detail::toJson(detail::runBenchmark(dataSet, options)); }));
+}
+
+}  // namespace
+
+void bindFolders(py::module_& module) {
+  module.def("batch", batch);
+  module.def("run_task", runTask);
+  module.def("read_tracks", tracksOf);
+  module.def("benchmark", benchmark);
+}
+
+}  // namespace affmatch::python

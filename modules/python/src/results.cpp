@@ -1,0 +1,102 @@
+// A MatchResult as the fields of `Matches`, and back.
+#include "bindings.hpp"
+
+namespace affmatch::python {
+namespace {
+
+using namespace py::literals;
+using Matrix23 = Eigen::Matrix<double, 2, 3>;
+
+constexpr int kMatchColumns = 27;
+
+/// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
+template <class SomeMatch, class Visit>
+void forEachNumber(SomeMatch& m, const Visit& visit) {
+  for (auto* frame : {&m.a, &m.b}) {
+    for (int row = 0; row < 2; ++row) {
+      for (auto* value : {&frame->axes(row, 0), &frame->axes(row, 1), &frame->centre[row]}) visit(*value);
+    }
+  }
+  for (auto* matrix : {&m.local, &m.covariance}) {
+    for (int i = 0; i < 4; ++i) visit((*matrix)(i / 2, i % 2));
+  }
+  std::apply([&](auto&... value) { (visit(value), ...); }, std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness));
+}
+
+/// The enumerator, up to `last`, that has the name.
+template <class Enum>
+Enum named(const py::handle& name, Enum last) {
+  for (int i = 0; i <= static_cast<int>(last); ++i) {
+    if (name.cast<std::string>() == toString(static_cast<Enum>(i))) return static_cast<Enum>(i);
+  }
+  throw std::invalid_argument("unknown name '" + name.cast<std::string>() + "'");
+}
+
+void addModel(const FittedModel& model, py::dict& fields) {
+  fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind), "median_error"_a = model.medianError,
+                        "configuration"_a = toString(model.configuration), "uncertainty"_a = model.uncertainty);
+  if (!model.pose) return;
+  fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation, "essential"_a = model.pose->essential,
+                        "rotation_uncertainty"_a = model.pose->rotationUncertainty, "translation_uncertainty"_a = model.pose->translationUncertainty);
+}
+
+FittedModel toModel(const py::dict& fields) {
+  FittedModel model;
+  take(fields, "model", model.kind, modelNamed);
+  take(fields, "matrix", model.matrix);
+  take(fields, "median_error", model.medianError);
+  take(fields, "uncertainty", model.uncertainty);
+  if (!fields["configuration"].is_none()) model.configuration = named(fields["configuration"], Configuration::Panoramic);
+  if (fields["essential"].is_none()) return model;
+  RelativePose& pose = model.pose.emplace();
+  take(fields, "essential", pose.essential);
+  take(fields, "rotation", pose.rotation);
+  take(fields, "translation", pose.translation);
+  take(fields, "rotation_uncertainty", pose.rotationUncertainty);
+  take(fields, "translation_uncertainty", pose.translationUncertainty);
+  return model;
+}
+
+}  // namespace
+
+py::dict toFields(const MatchResult& result) {
+  cv::Mat1d table(static_cast<int>(result.matches.size()), kMatchColumns);
+  auto* cell = reinterpret_cast<double*>(table.data);
+  for (const Match& match : result.matches) forEachNumber(match, [&](auto value) { *cell++ = static_cast<double>(value); });
+  py::list affinities;
+  py::list instances;
+  py::list warnings;
+  for (const Region& region : result.regions) affinities.append(Matrix23((Matrix23() << region.affinity.linear, region.affinity.offset).finished()));
+  for (const Instance& instance : result.instances) instances.append(py::make_tuple(instance.regions, instance.homography, instance.outline));
+  for (const Warning& warning : result.warnings) warnings.append(py::make_tuple(toString(warning.kind), warning.message));
+  py::dict fields("table"_a = toArray(table), "region_affinities"_a = affinities, "instances"_a = instances, "warnings"_a = warnings,
+                  "mirrored"_a = result.mirrored, "feature_counts"_a = std::pair(result.featureCountA, result.featureCountB));
+  if (result.model) addModel(*result.model, fields);
+  return fields;
+}
+
+MatchResult toResult(const py::handle& matches) {
+  const py::dict fields = matches.attr("_native")();
+  MatchResult result;
+  for (const Matrix23& affinity : fields["region_affinities"].cast<std::vector<Matrix23>>()) {
+    Region& region = result.regions.emplace_back();
+    region.affinity.linear = affinity.leftCols<2>();
+    region.affinity.offset = affinity.col(2);
+  }
+  const cv::Mat table = toMat(fields["table"]);
+  CV_Assert(table.type() == CV_64F && table.cols == kMatchColumns);
+  for (int i = 0; i < table.rows; ++i) {
+    const auto* cell = table.ptr<double>(i);
+    forEachNumber(result.matches.emplace_back(), [&](auto& value) { value = static_cast<std::decay_t<decltype(value)>>(*cell++); });
+    ++result.regions.at(result.matches.back().region).matchCount;
+  }
+  using InstanceTuple = std::tuple<std::vector<int>, Eigen::Matrix3d, std::array<Eigen::Vector2d, 4>>;
+  for (const auto& [regions, homography, outline] : fields["instances"].cast<std::vector<InstanceTuple>>()) result.instances.push_back({regions, homography, outline});
+  for (const py::handle warning : fields["warnings"]) result.warnings.push_back({named(warning.attr("kind"), WarningKind::AssumedCamera), warning.attr("message").cast<std::string>()});
+  take(fields, "mirrored", result.mirrored);
+  std::tie(result.featureCountA, result.featureCountB) = fields["feature_counts"].cast<std::pair<int, int>>();
+  if (!fields["matrix"].is_none()) result.model = toModel(fields);
+  return result;
+}
+
+}  // namespace affmatch::python
