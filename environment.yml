@@ -25,3 +25,8 @@ dependencies:
   - libiconv
   - zlib
   - libboost-devel
+  - python
+  - numpy
+  - pybind11
+  - pytest
+  - pillow

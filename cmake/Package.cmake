@@ -17,11 +17,13 @@ if(affmatch_is_top_level)
   set(CPACK_PACKAGE_CONTACT "The affmatch developers")
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev (>= 3.3), libhwy-dev (>= ${hwy_VERSION})")
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   if(NOT AFFMATCH_GEOMETRY_ONLY)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
-           ", libopencv-dev, libjpeg-dev, libpng-dev, libtiff-dev, libwebp-dev, libexif-dev, libsqlite3-dev, pkg-config"
-           ", libjemalloc2")
+           ", libopencv-dev (>= ${OpenCV_VERSION}), libjpeg-dev, libpng-dev, libtiff-dev (>= 4.5), libwebp-dev"
+           ", libexif-dev, libsqlite3-dev, pkg-config")
+    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libgif7, libheif1, libopenjp2-7")
   endif()
   include(CPack)
 endif()

@@ -14,7 +14,8 @@ void runBenchmark(const BenchmarkArguments& arguments) {
   options.csv = arguments.csv;
   options.report = arguments.report;
   options.plotFolder = arguments.plotFolder;
-  if (options.detection.detectors.empty() && options.regionFolders.empty() && arguments.detectors) options.detection.detectors = DetectOptions().detectors;
+  if (options.detection.detectors.empty() && options.regionFolders.empty() && arguments.detectors)
+    options.detection.detectors = DetectOptions().detectors;
   ProgressBar progress;
   options.progress = [&](const std::string& pair, double done) {
     progress.show(pair, done);

@@ -21,7 +21,8 @@ std::string outputPath(const std::string& name) { return name == "-" ? "" : name
 
 void writeOutput(const std::string& name, const std::string& bytes) {
   if (name != "-") return writeFile(name, bytes);
-  if (!std::cout.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush()) throw std::runtime_error("standard output: cannot write");
+  if (!std::cout.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush())
+    throw std::runtime_error("standard output: cannot write");
   dup2(STDERR_FILENO, STDOUT_FILENO);
 }
 

@@ -26,7 +26,8 @@ void runDetect(const DetectArguments& arguments) {
 
   const bool json = a.format.empty() ? detail::lowerCaseExtension(a.output) == ".json" : a.format == "json";
   if (!a.descriptors.value_or(json)) features.descriptors.release();
-  if (!a.output.empty()) writeOutput(a.output, formatFeatures(features, json ? FeatureFormat::Json : FeatureFormat::Oxford));
+  if (!a.output.empty())
+    writeOutput(a.output, formatFeatures(features, json ? FeatureFormat::Json : FeatureFormat::Oxford));
   if (!a.drawing.empty()) writeImage(a.drawing, drawFeatures(image, features));
   std::cout << counted(firstFrameOfEachRegion(features).size(), "region", "regions") << ", "
             << counted(features.frames.size(), "oriented frame", "oriented frames") << '\n';

@@ -14,7 +14,8 @@ namespace affmatch::cli {
 /// Decodes both at once. If both fail, the error is the first's.
 template <class Read>
 auto readBoth(const Read& read, const std::string& first, const std::string& second, const ReadImageOptions& options) {
-  auto later = std::async(cv::getNumThreads() > 1 ? std::launch::async : std::launch::deferred, [&] { return read(second, options); });
+  auto later = std::async(cv::getNumThreads() > 1 ? std::launch::async : std::launch::deferred,
+                          [&] { return read(second, options); });
   auto image = read(first, options);
   return std::pair(image, later.get());
 }

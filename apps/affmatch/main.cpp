@@ -4,21 +4,26 @@
 #include <iostream>
 #include <opencv2/core/utils/logger.hpp>
 
+#include "base/instruction_sets.hpp"
 #include "commands.hpp"
 #include "console.hpp"
 #include "suggestion.hpp"
-#include "base/instruction_sets.hpp"
 
 namespace affmatch::cli {
 namespace {
 
 constexpr int kFailure = 1;
 constexpr int kWrongUsage = 2;
-constexpr const char* kOutOfMemory = "there is not enough memory; try smaller images, --preset fast, or fewer --threads";
+constexpr const char* kOutOfMemory =
+    "there is not enough memory; try smaller images, --preset fast, or fewer --threads";
 constexpr int kMaxThreads = 1024;
 
 const CLI::Range kAtLeastOne(1, std::numeric_limits<int>::max(), "1 or more");
-const CLI::Validator kPositive([](const std::string& text) { return std::strtod(text.c_str(), nullptr) > 0 ? "" : text + " is not a number above 0"; }, "above 0");
+const CLI::Validator kPositive(
+    [](const std::string& text) {
+      return std::strtod(text.c_str(), nullptr) > 0 ? "" : text + " is not a number above 0";
+    },
+    "above 0");
 
 /// An option whose word `parse` turns into a value, or rejects with the list of the words.
 template <class T>
@@ -85,7 +90,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addFile(c, "A", a.imageA, "The first image")->required();
   addFile(c, "B", a.imageB, "The second image")->required();
   addNamed(c, "--model", a.options.model, modelNamed, "none, affine, homography, fundamental or essential");
-  addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
+  addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write the matches as JSON, or as CSV to a .csv; - is standard output");
   addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
   addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
@@ -94,7 +99,8 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   c.add_flag("--mirror", a.options.mirror, "Also try B's mirror image");
   addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from A to B");
-  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA, "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
+  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA,
+          "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
   addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
   c.add_option("--max-error", a.options.maxModelError,
                "Pixels from the model; by default 2, or 1 from an epipolar line")
@@ -122,13 +128,15 @@ void addRegister(CLI::App& app, RegisterArguments& a) {
   addFile(c, "FIXED", a.fixed, "The image that stays")->required();
   addFile(c, "MOVING", a.moving, "The image that is laid on it")->required();
   addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field, affine or homography");
-  addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
+  addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
-  addFile(c, "--output-mask", a.outputMask, "Write its mask: 255 where known, 128 where a gap is filled, 0 where empty");
+  addFile(c, "--output-mask", a.outputMask,
+          "Write its mask: 255 where known, 128 where a gap is filled, 0 where empty");
   addFile(c, "--field", a.field, "Write the field as Middlebury .flo");
   addFile(c, "--report", a.report, "Write an HTML page on which to compare the two");
   c.add_flag("--nearest", a.warping.nearest, "Take the nearest pixel's value, as label images need");
-  c.add_flag_callback("--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave empty what is not known");
+  c.add_flag_callback(
+      "--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave empty what is not known");
   c.add_flag("--despite-warnings", a.despiteWarnings, "Also write an answer that is in doubt");
   addFile(c, "--mask-fixed", a.fixedMask, "Match only where this image is not zero");
   addFile(c, "--mask-moving", a.movingMask, "The same for MOVING");
@@ -179,17 +187,29 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
 void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   detail::BenchmarkOptions& options = a.options;
   CLI::App& c = addCommand(app, "benchmark", "Compare detectors and matchers on a data set", options.reading);
-  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses")->required();
+  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses")
+      ->required();
   c.add_option("--images", a.imageFolder, "Where a list's images are; by default beside it")->type_name("FOLDER");
   addDetection(c, options.detection);
   c.get_option("--max-regions")->capture_default_str();
   c.add_option("--regions", a.regionFolders, "Also score region files, laid out like the images")->type_name("FOLDER");
-  c.add_flag_callback("--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")->excludes("--detector", "--regions");
-  c.add_option("--matcher", options.matchers, "affmatch (the default), and OpenCV's sift and orb")->type_name("NAME")
-      ->delimiter(',')->allow_extra_args(false)->check(CLI::IsMember({"affmatch", "sift", "orb"}).description(""));
-  c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")->type_name("FOLDER")->allow_extra_args(false);
-  c.add_flag_callback("--no-matcher", [&options] { options.matchers.clear(); }, "Run no matcher")->excludes("--matcher");
-  c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct")->check(kPositive)->capture_default_str();
+  c.add_flag_callback(
+       "--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")
+      ->excludes("--detector", "--regions");
+  c.add_option("--matcher", options.matchers, "affmatch (the default), and OpenCV's sift and orb")
+      ->type_name("NAME")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember({"affmatch", "sift", "orb"}).description(""));
+  c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")
+      ->type_name("FOLDER")
+      ->allow_extra_args(false);
+  c.add_flag_callback(
+       "--no-matcher", [&options] { options.matchers.clear(); }, "Run no matcher")
+      ->excludes("--matcher");
+  c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct")
+      ->check(kPositive)
+      ->capture_default_str();
   addProtocol(c, options.protocol);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
   addFile(c, "--csv", a.csv, "Write them as CSV");
@@ -202,8 +222,11 @@ void addBatch(CLI::App& app, BatchArguments& a) {
   c.add_option("FOLDER", a.folder, "The images, in it or below it")->required();
   addFile(c, "--colmap-database", a.database, "Made, or added to; a stopped run resumes")->required();
   CLI::Option* list = addFile(c, "--pairs", a.pairList, "Match only these: two image names a line");
-  CLI::Option* window = c.add_option("--window", a.options.window, "Match each image only with the next so many")->check(kAtLeastOne)->excludes(list);
-  c.add_flag("--all-pairs", a.options.allPairs, "Try every pair, however many images there are")->excludes(list, window);
+  CLI::Option* window = c.add_option("--window", a.options.window, "Match each image only with the next so many")
+                            ->check(kAtLeastOne)
+                            ->excludes(list);
+  c.add_flag("--all-pairs", a.options.allPairs, "Try every pair, however many images there are")
+      ->excludes(list, window);
   addFile(c, "--report", a.report, "Write an HTML page with the graph of images");
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
   c.add_option("--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
@@ -230,10 +253,12 @@ std::vector<std::string> withDetectorsJoined(const std::vector<std::string>& wor
 
 /// Says which word is no subcommand or flag, and what may have been meant. Empty if all are known.
 std::string explainUnknownWord(const CLI::App& app, const std::vector<std::string>& words) {
-  const auto explain = [](const char* kind, const std::string& word, const std::vector<std::string>& names) -> std::string {
+  const auto explain = [](const char* kind, const std::string& word,
+                          const std::vector<std::string>& names) -> std::string {
     if (std::count(names.begin(), names.end(), word) > 0) return "";
     const std::string nearest = nearestName(word, names);
-    return std::string("there is no ") + kind + " '" + word + (nearest.empty() ? "'" : "'; did you mean '" + nearest + "'?");
+    return std::string("there is no ") + kind + " '" + word +
+           (nearest.empty() ? "'" : "'; did you mean '" + nearest + "'?");
   };
   std::vector<std::string> names;
   if (app.get_subcommands().empty()) {

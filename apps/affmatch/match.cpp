@@ -18,14 +18,17 @@ namespace {
 MatchOptions checkedOptions(const MatchArguments& arguments) {
   MatchOptions options = arguments.options;
   options.guess = readGuessIfAny(arguments.guess);
-  if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty()) options.intrinsicsA = Eigen::Matrix3d::Identity();
-  if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance) printProblem("--max-error has no effect without a --model");
+  if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty())
+    options.intrinsicsA = Eigen::Matrix3d::Identity();
+  if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance)
+    printProblem("--max-error has no effect without a --model");
   checkUsage(options);
   return options;
 }
 
 /// Returns a warning if a camera had to be taken from EXIF.
-std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images, MatchOptions& options) {
+std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images,
+                                  MatchOptions& options) {
   if (options.model != Model::Essential) return std::nullopt;
   const auto cameraOf = [&](const std::string& file, const std::string& image, int side) {
     try {

@@ -44,10 +44,12 @@ void runRegister(const RegisterArguments& arguments) {
   if (!a.outputMask.empty()) checkRasterFormat(a.outputMask, {cv::Mat1b(1, 1)});
   const cv::Mat fixed = toImage(fixedRaster), moving = toImage(movingRaster);
 
-  const Registration registration = registerImages(fixed, moving, options, readMaskIfAny(a.fixedMask, fixed, a.reading), readMaskIfAny(a.movingMask, moving, a.reading));
+  const Registration registration = registerImages(fixed, moving, options, readMaskIfAny(a.fixedMask, fixed, a.reading),
+                                                   readMaskIfAny(a.movingMask, moving, a.reading));
   printSummary(registration.matches, stdout);
   requireTrustworthy(registration.matches, a.despiteWarnings);
-  std::printf("known     %.0f%% of the fixed image\n", 100.0 * cv::countNonZero(registration.known) / static_cast<double>(fixed.total()));
+  std::printf("known     %.0f%% of the fixed image\n",
+              100.0 * cv::countNonZero(registration.known) / static_cast<double>(fixed.total()));
   if (!a.output.empty() || !a.outputMask.empty()) writeWarped(a, registration, movingRaster, fixedRaster.geo);
   if (!a.field.empty()) writeFile(a.field, toFlo(registration));
   if (!a.report.empty()) writeFile(a.report, registrationReport(fixed, moving, registration, a.fixed, a.moving));

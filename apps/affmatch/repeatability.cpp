@@ -43,7 +43,9 @@ void runRepeatability(const RepeatabilityArguments& arguments) {
   for (const RepeatabilityLevel& level : result.levels) {
     std::printf("%12.0f%%  %15d  %13.3f\n", 100 * level.overlapError, level.correspondences, level.repeatability);
   }
-  std::printf("\nNon-redundant repeatability at 40%%: %.3f\nA's regions: median radius %.1f pixels, covering %.0f%% of it", result.nonRedundant, result.medianRadius, 100 * result.coverage);
+  std::printf(
+      "\nNon-redundant repeatability at 40%%: %.3f\nA's regions: median radius %.1f pixels, covering %.0f%% of it",
+      result.nonRedundant, result.medianRadius, 100 * result.coverage);
   if (result.matching) {
     std::printf("\nMatching score: %.3f (%d correct)\n", result.matching->score, result.matching->correct);
   } else {

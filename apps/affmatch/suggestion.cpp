@@ -25,7 +25,8 @@ std::size_t editDistance(const std::string& first, const std::string& second) {
 
 std::string nearestName(const std::string& word, const std::vector<std::string>& names) {
   std::pair<std::size_t, std::string> best(word.size() / 4 + 2, "");
-  for (const std::string& name : names) best = std::min(best, {word.size() > 3 && name.rfind(word, 0) == 0 ? 1 : editDistance(word, name), name});
+  for (const std::string& name : names)
+    best = std::min(best, {word.size() > 3 && name.rfind(word, 0) == 0 ? 1 : editDistance(word, name), name});
   return best.second;
 }
 

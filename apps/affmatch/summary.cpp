@@ -16,7 +16,8 @@ void printRows(const char* label, const Matrix& matrix, std::FILE* out) {
 }
 
 void printModel(const FittedModel& model, std::FILE* out) {
-  std::fprintf(out, "model     %s, median error %.2f px, uncertainty %.1f px, %s\n", toString(model.kind), model.medianError, model.uncertainty, toString(model.configuration));
+  std::fprintf(out, "model     %s, median error %.2f px, uncertainty %.1f px, %s\n", toString(model.kind),
+               model.medianError, model.uncertainty, toString(model.configuration));
   if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
   if (!model.pose) return;
   printRows("rotation", model.pose->rotation, out);
@@ -30,16 +31,18 @@ void printFindings(const MatchResult& result, std::FILE* out) {
   const auto guided = static_cast<std::size_t>(std::count_if(
       result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
   std::fprintf(out, "matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
-              guided);
-  const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.witness == Witness::Structure; });
-  if (onStructure > 0) std::fprintf(out, "witness   the structure of edges for %td, and grey values for the rest\n", onStructure);
+               guided);
+  const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(),
+                                         [](const Match& m) { return m.witness == Witness::Structure; });
+  if (onStructure > 0)
+    std::fprintf(out, "witness   the structure of edges for %td, and grey values for the rest\n", onStructure);
   if (result.mirrored) std::fprintf(out, "mirrored  B is a mirror image of A\n");
   std::string sizes;
   for (std::size_t i = 0; i < std::min(kListedRegions, result.regions.size()); ++i) {
     sizes += (i > 0 ? ", " : "") + std::to_string(result.regions[i].matchCount);
   }
   std::fprintf(out, "regions   %zu, of %s%s matches\n", result.regions.size(), sizes.c_str(),
-              result.regions.size() > kListedRegions ? ", ..." : "");
+               result.regions.size() > kListedRegions ? ", ..." : "");
   for (const Instance& instance : result.instances) {
     std::fprintf(out, "instance ");
     for (const Eigen::Vector2d& corner : instance.outline) std::fprintf(out, " (%.1f, %.1f)", corner.x(), corner.y());
@@ -59,7 +62,8 @@ void printSummary(const MatchResult& result, std::FILE* out) {
     printFindings(result, out);
   }
   for (const Warning& warning : result.warnings) {
-    std::fprintf(out, "%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind), warning.message.c_str());
+    std::fprintf(out, "%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind),
+                 warning.message.c_str());
   }
   double total = 0;
   std::string stages;

@@ -1,9 +1,10 @@
 find_package(benchmark REQUIRED)
 find_library(VLFEAT_LIBRARY vl REQUIRED)
 
-foreach(name overlap detector scale)
+foreach(name overlap detector realtime scale collection)
   add_executable(bench_${name} ${name}.cpp)
-  target_link_libraries(bench_${name} PRIVATE affmatch::io affmatch_scenes benchmark::benchmark)
+  target_link_libraries(bench_${name} PRIVATE
+    affmatch::benchmark affmatch_benchmark_internal affmatch_scenes benchmark::benchmark hwy::hwy)
   affmatch_warnings(bench_${name})
 endforeach()
 target_link_libraries(bench_detector PRIVATE ${VLFEAT_LIBRARY})

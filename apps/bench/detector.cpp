@@ -9,6 +9,7 @@
 
 #include "affmatch/features/detect.hpp"
 #include "affmatch/io/image.hpp"
+#include "base/instruction_sets.hpp"
 #include "best_times.hpp"
 #include "scenes.hpp"
 
@@ -53,6 +54,7 @@ int runVlfeat(const cv::Mat& grey) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  affmatch::detail::followOpenCvInstructionSets();
   cv::setNumThreads(1);
   vl_set_num_threads(1);
   cv::Mat image = argc > 1 ? affmatch::readImage(argv[1]) : cv::Mat(affmatch::scenes::poster({800, 640}, 1));

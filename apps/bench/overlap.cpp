@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <opencv2/imgproc.hpp>
 
+#include "base/instruction_sets.hpp"
 #include "best_times.hpp"
 
 namespace {
@@ -74,6 +75,7 @@ void add(const char* name, Work work) {
 }  // namespace
 
 int main(int /*argc*/, char** argv) {
+  affmatch::detail::followOpenCvInstructionSets();
   cv::setNumThreads(1);
   const Pairs pairs = matchedPairs();
   const auto oneByOne = [&pairs](auto overlap) {

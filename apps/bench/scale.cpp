@@ -7,6 +7,8 @@
 #include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/matching/match.hpp"
 #include "affmatch/matching/stages.hpp"
+#include "base/instruction_sets.hpp"
+#include "features/nearest_neighbours.hpp"
 #include "scenes.hpp"
 
 namespace {
@@ -74,9 +76,51 @@ void timePropagation(int count) {
   std::printf("propagation of %7d candidates: %5.2f s, %zu matches\n", count, seconds, matches);
 }
 
+/// On real descriptors of pairs of posters. A sample of A's is also searched exactly.
+void timeNeighbours() {
+  constexpr int kSampled = 4096;
+  constexpr double kNear = 3;  // pixels
+  const cv::Size size(1600, 1200);
+  const Eigen::Matrix3d truth = scenes::viewChange(size, size, 0.5, 0.8, 1.4);
+  DetectOptions options;
+  options.maxRegions = 16000;
+  std::array<cv::Mat, 2> descriptors;
+  std::array<std::vector<Eigen::Vector3d>, 2> places;  // in B, and the poster's number
+  for (int count = 1 << 16, poster = 0; count <= 1 << 18; count *= 2) {
+    for (; std::min(descriptors[0].rows, descriptors[1].rows) < count; ++poster) {
+      std::array<cv::Mat, 2> images{scenes::poster(size, poster)};
+      cv::warpAffine(images[0], images[1],
+                     cv::Matx23d(truth(0, 0), truth(0, 1), truth(0, 2), truth(1, 0), truth(1, 1), truth(1, 2)), size);
+      for (int side = 0; side < 2; ++side) {
+        const Features features = detectFeatures(images[side], options);
+        descriptors[side].push_back(features.descriptors);
+        for (const Frame& frame : features.frames)
+          places[side].emplace_back() << (side == 0 ? projected(frame.centre, truth) : frame.centre),
+              2 * kNear * poster;
+      }
+    }
+    const cv::Mat a = descriptors[0].rowRange(0, count), b = descriptors[1].rowRange(0, count);
+    detail::NeighbourTable likely(0, 1);
+    const double seconds = secondsFor([&] { likely = detail::findLikelyNeighbours(a, b, 4).ofA; });
+    std::vector<int> rows(kSampled);
+    for (int i = 0; i < kSampled; ++i) rows[i] = i * (count / kSampled);
+    const detail::NeighbourTable exact = detail::findNearestNeighbours(detail::selectRows(a, rows), b, 1).ofA;
+    int correct = 0;
+    int lost = 0;
+    for (int i = 0; i < kSampled; ++i) {
+      if ((places[0][rows[i]] - places[1][exact[i]->index]).norm() > kNear) continue;
+      ++correct;
+      lost += static_cast<int>(likely[rows[i]]->distance > exact[i]->distance);
+    }
+    std::printf("%6d descriptors on each side: %.2f s, %d of %d correct nearest neighbours lost\n", count, seconds,
+                lost, correct);
+  }
+}
+
 }  // namespace
 
 int main() {
+  detail::followOpenCvInstructionSets();
   const Features regions = scattered(100000, 0);
   Repeatability scores;
   double seconds =
@@ -84,13 +128,10 @@ int main() {
   std::printf("repeatability of 100000 regions: %.2f s, %d correspondences, peak so far %.0f MiB\n", seconds,
               scores.usual().correspondences, peakMebibytes());
   for (const int count : {10000, 100000, 1000000}) timePropagation(count);
-  std::size_t candidates = 0;
-  const Features many = scattered(300000, 128);
-  seconds = secondsFor([&] { candidates = findCandidates(scattered(5000, 128), many).size(); });
-  std::printf("5000 descriptors against 300000: %.2f s, %zu candidates\n", seconds, candidates);
 
   timePair("chessboard", scenes::chessboard({1000, 750}, 10));
   timePair("tiles", cv::repeat(scenes::poster({50, 25}, 1), 30, 20));
   for (const cv::Size size : {cv::Size(600, 400), cv::Size(1897, 1265), cv::Size(6000, 4000)})
     timePair("poster", scenes::poster(size, 1));
+  timeNeighbours();
 }

@@ -2,6 +2,7 @@
 #include <cstdint>
 #include <stdexcept>
 
+#include "benchmark/data_set.hpp"
 #include "codecs/codecs.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
@@ -14,7 +15,7 @@ namespace {
 
 using namespace affmatch::detail;
 
-enum class Target { Matrix, EllipsePairs, Features, PairList, Image };
+enum class Target { Matrix, EllipsePairs, Features, PairList, Camera, PoseList, Image };
 
 constexpr double kMaxMegapixels = 1;
 
@@ -23,6 +24,8 @@ void parse(Target target, std::string_view bytes) {
   if (target == Target::EllipsePairs) parseEllipsePairs(decodeText(bytes));
   if (target == Target::Features) affmatch::regionEllipses(parseFeatures(decodeText(bytes)));
   if (target == Target::PairList) parsePairList(decodeText(bytes), {"a.jpg", "b c.png", "d,e.jpg"});
+  if (target == Target::Camera) parseCamera(decodeText(bytes), {640, 480});
+  if (target == Target::PoseList) parsePoseList(decodeText(bytes), "images");
   // BMP and PNM are the image formats that we decode ourselves.
   if (target == Target::Image && (bytes.rfind('B', 0) == 0 || bytes.rfind('P', 0) == 0))
     decodeImage(bytes, {kMaxMegapixels});

@@ -3,6 +3,8 @@ import base64
 import hashlib
 import os
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -14,7 +16,7 @@ from typing import Optional
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.findall(r"project\(affmatch VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0]
-SOURCES = ("CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "modules", "datasets/renderer")
+SOURCES = ("CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "modules", "apps/affmatch", "datasets/renderer")
 METADATA = f"""Metadata-Version: 2.1
 Name: affmatch
 Version: {VERSION}
@@ -24,15 +26,45 @@ Requires-Dist: numpy>=1.21
 Provides-Extra: distributed
 Requires-Dist: distributed; extra == "distributed"
 """
+# By CMake's name for it: Debian's package, and conda-forge's.
+PACKAGES = {
+    "CMAKE_CXX_COMPILER": ("g++", "cxx-compiler"), "CMAKE_MAKE_PROGRAM": ("make", "make"),
+    "Eigen3": ("libeigen3-dev", "eigen"), "hwy": ("libhwy-dev", "libhwy"), "OpenCV": ("libopencv-dev", "libopencv"),
+    "JPEG": ("libjpeg-dev", "libjpeg-turbo"), "PNG": ("libpng-dev", "libpng"), "TIFF": ("libtiff-dev", "libtiff"),
+    "PkgConfig": ("pkg-config", "pkg-config"), "libwebp": ("libwebp-dev", "libwebp-base"),
+    "libexif": ("libexif-dev", "libexif"), "nlohmann_json": ("nlohmann-json3-dev", "nlohmann_json"),
+    "SQLite3": ("libsqlite3-dev", "libsqlite"), "CLI11": ("libcli11-dev", "cli11"),
+    "pybind11": ("pybind11-dev", "pybind11"), "Python": ("python3-dev", "python"), "CMake": ("cmake", "cmake"),
+}
 
 
-def built_package() -> dict[str, bytes]:
+def missing(name: str) -> SystemExit:
+    return SystemExit("affmatch needs {}: `apt install {}`, or `conda install {}`".format(name, *PACKAGES[name]))
+
+
+def configure(build: str) -> None:
+    if not shutil.which("cmake"):
+        raise missing("CMake")
+    done = subprocess.run(["cmake", "-S", str(ROOT), "-B", build, "-DAFFMATCH_PYTHON=ON", "-DAFFMATCH_TESTS=OFF",
+                           f"-DPython_EXECUTABLE={sys.executable}", *shlex.split(os.environ.get("CMAKE_ARGS", ""))],
+                          capture_output=True, text=True)
+    if done.returncode == 0:
+        return
+    complaints = "\n".join(re.findall(r".*(?:Package '.*', required by|No package ').*", done.stdout)) + done.stderr
+    print(done.stderr, file=sys.stderr)
+    names = "|".join(name for name in PACKAGES if name != "CMake")
+    named = re.search(names, re.sub("CMake Error at.*", "", complaints))
+    raise missing(named[0]) if named else SystemExit("affmatch: CMake failed, as it says above")
+
+
+def built_files() -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as build:
-        subprocess.run(["cmake", "-S", str(ROOT), "-B", build, "-DAFFMATCH_PYTHON=ON", "-DAFFMATCH_PROGRAM=OFF",
-                        "-DAFFMATCH_TESTS=OFF", f"-DPython_EXECUTABLE={sys.executable}"], check=True)
-        subprocess.run(["cmake", "--build", build, "--target", "affmatch_python", "-j", str(os.cpu_count() or 1)],
-                       check=True)
-        return {f"affmatch/{file.name}": file.read_bytes() for file in sorted(Path(build, "python/affmatch").iterdir())}
+        configure(build)
+        subprocess.run(["cmake", "--build", build, "--target", "affmatch_python", "affmatch_program",
+                        "-j", str(os.cpu_count() or 1)], check=True)
+        files = {f"affmatch/{file.name}": file for file in sorted(Path(build, "python/affmatch").iterdir())}
+        files[f"affmatch-{VERSION}.data/scripts/affmatch"] = Path(build, "bin/affmatch")
+        return {name: file.read_bytes() for name, file in files.items()}
 
 
 def record_line(name: str, content: bytes) -> str:
@@ -44,14 +76,16 @@ def build_wheel(wheel_directory: str, config_settings: object = None, metadata_d
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
     info = f"affmatch-{VERSION}.dist-info"
-    files = built_package()
+    files = built_files()
     files[f"{info}/METADATA"] = METADATA.encode()
     files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: affmatch\nRoot-Is-Purelib: false\nTag: {tag}\n".encode()
     files[f"{info}/RECORD"] = ("".join(record_line(*file) for file in files.items()) + f"{info}/RECORD,,\n").encode()
     name = f"affmatch-{VERSION}-{tag}.whl"
     with zipfile.ZipFile(Path(wheel_directory, name), "w", zipfile.ZIP_DEFLATED) as wheel:
         for path, content in files.items():
-            wheel.writestr(path, content)
+            entry = zipfile.ZipInfo(path)
+            entry.external_attr = (0o100755 if ".data/scripts/" in path else 0o100644) << 16
+            wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return name
 
 

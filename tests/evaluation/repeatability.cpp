@@ -98,4 +98,17 @@ BOOST_AUTO_TEST_CASE(accuracy_of_matches_and_of_the_homography) {
   BOOST_TEST(accuracy.cornerError.value() == 5);
 }
 
+BOOST_AUTO_TEST_CASE(regions_that_lie_on_each_other_count_once) {
+  Features features;
+  features.imageSize = {400, 200};
+  features.oriented = false;
+  for (const double x : {100.0, 300.0, 300.0, 300.0})
+    features.frames.push_back({{x, 100}, 10 / kRegionMagnification * Eigen::Matrix2d::Identity()});
+  const Repeatability result = measureRepeatability(features, features, Eigen::Matrix3d::Identity());
+  BOOST_TEST(result.usual().repeatability == 1);
+  CHECK_NEAR(result.nonRedundant, 0.5, 1e-4);
+  CHECK_NEAR(result.medianRadius, 10, 1e-9);
+  CHECK_NEAR(result.coverage, 2 * kPi * 100 / 80000, 5e-4);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

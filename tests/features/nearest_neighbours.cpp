@@ -43,4 +43,17 @@ BOOST_AUTO_TEST_CASE(more_than_262144_float_descriptors_are_searched) {
   BOOST_TEST(detail::findNearestNeighbours(many.row(269999), many, 2).ofA[0][0].index == 269999);
 }
 
+BOOST_AUTO_TEST_CASE(very_large_sets_keep_their_nearest_neighbours) {
+  cv::Mat1b a(30100, 16);
+  cv::Mat1b noise(a.size());
+  cv::RNG random(1);
+  random.fill(a, cv::RNG::UNIFORM, 0, 200);
+  random.fill(noise, cv::RNG::UNIFORM, 0, 30);
+  const auto found = detail::findLikelyNeighbours(a, a + noise, 2);
+  int kept = 0;
+  for (int i = 0; i < a.rows; ++i)
+    kept += static_cast<int>(found.ofA[i][0].index == i && found.ofA[i][1].index != i && found.ofB[i][0].index == i);
+  BOOST_TEST(kept > 0.995 * a.rows);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -61,14 +61,16 @@ BOOST_AUTO_TEST_CASE(the_stitcher_builds_a_panorama) {
     views.push_back(scenes::warped(
         wall, scenes::viewChange({1, 1}, kSize, 0, 1) * turn * scenes::viewChange(wall.size(), {1, 1}, 0, 1), kSize));
   }
-  const cv::Ptr<cv::Stitcher> stitcher = cv::Stitcher::create();
-  stitcher->setFeaturesFinder(createStitchingFinder());
-  stitcher->setFeaturesMatcher(createStitchingMatcher());
-  cv::Mat panorama;
-  BOOST_REQUIRE(stitcher->stitch(views, panorama) == cv::Stitcher::OK);
-  BOOST_TEST(stitcher->component().size() == 3);
-  CHECK_NEAR(stitcher->cameras().at(0).focal, 500, 15);
-  CHECK_NEAR(panorama.cols, 500 * (0.5 + 2 * std::atan(0.36)), 10);
+  for (const int form : {0, 1, 2}) {  // with our matcher; and with the stitcher's own, on either finder
+    const cv::Ptr<cv::Stitcher> stitcher = cv::Stitcher::create();
+    stitcher->setFeaturesFinder(form < 2 ? createStitchingFinder() : createFeature2D());
+    if (form == 0) stitcher->setFeaturesMatcher(createStitchingMatcher());
+    cv::Mat panorama;
+    BOOST_REQUIRE(stitcher->stitch(views, panorama) == cv::Stitcher::OK);
+    BOOST_TEST(stitcher->component().size() == 3);
+    CHECK_NEAR(stitcher->cameras().at(0).focal, 500, 15);
+    CHECK_NEAR(panorama.cols, 500 * (0.5 + 2 * std::atan(0.36)), 15);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

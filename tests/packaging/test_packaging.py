@@ -25,6 +25,16 @@ def build(source, folder, *options, target="all"):
     call("cmake", "--build", folder, "-j", os.cpu_count(), "--target", target)
 
 
+def make_repository(origin):
+    for folder in ("apps", "cmake", "datasets/renderer", "modules"):
+        shutil.copytree(ROOT / folder, origin / folder)
+    for name in ("CMakeLists.txt", "pyproject.toml"):
+        shutil.copy(ROOT / name, origin)
+    for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
+        call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *words, cwd=origin)
+    return origin
+
+
 def check_examples_against(prefix, scratch):
     build(shutil.copytree(ROOT / "tests/releases/0.1/examples", scratch / "examples"), scratch / "built",
           f"-DCMAKE_PREFIX_PATH={prefix}", target="example_match_pair")
@@ -36,6 +46,8 @@ def test_the_debian_package_holds_the_static_library(tmp_path):
     call("cpack", "-B", tmp_path, cwd=ROOT / "build")
     call("dpkg-deb", "--extract", next(tmp_path.glob("affmatch_*.deb")), tmp_path / "root")
     check_examples_against(tmp_path / "root/usr", tmp_path)
+    needs = call("dpkg-deb", "--field", next(tmp_path.glob("affmatch_*.deb")), "Depends")
+    assert re.search(r"libopencv-core\d+\S* \(>= ", needs) and "libhwy-dev (>= " in needs
 
 
 def test_a_shared_build_installs(tmp_path):
@@ -47,12 +59,7 @@ def test_a_shared_build_installs(tmp_path):
 
 
 def test_fetch_content_builds_the_geometry_optimised_and_without_opencv(tmp_path):
-    origin = tmp_path / "origin"
-    for folder in ("cmake", "modules"):
-        shutil.copytree(ROOT / folder, origin / folder)
-    shutil.copy(ROOT / "CMakeLists.txt", origin)
-    for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
-        call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *words, cwd=origin)
+    origin = make_repository(tmp_path / "origin")
     (tmp_path / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.18)
         project(user LANGUAGES CXX)
@@ -75,6 +82,15 @@ def test_pip_installs_the_package(tmp_path):
     script = f"import affmatch; print(affmatch.__file__, len(affmatch.match('{A}', '{B}')))"
     place, count = call(tmp_path / "bin/python", "-c", script, cwd=tmp_path).split()
     assert place.startswith(str(tmp_path)) and int(count) > 3000
+    assert "matches" in call(tmp_path / "bin/affmatch", "match", A, B)
+
+
+def test_a_failed_build_names_the_missing_package(tmp_path):
+    done = subprocess.run([sys.executable, "-c", f"import wheel_backend; wheel_backend.build_wheel('{tmp_path}')"],
+                          cwd=ROOT / "modules/python", capture_output=True, text=True,
+                          env=os.environ | {"CMAKE_ARGS": "-DCMAKE_FIND_ROOT_PATH=/none "
+                                                          "-DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY"})
+    assert done.returncode == 1 and "libeigen3-dev" in done.stderr.splitlines()[-1]
 
 
 def test_the_other_examples_run(tmp_path):
@@ -85,6 +101,6 @@ def test_the_other_examples_run(tmp_path):
 
 
 def test_the_docs_show_the_examples_as_they_are():
-    manual = (ROOT / "docs/library.md").read_text()
-    for example in (ROOT / "apps/examples").glob("*.cpp"):
+    manual = (ROOT / "docs/library.md").read_text() + (ROOT / "docs/python.md").read_text()
+    for example in (ROOT / "apps/examples").glob("*.[cp][py]*"):
         assert example.read_text() in manual, example.name

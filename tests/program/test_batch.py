@@ -1,4 +1,5 @@
 import os
+import re
 import sqlite3
 import subprocess
 import time
@@ -7,14 +8,21 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from program import PROGRAM, contents, make_collection, query, refusal, run
+from program import A, B, PROGRAM, contents, make_collection, query, refusal, run
 
 MAX_IMAGE_ID = 2147483647
 
 
 def colmap(*words):
-    subprocess.run(["colmap", *map(str, words)], check=True, capture_output=True,
-                   env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})
+    done = subprocess.run(["colmap", *map(str, words)], capture_output=True, text=True,
+                          env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+def colmap_on_cpu(command, *words):
+    """The flag's name changed in COLMAP 3.13."""
+    colmap(command, *words, re.search(r"--\w+\.use_gpu", colmap(command, "--help"))[0], 0)
 
 
 def pairs_in(database):
@@ -47,7 +55,8 @@ def test_exif_gives_the_focal_length_and_does_not_turn_the_image(tmp_path):
         Image.open(images / f"{name}.png").save(images / f"{name}.jpg", exif=exif)
     run("batch", images, "--colmap-database", tmp_path / "db", "--window", 1)
     cameras = [(row[2], row[3], np.frombuffer(row[4])[0], row[5]) for row in contents(tmp_path / "db")["cameras"]]
-    assert cameras == [(260, 200, 520, 1), (260, 200, 312, 0), (260, 200, 312, 0)]
+    assert cameras[0] == (260, 200, pytest.approx(70 * np.hypot(260, 200) / 43.27), 1)
+    assert cameras[1:] == [(260, 200, 312, 0)]  # frames of one size share a camera
 
 
 def test_a_window_and_a_list_choose_the_pairs(tmp_path):
@@ -65,7 +74,7 @@ def test_a_window_and_a_list_choose_the_pairs(tmp_path):
 def test_a_killed_run_resumes_to_the_same_database(tmp_path):
     images = make_collection(tmp_path / "images", 6)
     run("batch", images, "--colmap-database", tmp_path / "whole")
-    for table in ("keypoints", "matches"):
+    for table in ("affmatch_features", "affmatch_pairs"):
         process = subprocess.Popen([PROGRAM, "batch", images, "--colmap-database", tmp_path / "db"])
         while process.poll() is None:
             time.sleep(0.005)
@@ -75,7 +84,7 @@ def test_a_killed_run_resumes_to_the_same_database(tmp_path):
             except sqlite3.OperationalError:  # the tables are not there yet
                 pass
         assert query(tmp_path / "db", "PRAGMA integrity_check") == [("ok",)]
-    assert 0 < len(pairs_in(tmp_path / "db")) < 15
+    assert 0 < query(tmp_path / "db", "SELECT count(*) FROM affmatch_pairs")[0][0] and not pairs_in(tmp_path / "db")
     run("batch", images, "--colmap-database", tmp_path / "db")
     assert contents(tmp_path / "db") == contents(tmp_path / "whole")
 
@@ -84,8 +93,8 @@ def test_a_killed_run_resumes_to_the_same_database(tmp_path):
 def test_what_colmap_wrote_stays_and_colmap_reads_what_we_add(tmp_path):
     images = make_collection(tmp_path / "images", 2)
     database = tmp_path / "db"
-    colmap("feature_extractor", "--database_path", database, "--image_path", images, "--SiftExtraction.use_gpu", 0)
-    colmap("exhaustive_matcher", "--database_path", database, "--SiftMatching.use_gpu", 0)
+    colmap_on_cpu("feature_extractor", "--database_path", database, "--image_path", images)
+    colmap_on_cpu("exhaustive_matcher", "--database_path", database)
     before = contents(database)
     Image.open(images / "0.png").transpose(Image.ROTATE_90).save(images / "2.png")
     run("batch", images, "--colmap-database", database)
@@ -97,3 +106,57 @@ def test_what_colmap_wrote_stays_and_colmap_reads_what_we_add(tmp_path):
     colmap("database_merger", "--database_path1", database, "--database_path2", tmp_path / "empty",
            "--merged_database_path", tmp_path / "copy")
     assert contents(tmp_path / "copy")["matches"] == after["matches"]
+
+
+def make_scene(folder, count):
+    """A camera that slides past a wall and a nearer poster."""
+    folder.mkdir(exist_ok=True)
+    for i in range(count):
+        view = Image.open(A).crop((30 * i, 40, 30 * i + 440, 400))
+        view.paste(Image.open(A).transpose(Image.FLIP_LEFT_RIGHT).crop((200, 0, 380, 200)), (250 - 55 * i, 90))
+        view.save(folder / f"{i}.png")
+    return folder
+
+
+@pytest.mark.integration
+@pytest.mark.parametrize("begun_by", ["affmatch", "colmap"])
+def test_colmap_maps_a_database_with_an_image_added_later(tmp_path, begun_by):
+    images, database = make_scene(tmp_path / "images", 3), tmp_path / "db"
+    if begun_by == "colmap":
+        colmap_on_cpu("feature_extractor", "--database_path", database, "--image_path", images)
+    run("batch", images, "--colmap-database", database)
+    colmap("database_creator", "--database_path", database)  # which brings it to COLMAP's own schema
+    run("batch", make_scene(images, 4), "--colmap-database", database)
+    colmap("mapper", "--database_path", database, "--image_path", images, "--output_path", tmp_path,
+           "--Mapper.init_min_tri_angle", 2, "--Mapper.ba_refine_focal_length", 0, "--Mapper.min_model_size", 2)
+    assert "Registered images: 4" in colmap("model_analyzer", "--path", tmp_path / "0")
+
+
+def test_the_summary_names_pieces_strays_and_files_passed_over(tmp_path):
+    images = make_collection(tmp_path / "images", 3)
+    noise = np.random.default_rng(1).integers(0, 255, (50, 65), np.uint8)
+    Image.fromarray(noise).resize((260, 200), Image.BICUBIC).save(images / "stray.png")
+    (images / "photo.dng").write_bytes(b"raw")
+    for name in ("0.png", "stray.png"):  # a logo that they share must not tie them
+        image = Image.open(images / name).convert("RGB")
+        image.paste(Image.open(B).crop((0, 0, 80, 60)), (5, 5))
+        image.save(images / name)
+    text = run("batch", images, "--colmap-database", tmp_path / "db").stdout
+    assert "3 images: 0.png, 1.png, 2.png" in text and "left out stray.png" in text and "photo.dng" in text
+    assert "--max-regions has no effect" in run("batch", images, "--colmap-database", tmp_path / "db",
+                                                "--max-regions", 50).stdout
+
+
+def test_a_folder_with_nothing_readable_fails(tmp_path):
+    (tmp_path / "a.jpg").write_text("no image")
+    assert "none of its images" in run("batch", tmp_path, "--colmap-database", tmp_path / "db", status=1).stderr
+
+
+def test_a_large_folder_is_matched_by_retrieval(tmp_path):
+    (images := tmp_path / "images").mkdir()
+    order = np.random.default_rng(1).permutation(42)  # so that the names say nothing
+    for i, name in enumerate(order):
+        x, y = 80 * (i % 7), 70 * (i // 7)
+        Image.open(A).crop((x, y, x + 160, y + 130)).save(images / f"{name}.png")
+    text = run("batch", images, "--colmap-database", tmp_path / "db").stdout
+    assert "piece    42 images" in text and len(pairs_in(tmp_path / "db")) < 42 * 41 / 4

@@ -145,3 +145,20 @@ def test_fetch_unpacks_local_archives(tmp_path):
     assert fetch("oxford").returncode == fetch("hpatches").returncode == 0
     assert (tmp_path / "sets/hpatches/v_one/H_1_2").read_bytes() == H.read_bytes()
     assert all((tmp_path / "sets/oxford" / scene / "img1.jpg").read_bytes() == A.read_bytes() for scene in scenes)
+
+
+def test_mistyped_words_get_suggestions():
+    assert "did you mean 'match'" in refusal("mach", A, B, status=2)
+    assert "did you mean '--model'" in refusal("match", A, B, "--modle", "affine", status=2)
+    assert len(refusal("match", A, B, "--max-error", 0, status=2)) < 100
+
+
+def test_matches_go_to_standard_output_or_csv_and_serve_as_a_homography(tmp_path):
+    text = run("match", A, B, "--model", "homography", "-o", "-", cwd=tmp_path).stdout
+    assert json.loads(text)["images"][1] == {"name": str(B), "width": 640, "height": 480}
+    (tmp_path / "m.json").write_text(text)
+    done = run("match", A, B, "--guess", tmp_path / "m.json", "--max-error", 1, "-o", tmp_path / "m.csv")
+    assert "no effect without a --model" in done.stderr
+    rows = np.loadtxt(tmp_path / "m.csv", delimiter=",", skiprows=1, usecols=range(4))
+    assert np.median(sample_errors(rows[:, :2], rows[:, 2:])) < 0.15
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["m.csv", "m.json"]

@@ -1,6 +1,7 @@
 """Pillow writes the files, so our readers are checked against another implementation."""
 import io
 import struct
+import subprocess
 import zlib
 
 import numpy as np
@@ -35,6 +36,31 @@ def shuffled_palette():
     return image
 
 
+def tiff(samples, bits=8, bands=1, first=None, **more):
+    """A plain TIFF from its strip's bytes, with tags as `_NUMBER=value`; `first` is a thumbnail's strip."""
+    def directory(at, strip, tags, last):
+        tags = {256: 200, 257: 160, 258: bits, 262: 1, 277: bands, 273: at + 200, 279: len(strip), **tags}
+        entries = [struct.pack("<HHII", tag, 4, 1, value) for tag, value in sorted(tags.items()) if value is not None]
+        head = struct.pack("<H", len(entries)) + b"".join(entries)
+        return (head + struct.pack("<I", 0 if last else at + 200 + len(strip))).ljust(200, b"\0") + strip
+
+    start = b"II*\0\x08\0\0\0" + (directory(8, first, {254: 1, 256: 20, 257: 16}, False) if first else b"")
+    return start + directory(len(start), samples, {int(tag[1:]): value for tag, value in more.items()}, True)
+
+
+def packed(bits):
+    return np.packbits(np.unpackbits(VALUES[..., None], axis=2, count=bits).reshape(160, -1), axis=1).tobytes()
+
+
+def bmp(bits, compression, table, pixels):
+    header = struct.pack("<IiiHHIIiiII", 40, 200, 160, 1, bits, compression, len(pixels), 0, 0, 0, 0) + table
+    return b"BM" + struct.pack("<III", 14 + len(header) + len(pixels), 0, 14 + len(header)) + header + pixels
+
+
+def ink():
+    return Image.merge("RGBA", [Image.new("L", CLEAN.size)] * 3 + [Image.fromarray(255 - VALUES)])
+
+
 WIDE = VALUES.astype(np.uint16)
 LOSSLESS = {
     "colour.png": lambda: encoded(CLEAN.convert("RGB"), "PNG"),
@@ -56,12 +82,24 @@ LOSSLESS = {
     "32-bit.tif": lambda: encoded(VALUES.astype(np.int32) * 1000 - 7, "TIFF"),
     "float.tif": lambda: encoded(VALUES.astype(np.float32) / 1024, "TIFF"),
     "a png; 画像 'é'.JPG": lambda: encoded(CLEAN, "PNG"),
+    "thumbnail-first.tif": lambda: tiff(VALUES.tobytes(), first=bytes(320)),
+    "no-photometric.tif": lambda: tiff(VALUES.tobytes(), _262=None),
+    "five-bands-low-byte.tif": lambda: tiff(np.repeat(WIDE + 1024, 5).tobytes(), 16, 5),
+    **{f"{bits}-packed.tif": lambda bits=bits: tiff(packed(bits), bits) for bits in (10, 12, 14)},
+    "rle.bmp": lambda: bmp(8, 1, np.repeat(np.arange(256, dtype=np.uint8), 4).tobytes(),
+                           b"".join(b"\0\xc8" + row.tobytes() + b"\0\0" for row in VALUES[::-1]) + b"\0\1"),
+    "bit-fields.bmp": lambda: bmp(32, 3, struct.pack("<III", 0xFF000000, 0xFF0000, 0xFF00),
+                                  (VALUES[::-1].astype("<u4") * 0x01010100).tobytes()),
+    "palette.gif": lambda: encoded(shuffled_palette(), "GIF"),
+    "wavelets.jp2": lambda: encoded(CLEAN.convert("RGB"), "JPEG2000"),
+    "ink.png": lambda: encoded(ink(), "PNG"),
     "turned.tif": lambda: turned("TIFF", 6),
     "turned.webp": lambda: turned("WEBP", 8, lossless=True),
     **{f"turned-{code}.png": lambda code=code: turned("PNG", code) for code in range(2, 9)},
 }
 LOSSY = {
     "progressive.jpg": lambda: encoded(CLEAN.convert("RGB"), "JPEG", progressive=True, quality=98),
+    "no-end.jpg": lambda: encoded(CLEAN, "JPEG", quality=98)[:-2],
     "cmyk.jpg": lambda: encoded(CLEAN.convert("CMYK"), "JPEG", quality=98),
     "phone.jpg": lambda: turned("JPEG", 6, quality=98),
     "lossy.webp": lambda: encoded(CLEAN, "WEBP", quality=98),
@@ -92,6 +130,16 @@ def test_every_form_gives_the_clean_result(tmp_path, expected, name):
     assert same.any(axis=0).mean() >= share
 
 
+@pytest.mark.integration
+@pytest.mark.parametrize("name, flags", [("phone.heic", []), ("web.avif", ["--avif"])])
+def test_heic_and_avif_are_read(tmp_path, name, flags):
+    CLEAN.convert("RGB").save(tmp_path / "clean.png")
+    subprocess.run(["heif-enc", *flags, "-q", "90", "-o", name, "clean.png"], cwd=tmp_path, check=True,
+                   capture_output=True)
+    result = result_of(tmp_path, "match", tmp_path / "clean.png", tmp_path / name, "--model", "affine")
+    assert np.allclose(result["model"]["matrix"], np.eye(3), atol=0.05) and len(result["matches"]) > 1000
+
+
 def huge_png():
     png = bytearray(encoded(CLEAN, "PNG"))
     png[16:24] = struct.pack(">II", 20000, 15001)
@@ -115,7 +163,8 @@ def half(form, **options):
     (b"", "empty"), (b"Plain text", "not an image"), (huge_png(), "over the limit of 300"), (huge_jpeg(), "too large"),
     (b"P5 99999 99999 255\n", "too large"), (b"P5 0 0 255\n", "no pixels"), (half("JPEG", progressive=True), "cut off"),
     (half("JPEG") + b"\xff\xd9", "cut off"),
-    *((half(form), "cut off") for form in ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "PPM"))], ids=lambda value: value[:12])
+    *((half(form), "cut off") for form in ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "PPM", "GIF", "JPEG2000"))],
+    ids=lambda value: value[:12])
 def test_a_bad_file_is_refused_in_one_line(tmp_path, content, cause):
     (tmp_path / "bad\nname.png").write_bytes(content)
     line = refusal("match", A, tmp_path / "bad\nname.png")

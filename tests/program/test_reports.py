@@ -8,14 +8,14 @@ import subprocess
 
 import pytest
 
-from program import A, B, SAMPLE, run
+from program import A, B, SAMPLE, make_collection, run
 
 pytestmark = pytest.mark.integration
 
 HOSTILE_NAME = "<img src=x onerror=alert(1)><!--&\"'"
 
 
-def observe(page, script):
+def observe(page, script, width=1400):
     probe = f"""<script>window.addEventListener('load', () => {{
         const seen = {{}};
         try {{ {script} }} catch (error) {{ seen.error = String(error); }}
@@ -25,7 +25,7 @@ def observe(page, script):
     page.write_text(page.read_text().replace("</body>", probe + "</body>"))
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
              "--disable-component-update", "--disable-sync", f"--user-data-dir={page.parent / 'profile'}",
-             "--window-size=1400,800", "--dump-dom", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+             f"--window-size={width},800", "--dump-dom", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
     dom = subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True, text=True, timeout=120)
     return json.loads(html.unescape(re.search(r"<body>(.*?)</body>", dom.stdout, re.S)[1]))
 
@@ -64,4 +64,35 @@ def test_the_benchmark_report_draws_its_curves(tmp_path):
         seen.curves = [...document.querySelectorAll('polyline')].map(line => line.points.length);
     """)
     assert seen["headings"][-2:] == [HOSTILE_NAME, "plain"]
-    assert seen["curves"] == [6, 6] + 3 * [1, 1, 1, 1, 1, 1, 10]
+    assert seen["curves"] == 3 * [6, 6, 1, 1, 1, 1, 1, 1, 1, 1, 10, 10]
+
+
+def test_the_match_report_fits_a_narrow_window(tmp_path):
+    run("match", A, B, "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.overflow = document.documentElement.scrollWidth - window.innerWidth;
+        seen.pane = byId('pane-a').getBoundingClientRect().width;
+    """, width=500)
+    assert seen["overflow"] <= 0 and seen["pane"] > 400
+
+
+def test_the_registration_report_has_its_views(tmp_path):
+    run("register", A, B, "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.views = new Set([...document.querySelectorAll('input[type=radio]')].map(choice => {
+            choice.click();
+            return byId('view').toDataURL();
+        })).size;
+    """)
+    assert seen == {"views": 4}
+
+
+def test_the_collection_report_shows_the_graph(tmp_path):
+    images = make_collection(tmp_path / "images", 3)
+    (images / "0.png").rename(images / f"{HOSTILE_NAME}.png")
+    run("batch", images, "--colmap-database", tmp_path / "db", "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.ties = document.querySelectorAll('svg line').length;
+        seen.named = document.body.querySelector('main').textContent.includes('onerror');
+    """)
+    assert seen == {"ties": 3, "named": True}

@@ -1,12 +1,17 @@
+import inspect
+import json
+import os
 import pickle
+import runpy
 import sys
 import threading
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import affmatch
-from program import A, B, H, points, result_of, sample_errors
+from program import A, B, H, ROOT, SAMPLE, make_collection, points, project, result_of, sample_errors
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +69,7 @@ def test_errors_name_their_cause():
     with pytest.raises(ValueError, match="ellipse 1: a radius"):
         affmatch.overlap([[0, 0, 1, 1, 0], [0, 0, 1, -1, 0]], [0, 0, 1, 1, 0])
     with pytest.raises(ValueError, match="shape"):
-        affmatch.detect(np.zeros((3, 40, 40)))
+        affmatch.detect(np.zeros((9, 40, 40)))
     with pytest.raises(affmatch.Cancelled):
         affmatch.match(A, B, progress=lambda stage, done: stage != "candidates")
 
@@ -84,3 +89,106 @@ def test_the_gil_is_released(features):
         sys.setswitchinterval(interval)
         thread.join()
     assert seen[-1]
+
+
+@pytest.fixture(scope="module")
+def matches():
+    return affmatch.match(A, B, model="homography")
+
+
+@pytest.mark.parametrize("name, value", [("max_regions", 10.5), ("max_regions", "9"), ("max_error", -1), ("model", 3),
+                                         ("mirror", "no"), ("progress", 5), ("guess", [1, 2]), ("b", None), ("a", {}),
+                                         ("mask_a", np.ones((3, 3))), ("intrinsics_a", np.eye(2))])
+def test_errors_name_the_argument(name, value):
+    with pytest.raises((TypeError, ValueError), match=f"^{name} "):
+        affmatch.match(**{"a": A, "b": B, name: value})
+
+
+def test_what_is_plainly_meant_is_taken():
+    assert affmatch.match(A, B, model=None, max_regions=1e2, preset="realtime").matrix is None
+
+
+def test_a_name_that_is_not_utf8_is_shown(tmp_path):
+    with pytest.raises(affmatch.FileError, match=r"caf\\xe9.png: cannot read"):
+        affmatch.read_image(tmp_path / os.fsdecode(b"caf\xe9.png"))
+
+
+def test_other_libraries_images_and_frames_are_taken(features):
+    expected = affmatch.detect(A, max_regions=50).frames
+    rgb = affmatch.read_image(A)[..., ::-1]
+    for form in (Image.fromarray(rgb), rgb.transpose(2, 0, 1), rgb.transpose(2, 0, 1)[None]):
+        assert np.array_equal(affmatch.detect(form, max_regions=50).frames, expected)
+    frames, descriptors = features[0].frames, features[0].descriptors
+    assert np.array_equal(affmatch.features_from_frames(frames[None], descriptors[None]).frames, frames)
+    assert np.array_equal(affmatch.features_from_frames(frames[:, :, 2]).frames[:, :, 2], frames[:, :, 2])
+
+
+def test_matches_are_indexed_saved_and_loaded(matches, tmp_path):
+    best = matches[matches.score > 0.99]
+    assert 0 < len(best) < len(matches) and best.score.min() > 0.99 and len(best.witness) == len(best)
+    assert len(matches[3]) == 1 and len(matches[:0]) == 0 and repr(best) == f"<Matches: {len(best)}, homography>"
+    best.save(tmp_path / "best.json")
+    for copy in (affmatch.load_matches(tmp_path / "best.json"), pickle.loads(pickle.dumps(best))):
+        assert np.allclose(copy.frames_b, best.frames_b, atol=1e-4) and np.array_equal(copy.matrix, best.matrix)
+        assert copy.images == best.images and np.array_equal(copy.guided, best.guided)
+    with pytest.raises(affmatch.FileError, match="no JSON file of matches"):
+        affmatch.load_matches(H)
+
+
+def test_matches_show_themselves(matches):
+    assert matches[:50].draw().shape[2] == 3 and "data:image/jpeg" in matches._repr_html_()
+    assert matches.report().startswith("<!DOCTYPE html>")
+    nothing = affmatch.match(np.zeros((30, 30)), np.zeros((30, 30)))
+    assert "too little texture" in nothing._repr_html_() and nothing.warnings[0].kind == "little-texture"
+
+
+def test_cv2_takes_the_matches_and_the_example_takes_its_keypoints(matches, capsys, monkeypatch):
+    import cv2
+    in_a, in_b, pairs = matches[:20].to_cv2()
+    assert np.allclose([keypoint.pt for keypoint in in_b], matches.points_b[:20], atol=1e-3)
+    assert cv2.drawMatches(affmatch.read_image(A), in_a, affmatch.read_image(B), in_b, pairs, None).shape[1] == 1280
+    monkeypatch.setattr(sys, "argv", ["", str(A), str(B)])
+    runpy.run_path(str(ROOT / "apps/examples/other_detector.py"))
+    assert int(capsys.readouterr().out.split()[0]) > 3000
+
+
+def test_register_maps_points_and_warps_any_bands(tmp_path):
+    found = affmatch.register(A, B, model="homography")
+    places = np.array([[100, 120], [400, 300]])
+    assert np.allclose(found.to_moving(places), project(np.loadtxt(H), places), atol=0.2) and not found.warnings
+    bands = np.broadcast_to(np.arange(640, dtype=np.uint32), (6, 480, 640))
+    warped = found.warp(bands, nearest=True).image
+    assert warped.dtype == bands.dtype and abs(warped[5, 120, 100] - found.to_moving(places)[0, 0]) <= 0.5
+    affmatch.write_image(tmp_path / "laid.tif", found.warp(B).image)
+    assert Image.open(tmp_path / "laid.tif").size == (640, 480) and "<canvas" in found.report()
+
+
+def test_a_collections_tracks_are_exact(tmp_path):
+    collection = affmatch.batch(make_collection(tmp_path / "images", 4), tmp_path / "db")
+    assert collection.pieces == [[0, 1, 2, 3]] and "4 images" in str(collection)
+    tracks = affmatch.read_tracks(tmp_path / "db")
+    in_sample = tracks.points + np.outer(tracks.image, [40, 0])
+    same_track = np.diff(tracks.track) == 0
+    assert np.percentile(abs(np.diff(in_sample, axis=0)[same_track]), 99) < 0.1
+    assert len(tracks) > 500 and np.bincount(tracks.track).mean() > 3
+
+
+def test_the_benchmark_gives_what_the_program_does(tmp_path):
+    assert json.dumps(affmatch.benchmark(SAMPLE)) == json.dumps(result_of(tmp_path, "benchmark", SAMPLE))
+
+
+def test_the_thread_limit_changes_no_result(matches):
+    affmatch.set_num_threads(1)
+    try:
+        assert affmatch.get_num_threads() == 1
+        assert np.array_equal(affmatch.match(A, B, model="homography").frames_b, matches.frames_b)
+    finally:
+        affmatch.set_num_threads(None)
+
+
+def test_the_help_explains_every_argument():
+    owners = (affmatch, affmatch.Matches, affmatch.Registration)
+    for name, function in (member for owner in owners for member in inspect.getmembers(owner, inspect.isfunction)):
+        unexplained = [argument for argument in inspect.signature(function).parameters
+                       if argument != "self" and argument not in (function.__doc__ or "")]
+        assert name.startswith("_") or not unexplained, name

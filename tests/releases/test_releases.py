@@ -77,6 +77,13 @@ def test_match_files_keep_every_key_and_its_meaning(tmp_path):
     assert np.allclose(new["model"]["matrix"], old["model"]["matrix"], atol=0.1)
 
 
+def test_a_match_file_loads_whole():
+    stored = json.loads((RELEASE / "matches.json").read_text())
+    matches = affmatch.load_matches(RELEASE / "matches.json")
+    assert np.array_equal(matches.points_b, points(stored, "b")) and matches.model == "affine"
+    assert np.array_equal(matches.matrix, stored["model"]["matrix"])
+
+
 def test_a_database_is_added_to_and_keeps_what_it_has(tmp_path):
     database = shutil.copy(RELEASE / "colmap.db", tmp_path)
     before = contents(database)

@@ -1,4 +1,4 @@
-#include "answers.hpp"
+#include "benchmark/answers.hpp"
 
 #include <Eigen/LU>
 #include <opencv2/core.hpp>
@@ -47,8 +47,10 @@ std::vector<cv::Point2d> pointsOf(const MatchResult& result, Frame Match::*side,
 /// Gives the result what it lacks of a model, by OpenCV's MAGSAC. Returns which matches obey it.
 std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   std::vector<uchar> inliers;
-  if ((result.model && (!pair.pose || result.model->pose)) || result.matches.size() < (result.model ? 1 : kMinInliers)) return inliers;
-  const TruePose cameras = pair.pose.value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()});
+  if ((result.model && (!pair.pose || result.model->pose)) || result.matches.size() < (result.model ? 1 : kMinInliers))
+    return inliers;
+  const TruePose cameras = pair.pose.value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(),
+                                                       Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()});
   const auto a = pointsOf(result, &Match::a, cameras.cameraA.inverse());
   const auto b = pointsOf(result, &Match::b, cameras.cameraB.inverse());
   const cv::Mat identity = cv::Mat::eye(3, 3, CV_64F);
@@ -56,7 +58,8 @@ std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   if (result.model) {
     cv::eigen2cv(Eigen::Matrix3d(cameras.cameraB.transpose() * result.model->matrix * cameras.cameraA), matrix);
   } else if (pair.pose) {
-    matrix = cv::findEssentialMat(a, b, identity, cv::USAC_MAGSAC, kConfidence, kEpipolarError / cameras.cameraA(0, 0), kIterations, inliers);
+    matrix = cv::findEssentialMat(a, b, identity, cv::USAC_MAGSAC, kConfidence, kEpipolarError / cameras.cameraA(0, 0),
+                                  kIterations, inliers);
   } else {
     matrix = cv::findHomography(a, b, cv::USAC_MAGSAC, kHomographyError, inliers, kIterations, kConfidence);
   }
@@ -81,7 +84,8 @@ MatchResult matchByRatio(cv::Feature2D& detector, const std::array<cv::Mat, 2>& 
     const cv::Mat& image = images[side];
     if (std::min(image.rows, image.cols) < kMinImageSide) return {};
     const bool plain = image.depth() == CV_8U && image.channels() != 2;
-    detector.detectAndCompute(plain ? image : toEightBits(toGreyImage(image).pixels), cv::noArray(), keypoints[side], descriptors[side]);
+    detector.detectAndCompute(plain ? image : toEightBits(toGreyImage(image).pixels), cv::noArray(), keypoints[side],
+                              descriptors[side]);
     if (keypoints[side].size() < 2) return {};
   }
   std::vector<std::vector<cv::DMatch>> nearest;
@@ -100,7 +104,9 @@ MatchResult matchByRatio(cv::Feature2D& detector, const std::array<cv::Mat, 2>& 
   return result.matches.size() < kMinInliers ? MatchResult() : result;
 }
 
-Eigen::Matrix3d matrixOf(const Json& rows) { return Eigen::Matrix3d(rows.get<std::array<std::array<double, 3>, 3>>()[0].data()).transpose(); }
+Eigen::Matrix3d matrixOf(const Json& rows) {
+  return Eigen::Matrix3d(rows.get<std::array<std::array<double, 3>, 3>>()[0].data()).transpose();
+}
 
 MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
   const Json json = Json::parse(text);
@@ -111,10 +117,13 @@ MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
   const Json model = json.value("model", Json());
   if (model.is_null()) return result;
   const Model kind = modelNamed(model.value("type", pair.pose ? "fundamental" : "homography"));
-  if ((kind > Model::Homography) != pair.pose.has_value()) throw std::runtime_error(std::string("its model is ") + toString(kind) + ", but the truth is a " + (pair.pose ? "pose" : "homography"));
+  if ((kind > Model::Homography) != pair.pose.has_value())
+    throw std::runtime_error(std::string("its model is ") + toString(kind) + ", but the truth is a " +
+                             (pair.pose ? "pose" : "homography"));
   result.model = FittedModel{kind, matrixOf(model.at("matrix")), 0, std::nullopt};
   if (model.contains("rotation")) {
-    result.model->pose = RelativePose{Eigen::Matrix3d::Zero(), matrixOf(model["rotation"]), Eigen::Vector3d(model.at("translation").get<std::array<double, 3>>().data())};
+    result.model->pose = RelativePose{Eigen::Matrix3d::Zero(), matrixOf(model["rotation"]),
+                                      Eigen::Vector3d(model.at("translation").get<std::array<double, 3>>().data())};
   }
   return result;
 }
@@ -123,7 +132,8 @@ MatchResult parseRows(const std::string& text) {
   MatchResult result;
   const std::vector<NumberRow> rows = numberRows(text);
   for (const auto& [line, values] : rows) {
-    if (values.size() < 4 || values.size() != rows[0].values.size()) line.fail("each row needs x and y in A, x and y in B, and as many numbers as the first");
+    if (values.size() < 4 || values.size() != rows[0].values.size())
+      line.fail("each row needs x and y in A, x and y in B, and as many numbers as the first");
     addMatch({values[0], values[1]}, {values[2], values[3]}, result);
   }
   return result;
@@ -145,7 +155,8 @@ MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat&
 
 fs::path findMatchFile(const fs::path& folder, const TestPair& pair) {
   for (const char* extension : {".json", ".txt", ".csv"}) {
-    if (std::error_code ignored; fs::exists(folder / (pair.name + extension), ignored)) return folder / (pair.name + extension);
+    if (std::error_code ignored; fs::exists(folder / (pair.name + extension), ignored))
+      return folder / (pair.name + extension);
   }
   throw FileError(folder / pair.name, "there is no .json, .txt or .csv file of this pair's matches");
 }

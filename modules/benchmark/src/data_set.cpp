@@ -23,11 +23,14 @@ Eigen::Matrix<double, Side, Side> byRows(const double* values) {
 
 TruePose poseOf(const Line& line, const double* values) {
   const Eigen::Matrix4d transform = byRows<4>(values + 18);
-  TruePose pose{byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(), transform.topRightCorner<3, 1>()};
+  TruePose pose{byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(),
+                transform.topRightCorner<3, 1>()};
   for (const Eigen::Matrix3d& camera : {pose.cameraA, pose.cameraB}) {
-    if (!(camera(0, 0) > 0 && camera(1, 1) > 0) || camera.row(2) != Eigen::RowVector3d::UnitZ()) line.fail("a camera matrix needs positive focal lengths, and 0 0 1 as its last row");
+    if (!(camera(0, 0) > 0 && camera(1, 1) > 0) || camera.row(2) != Eigen::RowVector3d::UnitZ())
+      line.fail("a camera matrix needs positive focal lengths, and 0 0 1 as its last row");
   }
-  if (!(pose.rotation * pose.rotation.transpose()).isIdentity(kRotationSlack) || pose.rotation.determinant() < 0 || transform.row(3) != Eigen::RowVector4d::UnitW()) {
+  if (!(pose.rotation * pose.rotation.transpose()).isIdentity(kRotationSlack) || pose.rotation.determinant() < 0 ||
+      transform.row(3) != Eigen::RowVector4d::UnitW()) {
     line.fail("the transform is no rotation and translation, by rows");
   }
   if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
@@ -42,11 +45,14 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
   NumberReader reader;
   for (const Line& line : contentLines(text)) {
     const std::vector<std::string_view> cells = splitCells(line.text, ' ');
-    if (cells.size() != kFields) line.fail("a pair needs " + std::to_string(kFields) + " fields between blanks, not " + std::to_string(cells.size()));
+    if (cells.size() != kFields)
+      line.fail("a pair needs " + std::to_string(kFields) + " fields between blanks, not " +
+                std::to_string(cells.size()));
     std::vector<double> values;
     for (std::size_t i = 2; i < kFields; ++i) values.push_back(reader.read(line, cells[i]));
     const auto image = [&](int side) {
-      if (values[side] != std::round(values[side]) || values[side] < 0 || values[side] > 3) line.fail("the quarter turns must be 0, 1, 2 or 3");
+      if (values[side] != std::round(values[side]) || values[side] < 0 || values[side] > 3)
+        line.fail("the quarter turns must be 0, 1, 2 or 3");
       return TestImage{imageFolder / trimmed(cells[side]), values[side] != 0};
     };
     std::string name = image(0).path.stem().string() + "_" + image(1).path.stem().string();
@@ -61,12 +67,20 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
 
 std::vector<TestPair> readDataSet(const fs::path& dataSet, const fs::path& imageFolder) {
   if (std::error_code ignored; fs::is_regular_file(dataSet, ignored)) {
-    return namingFile(dataSet, [&] { return parsePoseList(readText(dataSet), imageFolder.empty() ? dataSet.parent_path() : imageFolder); });
+    return namingFile(dataSet, [&] {
+      return parsePoseList(readText(dataSet), imageFolder.empty() ? dataSet.parent_path() : imageFolder);
+    });
   }
   std::vector<TestPair> pairs;
   for (const Sequence& sequence : findSequences(dataSet)) {
     for (const Sequence::View& view : sequence.others) {
-      pairs.push_back({sequence.name + "-1-" + std::to_string(view.number), sequence.name, view.number, {sequence.first}, {view.image}, view.homography, readMatrix(view.homography)});
+      pairs.push_back({sequence.name + "-1-" + std::to_string(view.number),
+                       sequence.name,
+                       view.number,
+                       {sequence.first},
+                       {view.image},
+                       view.homography,
+                       readMatrix(view.homography)});
     }
   }
   return pairs;

@@ -1,4 +1,4 @@
-#include "judge.hpp"
+#include "benchmark/judge.hpp"
 
 #include <Eigen/Geometry>
 #include <set>
@@ -25,7 +25,8 @@ double epipolarDistance(const TruePose& pose, const Match& match) {
 }
 
 double poseError(const RelativePose& found, const TruePose& truth) {
-  const double cosine = std::min(((found.rotation * truth.rotation.transpose()).trace() - 1) / 2, found.translation.normalized().dot(truth.translation.normalized()));
+  const double cosine = std::min(((found.rotation * truth.rotation.transpose()).trace() - 1) / 2,
+                                 found.translation.normalized().dot(truth.translation.normalized()));
   return std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / kPi;
 }
 
@@ -51,10 +52,14 @@ MatcherScores judge(const MatchResult& answer, const TestPair& pair, cv::Size si
   if (!pair.pose) scores.accuracy = measureAccuracy(answer, pair.homography, sizeA);
   scores.accuracy.matches = static_cast<int>(answer.matches.size());
   std::array<std::set<std::pair<double, double>>, 2> places;
-  const auto placeOf = [](const Frame& frame) { return std::pair(std::floor(frame.centre.x() / kPlaceSide), std::floor(frame.centre.y() / kPlaceSide)); };
+  const auto placeOf = [](const Frame& frame) {
+    return std::pair(std::floor(frame.centre.x() / kPlaceSide), std::floor(frame.centre.y() / kPlaceSide));
+  };
   for (const Match& match : answer.matches) {
-    const double error = pair.pose ? epipolarDistance(*pair.pose, match) : (projected(match.a.centre, pair.homography) - match.b.centre).norm();
-    for (int t = kAccuracyThresholds; pair.pose && t >= 1 && error <= t; --t) scores.accuracy.withinPixels[t - 1] += 1.0 / scores.accuracy.matches;
+    const double error = pair.pose ? epipolarDistance(*pair.pose, match)
+                                   : (projected(match.a.centre, pair.homography) - match.b.centre).norm();
+    for (int t = kAccuracyThresholds; pair.pose && t >= 1 && error <= t; --t)
+      scores.accuracy.withinPixels[t - 1] += 1.0 / scores.accuracy.matches;
     if (!(error <= tolerance)) continue;
     ++scores.precision;
     places[0].insert(placeOf(match.a));
@@ -67,7 +72,8 @@ MatcherScores judge(const MatchResult& answer, const TestPair& pair, cv::Size si
   const double most = pair.pose ? kSolvedDegrees : tolerance;
   const bool farOff = answer.model && scores.error > kWrongFactor * most;
   scores.solved = scores.error <= most;
-  scores.wrong = !scores.solved && !answer.matches.empty() && answer.warnings.empty() && (scores.precision < kMinPrecision || farOff);
+  scores.wrong = !scores.solved && !answer.matches.empty() && answer.warnings.empty() &&
+                 (scores.precision < kMinPrecision || farOff);
   scores.needless = scores.solved && !answer.warnings.empty();
   return scores;
 }

@@ -12,12 +12,15 @@ constexpr int kShareDecimals = 3;
 /// `value` takes a pair's Repeatability or MatcherScores.
 template <class Scores, class Value>
 Measure mean(const std::string& key, int decimals, std::vector<Scores> PairScores::*member, Value value) {
-  return {key, decimals, [=](const Pairs& pairs, std::size_t i) { return meanOver(pairs, [&](const PairScores& pair) { return std::invoke(value, (pair.*member)[i]); }); }};
+  return {key, decimals, [=](const Pairs& pairs, std::size_t i) {
+            return meanOver(pairs, [&](const PairScores& pair) { return std::invoke(value, (pair.*member)[i]); });
+          }};
 }
 
 Measure count(const std::string& key, bool MatcherScores::*flag) {
   return {key, 0, [=](const Pairs& pairs, std::size_t i) {
-            return static_cast<double>(std::count_if(pairs.begin(), pairs.end(), [&](const PairScores* pair) { return pair->matchers[i].*flag; }));
+            return static_cast<double>(std::count_if(pairs.begin(), pairs.end(),
+                                                     [&](const PairScores* pair) { return pair->matchers[i].*flag; }));
           }};
 }
 
@@ -50,7 +53,8 @@ Table withFigures(Table table, const Benchmark& benchmark) {
     std::vector<double> first;
     for (std::size_t method = 0; method < table.methods.size(); ++method) {
       std::vector<double> values(kResamplings);
-      std::transform(samples.begin(), samples.end(), values.begin(), [&](const Pairs& sample) { return measure.of(sample, method); });
+      std::transform(samples.begin(), samples.end(), values.begin(),
+                     [&](const Pairs& sample) { return measure.of(sample, method); });
       if (method == 0) first = values;
       const auto [low, high] = intervalOf(values);
       std::transform(values.begin(), values.end(), first.begin(), values.begin(), std::minus<>());
@@ -64,32 +68,47 @@ Table withFigures(Table table, const Benchmark& benchmark) {
 }  // namespace
 
 double meanAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
-  return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[matcher].accuracy.withinPixels.at(pixels - 1); });
+  return meanOver(pairs,
+                  [&](const PairScores& pair) { return pair.matchers[matcher].accuracy.withinPixels.at(pixels - 1); });
 }
 
 double homographyAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
-  return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[matcher].accuracy.cornerError.value_or(INFINITY) <= pixels ? 1 : 0; });
+  return meanOver(pairs, [&](const PairScores& pair) {
+    return pair.matchers[matcher].accuracy.cornerError.value_or(INFINITY) <= pixels ? 1 : 0;
+  });
 }
 
 Table detectorTable(const Benchmark& benchmark) {
   const auto each = &PairScores::detectors;
-  return withFigures({"detector", benchmark.detectors,
-                      {mean("repeatability", kShareDecimals, each, [](const Repeatability& r) { return r.usual().repeatability; }),
-                       mean("non_redundant", kShareDecimals, each, &Repeatability::nonRedundant),
-                       mean("correspondences", 0, each, [](const Repeatability& r) { return r.usual().correspondences; }),
-                       mean("matching_score", kShareDecimals, each, [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }),
-                       mean("median_radius", 1, each, &Repeatability::medianRadius),
-                       mean("coverage", kShareDecimals, each, &Repeatability::coverage)}}, benchmark);
+  return withFigures(
+      {"detector",
+       benchmark.detectors,
+       {mean("repeatability", kShareDecimals, each, [](const Repeatability& r) { return r.usual().repeatability; }),
+        mean("non_redundant", kShareDecimals, each, &Repeatability::nonRedundant),
+        mean("correspondences", 0, each, [](const Repeatability& r) { return r.usual().correspondences; }),
+        mean("matching_score", kShareDecimals, each,
+             [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }),
+        mean("median_radius", 1, each, &Repeatability::medianRadius),
+        mean("coverage", kShareDecimals, each, &Repeatability::coverage)}},
+      benchmark);
 }
 
 Table matcherTable(const Benchmark& benchmark) {
   const auto each = &PairScores::matchers;
-  const auto correct = [](const Pairs& pairs, std::size_t i) { return std::expm1(meanOver(pairs, [&](const PairScores& pair) { return std::log1p(pair.matchers[i].correct); })); };
-  std::vector<Measure> measures{count("solved", &MatcherScores::solved), count("wrong", &MatcherScores::wrong), count("needless", &MatcherScores::needless),
-                                mean("matches", 0, each, [](const MatcherScores& scores) { return scores.accuracy.matches; }),
-                                {"correct", 0, correct}, mean("precision", kShareDecimals, each, &MatcherScores::precision)};
+  const auto correct = [](const Pairs& pairs, std::size_t i) {
+    return std::expm1(meanOver(pairs, [&](const PairScores& pair) { return std::log1p(pair.matchers[i].correct); }));
+  };
+  std::vector<Measure> measures{
+      count("solved", &MatcherScores::solved),
+      count("wrong", &MatcherScores::wrong),
+      count("needless", &MatcherScores::needless),
+      mean("matches", 0, each, [](const MatcherScores& scores) { return scores.accuracy.matches; }),
+      {"correct", 0, correct},
+      mean("precision", kShareDecimals, each, &MatcherScores::precision)};
   const auto addAt = [&](const char* key, int decimals, auto function, std::initializer_list<int> limits) {
-    for (const int limit : limits) measures.push_back({cv::format(key, limit), decimals, [=](const Pairs& pairs, std::size_t i) { return function(pairs, i, limit); }});
+    for (const int limit : limits)
+      measures.push_back({cv::format(key, limit), decimals,
+                          [=](const Pairs& pairs, std::size_t i) { return function(pairs, i, limit); }});
   };
   addAt("matches_within_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5});
   if (benchmark.poses) addAt("auc%d", 1, poseAuc, {5, 10, 20});
@@ -104,7 +123,10 @@ std::vector<std::vector<std::string>> Table::cells() const {
     std::vector<std::string>& row = rows.emplace_back(1, measures[i].key);
     std::replace(row[0].begin(), row[0].end(), '_', ' ');
     const int n = measures[i].decimals;
-    for (const Figure& f : figures[i]) row.push_back(std::isnan(f.value) ? "-" : cv::format("%.*f [%.*f, %.*f]%s", n, f.value, n, f.low, n, f.high, f.differs ? " *" : ""));
+    for (const Figure& f : figures[i])
+      row.push_back(std::isnan(f.value)
+                        ? "-"
+                        : cv::format("%.*f [%.*f, %.*f]%s", n, f.value, n, f.low, n, f.high, f.differs ? " *" : ""));
   }
   return rows;
 }

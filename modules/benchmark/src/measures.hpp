@@ -34,7 +34,9 @@ struct Table {
   std::vector<std::vector<std::string>> cells() const;
 };
 
-inline constexpr const char* kTableNote = "Brackets hold the 95% interval over the pairs. * marks a difference from the first column that holds at that level.";
+inline constexpr const char* kTableNote =
+    "Brackets hold the 95% interval over the pairs. * marks a difference from the first column that holds at that "
+    "level.";
 
 Table detectorTable(const Benchmark& benchmark);
 Table matcherTable(const Benchmark& benchmark);

@@ -5,7 +5,9 @@
 namespace affmatch::detail {
 namespace {
 
-std::string element(const std::string& tag, const std::string& text) { return "<" + tag + ">" + escaped(text) + "</" + tag + ">"; }
+std::string element(const std::string& tag, const std::string& text) {
+  return "<" + tag + ">" + escaped(text) + "</" + tag + ">";
+}
 
 std::string toHtml(const Table& table) {
   if (table.methods.empty()) return "";
@@ -29,8 +31,10 @@ std::string section(const Benchmark& benchmark, const std::string& scene) {
 
 std::string benchmarkReport(const Benchmark& benchmark) {
   std::string body = "<main id=\"report\">\n" + element("h1", "Detector and matcher benchmark");
-  body += element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) + " pairs. Protocol: " + benchmark.protocol + ".");
-  body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) + section(benchmark, "");
+  body += element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) +
+                           " pairs. Protocol: " + benchmark.protocol + ".");
+  body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) +
+          section(benchmark, "");
   for (const std::string& scene : scenesOf(benchmark)) body += section(benchmark, scene);
   return htmlPage("affmatch benchmark", body + "</main>\n", toJson(benchmark), "");
 }

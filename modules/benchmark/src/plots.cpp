@@ -46,12 +46,15 @@ double axisTop(const Chart& chart) {
 /// Empty where there is nothing to draw.
 std::string toSvg(const Chart& chart) {
   const double top = chart.isShare ? 1 : axisTop(chart);
-  const auto toX = [&](std::size_t i) { return kLeft + (kRight - kLeft) * (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size()); };
+  const auto toX = [&](std::size_t i) {
+    return kLeft + (kRight - kLeft) * (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size());
+  };
   const auto toY = [&](double value) { return kBottom - (kBottom - kTop) * value / top; };
   std::ostringstream body;
   body.imbue(std::locale::classic());
   const auto write = [&](double x, double y, const char* anchor, const auto& text, const char* more = "") {
-    body << "<text x='" << x << "' y='" << y << "' text-anchor='" << anchor << "'" << more << ">" << text << "</text>\n";
+    body << "<text x='" << x << "' y='" << y << "' text-anchor='" << anchor << "'" << more << ">" << text
+         << "</text>\n";
   };
   write(kLeft, kTop - kLine, "start", chart.title, " font-weight='600'");
   write((kLeft + kRight) / 2.0, kBottom + 2 * kLine, "middle", chart.xLabel);
@@ -65,9 +68,12 @@ std::string toSvg(const Chart& chart) {
   for (std::size_t method = 0; method < chart.methods.size(); ++method) {
     if (std::isnan(chart.value(method, chart.xs[0]))) continue;
     const char* colour = kColours[method % kColours.size()];
-    const auto dot = [&](double x, double y) { body << "<circle cx='" << x << "' cy='" << y << "' r='3' fill='" << colour << "'/>\n"; };
+    const auto dot = [&](double x, double y) {
+      body << "<circle cx='" << x << "' cy='" << y << "' r='3' fill='" << colour << "'/>\n";
+    };
     body << "<polyline fill='none' stroke-width='2' stroke='" << colour << "' points='";
-    for (std::size_t i = 0; i < chart.xs.size(); ++i) body << toX(i) << ',' << toY(chart.value(method, chart.xs[i])) << ' ';
+    for (std::size_t i = 0; i < chart.xs.size(); ++i)
+      body << toX(i) << ',' << toY(chart.value(method, chart.xs[i])) << ' ';
     body << "'/>\n";
     for (std::size_t i = 0; i < chart.xs.size(); ++i) dot(toX(i), toY(chart.value(method, chart.xs[i])));
     height += kLine;
@@ -75,8 +81,10 @@ std::string toSvg(const Chart& chart) {
     write(kLeft + 12, height, "start", escaped(chart.methods[method]));
   }
   if (height == kBottom + 2 * kLine) return "";
-  return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 " + std::to_string(kWidth) + " " + std::to_string(height + kLine) +
-         "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<rect width='100%' height='100%' fill='#fff'/>\n" + body.str() + "</svg>\n";
+  return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 " + std::to_string(kWidth) + " " +
+         std::to_string(height + kLine) +
+         "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<rect width='100%' height='100%' fill='#fff'/>\n" +
+         body.str() + "</svg>\n";
 }
 
 }  // namespace
@@ -97,21 +105,43 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
   images.reserve(byImage.size());
   for (const auto& entry : byImage) images.push_back(entry.first);
   const auto perImage = [&](const std::string& name, const std::string& title, auto value, bool isShare) {
-    const auto mean = [&byImage, value](std::size_t i, int image) { return meanOver(byImage[image], [&](const PairScores& pair) { return value(pair.detectors[i]); }); };
+    const auto mean = [&byImage, value](std::size_t i, int image) {
+      return meanOver(byImage[image], [&](const PairScores& pair) { return value(pair.detectors[i]); });
+    };
     return Chart{name, title, "image, against the first", images, benchmark.detectors, mean, isShare};
   };
-  const auto atLevel = [&](std::size_t i, int percent) { return meanOver(pairs, [&](const PairScores& pair) { return pair.detectors[i].levels.at(percent / 10 - 1).repeatability; }); };
-  const auto modelsWithin = [&](std::size_t i, int limit) { return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[i].error <= limit ? 1 : 0; }); };
+  const auto atLevel = [&](std::size_t i, int percent) {
+    return meanOver(
+        pairs, [&](const PairScores& pair) { return pair.detectors[i].levels.at(percent / 10 - 1).repeatability; });
+  };
+  const auto modelsWithin = [&](std::size_t i, int limit) {
+    return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[i].error <= limit ? 1 : 0; });
+  };
   const std::vector<int> pixels{1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
   const std::vector<int> degrees{2, 4, 6, 8, 10, 12, 14, 16, 18, 20};
   const std::vector<Chart> charts{
-      {"overlap-error", "Repeatability by overlap error", "overlap error, %", {10, 20, 30, 40, 50, 60}, benchmark.detectors, atLevel},
-      perImage("repeatability", "Repeatability at 40%", [](const Repeatability& r) { return r.usual().repeatability; }, true),
-      perImage("non-redundant", "Non-redundant repeatability", [](const Repeatability& r) { return r.nonRedundant; }, true),
-      perImage("correspondences", "Correspondences", [](const Repeatability& r) { return r.usual().correspondences; }, false),
-      perImage("matching-score", "Matching score", [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }, true),
-      {"matching-accuracy", "Mean matching accuracy", "threshold, pixels", pixels, benchmark.matchers, [&](std::size_t i, int limit) { return meanAccuracy(pairs, i, limit); }},
-      {"model-accuracy", "Share of pairs with a good model", benchmark.poses ? "pose error, degrees" : "transfer error, pixels", benchmark.poses ? degrees : pixels, benchmark.matchers, modelsWithin}};
+      {"overlap-error",
+       "Repeatability by overlap error",
+       "overlap error, %",
+       {10, 20, 30, 40, 50, 60},
+       benchmark.detectors,
+       atLevel},
+      perImage(
+          "repeatability", "Repeatability at 40%", [](const Repeatability& r) { return r.usual().repeatability; },
+          true),
+      perImage(
+          "non-redundant", "Non-redundant repeatability", [](const Repeatability& r) { return r.nonRedundant; }, true),
+      perImage(
+          "correspondences", "Correspondences", [](const Repeatability& r) { return r.usual().correspondences; },
+          false),
+      perImage(
+          "matching-score", "Matching score",
+          [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }, true),
+      {"matching-accuracy", "Mean matching accuracy", "threshold, pixels", pixels, benchmark.matchers,
+       [&](std::size_t i, int limit) { return meanAccuracy(pairs, i, limit); }},
+      {"model-accuracy", "Share of pairs with a good model",
+       benchmark.poses ? "pose error, degrees" : "transfer error, pixels", benchmark.poses ? degrees : pixels,
+       benchmark.matchers, modelsWithin}};
   std::vector<Plot> plots;
   for (const Chart& chart : charts) {
     if (const std::string svg = toSvg(chart); !svg.empty()) plots.push_back({chart.name, svg});

@@ -1,13 +1,13 @@
 #include "benchmark/run_benchmark.hpp"
 
-#include "answers.hpp"
+#include "benchmark/answers.hpp"
+#include "benchmark/judge.hpp"
 #include "codecs/codecs.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
 #include "io/checked_features.hpp"
 #include "io/folders.hpp"
 #include "io/text.hpp"
-#include "judge.hpp"
 #include "plots.hpp"
 
 namespace affmatch::detail {
@@ -28,30 +28,38 @@ void addName(std::string name, std::vector<std::string>& names) {
   names.push_back(name);
 }
 
-std::string nameOf(const fs::path& folder) { return (fs::absolute(folder) / "").lexically_normal().parent_path().filename().string(); }
+std::string nameOf(const fs::path& folder) {
+  return (fs::absolute(folder) / "").lexically_normal().parent_path().filename().string();
+}
 
 Benchmark withoutScores(const fs::path& dataSet, bool poses, const BenchmarkOptions& options) {
   Benchmark benchmark{dataSet.string(), "", poses, options.tolerance};
-  if (poses && !options.regionFolders.empty()) throw FileError(dataSet, "regions can be scored only against homographies, not poses");
-  for (const Detector detector : poses ? std::vector<Detector>() : options.detection.detectors) addName(toString(detector), benchmark.detectors);
+  if (poses && !options.regionFolders.empty())
+    throw FileError(dataSet, "regions can be scored only against homographies, not poses");
+  for (const Detector detector : poses ? std::vector<Detector>() : options.detection.detectors)
+    addName(toString(detector), benchmark.detectors);
   for (const fs::path& folder : options.regionFolders) addName(nameOf(folder), benchmark.detectors);
   for (const std::string& matcher : options.matchers) {
     checkMatcherName(matcher);
     addName(matcher, benchmark.matchers);
   }
   for (const fs::path& folder : options.matchFolders) addName(nameOf(folder), benchmark.matchers);
-  if (!benchmark.detectors.empty()) benchmark.protocol = describeProtocol(options.protocol) + (benchmark.matchers.empty() ? "" : "; ");
-  if (!benchmark.matchers.empty()) benchmark.protocol += "matches are correct within " + formatNumber(options.tolerance) + " pixels";
+  if (!benchmark.detectors.empty())
+    benchmark.protocol = describeProtocol(options.protocol) + (benchmark.matchers.empty() ? "" : "; ");
+  if (!benchmark.matchers.empty())
+    benchmark.protocol += "matches are correct within " + formatNumber(options.tolerance) + " pixels";
   return benchmark;
 }
 
 /// Every file that the run will read.
-std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<TestPair>& pairs, const BenchmarkOptions& options) {
+std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<TestPair>& pairs,
+                                    const BenchmarkOptions& options) {
   std::vector<fs::path> inputs{dataSet};
   for (const TestPair& pair : pairs) {
     inputs.push_back(pair.truthFile);
     for (const fs::path& image : {pair.a.path, pair.b.path}) {
-      if (std::error_code ignored; !fs::exists(inputs.emplace_back(image), ignored)) throw FileError(image, "there is no such image; --images names the folder of a list's images");
+      if (std::error_code ignored; !fs::exists(inputs.emplace_back(image), ignored))
+        throw FileError(image, "there is no such image; --images names the folder of a list's images");
       for (const fs::path& folder : options.regionFolders) inputs.push_back(findRegionFile(folder, dataSet, image));
     }
     for (const fs::path& folder : options.matchFolders) inputs.push_back(findMatchFile(folder, pair));
@@ -60,7 +68,8 @@ std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<T
 }
 
 Subject examine(const TestImage& given, const fs::path& dataSet, bool withRegions, const BenchmarkOptions& options) {
-  Subject subject{given.path, given.asStored ? toImage(readStoredImage(given.path, options.reading)) : readImage(given.path, options.reading)};
+  Subject subject{given.path, given.asStored ? toImage(readStoredImage(given.path, options.reading))
+                                             : readImage(given.path, options.reading)};
   if (!withRegions) return subject;
   for (const Detector detector : options.detection.detectors) {
     DetectOptions alone = options.detection;
@@ -69,7 +78,8 @@ Subject examine(const TestImage& given, const fs::path& dataSet, bool withRegion
     subject.regions.emplace_back(detectFeatures(subject.image, alone)).pixels.reset();
   }
   for (const fs::path& folder : options.regionFolders) {
-    subject.regions.push_back(readFeaturesOf(subject.files.emplace_back(findRegionFile(folder, dataSet, given.path)), subject.image.size()));
+    subject.regions.push_back(
+        readFeaturesOf(subject.files.emplace_back(findRegionFile(folder, dataSet, given.path)), subject.image.size()));
   }
   return subject;
 }
@@ -80,7 +90,9 @@ PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const
     checkComparable(a.regions[i], b.regions[i], b.files[i]);
     scores.detectors.push_back(measureRepeatability(a.regions[i], b.regions[i], pair.homography, options.protocol));
   }
-  const auto add = [&](const MatchResult& answer) { scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), options.tolerance)); };
+  const auto add = [&](const MatchResult& answer) {
+    scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), options.tolerance));
+  };
   for (const std::string& matcher : options.matchers) add(runMatcher(matcher, a.image, b.image, pair));
   for (const fs::path& folder : options.matchFolders) add(readAnswer(findMatchFile(folder, pair), pair));
   return scores;
@@ -95,14 +107,16 @@ Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options)
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
   Subject first;
   for (const TestPair& pair : pairs) {
-    reportProgress(options.progress, pair.name.c_str(), static_cast<double>(benchmark.pairs.size()) / static_cast<double>(pairs.size()));
+    reportProgress(options.progress, pair.name.c_str(),
+                   static_cast<double>(benchmark.pairs.size()) / static_cast<double>(pairs.size()));
     if (first.path != pair.a.path || benchmark.poses) first = examine(pair.a, dataSet, !benchmark.poses, options);
     benchmark.pairs.push_back(score(pair, first, examine(pair.b, dataSet, !benchmark.poses, options), options));
   }
   if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
   if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));
   if (!options.report.empty()) writeFile(options.report, benchmarkReport(benchmark));
-  for (const Plot& plot : options.plotFolder.empty() ? std::vector<Plot>() : drawPlots(benchmark)) writeFile(options.plotFolder / (plot.name + ".svg"), plot.svg);
+  for (const Plot& plot : options.plotFolder.empty() ? std::vector<Plot>() : drawPlots(benchmark))
+    writeFile(options.plotFolder / (plot.name + ".svg"), plot.svg);
   return benchmark;
 }
 

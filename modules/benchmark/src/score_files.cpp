@@ -16,15 +16,23 @@ Json toJson(const Table& table) {
     for (std::size_t i = 0; i < table.measures.size(); ++i) {
       const Figure& figure = table.figures[i][method];
       entry[table.measures[i].key] = figure.value;
-      entry["intervals"][table.measures[i].key] = {{"low", figure.low}, {"high", figure.high}, {"differs", figure.differs}};
+      entry["intervals"][table.measures[i].key] = {
+          {"low", figure.low}, {"high", figure.high}, {"differs", figure.differs}};
     }
   }
   return json;
 }
 
 Json toJson(const MatcherScores& s) {
-  return {{"matches", s.accuracy.matches}, {"matching_accuracy", s.accuracy.withinPixels}, {"corner_error", s.accuracy.cornerError.value_or(NAN)},
-          {"correct", s.correct}, {"precision", s.precision}, {"error", s.error}, {"solved", s.solved}, {"wrong", s.wrong}, {"needless", s.needless}};
+  return {{"matches", s.accuracy.matches},
+          {"matching_accuracy", s.accuracy.withinPixels},
+          {"corner_error", s.accuracy.cornerError.value_or(NAN)},
+          {"correct", s.correct},
+          {"precision", s.precision},
+          {"error", s.error},
+          {"solved", s.solved},
+          {"wrong", s.wrong},
+          {"needless", s.needless}};
 }
 
 /// Quoted; and marked as text where a spreadsheet would run it as a formula.
@@ -41,7 +49,8 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
   }
   std::string text = "\n";
   for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) text += printable(row[i]) + (i + 1 < row.size() ? std::string(widths[i] + 2 - row[i].size(), ' ') : "\n");
+    for (std::size_t i = 0; i < row.size(); ++i)
+      text += printable(row[i]) + (i + 1 < row.size() ? std::string(widths[i] + 2 - row[i].size(), ' ') : "\n");
   }
   return text;
 }
@@ -49,8 +58,14 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
 }  // namespace
 
 std::string toJson(const Benchmark& benchmark) {
-  Json json{{"format", kJsonFormat}, {"folder", benchmark.dataSet}, {"protocol", benchmark.protocol}, {"tolerance", benchmark.tolerance},
-            {"detectors", toJson(detectorTable(benchmark))}, {"matchers", toJson(matcherTable(benchmark))}, {"matcher", nullptr}, {"pairs", Json::array()}};
+  Json json{{"format", kJsonFormat},
+            {"folder", benchmark.dataSet},
+            {"protocol", benchmark.protocol},
+            {"tolerance", benchmark.tolerance},
+            {"detectors", toJson(detectorTable(benchmark))},
+            {"matchers", toJson(matcherTable(benchmark))},
+            {"matcher", nullptr},
+            {"pairs", Json::array()}};
   const Pairs all = pairsOf(benchmark);
   for (std::size_t i = 0; i < benchmark.matchers.size(); ++i) {
     Json& entry = json["matchers"][benchmark.matchers[i]];
@@ -60,9 +75,15 @@ std::string toJson(const Benchmark& benchmark) {
   }
   json["matcher"] = json["matchers"].value(kOurMatcher, Json());
   for (const PairScores& pair : benchmark.pairs) {
-    Json entry{{"scene", pair.scene}, {"image", pair.image}, {"detectors", Json::object()}, {"matchers", Json::object()}, {"matcher", nullptr}};
-    for (std::size_t i = 0; i < pair.detectors.size(); ++i) entry["detectors"][benchmark.detectors[i]] = scoresToJson(pair.detectors[i]);
-    for (std::size_t i = 0; i < pair.matchers.size(); ++i) entry["matchers"][benchmark.matchers[i]] = toJson(pair.matchers[i]);
+    Json entry{{"scene", pair.scene},
+               {"image", pair.image},
+               {"detectors", Json::object()},
+               {"matchers", Json::object()},
+               {"matcher", nullptr}};
+    for (std::size_t i = 0; i < pair.detectors.size(); ++i)
+      entry["detectors"][benchmark.detectors[i]] = scoresToJson(pair.detectors[i]);
+    for (std::size_t i = 0; i < pair.matchers.size(); ++i)
+      entry["matchers"][benchmark.matchers[i]] = toJson(pair.matchers[i]);
     entry["matcher"] = entry["matchers"].value(kOurMatcher, Json());
     json["pairs"].push_back(entry);
   }
@@ -70,9 +91,11 @@ std::string toJson(const Benchmark& benchmark) {
 }
 
 std::string toCsv(const Benchmark& benchmark) {
-  std::vector<std::string> columns{"common_a", "common_b", "correspondences", "repeatability", "matching_score", "matches", "corner_error"};
+  std::vector<std::string> columns{"common_a",       "common_b", "correspondences", "repeatability",
+                                   "matching_score", "matches",  "corner_error"};
   for (int t = 1; t <= kAccuracyThresholds; ++t) columns.push_back("within_" + std::to_string(t) + "px");
-  columns.insert(columns.end(), {"non_redundant", "median_radius", "coverage", "correct", "precision", "error", "solved", "wrong", "needless"});
+  columns.insert(columns.end(), {"non_redundant", "median_radius", "coverage", "correct", "precision", "error",
+                                 "solved", "wrong", "needless"});
   std::string text = "scene,image,method";
   for (const std::string& column : columns) text += "," + column;
   const auto addRow = [&](const PairScores& pair, const std::string& method, const Json& values) {
@@ -87,12 +110,15 @@ std::string toCsv(const Benchmark& benchmark) {
     for (std::size_t i = 0; i < pair.detectors.size(); ++i) {
       const Repeatability& r = pair.detectors[i];
       Json values = scoresToJson(r);
-      values.update({{"correspondences", r.usual().correspondences}, {"repeatability", r.usual().repeatability}, {"matching_score", r.matching ? r.matching->score : NAN}});
+      values.update({{"correspondences", r.usual().correspondences},
+                     {"repeatability", r.usual().repeatability},
+                     {"matching_score", r.matching ? r.matching->score : NAN}});
       addRow(pair, benchmark.detectors[i], values);
     }
     for (std::size_t i = 0; i < pair.matchers.size(); ++i) {
       Json values = toJson(pair.matchers[i]);
-      for (int t = 1; t <= kAccuracyThresholds; ++t) values["within_" + std::to_string(t) + "px"] = pair.matchers[i].accuracy.withinPixels[t - 1];
+      for (int t = 1; t <= kAccuracyThresholds; ++t)
+        values["within_" + std::to_string(t) + "px"] = pair.matchers[i].accuracy.withinPixels[t - 1];
       addRow(pair, benchmark.matchers[i] == kOurMatcher ? "matcher" : benchmark.matchers[i], values);
     }
   }
@@ -100,7 +126,8 @@ std::string toCsv(const Benchmark& benchmark) {
 }
 
 std::string describe(const Benchmark& benchmark) {
-  std::string text = std::to_string(benchmark.pairs.size()) + (benchmark.pairs.size() == 1 ? " pair. " : " pairs. ") + "Protocol: " + benchmark.protocol + "\n";
+  std::string text = std::to_string(benchmark.pairs.size()) + (benchmark.pairs.size() == 1 ? " pair. " : " pairs. ") +
+                     "Protocol: " + benchmark.protocol + "\n";
   const std::vector<std::string> scenes = scenesOf(benchmark);
   for (const Table& table : {detectorTable(benchmark), matcherTable(benchmark)}) {
     if (table.methods.empty()) continue;
@@ -108,7 +135,8 @@ std::string describe(const Benchmark& benchmark) {
     const Measure& first = table.measures[0];
     for (std::size_t i = 0; i < scenes.size() && scenes.size() <= kMaxListedScenes; ++i) {
       auto& row = rows.emplace_back(1, first.key + ", " + scenes[i]);
-      for (std::size_t method = 0; method < table.methods.size(); ++method) row.push_back(cv::format("%.*f", first.decimals, first.of(pairsOf(benchmark, scenes[i]), method)));
+      for (std::size_t method = 0; method < table.methods.size(); ++method)
+        row.push_back(cv::format("%.*f", first.decimals, first.of(pairsOf(benchmark, scenes[i]), method)));
     }
     text += aligned(rows);
   }

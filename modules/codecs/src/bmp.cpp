@@ -48,7 +48,8 @@ cv::Mat1i runLengthValues(std::string_view data, cv::Size size, std::size_t bits
   std::size_t position = 0;
   const auto next = [&] { return static_cast<int>(littleEndian(data, position++, 1)); };
   const auto put = [&](int byte, int i) {
-    if (at.x < size.width) values(static_cast<int>(at.y), static_cast<int>(at.x)) = bits == 8 ? byte : (i % 2 == 0 ? byte >> 4 : byte & 0xF);
+    if (at.x < size.width)
+      values(static_cast<int>(at.y), static_cast<int>(at.x)) = bits == 8 ? byte : (i % 2 == 0 ? byte >> 4 : byte & 0xF);
     ++at.x;
   };
   while (at.y < size.height) {
@@ -72,9 +73,11 @@ cv::Mat1i runLengthValues(std::string_view data, cv::Size size, std::size_t bits
 
 /// Of blue, green, red and alpha.
 std::array<std::uint32_t, 4> masksOf(std::string_view bytes, std::uint32_t compression, std::size_t bits) {
-  if (compression == None) return bits == 16 ? std::array{0x1FU, 0x3E0U, 0x7C00U, 0U} : std::array{0xFFU, 0xFF00U, 0xFF0000U, 0U};
+  if (compression == None)
+    return bits == 16 ? std::array{0x1FU, 0x3E0U, 0x7C00U, 0U} : std::array{0xFFU, 0xFF00U, 0xFF0000U, 0U};
   const bool alpha = compression == AlphaBitFields || littleEndian(bytes, kHeaderAt) >= kAlphaHeaderBytes;
-  return {littleEndian(bytes, kMasksAt + 8), littleEndian(bytes, kMasksAt + 4), littleEndian(bytes, kMasksAt), alpha ? littleEndian(bytes, kMasksAt + 12) : 0};
+  return {littleEndian(bytes, kMasksAt + 8), littleEndian(bytes, kMasksAt + 4), littleEndian(bytes, kMasksAt),
+          alpha ? littleEndian(bytes, kMasksAt + 12) : 0};
 }
 
 }  // namespace
@@ -83,14 +86,16 @@ StoredImage decodeBmp(std::string_view bytes, const ReadImageOptions& options) {
   const std::uint32_t headerBytes = littleEndian(bytes, kHeaderAt);
   const std::size_t sideBytes = headerBytes == kOs2HeaderBytes ? 2 : 4;
   const std::size_t bits = littleEndian(bytes, kWidthAt + 2 * sideBytes + 2, 2);
-  const std::uint32_t compression = kHeaderAt + headerBytes > kCompressionAt ? littleEndian(bytes, kCompressionAt) : None;
+  const std::uint32_t compression =
+      kHeaderAt + headerBytes > kCompressionAt ? littleEndian(bytes, kCompressionAt) : None;
   const bool runs = (compression == RunsOf8 && bits == 8) || (compression == RunsOf4 && bits == 4);
   const bool fields = (compression == BitFields || compression == AlphaBitFields) && (bits == 16 || bits == 32);
   const bool plain = compression == None && bits > 0 && (32 % bits == 0 || bits == 24);
   if (headerBytes < kOs2HeaderBytes || !(runs || fields || plain)) {
     throw std::runtime_error(cv::format("unsupported BMP: %zu bits with compression %u", bits, compression));
   }
-  const std::int64_t height = static_cast<std::int32_t>(littleEndian(bytes, kWidthAt + sideBytes, sideBytes));  // negative from the top down
+  const std::int64_t height =
+      static_cast<std::int32_t>(littleEndian(bytes, kWidthAt + sideBytes, sideBytes));  // negative from the top down
   const cv::Size size = checkedSize(littleEndian(bytes, kWidthAt, sideBytes), std::abs(height), options);
   const std::string_view data = bytes.substr(std::min<std::size_t>(littleEndian(bytes, kDataOffsetAt), bytes.size()));
   const cv::Mat1i values = runs ? runLengthValues(data, size, bits) : plainValues(data, size, bits);
@@ -102,8 +107,10 @@ StoredImage decodeBmp(std::string_view bytes, const ReadImageOptions& options) {
     uchar* out = pixels.ptr(height < 0 ? y : size.height - 1 - y);
     for (int x = 0; x < size.width; ++x) {
       auto colour = static_cast<std::uint32_t>(values(y, x));
-      if (bits <= 8) colour = littleEndian(bytes, kHeaderAt + headerBytes + (sideBytes == 2 ? 3 : 4) * std::size_t{colour}, 3);
-      for (int c = 0; c < channels; ++c) *out++ = cv::saturate_cast<uchar>(255.0 * (colour & masks[c]) / std::max(masks[c], 1U));
+      if (bits <= 8)
+        colour = littleEndian(bytes, kHeaderAt + headerBytes + (sideBytes == 2 ? 3 : 4) * std::size_t{colour}, 3);
+      for (int c = 0; c < channels; ++c)
+        *out++ = cv::saturate_cast<uchar>(255.0 * (colour & masks[c]) / std::max(masks[c], 1U));
     }
   }
   return {{pixels}};

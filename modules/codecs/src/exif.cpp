@@ -9,7 +9,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kFilmDiagonal = 43.27;  // millimetres
+constexpr double kFilmDiagonal = 43.27;                                               // millimetres
 constexpr std::array<double, 6> kMillimetresPerUnit{25.4, 25.4, 25.4, 10, 1, 0.001};  // by EXIF's code
 constexpr std::string_view kMark("Exif\0\0", 6);
 
@@ -54,16 +54,22 @@ Exif parseExif(std::string_view block) {
   const std::string marked = std::string(block.rfind(kMark, 0) == 0 ? "" : kMark).append(block);
   const std::unique_ptr<ExifData, void (*)(ExifData*)> data(exif_data_new(), exif_data_unref);
   exif_data_unset_option(data.get(), EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);  // which would drop misplaced tags
-  exif_data_load_data(data.get(), reinterpret_cast<const unsigned char*>(marked.data()), static_cast<unsigned>(marked.size()));
+  exif_data_load_data(data.get(), reinterpret_cast<const unsigned char*>(marked.data()),
+                      static_cast<unsigned>(marked.size()));
   const ExifByteOrder order = exif_data_get_byte_order(data.get());
   // The thumbnail's directory is left out: it has an orientation of its own.
-  const Directory image{data->ifd[EXIF_IFD_0], order}, photo{data->ifd[EXIF_IFD_EXIF], order}, gps{data->ifd[EXIF_IFD_GPS], order};
+  const Directory image{data->ifd[EXIF_IFD_0], order}, photo{data->ifd[EXIF_IFD_EXIF], order},
+      gps{data->ifd[EXIF_IFD_GPS], order};
   const auto number = [&](int tag) { return std::max(image.number(tag), photo.number(tag)); };
   const auto code = [&](int tag) { return cv::saturate_cast<uchar>(std::min(number(tag), 255.0)); };
-  Exif exif{code(EXIF_TAG_ORIENTATION), image.text(EXIF_TAG_MAKE) + image.text(EXIF_TAG_MODEL),
-            number(EXIF_TAG_FOCAL_LENGTH_IN_35MM_FILM), number(EXIF_TAG_FOCAL_LENGTH),
-            number(EXIF_TAG_FOCAL_PLANE_X_RESOLUTION), code(EXIF_TAG_FOCAL_PLANE_RESOLUTION_UNIT),
-            std::max(number(EXIF_TAG_PIXEL_X_DIMENSION), number(EXIF_TAG_PIXEL_Y_DIMENSION)), photo.text(EXIF_TAG_DATE_TIME_ORIGINAL)};
+  Exif exif{code(EXIF_TAG_ORIENTATION),
+            image.text(EXIF_TAG_MAKE) + image.text(EXIF_TAG_MODEL),
+            number(EXIF_TAG_FOCAL_LENGTH_IN_35MM_FILM),
+            number(EXIF_TAG_FOCAL_LENGTH),
+            number(EXIF_TAG_FOCAL_PLANE_X_RESOLUTION),
+            code(EXIF_TAG_FOCAL_PLANE_RESOLUTION_UNIT),
+            std::max(number(EXIF_TAG_PIXEL_X_DIMENSION), number(EXIF_TAG_PIXEL_Y_DIMENSION)),
+            photo.text(EXIF_TAG_DATE_TIME_ORIGINAL)};
   const double latitude = gps.degrees(EXIF_TAG_GPS_LATITUDE), longitude = gps.degrees(EXIF_TAG_GPS_LONGITUDE);
   const double altitude = gps.number(EXIF_TAG_GPS_ALTITUDE) * (gps.number(EXIF_TAG_GPS_ALTITUDE_REF) == 1 ? -1 : 1);
   if (latitude != 0 || longitude != 0) exif.position = {latitude, longitude, altitude};
@@ -71,7 +77,8 @@ Exif parseExif(std::string_view block) {
 }
 
 std::optional<double> focalLengthInPixels(const Exif& exif, cv::Size size) {
-  if (exif.equivalentFocalLength > 0) return exif.equivalentFocalLength / kFilmDiagonal * std::hypot(size.width, size.height);
+  if (exif.equivalentFocalLength > 0)
+    return exif.equivalentFocalLength / kFilmDiagonal * std::hypot(size.width, size.height);
   if (static_cast<std::size_t>(exif.resolutionUnit) >= kMillimetresPerUnit.size()) return std::nullopt;
   const double onSensor = exif.focalLength * exif.resolution / kMillimetresPerUnit[exif.resolutionUnit];
   if (!(onSensor > 0)) return std::nullopt;

@@ -40,7 +40,8 @@ StoredImage decodeGif([[maybe_unused]] std::string_view bytes, [[maybe_unused]] 
   for (int y = 0; y < shown.height; ++y) {
     for (int x = 0; x < shown.width; ++x) {
       const auto [red, green, blue] = palette->Colors[indices(y, x) % palette->ColorCount];
-      pixels.at<cv::Vec4b>(shown.y + y, shown.x + x) = cv::Vec4b(blue, green, red, indices(y, x) == control.TransparentColor ? 0 : 255);
+      pixels.at<cv::Vec4b>(shown.y + y, shown.x + x) =
+          cv::Vec4b(blue, green, red, indices(y, x) == control.TransparentColor ? 0 : 255);
     }
   }
   if (control.TransparentColor == NO_TRANSPARENT_COLOR) cv::cvtColor(pixels, pixels, cv::COLOR_BGRA2BGR);

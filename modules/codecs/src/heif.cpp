@@ -19,12 +19,15 @@ StoredImage decodeHeif(std::string_view bytes, [[maybe_unused]] const ReadImageO
     if (error.subcode == heif_suberror_End_of_data) throw std::runtime_error(kCutOff);
     if (error.code != heif_error_Ok) throw std::runtime_error("broken or unsupported " + format + ": " + error.message);
   };
-  const std::unique_ptr<heif_context, void (*)(heif_context*)> context(AFFMATCH_LAZY(heif_context_alloc)(), AFFMATCH_LAZY(heif_context_free));
+  const std::unique_ptr<heif_context, void (*)(heif_context*)> context(AFFMATCH_LAZY(heif_context_alloc)(),
+                                                                       AFFMATCH_LAZY(heif_context_free));
   check(AFFMATCH_LAZY(heif_context_read_from_memory_without_copy)(context.get(), bytes.data(), bytes.size(), nullptr));
   heif_image_handle* handle = nullptr;
   check(AFFMATCH_LAZY(heif_context_get_primary_image_handle)(context.get(), &handle));
-  const std::unique_ptr<heif_image_handle, void (*)(const heif_image_handle*)> handleGuard(handle, AFFMATCH_LAZY(heif_image_handle_release));
-  checkedSize(AFFMATCH_LAZY(heif_image_handle_get_width)(handle), AFFMATCH_LAZY(heif_image_handle_get_height)(handle), options);
+  const std::unique_ptr<heif_image_handle, void (*)(const heif_image_handle*)> handleGuard(
+      handle, AFFMATCH_LAZY(heif_image_handle_release));
+  checkedSize(AFFMATCH_LAZY(heif_image_handle_get_width)(handle), AFFMATCH_LAZY(heif_image_handle_get_height)(handle),
+              options);
 
   const bool alpha = AFFMATCH_LAZY(heif_image_handle_has_alpha_channel)(handle) != 0;
   const bool deep = AFFMATCH_LAZY(heif_image_handle_get_luma_bits_per_pixel)(handle) > 8;
@@ -35,9 +38,11 @@ StoredImage decodeHeif(std::string_view bytes, [[maybe_unused]] const ReadImageO
   const std::unique_ptr<heif_image, void (*)(const heif_image*)> imageGuard(image, AFFMATCH_LAZY(heif_image_release));
   int stride = 0;
   std::uint8_t* const plane = AFFMATCH_LAZY(heif_image_get_plane)(image, heif_channel_interleaved, &stride);
-  const cv::Size size(AFFMATCH_LAZY(heif_image_get_width)(image, heif_channel_interleaved), AFFMATCH_LAZY(heif_image_get_height)(image, heif_channel_interleaved));
+  const cv::Size size(AFFMATCH_LAZY(heif_image_get_width)(image, heif_channel_interleaved),
+                      AFFMATCH_LAZY(heif_image_get_height)(image, heif_channel_interleaved));
   StoredImage stored;
-  cv::cvtColor(cv::Mat(size, CV_MAKETYPE(deep ? CV_16U : CV_8U, alpha ? 4 : 3), plane, stride), stored.bands, alpha ? cv::COLOR_RGBA2BGRA : cv::COLOR_RGB2BGR);
+  cv::cvtColor(cv::Mat(size, CV_MAKETYPE(deep ? CV_16U : CV_8U, alpha ? 4 : 3), plane, stride), stored.bands,
+               alpha ? cv::COLOR_RGBA2BGRA : cv::COLOR_RGB2BGR);
 
   heif_item_id block = 0;
   if (AFFMATCH_LAZY(heif_image_handle_get_list_of_metadata_block_IDs)(handle, "Exif", &block, 1) == 1) {

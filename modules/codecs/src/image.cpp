@@ -14,7 +14,9 @@ constexpr double kMaxAddressablePixels = 1e9;  // the patch sampler addresses 16
 constexpr std::uint64_t kMaxSide = 1000000;    // pixels
 
 constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
-    {"%PDF", "PDF"}, {"8BPS", "Photoshop"}, {"v/1\x01", "OpenEXR"}, {"\xFF\x0A", "JPEG XL"}, {"\0\0\0\x0CJXL"sv, "JPEG XL"}, {"SIMPLE  =", "FITS"}, {"#?RADIANCE", "Radiance"}};
+    {"%PDF", "PDF"},           {"8BPS", "Photoshop"},          {"v/1\x01", "OpenEXR"},
+    {"\xFF\x0A", "JPEG XL"},   {"\0\0\0\x0CJXL"sv, "JPEG XL"}, {"SIMPLE  =", "FITS"},
+    {"#?RADIANCE", "Radiance"}};
 
 using Decoder = detail::StoredImage (*)(std::string_view, const ReadImageOptions&);
 
@@ -36,7 +38,8 @@ Decoder decoderFor(std::string_view bytes) {
   for (const auto& [mark, name] : kForeignFormats) {
     if (has(mark)) throw std::runtime_error(std::string(name) + " files are not supported; convert it to TIFF or PNG");
   }
-  throw std::runtime_error("not an image in a supported format (JPEG, PNG, TIFF, WebP, BMP, PNM, GIF, JPEG 2000, HEIC or AVIF)");
+  throw std::runtime_error(
+      "not an image in a supported format (JPEG, PNG, TIFF, WebP, BMP, PNM, GIF, JPEG 2000, HEIC or AVIF)");
 }
 
 std::string toText(std::uint64_t width, std::uint64_t height) {
@@ -80,7 +83,8 @@ cv::Size checkedSize(std::uint64_t width, std::uint64_t height, const ReadImageO
 }
 
 void checkBands(std::uint64_t count) {
-  if (count == 0 || count > CV_CN_MAX) throw std::runtime_error(cv::format("an image must have 1 to %d bands, not ", CV_CN_MAX) + std::to_string(count));
+  if (count == 0 || count > CV_CN_MAX)
+    throw std::runtime_error(cv::format("an image must have 1 to %d bands, not ", CV_CN_MAX) + std::to_string(count));
 }
 
 StoredImage decodeImage(std::string_view bytes, const ReadImageOptions& options) {

@@ -39,7 +39,8 @@ void failOnLostData(j_common_ptr codec, int /*level*/) {
 /// A file that ends between two scans gives no warning, and neither does arithmetic coding.
 bool hadAllScans(jpeg_decompress_struct& codec) {
   if (codec.arith_code != 0) return false;
-  if (codec.progressive_mode == 0) return jpeg_has_multiple_scans(&codec) == 0 || codec.input_scan_number >= codec.num_components;
+  if (codec.progressive_mode == 0)
+    return jpeg_has_multiple_scans(&codec) == 0 || codec.input_scan_number >= codec.num_components;
   return std::all_of(codec.coef_bits, codec.coef_bits + codec.num_components,
                      [](const auto& missing) { return std::count(missing, missing + DCTSIZE2, 0) == DCTSIZE2; });
 }

@@ -43,7 +43,8 @@ StoredImage toBands(const opj_image_t& image, cv::Size size) {
     cv::Mat1i(static_cast<int>(band.h), static_cast<int>(band.w), band.data).convertTo(bands[i], depth);
     if (bands[i].size() != size) cv::resize(bands[i], bands[i], size, 0, 0, cv::INTER_NEAREST);
   }
-  const bool lumaAndChroma = image.color_space == OPJ_CLRSPC_SYCC && bands.size() == 3 && (depth == CV_8U || depth == CV_16U);
+  const bool lumaAndChroma =
+      image.color_space == OPJ_CLRSPC_SYCC && bands.size() == 3 && (depth == CV_8U || depth == CV_16U);
   if (bands.size() == 3 || bands.size() == 4) std::swap(bands[lumaAndChroma ? 1 : 0], bands[2]);
   StoredImage stored;
   cv::merge(bands, stored.bands);
@@ -57,7 +58,8 @@ StoredImage toBands(const opj_image_t& image, cv::Size size) {
 StoredImage decodeJpeg2000(std::string_view bytes, const ReadImageOptions& options) {
   static const LazyLibrary kLibrary("libopenjp2", 7, "JPEG 2000");
   Source source{bytes};
-  const std::unique_ptr<opj_stream_t, void (*)(opj_stream_t*)> stream(AFFMATCH_LAZY(opj_stream_default_create)(OPJ_TRUE), AFFMATCH_LAZY(opj_stream_destroy));
+  const std::unique_ptr<opj_stream_t, void (*)(opj_stream_t*)> stream(
+      AFFMATCH_LAZY(opj_stream_default_create)(OPJ_TRUE), AFFMATCH_LAZY(opj_stream_destroy));
   AFFMATCH_LAZY(opj_stream_set_user_data)(stream.get(), &source, nullptr);
   AFFMATCH_LAZY(opj_stream_set_user_data_length)(stream.get(), bytes.size());
   AFFMATCH_LAZY(opj_stream_set_read_function)(stream.get(), Source::read);
@@ -65,7 +67,8 @@ StoredImage decodeJpeg2000(std::string_view bytes, const ReadImageOptions& optio
   AFFMATCH_LAZY(opj_stream_set_seek_function)(stream.get(), Source::seek);
 
   const std::unique_ptr<opj_codec_t, void (*)(opj_codec_t*)> codec(
-      AFFMATCH_LAZY(opj_create_decompress)(bytes[0] == 0 ? OPJ_CODEC_JP2 : OPJ_CODEC_J2K), AFFMATCH_LAZY(opj_destroy_codec));
+      AFFMATCH_LAZY(opj_create_decompress)(bytes[0] == 0 ? OPJ_CODEC_JP2 : OPJ_CODEC_J2K),
+      AFFMATCH_LAZY(opj_destroy_codec));
   const auto require = [&](OPJ_BOOL success) {
     if (success == 0) throw std::runtime_error("the JPEG 2000 image is broken or cut off");
   };

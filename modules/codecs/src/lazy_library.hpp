@@ -14,7 +14,8 @@ class LazyLibrary {
     const std::string number = std::to_string(version);
     handle_ = dlopen((name + ".so." + number).c_str(), RTLD_LAZY);
     if (handle_ == nullptr) handle_ = dlopen((name + "." + number + ".dylib").c_str(), RTLD_LAZY);
-    if (handle_ == nullptr) throw std::runtime_error("reading " + format + " needs " + name + ", which is not installed");
+    if (handle_ == nullptr)
+      throw std::runtime_error("reading " + format + " needs " + name + ", which is not installed");
   }
 
   template <class Function>
@@ -29,7 +30,8 @@ class LazyLibrary {
 };
 
 [[noreturn]] inline void refuseAsNotBuiltIn(const std::string& format, const std::string& library) {
-  throw std::runtime_error(format + " is not built in; install the headers of " + library + ", and build affmatch again");
+  throw std::runtime_error(format + " is not built in; install the headers of " + library +
+                           ", and build affmatch again");
 }
 
 }  // namespace affmatch::detail

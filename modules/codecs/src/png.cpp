@@ -49,15 +49,16 @@ StoredImage decodePng(std::string_view bytes, const ReadImageOptions& options) {
   png_read_update_info(codec, info);
 
   StoredImage image;
-  image.bands.create(
-      size, CV_MAKETYPE(png_get_bit_depth(codec, info) == 16 ? CV_16U : CV_8U, png_get_channels(codec, info)));
+  image.bands.create(size,
+                     CV_MAKETYPE(png_get_bit_depth(codec, info) == 16 ? CV_16U : CV_8U, png_get_channels(codec, info)));
   std::vector<png_bytep> rows(size.height);
   for (int y = 0; y < size.height; ++y) rows[y] = image.bands.ptr(y);
   png_read_image(codec, rows.data());
   png_read_end(codec, info);
   png_uint_32 exifSize = 0;
   png_bytep exif = nullptr;
-  if (png_get_eXIf_1(codec, info, &exifSize, &exif) != 0) image.exif = parseExif({reinterpret_cast<char*>(exif), exifSize});
+  if (png_get_eXIf_1(codec, info, &exifSize, &exif) != 0)
+    image.exif = parseExif({reinterpret_cast<char*>(exif), exifSize});
   return image;
 }
 
@@ -72,8 +73,9 @@ std::string encodePng(const cv::Mat& image) {
   };
   png_set_write_fn(codec, &bytes, append, [](png_structp) {});
   png_set_compression_level(codec, kCompressionLevel);
-  png_set_IHDR(codec, info, image.cols, image.rows, image.depth() == CV_16U ? 16 : 8, kColourTypes[image.channels() - 1],
-               PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+  png_set_IHDR(codec, info, image.cols, image.rows, image.depth() == CV_16U ? 16 : 8,
+               kColourTypes[image.channels() - 1], PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
+               PNG_FILTER_TYPE_DEFAULT);
   png_write_info(codec, info);
   png_set_bgr(codec);
   if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) png_set_swap(codec);

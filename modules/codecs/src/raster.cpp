@@ -62,12 +62,14 @@ void checkRasterFormat(const std::filesystem::path& path, const Raster& raster) 
   const std::string extension = detail::lowerCaseExtension(path);
   if (isTiff(extension)) return;
   const bool png = extension == ".png";
-  if (!png && extension != ".jpg" && extension != ".jpeg") throw FileError(path, "an image's name must end in .tif, .png or .jpg");
+  if (!png && extension != ".jpg" && extension != ".jpeg")
+    throw FileError(path, "an image's name must end in .tif, .png or .jpg");
   const cv::Mat& bands = raster.bands;
   const bool fits = png ? (bands.depth() == CV_8U || bands.depth() == CV_16U) && bands.channels() <= kMaxImageChannels
                         : bands.type() == CV_8UC1 || bands.type() == CV_8UC3;
   if (!fits) {
-    throw FileError(path, cv::format("%s cannot hold this image's values (bands: %d, of %zu bits); name a .tif", png ? "PNG" : "JPEG", bands.channels(), 8 * bands.elemSize1()));
+    throw FileError(path, cv::format("%s cannot hold this image's values (bands: %d, of %zu bits); name a .tif",
+                                     png ? "PNG" : "JPEG", bands.channels(), 8 * bands.elemSize1()));
   }
 }
 

@@ -22,7 +22,9 @@ int depthOf(int bits, int format) {
 /// Goes to the first directory, or if that holds a thumbnail, to the largest of the next and of its children.
 void skipThumbnail(const TiffFile& tiff) {
   TIFF* const handle = tiff.handle();
-  const auto pixels = [&] { return 1.0 * tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH) * tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH); };
+  const auto pixels = [&] {
+    return 1.0 * tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH) * tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
+  };
   const bool marked = (tiff.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0;
   if (!marked && pixels() > kMaxThumbnailPixels) return;
   std::pair largest(pixels() / (marked ? 1 : kMaxThumbnailShare), TIFFCurrentDirOffset(handle));
@@ -81,13 +83,15 @@ cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t p
 }
 
 /// Grey or RGB samples and any further bands, at their own depth.
-void readSamples(const TiffFile& tiff, cv::Size size, int depth, int photometric, const ReadImageOptions& options, Raster& raster) {
+void readSamples(const TiffFile& tiff, cv::Size size, int depth, int photometric, const ReadImageOptions& options,
+                 Raster& raster) {
   const int samples = tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
   checkBands(samples);
   std::vector<cv::Mat> planes;
   if (tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) {
     planes.reserve(samples);
-    for (int i = 0; i < samples; ++i) planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options));
+    for (int i = 0; i < samples; ++i)
+      planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options));
   } else {
     cv::split(readPlane(tiff, size, CV_MAKETYPE(depth, samples), 0, options), planes);
   }
@@ -125,22 +129,32 @@ void writeLayout(const TiffFile& tiff, const Raster& raster, int stripRows) {
   const cv::Mat& bands = raster.bands;
   const int depth = bands.depth();
   const bool colour = raster.colour && bands.channels() >= 3;
-  const int format = raster.unsigned32 || depth == CV_8U || depth == CV_16U ? SAMPLEFORMAT_UINT : depth <= CV_32S ? SAMPLEFORMAT_INT : SAMPLEFORMAT_IEEEFP;
+  const int format = raster.unsigned32 || depth == CV_8U || depth == CV_16U ? SAMPLEFORMAT_UINT
+                     : depth <= CV_32S                                      ? SAMPLEFORMAT_INT
+                                                                            : SAMPLEFORMAT_IEEEFP;
   const std::pair<ttag_t, int> fields[] = {
-      {TIFFTAG_IMAGEWIDTH, bands.cols}, {TIFFTAG_IMAGELENGTH, bands.rows}, {TIFFTAG_SAMPLESPERPIXEL, bands.channels()},
-      {TIFFTAG_BITSPERSAMPLE, raster.unsigned32 ? 32 : 8 * static_cast<int>(bands.elemSize1())}, {TIFFTAG_SAMPLEFORMAT, format},
-      {TIFFTAG_PHOTOMETRIC, colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK}, {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
-      {TIFFTAG_ROWSPERSTRIP, stripRows}, {TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE}, {TIFFTAG_ZIPQUALITY, 1}};
+      {TIFFTAG_IMAGEWIDTH, bands.cols},
+      {TIFFTAG_IMAGELENGTH, bands.rows},
+      {TIFFTAG_SAMPLESPERPIXEL, bands.channels()},
+      {TIFFTAG_BITSPERSAMPLE, raster.unsigned32 ? 32 : 8 * static_cast<int>(bands.elemSize1())},
+      {TIFFTAG_SAMPLEFORMAT, format},
+      {TIFFTAG_PHOTOMETRIC, colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK},
+      {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
+      {TIFFTAG_ROWSPERSTRIP, stripRows},
+      {TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE},
+      {TIFFTAG_ZIPQUALITY, 1}};
   for (const auto& [tag, value] : fields) tiff.require(TIFFSetField(tiff.handle(), tag, value) != 0);
   std::vector<std::uint16_t> extras(bands.channels() - (colour ? 3 : 1), EXTRASAMPLE_UNSPECIFIED);
   if (raster.alpha && extras.size() == 1) extras[0] = EXTRASAMPLE_UNASSALPHA;
-  if (!extras.empty()) TIFFSetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
+  if (!extras.empty())
+    TIFFSetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
 }
 
 /// A copy of the rows as the file holds them.
 cv::Mat stripOf(const Raster& raster, cv::Range rows) {
   cv::Mat strip = raster.bands.rowRange(rows).clone();
-  if (strip.channels() == 3 || strip.channels() == 4) cv::mixChannels(raster.bands.rowRange(rows), strip, std::vector{0, 2, 2, 0});
+  if (strip.channels() == 3 || strip.channels() == 4)
+    cv::mixChannels(raster.bands.rowRange(rows), strip, std::vector{0, 2, 2, 0});
   if (!raster.unsigned32) return strip;
   cv::Mat values = strip.reshape(1);
   cv::subtract(values, std::ldexp(1.0, 32), values, values >= std::ldexp(1.0, 31) - 0.5);
@@ -153,8 +167,10 @@ cv::Mat stripOf(const Raster& raster, cv::Range rows) {
 StoredImage decodeTiff(std::string_view bytes, const ReadImageOptions& options) {
   const TiffFile tiff(bytes);
   skipThumbnail(tiff);
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
-  const int depth = depthOf(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE), tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
+  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
+  const int depth =
+      depthOf(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE), tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
   const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   StoredImage image;
   if (photometric <= PHOTOMETRIC_RGB && depth >= 0) {
@@ -176,7 +192,8 @@ std::string encodeTiff(const Raster& raster) {
   writeTags(tiff, raster);
   for (int y = 0; y < bands.rows; y += stripRows) {
     const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
-    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data, static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
+    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data,
+                                       static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
   }
   tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
   return {bytes.begin(), bytes.end()};  // the file still refers to them while it closes

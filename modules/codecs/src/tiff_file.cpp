@@ -11,13 +11,15 @@ TiffFile::TiffFile(std::string_view bytes) : bytes_(bytes) { open("rm"); }
 TiffFile::TiffFile(std::string& bytes, bool big) : written_(&bytes) { open(big ? "w8" : "w"); }
 
 void TiffFile::open(const char* mode) {
-  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                             TIFFOpenOptionsFree);
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keepError, this);
   const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
   TIFFOpenOptionsSetWarningHandlerExtR(options.get(), ignore, nullptr);
   const auto close = [](thandle_t) { return 0; };
   const auto size = [](thandle_t self) { return toff_t{static_cast<TiffFile*>(self)->bytes_.size()}; };
-  handle_.reset(TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr, nullptr, options.get()));
+  handle_.reset(
+      TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr, nullptr, options.get()));
   require(handle_ != nullptr);
 }
 

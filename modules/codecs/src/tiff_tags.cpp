@@ -18,7 +18,8 @@ std::vector<T> valuesOf(const TiffFile& tiff, ttag_t tag) {
   }
   if (TIFFFieldPassCount(field) == 0) {
     if (TIFFGetField(tiff.handle(), tag, &values) == 0) return {};
-    count = TIFFFieldDataType(field) == TIFF_ASCII ? std::string_view(reinterpret_cast<const char*>(values)).size() : std::max(0, TIFFFieldReadCount(field));
+    count = TIFFFieldDataType(field) == TIFF_ASCII ? std::string_view(reinterpret_cast<const char*>(values)).size()
+                                                   : std::max(0, TIFFFieldReadCount(field));
   } else if (TIFFFieldReadCount(field) == TIFF_VARIABLE2) {
     TIFFGetField(tiff.handle(), tag, &count, &values);
   } else {
@@ -36,18 +37,21 @@ std::string textOf(const TiffFile& tiff, ttag_t tag) {
 
 double numberOf(const TiffFile& tiff, ttag_t tag, std::size_t index = 0) {
   const auto pick = [&](const auto& values) { return index < values.size() ? static_cast<double>(values[index]) : 0; };
-  return pick(valuesOf<double>(tiff, tag)) + pick(valuesOf<float>(tiff, tag)) + pick(valuesOf<std::uint16_t>(tiff, tag)) + pick(valuesOf<std::uint8_t>(tiff, tag));
+  return pick(valuesOf<double>(tiff, tag)) + pick(valuesOf<float>(tiff, tag)) +
+         pick(valuesOf<std::uint16_t>(tiff, tag)) + pick(valuesOf<std::uint8_t>(tiff, tag));
 }
 
 Exif readExif(const TiffFile& tiff) {
-  Exif exif{tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT), textOf(tiff, TIFFTAG_MAKE) + textOf(tiff, TIFFTAG_MODEL)};
+  Exif exif{tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT),
+            textOf(tiff, TIFFTAG_MAKE) + textOf(tiff, TIFFTAG_MODEL)};
   const auto photo = tiff.field<toff_t>(TIFFTAG_EXIFIFD), gps = tiff.field<toff_t>(TIFFTAG_GPSIFD);
   if (photo != 0 && TIFFReadEXIFDirectory(tiff.handle(), photo) != 0) {
     exif.equivalentFocalLength = numberOf(tiff, EXIFTAG_FOCALLENGTHIN35MMFILM);
     exif.focalLength = numberOf(tiff, EXIFTAG_FOCALLENGTH);
     exif.resolution = numberOf(tiff, EXIFTAG_FOCALPLANEXRESOLUTION);
     exif.resolutionUnit = static_cast<int>(numberOf(tiff, EXIFTAG_FOCALPLANERESOLUTIONUNIT));
-    exif.recordedSide = std::max(tiff.field<std::uint32_t>(EXIFTAG_PIXELXDIMENSION), tiff.field<std::uint32_t>(EXIFTAG_PIXELYDIMENSION));
+    exif.recordedSide = std::max(tiff.field<std::uint32_t>(EXIFTAG_PIXELXDIMENSION),
+                                 tiff.field<std::uint32_t>(EXIFTAG_PIXELYDIMENSION));
     exif.time = textOf(tiff, EXIFTAG_DATETIMEORIGINAL);
   }
   if (gps == 0 || TIFFReadGPSDirectory(tiff.handle(), gps) == 0) return exif;
@@ -67,7 +71,8 @@ void writeValues(const TiffFile& tiff, ttag_t tag, TIFFDataType type, const void
   const TIFFFieldInfo declaration{tag, TIFF_VARIABLE2, TIFF_VARIABLE2, type, FIELD_CUSTOM, 1, 1, name};
   TIFFMergeFieldInfo(tiff.handle(), &declaration, 1);  // which keeps any earlier declaration
   const bool counted = TIFFFieldPassCount(TIFFFieldWithTag(tiff.handle(), tag)) != 0;
-  tiff.require((counted ? TIFFSetField(tiff.handle(), tag, static_cast<std::uint32_t>(count), values) : TIFFSetField(tiff.handle(), tag, values)) != 0);
+  tiff.require((counted ? TIFFSetField(tiff.handle(), tag, static_cast<std::uint32_t>(count), values)
+                        : TIFFSetField(tiff.handle(), tag, values)) != 0);
 }
 
 void writeText(const TiffFile& tiff, ttag_t tag, const std::string& text) {
@@ -79,7 +84,8 @@ void writeText(const TiffFile& tiff, ttag_t tag, const std::string& text) {
 void readTags(const TiffFile& tiff, StoredImage& image) {
   const std::string noData = textOf(tiff, kNoDataTag);
   const char* const start = noData.data() + std::min(noData.find_first_not_of(" +"), noData.size());
-  if (double value = 0; std::from_chars(start, noData.data() + noData.size(), value).ec == std::errc()) image.noData = value;
+  if (double value = 0; std::from_chars(start, noData.data() + noData.size(), value).ec == std::errc())
+    image.noData = value;
   for (const ttag_t tag : kGeoNumberTags) {
     if (auto values = valuesOf<double>(tiff, tag); !values.empty()) image.geo.numbers[static_cast<int>(tag)] = values;
   }
@@ -89,7 +95,8 @@ void readTags(const TiffFile& tiff, StoredImage& image) {
 }
 
 void writeTags(const TiffFile& tiff, const Raster& raster) {
-  for (const auto& [tag, values] : raster.geo.numbers) writeValues(tiff, tag, TIFF_DOUBLE, values.data(), values.size());
+  for (const auto& [tag, values] : raster.geo.numbers)
+    writeValues(tiff, tag, TIFF_DOUBLE, values.data(), values.size());
   writeValues(tiff, kGeoKeysTag, TIFF_SHORT, raster.geo.keys.data(), raster.geo.keys.size());
   writeText(tiff, kGeoTextTag, raster.geo.text);
   if (!raster.noData) return;

@@ -25,11 +25,16 @@ constexpr std::size_t kMinMatches = 15;  // COLMAP's least
 constexpr std::size_t kTasksPerThread = 8;
 
 /// The images to take, and the pairs of a list. It throws before the database is touched.
-std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<std::string>& names, const fs::path& folder, const fs::path& database, const CollectionOptions& options) {
-  if (options.window < 0 || options.maxRegions < 0) throw std::invalid_argument("the window and the number of regions must not be negative");
+std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<std::string>& names,
+                                                             const fs::path& folder, const fs::path& database,
+                                                             const CollectionOptions& options) {
+  if (options.window < 0 || options.maxRegions < 0)
+    throw std::invalid_argument("the window and the number of regions must not be negative");
   if ((options.window > 0 ? 1 : 0) + (options.pairList.empty() ? 0 : 1) + (options.allPairs ? 1 : 0) > 1) {
     throw std::invalid_argument("give a window or a pair list or all pairs, not two of them");
   }
+  if (options.preset == Preset::Realtime)
+    throw std::invalid_argument("the realtime preset is for pairs; a collection takes fast, default or thorough");
   if (names.empty()) throw FileError(folder, "there are no images in the folder");
   std::vector<fs::path> inputs{options.pairList};
   for (const std::string& name : names) inputs.push_back(folder / name);
@@ -37,7 +42,8 @@ std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<s
   if (options.pairList.empty()) return {names, {}};
   std::set<std::string> needed;
   NamePairs pairs;
-  for (const auto& [a, b] : namingFile(options.pairList, [&] { return parsePairList(readText(options.pairList), names, folder); })) {
+  for (const auto& [a, b] :
+       namingFile(options.pairList, [&] { return parsePairList(readText(options.pairList), names, folder); })) {
     pairs.emplace_back(names[a], names[b]);
     needed.insert({names[a], names[b]});
   }
@@ -51,7 +57,8 @@ std::optional<std::set<Pair>> namedPairs(const NamePairs& listed, const Collecti
   std::map<std::string, int> indices;
   for (std::size_t i = 0; i < order.size(); ++i) {
     indices[state.images[order[i]].name] = order[i];
-    for (std::size_t j = i + 1; j < order.size() && j - i <= static_cast<std::size_t>(state.options.window); ++j) pairs.insert(std::minmax(order[i], order[j]));
+    for (std::size_t j = i + 1; j < order.size() && j - i <= static_cast<std::size_t>(state.options.window); ++j)
+      pairs.insert(std::minmax(order[i], order[j]));
   }
   for (const auto& [a, b] : listed) {
     if (a != b && indices.count(a) + indices.count(b) == 2) pairs.insert(std::minmax(indices[a], indices[b]));
@@ -73,7 +80,8 @@ std::map<Pair, Link> soundLinks(const std::map<Pair, Link>& fresh, CollectionSta
 void writeKeypoints(const TrackedCollection& tracked, CollectionState& state) {
   for (std::size_t first = 0; first < state.images.size(); first += state.batchSize) {
     std::vector<DescribeTask> tasks;
-    for (std::size_t i = first; i < std::min(first + state.batchSize, state.images.size()); ++i) tasks.push_back({state.fileOf(state.images[i].name), tracked.keypoints[i].added()});
+    for (std::size_t i = first; i < std::min(first + state.batchSize, state.images.size()); ++i)
+      tasks.push_back({state.fileOf(state.images[i].name), tracked.keypoints[i].added()});
     const auto outcomes = runTasks(state.executor, tasks);
     for (std::size_t i = 0; i < tasks.size(); ++i) {
       const KeypointSet& keypoints = tracked.keypoints[first + i];
@@ -116,13 +124,16 @@ void describeGraph(CollectionState& state) {
     pieces[sets.rootOf(i)].push_back(i);
   }
   for (const auto& [root, piece] : pieces) summary.pieces.push_back(piece);
-  std::stable_sort(summary.pieces.begin(), summary.pieces.end(), [](const auto& p, const auto& q) { return p.size() > q.size(); });
+  std::stable_sort(summary.pieces.begin(), summary.pieces.end(),
+                   [](const auto& p, const auto& q) { return p.size() > q.size(); });
 }
 
 void noteVoidOptions(CollectionState& state) {
   const std::size_t earlier = state.images.size() - state.summary.images;
   const auto note = [&](bool given, const std::string& option) {
-    if (given && earlier > 0) state.summary.notes.push_back(option + " has no effect on the images that the database already had (" + std::to_string(earlier) + ")");
+    if (given && earlier > 0)
+      state.summary.notes.push_back(option + " has no effect on the images that the database already had (" +
+                                    std::to_string(earlier) + ")");
   };
   note(state.options.maxRegions > 0, "--max-regions");
   note(state.options.singleCamera, "--single-camera");
@@ -131,11 +142,13 @@ void noteVoidOptions(CollectionState& state) {
 
 }  // namespace
 
-CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const fs::path& folder, const fs::path& database, const CollectionOptions& options) {
+CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const fs::path& folder,
+                                    const fs::path& database, const CollectionOptions& options) {
   const ImageListing listing = listImages(folder);
   const auto [names, listed] = checkedInputs(listing.images, folder, database, options);
   CollectionState state{executor, batchSize, folder, options, Sqlite(database)};
-  for (const std::string& name : listing.passedOver) state.summary.notes.push_back(name + " looks like an image, but its format is not supported");
+  for (const std::string& name : listing.passedOver)
+    state.summary.notes.push_back(name + " looks like an image, but its format is not supported");
   state.sqlite.transaction([&] {
     state.journal.createTables();
     state.colmap.createTables();
@@ -157,7 +170,8 @@ CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchS
 
 }  // namespace detail
 
-CollectionSummary matchCollection(const std::filesystem::path& folder, const std::filesystem::path& database, const CollectionOptions& options) {
+CollectionSummary matchCollection(const std::filesystem::path& folder, const std::filesystem::path& database,
+                                  const CollectionOptions& options) {
   const detail::Worker worker;
   const auto onThreads = [&](const std::vector<std::string>& tasks) {
     std::vector<std::string> outcomes(tasks.size());
@@ -174,7 +188,8 @@ CollectionSummary matchCollection(const std::filesystem::path& folder, const std
     }
     return outcomes;
   };
-  return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * std::max(1, cv::getNumThreads()), folder, database, options);
+  return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * std::max(1, cv::getNumThreads()), folder,
+                                   database, options);
 }
 
 }  // namespace affmatch

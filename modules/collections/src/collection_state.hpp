@@ -41,7 +41,8 @@ struct CollectionState {
     for (int i = 0; i < imageCount(); ++i) indices[images[i].id] = i;
     std::map<Pair, Value> found;
     for (auto& [ids, value] : byIds) {
-      if (indices.count(ids.first) + indices.count(ids.second) == 2) found[{indices[ids.first], indices[ids.second]}] = std::move(value);
+      if (indices.count(ids.first) + indices.count(ids.second) == 2)
+        found[{indices[ids.first], indices[ids.second]}] = std::move(value);
     }
     return found;
   }

@@ -54,17 +54,21 @@ std::map<std::string, ImageId> ColmapDatabase::imageIds() {
   return ids;
 }
 
-std::int64_t ColmapDatabase::cameraOf(ImageId image) { return sqlite_.integer("SELECT camera_id FROM images WHERE image_id = ?", {image}); }
+std::int64_t ColmapDatabase::cameraOf(ImageId image) {
+  return sqlite_.integer("SELECT camera_id FROM images WHERE image_id = ?", {image});
+}
 
 std::array<std::int64_t, 2> ColmapDatabase::sizeOf(ImageId image) {
-  return {sqlite_.integer("SELECT width FROM cameras WHERE camera_id = ?", {cameraOf(image)}), sqlite_.integer("SELECT height FROM cameras WHERE camera_id = ?", {cameraOf(image)})};
+  return {sqlite_.integer("SELECT width FROM cameras WHERE camera_id = ?", {cameraOf(image)}),
+          sqlite_.integer("SELECT height FROM cameras WHERE camera_id = ?", {cameraOf(image)})};
 }
 
 ImageId ColmapDatabase::addImage(const std::string& name, const ImageFacts& facts, std::optional<std::int64_t> camera) {
   if (!camera) {
     const std::array parameters{facts.likelyFocalLength(), facts.width / 2.0, facts.height / 2.0, 0.0};
     sqlite_.query("INSERT INTO cameras (model, width, height, params, prior_focal_length) VALUES (?, ?, ?, ?, ?)",
-                  {kSimpleRadialModel, facts.width, facts.height, blobOf(parameters.data(), parameters.size()), std::int64_t{facts.focalLength > 0}});
+                  {kSimpleRadialModel, facts.width, facts.height, blobOf(parameters.data(), parameters.size()),
+                   std::int64_t{facts.focalLength > 0}});
     camera = sqlite_.lastRowId();
   }
   sqlite_.query("INSERT INTO images (name, camera_id) VALUES (?, ?)", {name, *camera});
@@ -78,13 +82,15 @@ ImageId ColmapDatabase::addImage(const std::string& name, const ImageFacts& fact
 void ColmapDatabase::addFrame(ImageId image, std::int64_t camera) {
   if (!sqlite_.hasColumn("frames", "frame_id")) return;
   if (sqlite_.integer("SELECT count(*) FROM frames") == 0 && sqlite_.integer("SELECT count(*) FROM images") > 1) return;
-  std::int64_t rig = sqlite_.integer("SELECT rig_id FROM rigs WHERE ref_sensor_id = ? AND ref_sensor_type = 0", {camera}, -1);
+  std::int64_t rig =
+      sqlite_.integer("SELECT rig_id FROM rigs WHERE ref_sensor_id = ? AND ref_sensor_type = 0", {camera}, -1);
   if (rig < 0) {
     sqlite_.query("INSERT INTO rigs (ref_sensor_id, ref_sensor_type) VALUES (?, 0)", {camera});
     rig = sqlite_.lastRowId();
   }
   sqlite_.query("INSERT INTO frames (rig_id) VALUES (?)", {rig});
-  sqlite_.query("INSERT INTO frame_data (frame_id, data_id, sensor_id, sensor_type) VALUES (?, ?, ?, 0)", {sqlite_.lastRowId(), image, camera});
+  sqlite_.query("INSERT INTO frame_data (frame_id, data_id, sensor_id, sensor_type) VALUES (?, ?, ?, 0)",
+                {sqlite_.lastRowId(), image, camera});
 }
 
 void ColmapDatabase::addPosition(ImageId image, std::int64_t camera, const std::vector<double>& position) {
@@ -95,12 +101,16 @@ void ColmapDatabase::addPosition(ImageId image, std::int64_t camera, const std::
   const std::vector<double> unknown(9, std::numeric_limits<double>::quiet_NaN());
   const Blob place = blobOf(position.data(), position.size()), covariance = blobOf(unknown.data(), unknown.size());
   if (sqlite_.hasColumn("pose_priors", "corr_data_id")) {
-    sqlite_.query("INSERT INTO pose_priors (corr_data_id, corr_sensor_id, corr_sensor_type, position, position_covariance, gravity, "
-                  "coordinate_system) VALUES (?, ?, 0, ?, ?, ?, 0)", {image, camera, place, covariance, blobOf(unknown.data(), 3)});
+    sqlite_.query(
+        "INSERT INTO pose_priors (corr_data_id, corr_sensor_id, corr_sensor_type, position, position_covariance, "
+        "gravity, "
+        "coordinate_system) VALUES (?, ?, 0, ?, ?, ?, 0)",
+        {image, camera, place, covariance, blobOf(unknown.data(), 3)});
     return;
   }
   sqlite_.query("INSERT INTO pose_priors (image_id, position, coordinate_system) VALUES (?, ?, 0)", {image, place});
-  if (sqlite_.hasColumn("pose_priors", "position_covariance")) sqlite_.query("UPDATE pose_priors SET position_covariance = ? WHERE image_id = ?", {covariance, image});
+  if (sqlite_.hasColumn("pose_priors", "position_covariance"))
+    sqlite_.query("UPDATE pose_priors SET position_covariance = ? WHERE image_id = ?", {covariance, image});
 }
 
 std::optional<std::vector<Place>> ColmapDatabase::keypoints(ImageId image) {
@@ -109,29 +119,36 @@ std::optional<std::vector<Place>> ColmapDatabase::keypoints(ImageId image) {
   const std::int64_t columns = std::strtoll(rows[0][0].c_str(), nullptr, 10);
   const std::vector<float> values = valuesIn<float>(rows[0][1]);
   if (!values.empty() && columns != 2 && columns != kSimilarityColumns && columns != kAffineColumns) {
-    throw FileError(sqlite_.path(), "the keypoints of image " + std::to_string(image) + " have " + rows[0][0] + " columns");
+    throw FileError(sqlite_.path(),
+                    "the keypoints of image " + std::to_string(image) + " have " + rows[0][0] + " columns");
   }
   std::vector<Place> places;
   for (std::size_t at = 0; at < values.size() && at + columns <= values.size(); at += columns) {
     const float* const v = &values[at];
-    Place& place = places.emplace_back(Place::of({{v[0] - kFirstPixel, v[1] - kFirstPixel}, kPointScale * Eigen::Matrix2d::Identity()}));
+    Place& place = places.emplace_back(
+        Place::of({{v[0] - kFirstPixel, v[1] - kFirstPixel}, kPointScale * Eigen::Matrix2d::Identity()}));
     if (columns == kAffineColumns) std::copy_n(v + 2, place.axes.size(), place.axes.begin());
-    if (!place.point().allFinite()) throw FileError(sqlite_.path(), "a keypoint of image " + std::to_string(image) + " is not finite");
+    if (!place.point().allFinite())
+      throw FileError(sqlite_.path(), "a keypoint of image " + std::to_string(image) + " is not finite");
   }
   return places;
 }
 
-void ColmapDatabase::appendKeypoints(ImageId image, const std::vector<Place>& keypoints, const std::string& descriptors) {
+void ColmapDatabase::appendKeypoints(ImageId image, const std::vector<Place>& keypoints,
+                                     const std::string& descriptors) {
   std::vector<Place> shifted = keypoints;
   for (Place& place : shifted) place.centre = {place.centre[0] + kFirstPixel, place.centre[1] + kFirstPixel};
   const auto append = [&](const std::string& table, std::int64_t columns, std::string_view more) {
     const auto old = sqlite_.query("SELECT data FROM " + table + " WHERE image_id = ?", {image});
     const bool typed = sqlite_.hasColumn(table, "type");  // since version 4; 0 is SIFT
     if (old.empty()) {
-      sqlite_.query("INSERT INTO " + table + (typed ? " (type, " : " (") + "image_id, rows, cols) VALUES (" + (typed ? "0, " : "") + "?, 0, ?)", {image, columns});
+      sqlite_.query("INSERT INTO " + table + (typed ? " (type, " : " (") + "image_id, rows, cols) VALUES (" +
+                        (typed ? "0, " : "") + "?, 0, ?)",
+                    {image, columns});
     }
     const std::string data = std::string(old.empty() ? "" : old[0][0]).append(more);
-    sqlite_.query("UPDATE " + table + " SET rows = rows + ?, data = ? WHERE image_id = ?", {static_cast<std::int64_t>(keypoints.size()), Blob{data}, image});
+    sqlite_.query("UPDATE " + table + " SET rows = rows + ?, data = ? WHERE image_id = ?",
+                  {static_cast<std::int64_t>(keypoints.size()), Blob{data}, image});
   };
   append("keypoints", kAffineColumns, blobOf(shifted.data(), shifted.size()).bytes);
   append("descriptors", kDescriptorLength, descriptors);
@@ -139,7 +156,8 @@ void ColmapDatabase::appendKeypoints(ImageId image, const std::vector<Place>& ke
 
 std::map<IdPair, std::size_t> ColmapDatabase::matchCounts() {
   std::map<IdPair, std::size_t> counts;
-  for (const Sqlite::Row& row : sqlite_.query("SELECT pair_id, 0 FROM matches UNION ALL SELECT pair_id, rows FROM two_view_geometries"))
+  for (const Sqlite::Row& row :
+       sqlite_.query("SELECT pair_id, 0 FROM matches UNION ALL SELECT pair_id, rows FROM two_view_geometries"))
     counts[pairOf(std::stoll(row[0]))] += std::strtoull(row[1].c_str(), nullptr, 10);
   return counts;
 }
@@ -155,12 +173,14 @@ void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, cons
   const Eigen::Matrix3d toOurs = shiftBy(-kFirstPixel);
   const StoredMatrix fundamental = toStored(toOurs.transpose() * fromStored(link.fundamental) * toOurs);
   const StoredMatrix homography = toStored(shiftBy(kFirstPixel) * fromStored(link.homography) * toOurs);
-    const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : kUncalibrated;
+  const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : kUncalibrated;
   sqlite_.query("INSERT INTO matches (pair_id, rows, cols, data) VALUES (?, ?, 2, ?)", {pairId(pair), count, data});
   // The pose stays NULL: COLMAP would believe any that it finds.
-  sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config) VALUES (?, ?, 2, ?, ?)", {pairId(pair), count, data, configuration});
+  sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config) VALUES (?, ?, 2, ?, ?)",
+                {pairId(pair), count, data, configuration});
   const auto store = [&](const std::string& column, const StoredMatrix& matrix) {
-    sqlite_.query("UPDATE two_view_geometries SET " + column + " = ? WHERE pair_id = ?", {blobOf(matrix.data(), matrix.size()), pairId(pair)});
+    sqlite_.query("UPDATE two_view_geometries SET " + column + " = ? WHERE pair_id = ?",
+                  {blobOf(matrix.data(), matrix.size()), pairId(pair)});
   };
   if (count > 0) store("F", fundamental);
   if (count > 0 && link.planar) store("H", homography);

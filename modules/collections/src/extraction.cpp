@@ -13,7 +13,8 @@ bool sameSize(const ImageFacts& p, const ImageFacts& q) { return p.width == q.wi
 
 class ImageTable {
  public:
-  explicit ImageTable(CollectionState& state) : state_(state), ids_(state.colmap.imageIds()), facts_(state.journal.images()) {}
+  explicit ImageTable(CollectionState& state)
+      : state_(state), ids_(state.colmap.imageIds()), facts_(state.journal.images()) {}
 
   std::optional<CollectionImage> find(const std::string& name) const {
     const auto id = ids_.find(name);
@@ -26,7 +27,8 @@ class ImageTable {
     std::vector<ImageFacts> all;
     for (const auto& [id, facts] : facts_) all.push_back(facts);
     for (const auto& [name, extraction] : batch) all.push_back(extraction.facts);
-    const bool uniform = all.size() >= kMinFrames && std::all_of(all.begin(), all.end(), [&](const ImageFacts& f) { return sameSize(f, all[0]); });
+    const bool uniform = all.size() >= kMinFrames &&
+                         std::all_of(all.begin(), all.end(), [&](const ImageFacts& f) { return sameSize(f, all[0]); });
     for (const auto& [name, extraction] : batch) {
       const ImageFacts& facts = extraction.facts;
       const bool isNew = ids_.count(name) == 0;
@@ -47,7 +49,8 @@ class ImageTable {
   std::optional<std::int64_t> sharedCamera(const ImageFacts& image, bool uniform) const {
     for (const auto& [id, other] : facts_) {
       const bool sameExif = other.focalLength == image.focalLength && other.camera == image.camera;
-      if (sameSize(other, image) && (state_.options.singleCamera || (sameExif && (image.focalLength > 0 || uniform)))) return state_.colmap.cameraOf(id);
+      if (sameSize(other, image) && (state_.options.singleCamera || (sameExif && (image.focalLength > 0 || uniform))))
+        return state_.colmap.cameraOf(id);
     }
     return std::nullopt;
   }
@@ -62,12 +65,15 @@ class ImageTable {
 void extractImages(const std::vector<std::string>& names, CollectionState& state) {
   ImageTable table(state);
   std::vector<std::string> pending;
-  std::copy_if(names.begin(), names.end(), std::back_inserter(pending), [&](const std::string& name) { return !table.find(name); });
+  std::copy_if(names.begin(), names.end(), std::back_inserter(pending),
+               [&](const std::string& name) { return !table.find(name); });
   const std::size_t step = kImagesPerTransaction * std::max<std::size_t>(1, state.batchSize / kImagesPerTransaction);
   for (std::size_t first = 0; first < pending.size(); first += step) {
-    reportProgress(state.options.progress, "images", kShareOfWork * static_cast<double>(first) / static_cast<double>(pending.size()));
+    reportProgress(state.options.progress, "images",
+                   kShareOfWork * static_cast<double>(first) / static_cast<double>(pending.size()));
     std::vector<ExtractTask> tasks;
-    for (std::size_t i = first; i < std::min(first + step, pending.size()); ++i) tasks.push_back({state.fileOf(pending[i]), state.options.preset, state.options.maxRegions});
+    for (std::size_t i = first; i < std::min(first + step, pending.size()); ++i)
+      tasks.push_back({state.fileOf(pending[i]), state.options.preset, state.options.maxRegions});
     auto outcomes = runTasks(state.executor, tasks);
     std::map<std::string, Extraction> batch;
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
@@ -80,7 +86,8 @@ void extractImages(const std::vector<std::string>& names, CollectionState& state
   for (const std::string& name : names) {
     if (const auto image = table.find(name)) state.images.push_back(*image);
   }
-  std::sort(state.images.begin(), state.images.end(), [](const CollectionImage& p, const CollectionImage& q) { return p.id < q.id; });
+  std::sort(state.images.begin(), state.images.end(),
+            [](const CollectionImage& p, const CollectionImage& q) { return p.id < q.id; });
 }
 
 }  // namespace affmatch::detail

@@ -12,14 +12,17 @@ constexpr std::size_t kMaxImages = 128;
 
 ImageCache::Image load(const ImageFile& file) {
   return namingFile(file.path, [&] {
-    return std::make_shared<const PreparedImage>(toGreyImage(toImage(readStoredImage(file.path, {file.maxMegapixels}))));
+    return std::make_shared<const PreparedImage>(
+        toGreyImage(toImage(readStoredImage(file.path, {file.maxMegapixels}))));
   });
 }
 
 }  // namespace
 
 ImageCache::Image ImageCache::get(const ImageFile& file) {
-  const auto find = [&] { return std::find_if(entries_.begin(), entries_.end(), [&](const Entry& e) { return e.path == file.path; }); };
+  const auto find = [&] {
+    return std::find_if(entries_.begin(), entries_.end(), [&](const Entry& e) { return e.path == file.path; });
+  };
   std::unique_lock lock(mutex_);
   if (const auto entry = find(); entry != entries_.end()) {
     entries_.splice(entries_.begin(), entries_, entry);

@@ -25,22 +25,28 @@ T Journal::decoded(std::string_view bytes) const {
 void Journal::createTables() {
   sqlite_.execute(kSchema);
   const std::int64_t version = sqlite_.integer("SELECT version FROM affmatch_format");
-  if (version > kFormat) throw FileError(sqlite_.path(), "it was written by a newer affmatch (format " + std::to_string(version) + ")");
-  sqlite_.query(version == 0 ? "INSERT INTO affmatch_format VALUES (?)" : "UPDATE affmatch_format SET version = ?", {kFormat});
+  if (version > kFormat)
+    throw FileError(sqlite_.path(), "it was written by a newer affmatch (format " + std::to_string(version) + ")");
+  sqlite_.query(version == 0 ? "INSERT INTO affmatch_format VALUES (?)" : "UPDATE affmatch_format SET version = ?",
+                {kFormat});
 }
 
 std::map<ImageId, ImageFacts> Journal::images() {
   std::map<ImageId, ImageFacts> images;
-  for (const Sqlite::Row& row : sqlite_.query("SELECT image_id, facts FROM affmatch_features JOIN images USING (image_id)")) images[std::stoll(row[0])] = decoded<ImageFacts>(row[1]);
+  for (const Sqlite::Row& row :
+       sqlite_.query("SELECT image_id, facts FROM affmatch_features JOIN images USING (image_id)"))
+    images[std::stoll(row[0])] = decoded<ImageFacts>(row[1]);
   return images;
 }
 
 SeedFeatures Journal::features(ImageId image) {
-  return decoded<SeedFeatures>(sqlite_.query("SELECT features FROM affmatch_features WHERE image_id = ?", {image}).at(0)[0]);
+  return decoded<SeedFeatures>(
+      sqlite_.query("SELECT features FROM affmatch_features WHERE image_id = ?", {image}).at(0)[0]);
 }
 
 void Journal::addImage(ImageId image, const Extraction& extraction, bool ownKeypoints) {
-  sqlite_.query("INSERT OR IGNORE INTO affmatch_features VALUES (?, ?, ?, ?)", {image, std::int64_t{ownKeypoints}, Blob{packed(extraction.facts)}, Blob{packed(extraction.features)}});
+  sqlite_.query("INSERT OR IGNORE INTO affmatch_features VALUES (?, ?, ?, ?)",
+                {image, std::int64_t{ownKeypoints}, Blob{packed(extraction.facts)}, Blob{packed(extraction.features)}});
 }
 
 bool Journal::hasOwnKeypoints(ImageId image) {
@@ -49,7 +55,8 @@ bool Journal::hasOwnKeypoints(ImageId image) {
 
 std::map<IdPair, Link> Journal::links() {
   std::map<IdPair, Link> links;
-  for (const Sqlite::Row& row : sqlite_.query("SELECT pair_id, link FROM affmatch_pairs")) links[pairOf(std::stoll(row[0]))] = decoded<Link>(row[1]);
+  for (const Sqlite::Row& row : sqlite_.query("SELECT pair_id, link FROM affmatch_pairs"))
+    links[pairOf(std::stoll(row[0]))] = decoded<Link>(row[1]);
   return links;
 }
 
@@ -58,9 +65,12 @@ std::vector<Tie> Journal::ties(const IdPair& pair) {
 }
 
 void Journal::addPair(const IdPair& pair, const MatchedPair& matched) {
-  sqlite_.query("INSERT OR REPLACE INTO affmatch_pairs VALUES (?, ?, ?)", {pairId(pair), Blob{packed(matched.link)}, blobOf(matched.ties.data(), matched.ties.size())});
+  sqlite_.query("INSERT OR REPLACE INTO affmatch_pairs VALUES (?, ?, ?)",
+                {pairId(pair), Blob{packed(matched.link)}, blobOf(matched.ties.data(), matched.ties.size())});
 }
 
-void Journal::forgetTies(const IdPair& pair) { sqlite_.query("UPDATE affmatch_pairs SET ties = NULL WHERE pair_id = ?", {pairId(pair)}); }
+void Journal::forgetTies(const IdPair& pair) {
+  sqlite_.query("UPDATE affmatch_pairs SET ties = NULL WHERE pair_id = ?", {pairId(pair)});
+}
 
 }  // namespace affmatch::detail

@@ -9,7 +9,10 @@ namespace affmatch::detail {
 class KeypointSet {
  public:
   KeypointSet(const ImageFacts& image, double sites, const std::vector<Place>& stored, bool extensible)
-      : layout_({{0, 0}, {image.width, image.height}}, sites), grid_(layout_), stored_(stored.size()), extensible_(extensible) {
+      : layout_({{0, 0}, {image.width, image.height}}, sites),
+        grid_(layout_),
+        stored_(stored.size()),
+        extensible_(extensible) {
     for (const Place& place : stored) add(place);
   }
 
@@ -24,7 +27,9 @@ class KeypointSet {
   /// The nearest within so many pixels, and of several at one place the first; or -1.
   int nearest(const Eigen::Vector2d& point, double reach) const {
     std::pair best(reach, -1);
-    grid_.forEachNear({point, reach * Eigen::Matrix2d::Identity()}, [&](int i) { best = std::min(best, {(places_[i].point() - point).norm(), i}); });
+    grid_.forEachNear({point, reach * Eigen::Matrix2d::Identity()}, [&](int i) {
+      best = std::min(best, {(places_[i].point() - point).norm(), i});
+    });
     return best.second;
   }
 

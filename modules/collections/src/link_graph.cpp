@@ -14,9 +14,12 @@ void LinkGraph::add(const Pair& pair, const Link& link) {
   links_[pair] = link;
   for (const auto& [image, other] : {pair, {pair.second, pair.first}}) {
     const ImageFacts& facts = images_[image].facts;
-    const auto cell = [](float coordinate, int side) { return static_cast<int>(std::clamp(coordinate / static_cast<float>(side), 0.0F, 0.999F) * kCellsAcross); };
+    const auto cell = [](float coordinate, int side) {
+      return static_cast<int>(std::clamp(coordinate / static_cast<float>(side), 0.0F, 0.999F) * kCellsAcross);
+    };
     Cover& cover = covers_[image][other];
-    for (const Tie& tie : sketch(image, other)) cover.set(cell(tie.from[1], facts.height) * kCellsAcross + cell(tie.from[0], facts.width));
+    for (const Tie& tie : sketch(image, other))
+      cover.set(cell(tie.from[1], facts.height) * kCellsAcross + cell(tie.from[0], facts.width));
   }
 }
 

@@ -57,7 +57,8 @@ std::set<Pair> findLookAlikes(const std::map<Pair, Link>& links, int imageCount)
   for (const auto& [strength, pair] : byStrength) {
     const Eigen::Matrix3d rotation = fromStored(links.at(pair).rotation);
     const double slack = kStepSlack + kFocalSlack * degreesOf(rotation) + kDoubtsOfSlack * links.at(pair).rotationDoubt;
-    const std::optional<Turn> way = pieces.join(pair.first, pair.second) ? std::nullopt : surestWay(graph, pair.first, pair.second);
+    const std::optional<Turn> way =
+        pieces.join(pair.first, pair.second) ? std::nullopt : surestWay(graph, pair.first, pair.second);
     if (way && degreesOf(way->rotation * rotation.transpose()) > kLoopSlack + slack + way->slack) {
       lookAlikes.insert(pair);
       continue;

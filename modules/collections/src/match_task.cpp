@@ -14,12 +14,14 @@ constexpr std::size_t kMaxTies = 2500;
 constexpr std::size_t kSketchTies = 150;
 constexpr std::size_t kPoseMatches = 300;
 constexpr double kPlanarShare = 0.8;  // of the matches; COLMAP's limit
-constexpr double kGuessedCameraError = 0.004;  // of the focal length: how far a guessed camera puts a match off its line
+constexpr double kGuessedCameraError =
+    0.004;  // of the focal length: how far a guessed camera puts a match off its line
 
 Features withPixels(const SeedFeatures& stored, const ImageCache::Image& image) {
   Features features;
   for (const Place& place : stored.frames) features.frames.push_back(place.frame());
-  features.descriptors.create(static_cast<int>(stored.descriptors.size() / kDescriptorLength), kDescriptorLength, CV_8U);
+  features.descriptors.create(static_cast<int>(stored.descriptors.size() / kDescriptorLength), kDescriptorLength,
+                              CV_8U);
   stored.descriptors.copy(reinterpret_cast<char*>(features.descriptors.data), features.descriptors.total());
   features.imageSize = image->size();
   features.pixels = image;
@@ -38,7 +40,9 @@ std::vector<Match> seedsOf(const std::vector<Tie>& guess) {
 }
 
 /// Doubts about the model do not matter here, since the mapper fits its own.
-bool mayBeFalse(const Warning& warning) { return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar; }
+bool mayBeFalse(const Warning& warning) {
+  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar;
+}
 
 template <class T>
 std::vector<T> thinned(const std::vector<T>& all, std::size_t count) {
@@ -50,7 +54,8 @@ std::vector<T> thinned(const std::vector<T>& all, std::size_t count) {
 
 Eigen::Matrix3d likelyCamera(const ImageFacts& image) {
   const double focal = image.likelyFocalLength();
-  return (Eigen::Matrix3d() << focal, 0, (image.width - 1) / 2.0, 0, focal, (image.height - 1) / 2.0, 0, 0, 1).finished();
+  return (Eigen::Matrix3d() << focal, 0, (image.width - 1) / 2.0, 0, focal, (image.height - 1) / 2.0, 0, 0, 1)
+      .finished();
 }
 
 void addPlaneAndRotation(const std::vector<Match>& some, const MatchTask& task, Link& link) {
@@ -66,7 +71,9 @@ void addPlaneAndRotation(const std::vector<Match>& some, const MatchTask& task, 
   options.intrinsicsB = likelyCamera(task.b.facts);
   options.maxModelError = kGuessedCameraError * task.a.facts.likelyFocalLength();
   const std::optional<FittedModel> essential = fitModel(inliers = some, options);
-  if (!essential || !essential->pose || static_cast<double>(inliers.size()) < kPlanarShare * static_cast<double>(some.size())) return;
+  if (!essential || !essential->pose ||
+      static_cast<double>(inliers.size()) < kPlanarShare * static_cast<double>(some.size()))
+    return;
   link.rotation = toStored(essential->pose->rotation);
   link.rotationDoubt = essential->pose->rotationUncertainty;
 }
@@ -78,14 +85,19 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   options.model = Model::Fundamental;
   options.preset = Preset::Fast;  // the matches only lead the tracks' anchors, so they may be sparse
   options.simulateViews = task.inFull;
-  const MatchResult result = matchFromSeeds(withPixels(task.a.features, images.get(task.imageA)), withPixels(task.b.features, images.get(task.imageB)), seedsOf(task.guess), options);
+  const MatchResult result =
+      matchFromSeeds(withPixels(task.a.features, images.get(task.imageA)),
+                     withPixels(task.b.features, images.get(task.imageB)), seedsOf(task.guess), options);
   MatchedPair pair;
   pair.link.searchedInFull = task.inFull;
-  if (!result.model || result.matches.size() < kMinMatches || std::any_of(result.warnings.begin(), result.warnings.end(), mayBeFalse)) return pair;
+  if (!result.model || result.matches.size() < kMinMatches ||
+      std::any_of(result.warnings.begin(), result.warnings.end(), mayBeFalse))
+    return pair;
   pair.link.matches = static_cast<std::int32_t>(result.matches.size());
   pair.link.fundamental = toStored(result.model->matrix);
   addPlaneAndRotation(thinned(result.matches, kPoseMatches), task, pair.link);
-  for (const Match& match : thinned(result.matches, kMaxTies)) pair.ties.push_back({Place::of(match.a).centre, Place::of({match.b.centre, match.local})});
+  for (const Match& match : thinned(result.matches, kMaxTies))
+    pair.ties.push_back({Place::of(match.a).centre, Place::of({match.b.centre, match.local})});
   pair.link.sketch = thinned(pair.ties, kSketchTies);
   return pair;
 }

@@ -15,8 +15,8 @@ constexpr int kDetourRounds = 2;
 constexpr std::size_t kMinDetourOverlap = 5;  // cells of 64
 constexpr int kBridgeRounds = 3;
 constexpr std::size_t kBridgesPerPiece = 8;
-constexpr std::size_t kWeakDegree = 3;     // an image with fewer links has its likeliest failures searched in full
-constexpr std::size_t kFullSearches = 3;   // for each such image
+constexpr std::size_t kWeakDegree = 3;    // an image with fewer links has its likeliest failures searched in full
+constexpr std::size_t kFullSearches = 3;  // for each such image
 constexpr double kProgressFrom = 0.1;
 constexpr double kProgressTo = 0.75;
 
@@ -37,7 +37,9 @@ class PairSearch {
   std::map<Pair, Link> run() {
     const bool all = state_.options.allPairs || state_.imageCount() <= kSmallCollection;
     const auto images = static_cast<double>(state_.imageCount());
-    expected_ = named_ ? static_cast<double>(named_->size()) : all ? images * (images - 1) / 2 : images * static_cast<double>(breadth_) * (1 + kDetourRounds);
+    expected_ = named_ ? static_cast<double>(named_->size())
+                : all  ? images * (images - 1) / 2
+                       : images * static_cast<double>(breadth_) * (1 + kDetourRounds);
     std::set<Pair> first = neighboursByRecord(state_.images);
     for (int image = 0; image < state_.imageCount(); ++image) addFirst(breadth_, image, ranking_[image], first);
     tryPairs(first);
@@ -77,7 +79,8 @@ class PairSearch {
       for (const auto& [other, detour] : found) {
         if (detour.overlap >= kMinDetourOverlap) others.push_back(other);
       }
-      std::stable_sort(others.begin(), others.end(), [&](int p, int q) { return found.at(p).overlap > found.at(q).overlap; });
+      std::stable_sort(others.begin(), others.end(),
+                       [&](int p, int q) { return found.at(p).overlap > found.at(q).overlap; });
       addFirst(breadth_, image, others, pairs);
     }
     return pairs;
@@ -86,7 +89,8 @@ class PairSearch {
   DisjointSets pieces() const {
     DisjointSets sets(state_.images.size());
     for (const Pair& pair : tried_) {
-      if (graph_.links().count(pair) > 0 || (written_.count(pair) > 0 && written_.at(pair) > 0)) sets.join(pair.first, pair.second);
+      if (graph_.links().count(pair) > 0 || (written_.count(pair) > 0 && written_.at(pair) > 0))
+        sets.join(pair.first, pair.second);
     }
     return sets;
   }
@@ -100,7 +104,9 @@ class PairSearch {
     for (std::size_t rank = 0; rank < ranking_[0].size(); ++rank) {
       for (int image = 0; image < state_.imageCount(); ++image) {
         const Pair pair = std::minmax(image, ranking_[image][rank]);
-        if (sets.rootOf(pair.first) != sets.rootOf(pair.second) && test(pair) && counts[sets.rootOf(image)]++ < perPiece) pairs.insert(pair);
+        if (sets.rootOf(pair.first) != sets.rootOf(pair.second) && test(pair) &&
+            counts[sets.rootOf(image)]++ < perPiece)
+          pairs.insert(pair);
       }
     }
     return pairs;
@@ -114,7 +120,8 @@ class PairSearch {
     const auto failed = [&](const Pair& pair) { return tried_.count(pair) > 0 && graph_.links().count(pair) == 0; };
     std::set<Pair> pairs = waysOut(kFullSearches, failed);
     for (int image = 0; image < state_.imageCount(); ++image) {
-      for (std::size_t rank = 0; rank < std::min(kFullSearches, ranking_[image].size()) && graph_.degree(image) < kWeakDegree; ++rank) {
+      for (std::size_t rank = 0;
+           rank < std::min(kFullSearches, ranking_[image].size()) && graph_.degree(image) < kWeakDegree; ++rank) {
         if (const Pair pair = std::minmax(image, ranking_[image][rank]); failed(pair)) pairs.insert(pair);
       }
     }
@@ -150,14 +157,17 @@ class PairSearch {
     std::stable_sort(pairs.begin(), pairs.end(), [](const Pair& p, const Pair& q) {
       return Pair(p.first / kBlock, p.second / kBlock) < Pair(q.first / kBlock, q.second / kBlock);
     });
-    const auto extractionOf = [&](int i) { return Extraction{state_.images[i].facts, state_.journal.features(state_.images[i].id)}; };
+    const auto extractionOf = [&](int i) {
+      return Extraction{state_.images[i].facts, state_.journal.features(state_.images[i].id)};
+    };
     for (std::size_t first = 0; first < pairs.size(); first += state_.batchSize) {
       const double done = std::min(1.0, static_cast<double>(journal_.size()) / std::max(1.0, expected_));
       reportProgress(state_.options.progress, "pairs", kProgressFrom + (kProgressTo - kProgressFrom) * done);
       std::vector<MatchTask> tasks;
       for (std::size_t i = first; i < std::min(first + state_.batchSize, pairs.size()); ++i) {
         const auto [a, b] = pairs[i];
-        tasks.push_back({state_.fileOf(state_.images[a].name), state_.fileOf(state_.images[b].name), extractionOf(a), extractionOf(b), graph_.guess(pairs[i]), inFull});
+        tasks.push_back({state_.fileOf(state_.images[a].name), state_.fileOf(state_.images[b].name), extractionOf(a),
+                         extractionOf(b), graph_.guess(pairs[i]), inFull});
       }
       const auto outcomes = runTasks(state_.executor, tasks);
       state_.sqlite.transaction([&] {

@@ -36,7 +36,7 @@ struct Tie {
 struct ImageFacts {
   std::int32_t width = 0;
   std::int32_t height = 0;
-  double focalLength = 0;  ///< Pixels; 0 where unknown.
+  double focalLength = 0;   ///< Pixels; 0 where unknown.
   std::string camera = {};  ///< This and the next two are from EXIF.
   std::string time = {};
   std::vector<double> position = {};  ///< Latitude, longitude and altitude; or empty.
@@ -64,7 +64,9 @@ struct Extraction {
 
 using StoredMatrix = std::array<double, 9>;  ///< By rows.
 
-inline Eigen::Matrix3d fromStored(const StoredMatrix& m) { return Eigen::Map<const Eigen::Matrix3d>(m.data()).transpose(); }
+inline Eigen::Matrix3d fromStored(const StoredMatrix& m) {
+  return Eigen::Map<const Eigen::Matrix3d>(m.data()).transpose();
+}
 inline StoredMatrix toStored(const Eigen::Matrix3d& m) {
   StoredMatrix stored{};
   Eigen::Map<Eigen::Matrix3d>(stored.data()) = m.transpose();
@@ -79,10 +81,12 @@ struct Link {
   StoredMatrix fundamental{};
   StoredMatrix homography{};
   StoredMatrix rotation{};
-  double rotationDoubt = 180;  ///< Degrees.
+  double rotationDoubt = 180;    ///< Degrees.
   std::vector<Tie> sketch = {};  ///< A few of the matches, well spread.
 
-  auto fields() { return std::tie(matches, searchedInFull, planar, fundamental, homography, rotation, rotationDoubt, sketch); }
+  auto fields() {
+    return std::tie(matches, searchedInFull, planar, fundamental, homography, rotation, rotationDoubt, sketch);
+  }
 };
 
 struct MatchedPair {

@@ -21,7 +21,9 @@ constexpr std::size_t kNearestByGps = 4;
 
 cv::Mat1b descriptorsOf(CollectionState& state, int image) {
   std::string bytes = state.journal.features(state.images[image].id).descriptors;
-  return cv::Mat1b(static_cast<int>(bytes.size() / kDescriptorLength), kDescriptorLength, reinterpret_cast<uchar*>(bytes.data())).clone();
+  return cv::Mat1b(static_cast<int>(bytes.size() / kDescriptorLength), kDescriptorLength,
+                   reinterpret_cast<uchar*>(bytes.data()))
+      .clone();
 }
 
 /// For each word, the sum of its rows' differences from it, and their number.
@@ -44,13 +46,16 @@ cv::Mat1b learnWords(CollectionState& state) {
   cv::RNG random(1);
   for (int image = 0; image < state.imageCount(); ++image) {
     const cv::Mat1b own = descriptorsOf(state, image);
-    for (int i = 0; i <= kTrainingRows / state.imageCount() && !own.empty(); ++i) rows.push_back(own.row(random.uniform(0, own.rows)));
+    for (int i = 0; i <= kTrainingRows / state.imageCount() && !own.empty(); ++i)
+      rows.push_back(own.row(random.uniform(0, own.rows)));
   }
   cv::Mat1b words(kWords, kDescriptorLength, uchar{0});
-  for (int word = 0; word < kWords && !rows.empty(); ++word) rows.row(random.uniform(0, rows.rows)).copyTo(words.row(word));
+  for (int word = 0; word < kWords && !rows.empty(); ++word)
+    rows.row(random.uniform(0, rows.rows)).copyTo(words.row(word));
   for (int round = 0; round < kTrainingRounds; ++round) {
     const auto [sums, counts] = residuals(rows, words);
-    for (int word = 0; word < kWords; ++word) cv::add(words.row(word), sums.row(word) / std::max(1, counts[word]), words.row(word), cv::noArray(), CV_8U);
+    for (int word = 0; word < kWords; ++word)
+      cv::add(words.row(word), sums.row(word) / std::max(1, counts[word]), words.row(word), cv::noArray(), CV_8U);
   }
   return words;
 }
@@ -62,7 +67,8 @@ Eigen::VectorXf globalDescriptor(const cv::Mat1b& rows, const cv::Mat1b& words) 
   for (int word = 0; word < kWords; ++word) {
     // Each word counts alike, so that a repeated texture does not drown the rest.
     const auto length = static_cast<float>(cv::norm(sums.row(word)) + 1);
-    for (int k = 0; k < kDescriptorLength; ++k) folded[(word * kDescriptorLength + k) % kDimensions] += (random(2) == 0 ? 1.0F : -1.0F) * sums(word, k) / length;
+    for (int k = 0; k < kDescriptorLength; ++k)
+      folded[(word * kDescriptorLength + k) % kDimensions] += (random(2) == 0 ? 1.0F : -1.0F) * sums(word, k) / length;
   }
   return folded;
 }
@@ -72,7 +78,8 @@ std::vector<int> highest(const Eigen::VectorXf& scores, int self, std::size_t co
   std::iota(order.begin(), order.end(), 0);
   order.erase(order.begin() + self);
   const auto last = order.begin() + static_cast<std::ptrdiff_t>(std::min(count, order.size()));
-  std::partial_sort(order.begin(), last, order.end(), [&](int p, int q) { return std::pair(-scores[p], p) < std::pair(-scores[q], q); });
+  std::partial_sort(order.begin(), last, order.end(),
+                    [&](int p, int q) { return std::pair(-scores[p], p) < std::pair(-scores[q], q); });
   return {order.begin(), last};
 }
 
@@ -85,14 +92,16 @@ void addConsecutive(const std::vector<int>& order, std::set<Pair>& pairs) {
 std::vector<std::vector<int>> rankByLooks(CollectionState& state) {
   const cv::Mat1b words = learnWords(state);
   Eigen::MatrixXf vectors(kDimensions, state.imageCount());
-  for (int image = 0; image < state.imageCount(); ++image) vectors.col(image) = globalDescriptor(descriptorsOf(state, image), words);
+  for (int image = 0; image < state.imageCount(); ++image)
+    vectors.col(image) = globalDescriptor(descriptorsOf(state, image), words);
   vectors.colwise() -= vectors.rowwise().mean().eval();  // what all images have tells none apart
   for (int image = 0; image < state.imageCount(); ++image) vectors.col(image).normalize();
 
   std::vector<std::vector<int>> ranking(state.images.size());
   parallelChunks(ranking.size(), kImagesPerBlock, [&](int begin, int end) {
     const Eigen::MatrixXf scores = vectors.transpose() * vectors.middleCols(begin, end - begin);
-    for (int image = begin; image < end; ++image) ranking[image] = highest(scores.col(image - begin), image, kRankedImages);
+    for (int image = begin; image < end; ++image)
+      ranking[image] = highest(scores.col(image - begin), image, kRankedImages);
   });
   return ranking;
 }
@@ -108,8 +117,10 @@ std::set<Pair> neighboursByRecord(const std::vector<CollectionImage>& images) {
   std::set<Pair> pairs;
   std::vector<int> order = byName(images);
   addConsecutive(order, pairs);
-  order.erase(std::remove_if(order.begin(), order.end(), [&](int i) { return images[i].facts.time.empty(); }), order.end());
-  std::stable_sort(order.begin(), order.end(), [&](int p, int q) { return images[p].facts.time < images[q].facts.time; });
+  order.erase(std::remove_if(order.begin(), order.end(), [&](int i) { return images[i].facts.time.empty(); }),
+              order.end());
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int p, int q) { return images[p].facts.time < images[q].facts.time; });
   addConsecutive(order, pairs);
 
   const auto count = static_cast<int>(images.size());
@@ -119,7 +130,10 @@ std::set<Pair> neighboursByRecord(const std::vector<CollectionImage>& images) {
     Eigen::VectorXf nearness(count);
     for (int j = 0; j < count; ++j) {
       const std::vector<double>& there = images[j].facts.position;
-      nearness[j] = -static_cast<float>(there.empty() ? std::numeric_limits<double>::infinity() : std::hypot(there[0] - here[0], std::remainder(there[1] - here[1], 360) * std::cos(here[0] * kPi / 180)));
+      nearness[j] =
+          -static_cast<float>(there.empty() ? std::numeric_limits<double>::infinity()
+                                            : std::hypot(there[0] - here[0], std::remainder(there[1] - here[1], 360) *
+                                                                                 std::cos(here[0] * kPi / 180)));
     }
     for (const int j : highest(nearness, i, kNearestByGps)) {
       if (std::isfinite(nearness[j])) pairs.insert(std::minmax(i, j));

@@ -23,11 +23,15 @@ Extraction perform(const ExtractTask& task, ImageCache& /*images*/) {
   MatchOptions options;
   options.preset = task.preset;
   options.detection.maxRegions = task.maxRegions;
-  const Features features = namingFile(task.image.path, [&] { return detectFeatures(toImage(image), detectionOptions(options, size)); });
-  Extraction found{{size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera, image.exif.time}, {}};
+  const Features features =
+      namingFile(task.image.path, [&] { return detectFeatures(toImage(image), detectionOptions(options, size)); });
+  Extraction found{
+      {size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera, image.exif.time},
+      {}};
   if (const auto& position = image.exif.position) found.facts.position.assign(position->begin(), position->end());
   for (const Frame& frame : features.frames) found.features.frames.push_back(Place::of(frame));
-  if (!features.frames.empty()) found.features.descriptors.assign(features.descriptors.ptr<char>(), features.descriptors.total());
+  if (!features.frames.empty())
+    found.features.descriptors.assign(features.descriptors.ptr<char>(), features.descriptors.total());
   return found;
 }
 
@@ -41,13 +45,15 @@ std::vector<Place> perform(const FindAnchorsTask& task, ImageCache& images) {
 std::optional<Placement> placeExactly(const Pyramid& anchor, const Pyramid& target, const Tie& guess) {
   const auto attempt = [&](const Placement& from, double step) {
     const std::optional<Alignment> found = alignPatches(anchor, target, guess.point(), from, step);
-    const bool good = found && found->correlation >= kMinCorrelation && found->coreCorrelation >= kMinCoreCorrelation && found->uncertainty <= kMaxUncertainty;
+    const bool good = found && found->correlation >= kMinCorrelation && found->coreCorrelation >= kMinCoreCorrelation &&
+                      found->uncertainty <= kMaxUncertainty;
     return good ? std::optional(found->placement) : std::nullopt;
   };
   const auto [point, linear] = guess.to.frame();
   if (!isPlausible(linear)) return std::nullopt;
   if (auto fine = attempt({point, linear}, 1)) return fine;
-  const std::optional<Placement> coarse = attempt({point, linear}, kCoarseStep);  // the guess may be off, or an image blurred
+  const std::optional<Placement> coarse =
+      attempt({point, linear}, kCoarseStep);  // the guess may be off, or an image blurred
   return coarse ? attempt(*coarse, 1).value_or(*coarse) : coarse;
 }
 
@@ -57,7 +63,8 @@ std::vector<Place> perform(const AlignTask& task, ImageCache& images) {
   std::vector<Place> places;
   for (const Tie& guess : task.guesses) {
     const std::optional<Placement> found = placeExactly(anchor->pyramid(), target->pyramid(), guess);
-    places.push_back(found && target->contains(found->point) ? Place::of({found->point, found->linear}) : Place{{kNowhere, kNowhere}});
+    places.push_back(found && target->contains(found->point) ? Place::of({found->point, found->linear})
+                                                             : Place{{kNowhere, kNowhere}});
   }
   return places;
 }
@@ -89,7 +96,8 @@ std::string runAs(std::string_view bytes, ImageCache& images) {
 Worker::Worker() : images_(std::make_shared<ImageCache>()) {}
 
 std::string Worker::run(const std::string& task) const {
-  constexpr std::array kByKind{runAs<ExtractTask>, runAs<MatchTask>, runAs<FindAnchorsTask>, runAs<AlignTask>, runAs<DescribeTask>};
+  constexpr std::array kByKind{runAs<ExtractTask>, runAs<MatchTask>, runAs<FindAnchorsTask>, runAs<AlignTask>,
+                               runAs<DescribeTask>};
   std::string_view bytes = task;
   const auto kind = unpacked<TaskKind>(bytes);
   return kByKind.at(static_cast<std::size_t>(kind))(bytes, *images_);

@@ -14,9 +14,9 @@ constexpr double kPixelsPerSite = 170;
 constexpr double kMinSites = 2000;
 constexpr double kMaxSites = 8000;
 constexpr std::array kSitesByPreset{0.4, 1.0, 1.5};
-constexpr double kClearance = 0.75;   // spacings around a track's point, in which no other starts
-constexpr double kCarryReach = 0.025;  // of the image's side
-constexpr int kHops = 3;              // links from the anchor's image
+constexpr double kClearance = 0.75;      // spacings around a track's point, in which no other starts
+constexpr double kCarryReach = 0.025;    // of the image's side
+constexpr int kHops = 3;                 // links from the anchor's image
 constexpr std::size_t kMaxTargets = 40;  // images for each anchor's
 constexpr std::size_t kMinGuesses = 10;
 constexpr double kSamePlace = 0.8;         // pixels, within which a stored keypoint stands for an aligned point
@@ -29,21 +29,27 @@ using Sightings = std::map<int, Place>;
 
 class TrackBuilder {
  public:
-  TrackBuilder(const std::map<Pair, Link>& links, CollectionState& state) : links_(links), state_(state), neighbours_(state.images.size()) {
+  TrackBuilder(const std::map<Pair, Link>& links, CollectionState& state)
+      : links_(links), state_(state), neighbours_(state.images.size()) {
     for (const auto& [pair, link] : links) {
       neighbours_[pair.first].emplace(-link.matches, pair.second);
       neighbours_[pair.second].emplace(-link.matches, pair.first);
     }
     for (const CollectionImage& image : state.images) {
-      const double sites = kSitesByPreset.at(static_cast<std::size_t>(state.options.preset)) * std::clamp(image.facts.area() / kPixelsPerSite, kMinSites, kMaxSites);
-      result_.keypoints.emplace_back(image.facts, sites, state.colmap.keypoints(image.id).value_or(std::vector<Place>()), state.journal.hasOwnKeypoints(image.id));
+      const double sites = kSitesByPreset.at(static_cast<std::size_t>(state.options.preset)) *
+                           std::clamp(image.facts.area() / kPixelsPerSite, kMinSites, kMaxSites);
+      result_.keypoints.emplace_back(image.facts, sites,
+                                     state.colmap.keypoints(image.id).value_or(std::vector<Place>()),
+                                     state.journal.hasOwnKeypoints(image.id));
     }
   }
 
   TrackedCollection run() {
     const std::vector<int> order = anchorOrder();
     for (std::size_t i = 0; i < order.size(); ++i) {
-      reportProgress(state_.options.progress, "tracks", kProgressFrom + (kProgressTo - kProgressFrom) * static_cast<double>(i) / static_cast<double>(order.size()));
+      reportProgress(
+          state_.options.progress, "tracks",
+          kProgressFrom + (kProgressTo - kProgressFrom) * static_cast<double>(i) / static_cast<double>(order.size()));
       trackFrom(order[i]);
     }
     return std::move(result_);
@@ -76,15 +82,17 @@ class TrackBuilder {
     if (!keypoints.isExtensible()) return anchors;
     const auto outcome = runTasks(state_.executor, std::vector{FindAnchorsTask{fileOf(image), keypoints.spacing()}})[0];
     state_.reports(outcome.problem);
-    std::copy_if(outcome.result.begin(), outcome.result.end(), std::back_inserter(anchors),
-                 [&](const Place& place) { return keypoints.nearest(place.point(), kClearance * keypoints.spacing()) < 0; });
+    std::copy_if(outcome.result.begin(), outcome.result.end(), std::back_inserter(anchors), [&](const Place& place) {
+      return keypoints.nearest(place.point(), kClearance * keypoints.spacing()) < 0;
+    });
     return anchors;
   }
 
   bool obeysLink(int from, const Place& inFrom, int to, const Place& inTo) const {
     const Eigen::Matrix3d matrix = fromStored(links_.at(std::minmax(from, to)).fundamental);
     const Eigen::Matrix2d local = inTo.frame().axes * inFrom.frame().axes.inverse();
-    return modelError(Model::Fundamental, from < to ? matrix : matrix.transpose(), inFrom.point(), inTo.point(), local * SharedPixels(local).inA) <= kMaxEpipolarError;
+    return modelError(Model::Fundamental, from < to ? matrix : matrix.transpose(), inFrom.point(), inTo.point(),
+                      local * SharedPixels(local).inA) <= kMaxEpipolarError;
   }
 
   /// The anchors not yet tried in `target` that the images of the last hop carry there.
@@ -106,12 +114,14 @@ class TrackBuilder {
   }
 
   /// Aligns the anchors wherever the last hop's sightings lead. `tried` has the anchors tried in each image.
-  std::map<int, Sightings> nextHop(int image, const std::vector<Place>& anchors, const std::map<int, Sightings>& lastHop, std::map<int, std::set<int>>& tried) {
+  std::map<int, Sightings> nextHop(int image, const std::vector<Place>& anchors,
+                                   const std::map<int, Sightings>& lastHop, std::map<int, std::set<int>>& tried) {
     std::map<int, Sightings> guesses;
     std::set<std::pair<int, int>> ways;
     for (const auto& [source, sightings] : lastHop) ways.insert(neighbours_[source].begin(), neighbours_[source].end());
     for (const auto& [strength, target] : ways) {
-      if (target == image || guesses.count(target) > 0 || (tried.count(target) == 0 && tried.size() >= kMaxTargets)) continue;
+      if (target == image || guesses.count(target) > 0 || (tried.count(target) == 0 && tried.size() >= kMaxTargets))
+        continue;
       guesses[target] = carriedTo(target, lastHop, tried[target]);
     }
     std::vector<AlignTask> tasks;
@@ -140,7 +150,8 @@ class TrackBuilder {
     const std::vector<Place> anchors = anchorsOf(image);
     std::map<int, Sightings> hop;
     std::vector<std::map<int, Place>> tracks(anchors.size());  // by image
-    for (std::size_t i = 0; i < anchors.size(); ++i) hop[image][static_cast<int>(i)] = tracks[i][image] = {anchors[i].centre};
+    for (std::size_t i = 0; i < anchors.size(); ++i)
+      hop[image][static_cast<int>(i)] = tracks[i][image] = {anchors[i].centre};
     std::map<int, std::set<int>> tried;
     for (int i = 0; i < kHops && !hop.empty(); ++i) {
       hop = nextHop(image, anchors, hop, tried);
@@ -191,7 +202,9 @@ class TrackBuilder {
 /// Two anchors may have led to one keypoint.
 void keepOneToOne(IndexPairs& matches) {
   std::array<std::set<std::uint32_t>, 2> used;
-  const auto repeats = [&](const auto& match) { return !used[0].insert(match[0]).second || !used[1].insert(match[1]).second; };
+  const auto repeats = [&](const auto& match) {
+    return !used[0].insert(match[0]).second || !used[1].insert(match[1]).second;
+  };
   matches.erase(std::remove_if(matches.begin(), matches.end(), repeats), matches.end());
 }
 

@@ -9,12 +9,14 @@
 namespace affmatch {
 
 Tracks readTracks(const std::filesystem::path& database) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(database, ignored)) throw FileError(database, "there is no such database");
+  if (std::error_code ignored; !std::filesystem::is_regular_file(database, ignored))
+    throw FileError(database, "there is no such database");
   detail::Sqlite sqlite(database);
   detail::ColmapDatabase colmap(sqlite);
   Tracks found;
   std::vector<Observation> all;
-  std::map<detail::ImageId, std::pair<std::size_t, std::size_t>> spans;  // each image's first in `all`, and their number
+  std::map<detail::ImageId, std::pair<std::size_t, std::size_t>>
+      spans;  // each image's first in `all`, and their number
   for (const auto& [name, id] : colmap.imageIds()) {
     const auto keypoints = colmap.keypoints(id).value_or(std::vector<detail::Place>());
     spans[id] = {all.size(), keypoints.size()};
@@ -22,7 +24,8 @@ Tracks readTracks(const std::filesystem::path& database) {
     found.images.push_back(name);
   }
   const auto indexOf = [&](detail::ImageId image, std::size_t keypoint) {
-    if (keypoint >= spans[image].second) throw FileError(database, "a match names a keypoint that image " + std::to_string(image) + " lacks");
+    if (keypoint >= spans[image].second)
+      throw FileError(database, "a match names a keypoint that image " + std::to_string(image) + " lacks");
     return static_cast<int>(spans[image].first + keypoint);
   };
   detail::DisjointSets sets(all.size());
@@ -33,7 +36,8 @@ Tracks readTracks(const std::filesystem::path& database) {
   for (int i = 0; i < static_cast<int>(all.size()); ++i) joined[sets.rootOf(i)].push_back(all[i]);
   for (auto& [root, track] : joined) {
     const auto inOneImage = [](const Observation& p, const Observation& q) { return p.image == q.image; };
-    if (track.size() > 1 && std::adjacent_find(track.begin(), track.end(), inOneImage) == track.end()) found.tracks.push_back(std::move(track));
+    if (track.size() > 1 && std::adjacent_find(track.begin(), track.end(), inOneImage) == track.end())
+      found.tracks.push_back(std::move(track));
   }
   return found;
 }

@@ -20,7 +20,8 @@ struct SampleGrid {
   cv::Mat1f values;
 
   SampleGrid(const std::vector<Ellipse>& regions, cv::Size size)
-      : step(std::max({1.0, medianRadius(regions) / kSamplesPerRadius, std::sqrt(1.0 * size.width * size.height / kMaxSamples)})),
+      : step(std::max(
+            {1.0, medianRadius(regions) / kSamplesPerRadius, std::sqrt(1.0 * size.width * size.height / kMaxSamples)})),
         values(cvCeil(size.height / step), cvCeil(size.width / step), 0.0F) {}
 
   /// Calls visit(value, squared distance in radii) for each sample within `reach` radii.
@@ -28,7 +29,9 @@ struct SampleGrid {
   void forEachNear(const Ellipse& ellipse, double reach, const Visit& visit) {
     const Box box = ellipse.scaled(reach).boundingBox();
     const Eigen::Matrix2d toRadii = ellipse.frame().axes.inverse();
-    const auto index = [&](double coordinate, int count) { return cvCeil(std::clamp<double>(coordinate / step, 0, count)); };
+    const auto index = [&](double coordinate, int count) {
+      return cvCeil(std::clamp<double>(coordinate / step, 0, count));
+    };
     for (int y = index(box.min.y(), values.rows), bottom = index(box.max.y(), values.rows); y < bottom; ++y) {
       for (int x = index(box.min.x(), values.cols), right = index(box.max.x(), values.cols); x < right; ++x) {
         const double squared = (toRadii * (step * Eigen::Vector2d(x, y) - ellipse.centre())).squaredNorm();
@@ -58,7 +61,8 @@ double countDistinctRegions(const std::vector<Ellipse>& regions, cv::Size imageS
 
 double coveredShare(const std::vector<Ellipse>& regions, cv::Size imageSize) {
   SampleGrid grid(regions, imageSize);
-  for (const Ellipse& region : regions) grid.forEachNear(region, 1, [](float& value, double /*squared*/) { value = 1; });
+  for (const Ellipse& region : regions)
+    grid.forEachNear(region, 1, [](float& value, double /*squared*/) { value = 1; });
   return cv::mean(grid.values)[0];
 }
 

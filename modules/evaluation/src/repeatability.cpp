@@ -17,6 +17,7 @@ namespace {
 
 using detail::kOffersPerRow;
 using detail::Offer;
+using detail::selectRows;
 using Offers = std::vector<std::vector<Offer>>;
 
 constexpr std::array kOverlapErrors{0.1, 0.2, 0.3, 0.4, 0.5, 0.6};
@@ -107,12 +108,6 @@ class OverlapOffers {
   double normalisedRadius_;
   detail::BoxTree tree_;
 };
-
-cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
-  cv::Mat selected(static_cast<int>(rows.size()), matrix.cols, matrix.type());
-  for (int i = 0; i < selected.rows; ++i) std::copy_n(matrix.ptr(rows[i]), selected.step[0], selected.ptr(i));
-  return selected;
-}
 
 std::vector<Offer> assignByDescriptor(const cv::Mat& descriptorsA, const cv::Mat& descriptorsB) {
   const auto quantised = detail::quantiseDescriptors(descriptorsA, descriptorsB);

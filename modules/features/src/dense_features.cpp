@@ -25,13 +25,13 @@ constexpr int kCellSide = 5;  // samples
 constexpr int kLength = kCells * kCells * kChannels;
 constexpr int kReach = kCells / 2 * kCellSide;
 constexpr int kAxes = 48;
-constexpr double kBlur = 0.8;         // samples
-constexpr int kContrastBox = 15;      // samples over which a gradient is compared with others
+constexpr double kBlur = 0.8;     // samples
+constexpr int kContrastBox = 15;  // samples over which a gradient is compared with others
 constexpr float kNoiseGradient = 0.006F;
-constexpr float kMeanShare = 0.8F;    // of each channel's mean is taken off: parallel lines say little
-constexpr float kFlatShare = 0.33F;   // of a grid is left out
+constexpr float kMeanShare = 0.8F;   // of each channel's mean is taken off: parallel lines say little
+constexpr float kFlatShare = 0.33F;  // of a grid is left out
 constexpr int kLearningRows = 2000;
-constexpr double kMinStep = 0.7;      // pixels
+constexpr double kMinStep = 0.7;  // pixels
 
 using Channels = cv::Vec<float, kChannels>;
 using Rows = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -99,7 +99,8 @@ Described describeGrid(const PreparedImage& image, double step, int stride) {
   Described described{{}, Rows(places.size(), kLength)};
   for (const auto& [contrast, at] : places) {
     const auto histogram = (histogramAt(at) / contrast).eval();
-    std::copy_n(histogram.data(), kLength, &described.histograms(static_cast<Eigen::Index>(described.frames.size()), 0));
+    std::copy_n(histogram.data(), kLength,
+                &described.histograms(static_cast<Eigen::Index>(described.frames.size()), 0));
     described.frames.push_back({{at.x * step, at.y * step}, kCellSide * grid.axes});
   }
   return described;

@@ -9,8 +9,8 @@
 #include "features/prepared_image.hpp"
 #include "features/report_progress.hpp"
 #include "features/shape.hpp"
-#include "opencv_detectors.hpp"
 #include "mser.hpp"
+#include "opencv_detectors.hpp"
 
 namespace affmatch {
 namespace {
@@ -74,7 +74,8 @@ Features detail::detectIn(const std::shared_ptr<const PreparedImage>& pixels, co
         i < own ? runDetector(pyramid, options.detectors[i], count, usable)
                 : detail::findKeypoints(detail::toEightBits(pyramid.image()), *options.keypointDetectors[i - own]);
     const bool mser = i < own && options.detectors[i] == Detector::Mser;
-    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, options.adaptShape && !mser, usable, mser ? detail::kMaxMserOverlap : detail::kDuplicateOverlap);
+    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, options.adaptShape && !mser,
+                                                usable, mser ? detail::kMaxMserOverlap : detail::kDuplicateOverlap);
     regions.insert(regions.end(), selected.begin(), selected.end());
   }
 

@@ -12,11 +12,11 @@ namespace affmatch::detail {
 namespace {
 
 constexpr int kLevels = 256;
-constexpr double kMinArea = 30;       // pixels
-constexpr double kMaxGrowth = 1.4;    // of the area, within the margin
-constexpr double kMinMargin = 5;      // grey levels
+constexpr double kMinArea = 30;     // pixels
+constexpr double kMaxGrowth = 1.4;  // of the area, within the margin
+constexpr double kMinMargin = 5;    // grey levels
 constexpr double kMaxAspect = 100;
-constexpr double kAreaPower = 0.2;  // noise gives small regions wide margins by chance
+constexpr double kAreaPower = 0.2;           // noise gives small regions wide margins by chance
 constexpr double kPixelVariance = 1.0 / 12;  // a pixel is a unit square, not a point
 
 /// The sums of 1, x, y, xx, xy and yy over a region's pixels, and how many of those lie on the image's border.
@@ -53,7 +53,8 @@ class ComponentTree {
   };
 
   int rootOf(int index) {
-    while (components_[index].root != index) index = components_[index].root = components_[components_[index].root].root;
+    while (components_[index].root != index)
+      index = components_[index].root = components_[components_[index].root].root;
     return index;
   }
 
@@ -78,11 +79,13 @@ class ComponentTree {
     if (owner < 0) components_.push_back({owner = static_cast<int>(components_.size())});
     owners_[pixel] = owner;
     const double x = column, y = row;
-    components_[owner].sums += (Sums() << 1, x, y, x * x, x * y, y * y, inside[0] && inside[1] && inside[2] && inside[3] ? 0 : 1).finished();
+    components_[owner].sums +=
+        (Sums() << 1, x, y, x * x, x * y, y * y, inside[0] && inside[1] && inside[2] && inside[3] ? 0 : 1).finished();
   }
 
   void record(Component& component, int level) {
-    if (component.sums[0] < kMinArea || (!component.latest.empty() && nodes[component.latest[0]].level == level)) return;
+    if (component.sums[0] < kMinArea || (!component.latest.empty() && nodes[component.latest[0]].level == level))
+      return;
     for (const int child : component.latest) nodes[child].parent = static_cast<int>(nodes.size());
     component.latest.assign(1, static_cast<int>(nodes.size()));
     nodes.push_back({component.sums, level});
@@ -99,7 +102,8 @@ std::pair<double, const Node*> marginOf(const Node& node, const std::vector<Node
   while (last->parent >= 0 && nodes[last->parent].area() <= kMaxGrowth * node.area()) last = &nodes[last->parent];
   if (last->parent < 0) return {0, &node};
   const Node& beyond = nodes[last->parent];
-  const double margin = beyond.level - node.level - 1 + (kMaxGrowth * node.area() - last->area()) / (beyond.area() - last->area());
+  const double margin =
+      beyond.level - node.level - 1 + (kMaxGrowth * node.area() - last->area()) / (beyond.area() - last->area());
   const Node* middle = &node;
   while (nodes[middle->parent].level <= node.level + margin / 2) middle = &nodes[middle->parent];
   return {margin, middle};
@@ -108,10 +112,12 @@ std::pair<double, const Node*> marginOf(const Node& node, const std::vector<Node
 std::optional<Frame> frameOf(const Sums& sums) {
   const Sums means = sums / sums[0];
   const Eigen::Vector2d centre(means[1], means[2]);
-  const Eigen::Matrix2d covariance = (Eigen::Matrix2d() << means[3], means[4], means[4], means[5]).finished() - centre * centre.transpose() + kPixelVariance * Eigen::Matrix2d::Identity();
+  const Eigen::Matrix2d covariance = (Eigen::Matrix2d() << means[3], means[4], means[4], means[5]).finished() -
+                                     centre * centre.transpose() + kPixelVariance * Eigen::Matrix2d::Identity();
   const auto [variance, direction] = dominantAxis(covariance);
   // A filled ellipse's radii are twice its standard deviations; at the usual magnification we draw just that.
-  const Eigen::Vector2d radii = Eigen::Vector2d(variance, covariance.trace() - variance).cwiseSqrt() * 2 / kRegionMagnification;
+  const Eigen::Vector2d radii =
+      Eigen::Vector2d(variance, covariance.trace() - variance).cwiseSqrt() * 2 / kRegionMagnification;
   if (sums[6] > 0 || !(radii.x() <= kMaxAspect * radii.y())) return std::nullopt;  // the border cuts a shape off
   return Frame{centre, rotationTo(direction) * radii.asDiagonal()};
 }
@@ -119,21 +125,26 @@ std::optional<Frame> frameOf(const Sums& sums) {
 void findDarkRegions(const cv::Mat1b& image, std::vector<Detection>& found) {
   const std::vector<Node> nodes = ComponentTree(image).nodes;
   std::vector<double> margins(nodes.size());
-  std::transform(nodes.begin(), nodes.end(), margins.begin(), [&](const Node& node) { return marginOf(node, nodes).first; });
+  std::transform(nodes.begin(), nodes.end(), margins.begin(),
+                 [&](const Node& node) { return marginOf(node, nodes).first; });
   std::vector<bool> outdone(nodes.size());
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const int parent = nodes[i].parent;
-    if (parent >= 0 && nodes[parent].area() <= kMaxGrowth * nodes[i].area()) outdone[margins[i] < margins[parent] ? i : parent] = true;
+    if (parent >= 0 && nodes[parent].area() <= kMaxGrowth * nodes[i].area())
+      outdone[margins[i] < margins[parent] ? i : parent] = true;
     if (outdone[i] || margins[i] < kMinMargin) continue;
     const Node& middle = *marginOf(nodes[i], nodes).second;
-    if (const auto frame = frameOf(middle.sums)) found.push_back({*frame, static_cast<float>(margins[i] / kLevels * std::pow(middle.area(), kAreaPower))});
+    if (const auto frame = frameOf(middle.sums))
+      found.push_back({*frame, static_cast<float>(margins[i] / kLevels * std::pow(middle.area(), kAreaPower))});
   }
 }
 
 }  // namespace
 
 std::vector<Detection> findMsers(const cv::Mat1b& image) {
-  return parallelCollect<Detection>(2, 1, [&](std::size_t side, std::size_t /*end*/, std::vector<Detection>& found) { findDarkRegions(side == 0 ? image.clone() : cv::Mat1b(~image), found); });
+  return parallelCollect<Detection>(2, 1, [&](std::size_t side, std::size_t /*end*/, std::vector<Detection>& found) {
+    findDarkRegions(side == 0 ? image.clone() : cv::Mat1b(~image), found);
+  });
 }
 
 }  // namespace affmatch::detail

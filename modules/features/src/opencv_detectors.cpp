@@ -6,8 +6,8 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kMinImageSide = 16;       // pixels; OpenCV's detectors assert on less
-constexpr double kOrbPatchRadius = 7.5;      // in detection scales; ORB's `size` is its whole patch
+constexpr int kMinImageSide = 16;        // pixels; OpenCV's detectors assert on less
+constexpr double kOrbPatchRadius = 7.5;  // in detection scales; ORB's `size` is its whole patch
 
 }  // namespace
 

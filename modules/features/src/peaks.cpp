@@ -18,9 +18,7 @@ constexpr double kScaleSlack = 1.18;  // a neighbouring level may have this much
 constexpr std::size_t kPeaksPerRegion = 4;  // some have no stable shape, or repeat another
 constexpr std::size_t kSparePeaks = 200;
 constexpr double kMinContrast = 0.006;    // of a blob, as a share of the grey range; ranking does the real selection
-// The noise in a response falls as 1 / sigma. A lesser power ranks by it, and yet keeps the finer and more exact peaks.
-constexpr float kScalePower = 0.8F;
-constexpr double kSaddleWeight = 0.55;  // saddles crowd between blobs, and add little to them
+constexpr double kSaddleWeight = 0.55;    // saddles crowd between blobs, and add little to them
 constexpr double kMaxOffset = 1;          // samples or levels; a fit that peaks farther away is not trusted
 constexpr double kMinLogShare = 0.2;      // of a peak; near zero, logarithms are no guide
 constexpr double kMaxEdgeRatio = 10;      // of the principal curvatures of a DoG peak
@@ -108,7 +106,8 @@ std::optional<Detection> scalePeak(const cv::Mat1f* responses, int x, int y, int
   double contrast = std::max(here.centre(), here.at(offset) + levels * (coarser - finer) / 4);
   for (int power = rule.contrastPower; power > 1; power /= 2) contrast = std::sqrt(contrast);
   const Eigen::Vector2d centre = (Eigen::Vector2d(x, y + firstRow) + offset) * level.step;
-  const double strength = contrast * std::pow(static_cast<float>(sigma), kScalePower) * (sign < 0 && rule.hasSaddles ? kSaddleWeight : 1);
+  const double strength =
+      contrast * std::pow(static_cast<float>(sigma), kScalePower) * (sign < 0 && rule.hasSaddles ? kSaddleWeight : 1);
   return Detection{{centre, sigma * Eigen::Matrix2d::Identity()}, static_cast<float>(strength)};
 }
 
@@ -134,7 +133,8 @@ std::vector<Detection> findScalePeaks(const Pyramid& pyramid, Detector detector,
         rule.response(octave[i], rows, responses[2]);
         if (i < 2) continue;
         const double threshold =
-            std::pow(std::max(kMinContrast, weakest / std::pow(octave[i].sigma * rule.scaleFactor, kScalePower)), rule.contrastPower);
+            std::pow(std::max(kMinContrast, weakest / std::pow(octave[i].sigma * rule.scaleFactor, kScalePower)),
+                     rule.contrastPower);
         forEachExtremum(responses[1], threshold, [&](int x, int y) {
           const auto peak = scalePeak(responses.data(), x, y, rows.start, octave[i - 1], rule);
           if (peak && usable(peak->frame)) found.push_back(*peak);

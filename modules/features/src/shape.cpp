@@ -13,15 +13,15 @@ namespace affmatch::detail {
 namespace {
 
 constexpr int kSide = 15;
-constexpr double kSampleStep = 1.05;        // in detection scales
-constexpr double kDerivativeBlur = 0.3;     // samples
-constexpr double kWindowSigma = 4.2;        // samples
-constexpr int kMaxIterations = 3;           // later ones follow the noise, and lower the repeatability
-constexpr double kIsotropy = 0.8;           // the moments' eigenvalue ratio at which the shape is settled
-constexpr double kMaxAspect = 10;            // beyond it, the region is an edge
-constexpr double kStepPower = 0.2;         // of that ratio; 0.25 would round a Gaussian blob in one step, but follows noise
-constexpr double kDuplicateReach = 0.5;     // of an ellipse; with its centre farther out, another overlaps it less
-constexpr double kSpareShare = 1.15;        // how many more than needed to adapt, as some fail
+constexpr double kSampleStep = 1.05;     // in detection scales
+constexpr double kDerivativeBlur = 0.3;  // samples
+constexpr double kWindowSigma = 4.2;     // samples
+constexpr int kMaxIterations = 3;        // later ones follow the noise, and lower the repeatability
+constexpr double kIsotropy = 0.8;        // the moments' eigenvalue ratio at which the shape is settled
+constexpr double kMaxAspect = 10;        // beyond it, the region is an edge
+constexpr double kStepPower = 0.2;  // of that ratio; 0.25 would round a Gaussian blob in one step, but follows noise
+constexpr double kDuplicateReach = 0.5;  // of an ellipse; with its centre farther out, another overlaps it less
+constexpr double kSpareShare = 1.15;     // how many more than needed to adapt, as some fail
 constexpr std::size_t kRegionsPerTask = 32;
 
 /// Removes each region that mostly coincides with an earlier one. Those before `first` are known to be distinct.

@@ -36,7 +36,8 @@ View renderView(const Pyramid& source, const Eigen::Matrix2d& steps) {
   const Eigen::Vector2d span = steps.inverse().cwiseAbs() * extent;
   View view{{}, {steps, (extent - steps * span) / 2}};
   const cv::Size size(cvFloor(span.x()) + 1, cvFloor(span.y()) + 1);
-  render(PatchSampler(source, steps, kViewBlur), {view.toImage.offset, steps}, size).convertTo(view.pixels, CV_16U, kWhite);
+  render(PatchSampler(source, steps, kViewBlur), {view.toImage.offset, steps}, size)
+      .convertTo(view.pixels, CV_16U, kWhite);
   return view;
 }
 
@@ -58,7 +59,7 @@ std::vector<Detection> findProminentPeaks(const Pyramid& pyramid, const RegionFi
       return (table(box.br()) - table(box.y, box.br().x) - table(box.br().y, box.x) + table(box.tl())) / box.area();
     };
     const double deviation = std::sqrt(std::max(0.0, mean(squares) - square(mean(sums)))) / kWhite;
-    peak.strength /= static_cast<float>(scale * (deviation + kNoiseFloor));
+    peak.strength /= std::pow(static_cast<float>(scale), kScalePower) * static_cast<float>(deviation + kNoiseFloor);
   }
   return peaks;
 }

@@ -134,7 +134,8 @@ std::string printable(std::string text) {
 }
 
 bool isOutOfMemory(const std::exception& error) {
-  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr || std::string_view(error.what()).find("Insufficient memory") != std::string_view::npos;
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+         std::string_view(error.what()).find("Insufficient memory") != std::string_view::npos;
 }
 
 std::string lowerCase(std::string_view text) {

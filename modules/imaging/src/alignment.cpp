@@ -158,8 +158,12 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
     if (!isPlausible(placement.linear)) break;
     const Eigen::Matrix2d spread = solver.solve(Matrix6::Identity().leftCols<2>()).topRows<2>().cast<double>();
     const double noise = std::max(0.0, 1 / square<double>(correlation) - 1) / kIndependentSamples;
-    return Alignment{placement, std::min(1.0F, correlation), coreCorrelation(patch.values(), values),
-                     step * std::sqrt(noise * dominantAxis(spread).value), step, noise * found.axes * spread * found.axes.transpose()};
+    return Alignment{placement,
+                     std::min(1.0F, correlation),
+                     coreCorrelation(patch.values(), values),
+                     step * std::sqrt(noise * dominantAxis(spread).value),
+                     step,
+                     noise * found.axes * spread * found.axes.transpose()};
   }
   return Alignment{guess};
 }

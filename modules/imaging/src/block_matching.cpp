@@ -13,7 +13,7 @@ constexpr int kGreyReach = 15;
 constexpr double kGreyBlur = 0.8;
 constexpr int kPeakRadius = 4;  // what lies nearer to a peak is its own flank
 constexpr int kCoreSide = 11;
-constexpr float kMinCoreShare = 0.12F;  // of a block's energy; the core has a fifth of its area
+constexpr float kMinCoreShare = 0.12F;         // of a block's energy; the core has a fifth of its area
 constexpr float kMinStructureEnergy = 0.008F;  // the mean of |z|^2; a lone straight edge has about 0.05
 constexpr float kMinGreyVariance = 1e-6F;
 constexpr double kIndependentSamples = 60;  // in a block of structure
@@ -44,7 +44,8 @@ Square<kArea - kBlock + 1> boxSums(const Square<kArea>& values) {
   constexpr int kShifts = kArea - kBlock + 1;
   Eigen::Array<float, kShifts, kArea, Eigen::RowMajor> columns;
   columns.row(0) = values.template topRows<kBlock>().colwise().sum();
-  for (int y = 1; y < kShifts; ++y) columns.row(y) = columns.row(y - 1) + values.row(y + kBlock - 1) - values.row(y - 1);
+  for (int y = 1; y < kShifts; ++y)
+    columns.row(y) = columns.row(y - 1) + values.row(y + kBlock - 1) - values.row(y - 1);
   Square<kShifts> sums;
   sums.col(0) = columns.template leftCols<kBlock>().rowwise().sum();
   for (int x = 1; x < kShifts; ++x) sums.col(x) = sums.col(x - 1) + columns.col(x + kBlock - 1) - columns.col(x - 1);
@@ -93,7 +94,8 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
   Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
   for (const int part : {0, 1})
     addCorrelation(block[part].values.data(), kBlock, area[part].values.data(), kArea, kShifts + 1, products.data());
-  const Square<kShifts> surface = products.topLeftCorner<kShifts, kShifts>() / (energy * energies.max(kMinEnergy)).sqrt();
+  const Square<kShifts> surface =
+      products.topLeftCorner<kShifts, kShifts>() / (energy * energies.max(kMinEnergy)).sqrt();
   int x = 0;
   int y = 0;
   const double top = surface.maxCoeff(&y, &x);

@@ -17,7 +17,8 @@ void correlate(const float* block, int blockSide, const float* area, int areaSid
     for (int x = 0; x < span; x += 2 * lanes) {
       FloatVec s0 = all(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
       for (int row = 0; row < blockSide; ++row) {
-        const float *r0 = area + (y + row) * areaSide + x, *r1 = r0 + areaSide, *r2 = r1 + areaSide, *r3 = r2 + areaSide;
+        const float *r0 = area + (y + row) * areaSide + x, *r1 = r0 + areaSide, *r2 = r1 + areaSide,
+                    *r3 = r2 + areaSide;
         for (int k = 0; k < blockSide; ++k) {
           const FloatVec value = all(block[row * blockSide + k]);
           s0 = hn::MulAdd(value, load(r0 + k), s0);

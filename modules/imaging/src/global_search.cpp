@@ -43,7 +43,8 @@ std::vector<Affinity> bestDistinct(std::vector<Scored> found, cv::Size from, std
       const double shift = (back * (next.map(middleOf(from)) - known(middleOf(from)))).norm() / sideOf(from);
       return shift < kSamePose && (back * next.map.linear - Eigen::Matrix2d::Identity()).norm() < 2.5 * kSamePose;
     };
-    if (best.size() < count && next.score > 0 && std::none_of(best.begin(), best.end(), isSame)) best.push_back(next.map);
+    if (best.size() < count && next.score > 0 && std::none_of(best.begin(), best.end(), isSame))
+      best.push_back(next.map);
   }
   return best;
 }
@@ -63,10 +64,13 @@ struct Canvas {
     cv::dft(real.mul(real) + imaginary.mul(imaginary), spectra[2], cv::DFT_COMPLEX_OUTPUT);
   }
 
-  Spectrum operator[](std::size_t i) const { return {spectra[i].ptr<std::complex<float>>(), Eigen::Index{kCanvas} * kCanvas}; }
+  Spectrum operator[](std::size_t i) const {
+    return {spectra[i].ptr<std::complex<float>>(), Eigen::Index{kCanvas} * kCanvas};
+  }
 };
 
-/// The score of a shift is sum Re(z conj(z')) / sqrt(sum |z|^2 |z'|^2), which by chance has one spread at every overlap.
+/// The score of a shift is sum Re(z conj(z')) / sqrt(sum |z|^2 |z'|^2), which by chance has one spread at every
+/// overlap.
 Scored bestShift(const Canvas& from, const Canvas& to) {
   // Both sums are real, so one inverse transform gives them as its two parts.
   Eigen::ArrayXcf product = from[0].conjugate() * to[0] + from[1].conjugate() * to[1] +
@@ -90,7 +94,8 @@ std::vector<Scored> similaritiesWithin(const StructureField& part, const Structu
     scales[i] = Canvas(whole, sideOf(whole.size()) / side * Eigen::Matrix2d::Identity());
   });
   return parallelCollect<Scored>(kTurns, 1, [&](std::size_t turn, std::size_t /*end*/, std::vector<Scored>& found) {
-    const Canvas turned(part, sideOf(part.size()) / kSmallerSide * rotationBy(2 * kPi * static_cast<double>(turn) / kTurns));
+    const Canvas turned(part,
+                        sideOf(part.size()) / kSmallerSide * rotationBy(2 * kPi * static_cast<double>(turn) / kTurns));
     for (const Canvas& scale : scales) found.push_back(bestShift(turned, scale));
   });
 }

@@ -97,7 +97,8 @@ cv::Mat reducedColour(const cv::Mat& image) {
 }  // namespace
 
 cv::Mat withInkFromAlpha(const cv::Mat& image) {
-  if (image.channels() % 2 != 0 || (image.depth() != CV_8U && image.depth() != CV_16U && image.depth() != CV_32F)) return image;
+  if (image.channels() % 2 != 0 || (image.depth() != CV_8U && image.depth() != CV_16U && image.depth() != CV_32F))
+    return image;
   cv::Mat alpha;
   cv::extractChannel(image, alpha, image.channels() - 1);
   double least = 0;

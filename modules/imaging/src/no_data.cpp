@@ -9,12 +9,15 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr std::array<double, 12> kUsualFillValues{-999, -9999, -99999, -32767, -32768, -2147483648.0, 9999, 32767, 65535, 99999, 2147483647, 4294967295};
+constexpr std::array<double, 12> kUsualFillValues{-999, -9999, -99999, -32767, -32768,     -2147483648.0,
+                                                  9999, 32767, 65535,  99999,  2147483647, 4294967295};
 constexpr double kHuge = 1e30;   // beyond it lie only the ends of a float's range, and netCDF's fill value
 constexpr int kMinFillSide = 2;  // pixels; where the recursion that fills holes ends
 
 bool isUsualFill(double value) {
-  const auto isNear = [&](double usual) { return std::abs(value - usual) < 1e-6 * std::abs(usual); };  // grey from colour is rounded
+  const auto isNear = [&](double usual) {
+    return std::abs(value - usual) < 1e-6 * std::abs(usual);
+  };  // grey from colour is rounded
   return std::abs(value) > kHuge || std::any_of(kUsualFillValues.begin(), kUsualFillValues.end(), isNear);
 }
 

@@ -17,11 +17,11 @@ constexpr int kEnergyBox = 7;  // two passes of a box make a sigma of 0.41 times
 constexpr int kMeanBox = 15;
 constexpr int kMargin = 2;  // beside the border and what is unusable, an edge is not the scene's
 
-constexpr float kMinEnergy = 1e-6F;       // a gradient of a quarter of an 8-bit level
-constexpr float kRange = 3;               // of the stored values; each part of z lies within 1.5 of zero
-constexpr double kBlack = kWhite / 100;   // what a warp left empty is no brighter, after JPEG
+constexpr float kMinEnergy = 1e-6F;      // a gradient of a quarter of an 8-bit level
+constexpr float kRange = 3;              // of the stored values; each part of z lies within 1.5 of zero
+constexpr double kBlack = kWhite / 100;  // what a warp left empty is no brighter, after JPEG
 constexpr double kBrightColour = kWhite / 4;
-constexpr double kMinFillShare = 0.005;   // of the image
+constexpr double kMinFillShare = 0.005;  // of the image
 constexpr int kMedianSamples = 5000;
 
 /// Black areas that touch the border: what a scanner, a warp or a round lens leaves empty.
@@ -100,11 +100,13 @@ const StructureField::Planes& StructureField::levelNear(double step) const {
 
 StructureField::Planes StructureField::makeLevel(double step) const {
   const cv::Size whole = grey_.image().size();
-  const cv::Size size(std::max(2, cvFloor((whole.width - 1) / step) + 1), std::max(2, cvFloor((whole.height - 1) / step) + 1));
+  const cv::Size size(std::max(2, cvFloor((whole.width - 1) / step) + 1),
+                      std::max(2, cvFloor((whole.height - 1) / step) + 1));
   std::array parts{cv::Mat1f(size, 0.0F), cv::Mat1f(size, 0.0F)};
   cv::Mat1f energy(size, 0.0F);
   const auto add = [&](const Pyramid& channel, double reduction) {
-    const Frame grid{Eigen::Vector2d::Constant((1 / reduction - 1) / 2), step / reduction * Eigen::Matrix2d::Identity()};
+    const Frame grid{Eigen::Vector2d::Constant((1 / reduction - 1) / 2),
+                     step / reduction * Eigen::Matrix2d::Identity()};
     addSquaredGradients(detail::render(PatchSampler(channel, grid.axes, kGradientBlur), grid, size), parts, energy);
   };
   if (colours_.empty()) add(grey_, 1);
@@ -112,7 +114,8 @@ StructureField::Planes StructureField::makeLevel(double step) const {
 
   cv::Mat1b unusable(size, 0);
   if (!unusable_.empty()) {
-    cv::warpAffine(unusable_, unusable, cv::Matx23d(step, 0, 0, 0, step, 0), size, cv::INTER_NEAREST | cv::WARP_INVERSE_MAP);
+    cv::warpAffine(unusable_, unusable, cv::Matx23d(step, 0, 0, 0, step, 0), size,
+                   cv::INTER_NEAREST | cv::WARP_INVERSE_MAP);
   }
   cv::dilate(unusable, unusable, cv::Mat(), {-1, -1}, kMargin, cv::BORDER_CONSTANT, 255);
   energy.setTo(0, unusable);

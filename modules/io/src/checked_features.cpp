@@ -1,7 +1,7 @@
 #include "io/checked_features.hpp"
 
-#include "affmatch/io/files.hpp"
 #include <opencv2/core.hpp>
+#include "affmatch/io/files.hpp"
 
 namespace affmatch::detail {
 

@@ -14,13 +14,15 @@ namespace fs = std::filesystem;
 constexpr int kMaxSequenceLength = 99;
 
 bool isImage(const fs::path& path) {
-  static const std::set<std::string> kExtensions{".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".tif", ".tiff", ".webp",
-                                                 ".bmp", ".ppm",  ".pgm", ".pbm", ".pnm", ".gif", ".jp2", ".j2k", ".heic", ".heif", ".avif"};
+  static const std::set<std::string> kExtensions{".jpg",  ".jpeg", ".jpe",  ".jfif", ".png", ".tif", ".tiff",
+                                                 ".webp", ".bmp",  ".ppm",  ".pgm",  ".pbm", ".pnm", ".gif",
+                                                 ".jp2",  ".j2k",  ".heic", ".heif", ".avif"};
   return kExtensions.count(lowerCaseExtension(path)) > 0;
 }
 
 bool isForeignImage(const fs::path& path) {
-  static const std::set<std::string> kExtensions{".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".raw", ".rw2", ".exr", ".hdr", ".jxl", ".psd", ".tga", ".fits", ".dcm"};
+  static const std::set<std::string> kExtensions{".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf",  ".raw",
+                                                 ".rw2", ".exr", ".hdr", ".jxl", ".psd", ".tga", ".fits", ".dcm"};
   return kExtensions.count(lowerCaseExtension(path)) > 0;
 }
 
@@ -86,8 +88,7 @@ std::vector<Sequence> findEvdPairs(const fs::path& folder) {
   return sequences;
 }
 
-void addImages(const fs::path& folder, const std::string& prefix, std::set<fs::path>& visited,
-               ImageListing& listing) {
+void addImages(const fs::path& folder, const std::string& prefix, std::set<fs::path>& visited, ImageListing& listing) {
   if (!visited.insert(fs::canonical(folder)).second) return;  // a link may lead back
   for (const fs::path& entry : entriesOf(folder)) {
     const std::string name = prefix + entry.filename().string();

@@ -27,7 +27,8 @@ class Reader {
   }
 
   void addValue(const Line& line, std::string_view word) {
-    if (entries_.empty() || word == "-" || word == "---" || word == "..." || word.front() == '/' || word.front() == '!') return;
+    if (entries_.empty() || word == "-" || word == "---" || word == "..." || word.front() == '/' || word.front() == '!')
+      return;
     KeyedValues& entry = entries_.back();
     if (part_ == "data") return entry.numbers.push_back(NumberReader().read(line, word));
     const std::optional<double> number = NumberReader().tryRead(line, word);
@@ -54,7 +55,8 @@ std::vector<KeyedValues> parseKeyedValues(std::string_view text) {
       const std::size_t end = std::min(content.find_first_of(kPunctuation, start), content.size());
       const std::string_view word = content.substr(start, end - start);
       const std::size_t after = content.find_first_not_of("\"' \t", end);
-      const bool isKey = (start > 0 && content[start - 1] == '<') || (after != kNowhere && (content[after] == ':' || content[after] == '='));
+      const bool isKey = (start > 0 && content[start - 1] == '<') ||
+                         (after != kNowhere && (content[after] == ':' || content[after] == '='));
       if (isKey && std::isalpha(static_cast<unsigned char>(word[0])) != 0) {
         reader.addKey(normalised(word));
       } else {

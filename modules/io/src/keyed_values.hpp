@@ -10,7 +10,7 @@ namespace affmatch::detail {
 struct KeyedValues {
   std::string key;  ///< In lower case, without underscores.
   std::vector<double> numbers = {};
-  std::string word = {};  ///< The first value that is no number, in lower case.
+  std::string word = {};           ///< The first value that is no number, in lower case.
   std::vector<double> sides = {};  ///< Of an OpenCV or ROS matrix, whose `data` are the numbers.
 };
 

@@ -1,5 +1,7 @@
 #include "affmatch/io/results.hpp"
 
+#include <charconv>
+#include "base/parallel.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
 
@@ -12,11 +14,31 @@ using detail::rowsToJson;
 
 constexpr double kMatchPrecision = 1e4;  // decimal places kept; a ten-thousandth of a pixel is far below the noise
 
-std::string rounded(double value) { return formatNumber(std::round(value * kMatchPrecision) / kMatchPrecision); }
+constexpr std::size_t kMatchesPerTask = 512;
+
+/// By whole numbers, which is several times as fast as finding a double's shortest text.
+void appendRounded(double value, std::string& text) {
+  constexpr double kMaxValue = 1e12;
+  if (!(std::abs(value) < kMaxValue)) return void(text += formatNumber(value));
+  const auto unit = static_cast<std::int64_t>(kMatchPrecision);
+  const std::int64_t scaled = std::llrint(std::abs(value) * kMatchPrecision);
+  std::array<char, 24> digits;
+  char* end = digits.data();
+  if (value < 0 && scaled > 0) *end++ = '-';
+  char* const point = std::to_chars(end, digits.end() - 8, scaled / unit).ptr;
+  const auto whole = static_cast<std::size_t>(point - digits.data());
+  end = std::to_chars(point, digits.end(), unit + scaled % unit).ptr;  // its leading 1 makes way for the point
+  digits.at(whole) = '.';
+  while (end[-1] == '0') --end;
+  text.append(digits.data(), end == point + 1 ? point : end);
+}
 
 Json toJson(const FittedModel& model) {
-  Json json{{"type", toString(model.kind)}, {"matrix", rowsToJson(model.matrix)}, {"median_error", model.medianError},
- {"configuration", toString(model.configuration)}, {"uncertainty", model.uncertainty}};
+  Json json{{"type", toString(model.kind)},
+            {"matrix", rowsToJson(model.matrix)},
+            {"median_error", model.medianError},
+            {"configuration", toString(model.configuration)},
+            {"uncertainty", model.uncertainty}};
   if (model.pose) {
     json["essential"] = rowsToJson(model.pose->essential);
     json["rotation"] = rowsToJson(model.pose->rotation);
@@ -29,7 +51,7 @@ Json toJson(const FittedModel& model) {
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
 void appendMatch(const Match& match, std::string& text) {
-  const auto number = [&](double value) { text += rounded(value); };
+  const auto number = [&](double value) { appendRounded(value, text); };
   const auto row = [&](const auto& values) {
     for (Eigen::Index i = 0; i < values.size(); ++i) {
       text += i == 0 ? '[' : ',';
@@ -56,14 +78,16 @@ void appendMatch(const Match& match, std::string& text) {
   text += ",\"score\":";
   number(match.score);
   text += ",\"region\":" + std::to_string(match.region) + R"(,"kind":")" + toString(match.kind) + R"(","feature_a":)" +
-          std::to_string(match.featureA) + ",\"feature_b\":" + std::to_string(match.featureB) + R"(,"witness":")" + toString(match.witness) + '"';
+          std::to_string(match.featureA) + ",\"feature_b\":" + std::to_string(match.featureB) + R"(,"witness":")" +
+          toString(match.witness) + '"';
   text += ",\"covariance\":";
   row(Eigen::Vector3d(match.covariance(0, 0), match.covariance(0, 1), match.covariance(1, 1)));
   text += '}';
 }
 
 std::string toJson(const MatchResult& result, const Json& images) {
-  Json json{{"format", detail::kJsonFormat}, {"images", images},
+  Json json{{"format", detail::kJsonFormat},
+            {"images", images},
             {"features", {result.featureCountA, result.featureCountB}},
             {"model", result.model ? toJson(*result.model) : Json()},
             {"mirrored", result.mirrored},
@@ -84,11 +108,13 @@ std::string toJson(const MatchResult& result, const Json& images) {
   std::string text = detail::toText(json);
   text.back() = ',';
   text += "\n\"matches\":[";
-  for (const Match& match : result.matches) {
-    text += &match == result.matches.data() ? "\n" : ",\n";
-    appendMatch(match, text);
-  }
-  return text + "\n]}\n";
+  const auto format = [&](std::size_t begin, std::size_t end, std::vector<std::string>& parts) {
+    std::string& part = parts.emplace_back();
+    for (std::size_t i = begin; i < end; ++i) appendMatch(result.matches[i], part += i == 0 ? "\n" : ",\n");
+  };
+  for (const std::string& part : detail::parallelCollect<std::string>(result.matches.size(), kMatchesPerTask, format))
+    text += part;
+  return std::move(text += "\n]}\n");
 }
 
 }  // namespace
@@ -96,14 +122,19 @@ std::string toJson(const MatchResult& result, const Json& images) {
 std::string toJson(const MatchResult& result) { return toJson(result, Json()); }
 
 std::string toJson(const MatchResult& result, const ImageLabel& a, const ImageLabel& b) {
-  const auto describe = [](const ImageLabel& image) { return Json{{"name", image.name}, {"width", image.size.width}, {"height", image.size.height}}; };
+  const auto describe = [](const ImageLabel& image) {
+    return Json{{"name", image.name}, {"width", image.size.width}, {"height", image.size.height}};
+  };
   return toJson(result, Json::array({describe(a), describe(b)}));
 }
 
 std::string toCsv(const MatchResult& result) {
   std::string text = "x_a,y_a,x_b,y_b,score,overlap,region,kind,witness\n";
   for (const Match& m : result.matches) {
-    for (const double value : {m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y(), m.score, m.overlap}) text += rounded(value) + ",";
+    for (const double value : {m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y(), m.score, m.overlap}) {
+      appendRounded(value, text);
+      text += ',';
+    }
     text += std::to_string(m.region) + "," + toString(m.kind) + "," + toString(m.witness) + "\n";
   }
   return text;
@@ -125,8 +156,10 @@ std::string toFlo(const Registration& registration) {
 }
 
 Json detail::scoresToJson(const Repeatability& result) {
-  Json json{{"common_a", result.commonA}, {"common_b", result.commonB}, {"levels", Json::array()}, {"matching", nullptr},
-            {"non_redundant", result.nonRedundant}, {"median_radius", result.medianRadius}, {"coverage", result.coverage}};
+  Json json{
+      {"common_a", result.commonA}, {"common_b", result.commonB},           {"levels", Json::array()},
+      {"matching", nullptr},        {"non_redundant", result.nonRedundant}, {"median_radius", result.medianRadius},
+      {"coverage", result.coverage}};
   for (const RepeatabilityLevel& level : result.levels) {
     json["levels"].push_back({{"overlap_error", level.overlapError},
                               {"correspondences", level.correspondences},

@@ -28,7 +28,8 @@ std::vector<double> storedMatrixValues(std::string_view text) {
     if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
     values = entry.numbers;
   }
-  const bool closed = text.find_first_of("<]", text.rfind("data") + 1) != std::string_view::npos || text.rfind("</data") != std::string_view::npos;
+  const bool closed = text.find_first_of("<]", text.rfind("data") + 1) != std::string_view::npos ||
+                      text.rfind("</data") != std::string_view::npos;
   if (values.empty() || !closed) throw std::runtime_error("broken OpenCV XML or YAML, or it holds no 3x3 matrix");
   return values;
 }
@@ -51,9 +52,11 @@ std::vector<double> resultMatrixValues(std::string_view text) {
 std::vector<double> plainMatrixValues(std::string_view text) {
   std::vector<double> values;
   const std::vector<NumberRow> rows = numberRows(text);
-  const bool oneColumn = std::all_of(rows.begin(), rows.end(), [](const NumberRow& row) { return row.values.size() == 1; });
+  const bool oneColumn =
+      std::all_of(rows.begin(), rows.end(), [](const NumberRow& row) { return row.values.size() == 1; });
   for (const auto& [line, row] : rows) {
-    if (!oneColumn && row.size() != 3 && row.size() != 9) line.fail("expected 3 numbers, found " + std::to_string(row.size()));
+    if (!oneColumn && row.size() != 3 && row.size() != 9)
+      line.fail("expected 3 numbers, found " + std::to_string(row.size()));
     if (values.size() + row.size() > 9) line.fail("a 3x3 matrix has no more rows");
     values.insert(values.end(), row.begin(), row.end());
   }
@@ -108,7 +111,8 @@ class ImageNames {
  public:
   ImageNames(const std::vector<std::string>& names, const std::filesystem::path& folder) {
     std::error_code ignored;
-    const std::array prefixes{std::filesystem::path(), folder, std::filesystem::absolute(folder, ignored), std::filesystem::weakly_canonical(folder, ignored)};
+    const std::array prefixes{std::filesystem::path(), folder, std::filesystem::absolute(folder, ignored),
+                              std::filesystem::weakly_canonical(folder, ignored)};
     for (int i = 0; i < static_cast<int>(names.size()); ++i) {
       exact_[names[i]] = i;
       for (const std::filesystem::path& prefix : prefixes) {
@@ -145,7 +149,9 @@ class ImageNames {
 Eigen::Matrix3d parseMatrix(std::string_view text) {
   const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
   const bool stored = has("<opencv_storage>") || has("%YAML") || has("opencv-matrix");
-  const std::vector<double> values = has("\"model\"") ? resultMatrixValues(text) : stored ? storedMatrixValues(text) : plainMatrixValues(text);
+  const std::vector<double> values = has("\"model\"") ? resultMatrixValues(text)
+                                     : stored         ? storedMatrixValues(text)
+                                                      : plainMatrixValues(text);
   if (values.size() != 9) {
     throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));
   }
@@ -189,7 +195,8 @@ EllipsePairs parseEllipsePairs(std::string_view text) {
   return pairs;
 }
 
-std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names, const std::filesystem::path& folder) {
+std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names,
+                                               const std::filesystem::path& folder) {
   const ImageNames indexOf(names, folder);
   std::vector<std::pair<int, int>> pairs;
   for (const Line& line : contentLines(text)) {

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "affmatch/matching/match.hpp"
+#include "base/parallel.hpp"
 #include "features/prepared_image.hpp"
 #include "preset_limits.hpp"
 
@@ -48,7 +50,7 @@ class RankedNeighbours {
 }  // namespace
 
 CandidateSearch::CandidateSearch(const Features& a, const Features& b, int neighbours)
-    : a_(a), b_(b), nearest_(findNearestNeighbours(a.descriptors, b.descriptors, neighbours)) {}
+    : a_(a), b_(b), nearest_(findLikelyNeighbours(a.descriptors, b.descriptors, neighbours)) {}
 
 void CandidateSearch::add(const Features& moreA, const Features& moreB) {
   const int k = nearest_.ofA.k();
@@ -60,9 +62,9 @@ void CandidateSearch::add(const Features& moreA, const Features& moreB) {
     offerAll(part.ofB, offsetB, offsetA, all.ofB);
   };
   merge(nearest_, 0, 0);
-  merge(findNearestNeighbours(a_.descriptors, moreB.descriptors, k), 0, oldB);
+  merge(findLikelyNeighbours(a_.descriptors, moreB.descriptors, k), 0, oldB);
   append(b_, moreB);
-  merge(findNearestNeighbours(moreA.descriptors, b_.descriptors, k), oldA, 0);
+  merge(findLikelyNeighbours(moreA.descriptors, b_.descriptors, k), oldA, 0);
   append(a_, moreA);
   a_.responses.clear();
   b_.responses.clear();
@@ -93,6 +95,15 @@ std::vector<Candidate> CandidateSearch::candidates() const {
   std::stable_sort(found.begin(), found.end(),
                    [](const Candidate& p, const Candidate& q) { return p.distrust < q.distrust; });
   return found;
+}
+
+std::array<Features, 2> withFeatures(const Features& a, const Features& b, const MatchOptions& options) {
+  const auto detect = [&](std::size_t side) {
+    const Features& image = side == 0 ? a : b;
+    return image.frames.empty() ? detectIn(image.pixels, detectionOptions(options, image.imageSize)) : image;
+  };
+  // A caller's detector need not bear two threads at once.
+  return options.detection.keypointDetectors.empty() ? forBoth(detect) : std::array{detect(0), detect(1)};
 }
 
 void requireMatchable(const Features& features, bool needDescriptors) {

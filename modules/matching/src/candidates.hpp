@@ -28,4 +28,7 @@ class CandidateSearch {
 /// Throws std::invalid_argument unless the features are valid, oriented and, if asked, described.
 void requireMatchable(const Features& features, bool needDescriptors);
 
+/// Both images, with features detected in those that have only their pixels.
+std::array<Features, 2> withFeatures(const Features& a, const Features& b, const MatchOptions& options);
+
 }  // namespace affmatch::detail

@@ -21,13 +21,13 @@ constexpr std::size_t kMinAligned = 3;
 
 // Nats. Beside a conclusive region, a smaller one is likelier than it would be alone.
 constexpr double kMinWorth = 0;
-constexpr double kBasePatchWorth = 1;      // what a patch counts between rivals, however poorly it tells them apart
+constexpr double kBasePatchWorth = 1;  // what a patch counts between rivals, however poorly it tells them apart
 
 constexpr double kRivalShare = 0.3;           // of a region's matches: on this much common ground, another is its rival
 constexpr double kEstablishedShare = 0.06;    // of the sites; a region this large stops its weak rivals from growing
 constexpr double kChallengerEvidence = 0.5;   // of an established region's, with which a rival may still grow
 constexpr double kClearLead = 2.5;            // the ratio of strengths by which a region must beat its rivals
-constexpr double kLeadOfStrongest = 1.3;        // the same for the strongest, unless it is established
+constexpr double kLeadOfStrongest = 1.3;      // the same for the strongest, unless it is established
 constexpr std::size_t kRivalrySamples = 100;  // matches of a region at which its rivals are looked for
 constexpr int kContactsToMerge = 3;
 constexpr int kManyRegions = 8;
@@ -95,8 +95,9 @@ class Competition {
       region.matches.push_back(i);
       region.strength += weights_.count(planted) > 0 ? weights_[planted] : kBasePatchWorth;
     }
-    const auto strongest = std::max_element(
-        regions.begin(), regions.end(), [](const auto& p, const auto& q) { return p.second.strength < q.second.strength; });
+    const auto strongest = std::max_element(regions.begin(), regions.end(), [](const auto& p, const auto& q) {
+      return p.second.strength < q.second.strength;
+    });
     std::vector<int> losing;
     bool conclusive = settled_ > 0;
     bool tied = false;
@@ -118,7 +119,9 @@ class Competition {
     return tied;
   }
 
-  double lookAlikeWorth() const { return worths_.size() < kManyRegions ? 0 : std::max(0.0, *std::next(worths_.rbegin(), kManyRegions - 1)); }
+  double lookAlikeWorth() const {
+    return worths_.size() < kManyRegions ? 0 : std::max(0.0, *std::next(worths_.rbegin(), kManyRegions - 1));
+  }
 
  private:
   struct Contender {
@@ -150,8 +153,9 @@ class Competition {
   /// Adds the members that align, if enough do.
   bool plant(const Members& members) {
     Members probes;
-    const std::size_t count =
-        growth_ && verifier_.traits.witness != Witness::Descriptors ? std::min(members.size(), kProbedMembers + members.size() / kProbeStride) : members.size();
+    const std::size_t count = growth_ && verifier_.traits.witness != Witness::Descriptors
+                                  ? std::min(members.size(), kProbedMembers + members.size() / kProbeStride)
+                                  : members.size();
     for (std::size_t k = 0; k < count; ++k) probes.push_back(members[k * members.size() / count]);
     probes_ += count;
     const std::vector<VerifiedMatch> aligned = verifier_.verifySeeds(probes);
@@ -177,7 +181,7 @@ class Competition {
 }  // namespace
 
 Contest compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const Verifier& verifier,
-             const std::vector<Site>& sites, const MatchOptions& options) {
+                const std::vector<Site>& sites, const MatchOptions& options) {
   Competition competition(claims, verifier, sites, options);
   for (auto seed = seeds.begin(); seed != seeds.end() && competition.hasBudget(); ++seed)
     competition.explore(seed->second);

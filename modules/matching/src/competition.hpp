@@ -15,6 +15,6 @@ struct Contest {
 
 /// Lets the regions in `seeds`, best first, grow over the sites and compete. The winners' matches remain in the map.
 Contest compete(ClaimMap& claims, const std::map<int, std::vector<Match>>& seeds, const Verifier& verifier,
-             const std::vector<Site>& sites, const MatchOptions& options);
+                const std::vector<Site>& sites, const MatchOptions& options);
 
 }  // namespace affmatch::detail

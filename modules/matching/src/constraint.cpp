@@ -7,7 +7,8 @@ namespace {
 
 constexpr double kMaxTransferError = 2;  // shared pixels
 constexpr double kMaxEpipolarError = 1;
-constexpr double kUsualDeviation = 0.35;  // shared pixels; a match that is not aligned, and has more, may lie farther off
+constexpr double kUsualDeviation =
+    0.35;  // shared pixels; a match that is not aligned, and has more, may lie farther off
 constexpr double kMaxLooseness = 3;
 
 Eigen::Matrix2d toleranceOf(const Match& match) {

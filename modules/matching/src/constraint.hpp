@@ -12,7 +12,7 @@ struct Constraint {
   Model kind = Model::None;
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
   double maxError = 0;
-  double minMotion = 0;  ///< Pixels between a match's two points. It rules out what is fixed to the camera.
+  double minMotion = 0;     ///< Pixels between a match's two points. It rules out what is fixed to the camera.
   CameraPair cameras = {};  ///< For their distortion.
 
   /// `slack` is added to the limit, for points that are not aligned.

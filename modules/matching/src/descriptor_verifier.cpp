@@ -77,7 +77,8 @@ class DescriptorVerifier : public Verifier {
   double worthOf(const VerifiedMatch& verified) const override {
     const Match& match = verified.match;
     const double forShape = task.minOverlap > 0 ? kNatsPerOverlap * (match.overlap - kNeutralOverlap) : 0;
-    return forShape + (canCompare(match) ? kNatsPerLikeness * (kNeutralDistance - (1 - match.score)) : kNatsOfPlainMatch);
+    return forShape +
+           (canCompare(match) ? kNatsPerLikeness * (kNeutralDistance - (1 - match.score)) : kNatsOfPlainMatch);
   }
 
   Sites findSites(double /*spacing*/) const override {
@@ -109,7 +110,8 @@ class DescriptorVerifier : public Verifier {
     match.kind = MatchKind::Detected;
     match.witness = Witness::Descriptors;
     match.overlap = shapeOverlap(match);
-    if (canCompare(match)) match.score = std::max(0.0, 1 - distance(match.featureA, match.featureB) / unrelatedDistance_);
+    if (canCompare(match))
+      match.score = std::max(0.0, 1 - distance(match.featureA, match.featureB) / unrelatedDistance_);
     const Eigen::Matrix2d spread =
         (kBaseDeviation + kDeviationPerScale * scaleOf(match)) * match.local * SharedPixels(match.local).inA;
     match.covariance = spread * spread.transpose();

@@ -8,7 +8,9 @@ namespace detail {
 
 constexpr double kLeastTrust = 0.3;  // in a region that may be chance
 
-FitOptions fitOptionsOf(const MatchOptions& options) { return {options.model, maxModelError(options), camerasOf(options)}; }
+FitOptions fitOptionsOf(const MatchOptions& options) {
+  return {options.model, maxModelError(options), camerasOf(options)};
+}
 
 std::optional<RobustFit> fitTo(const std::vector<VerifiedMatch>& matches, const MatchOptions& options) {
   const FitOptions fitting = fitOptionsOf(options);
@@ -31,7 +33,8 @@ std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOpti
   validate(options);
   if (options.model == Model::None) return std::nullopt;
   std::vector<detail::VerifiedMatch> trusted(matches.size());
-  for (std::size_t i = 0; i < matches.size(); ++i) std::tie(trusted[i].match, trusted[i].regionWorth) = std::pair(matches[i], detail::kConclusiveWorth);
+  for (std::size_t i = 0; i < matches.size(); ++i)
+    std::tie(trusted[i].match, trusted[i].regionWorth) = std::pair(matches[i], detail::kConclusiveWorth);
   const std::optional<detail::RobustFit> fit = detail::fitTo(trusted, options);
   if (!fit) return std::nullopt;
   Box inA{matches[0].a.centre, matches[0].a.centre}, inB{matches[0].b.centre, matches[0].b.centre};
@@ -40,7 +43,8 @@ std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOpti
     inB = {inB.min.cwiseMin(m.b.centre), inB.max.cwiseMax(m.b.centre)};
   }
   const detail::Constraint constraint = detail::constraintOf(fit->model.matrix, options);
-  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !constraint.admits(m); }), matches.end());
+  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !constraint.admits(m); }),
+                matches.end());
   return detail::assessed(*fit, detail::fitOptionsOf(options), inA, inB);
 }
 

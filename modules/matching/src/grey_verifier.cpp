@@ -8,17 +8,17 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kTraits{Witness::Grey, 6, 3, 5, 1, -12};
+constexpr WitnessTraits kTraits{Witness::Grey, 6, 3, 5, 1.5, -12};
 
 // A detected match has its descriptors to speak for it as well.
 constexpr double kMinDetectedCorrelation = 0.75;
 constexpr double kMinGuidedCorrelation = 0.8;
 constexpr double kMinCoreCorrelation = 0.7;
-constexpr double kMaxUncertainty = 0.55;  // shared pixels
-constexpr double kCaptureRange = 2;       // samples; from farther off, alignment needs a coarser patch first
-constexpr double kMaxStep = 2;            // of a patch that is coarser only because the finer ones fail
-constexpr double kNatsPerLead = 4;        // half the independent values in a patch
-constexpr double kChanceLead = 1;  // nats; a false match has as much, since alignment has moved it to a peak
+constexpr double kMaxUncertainty = 0.55;   // shared pixels
+constexpr double kCaptureRange = 2;        // samples; from farther off, alignment needs a coarser patch first
+constexpr double kMaxStep = 2;             // of a patch that is coarser only because the finer ones fail
+constexpr double kNatsPerLead = 4;         // half the independent values in a patch
+constexpr double kChanceLead = 1;          // nats; a false match has as much, since alignment has moved it to a peak
 constexpr double kSmallImageCells = 1200;  // an image with fewer has a site in each, peak or not
 
 class GreyVerifier : public Verifier {
@@ -33,7 +33,8 @@ class GreyVerifier : public Verifier {
     const auto convincing = [&](const Eigen::Vector2d& from, double step) {
       const auto found = alignPatches(anchor_, target_, proposal.a.centre, {from, proposal.local}, step);
       judged |= found.has_value();
-      return found && found->correlation >= least && found->coreCorrelation >= kMinCoreCorrelation ? found : std::nullopt;
+      return found && found->correlation >= least && found->coreCorrelation >= kMinCoreCorrelation ? found
+                                                                                                   : std::nullopt;
     };
     double step = 1;
     while (step * kCaptureRange * 1.5 < doubt || 2 * step < likelyStep) step *= 2;
@@ -63,7 +64,8 @@ class GreyVerifier : public Verifier {
 
   double worthOf(const VerifiedMatch& verified) const override {
     const Match& match = verified.match;
-    const double rival = rivalCorrelation(anchor_, target_, match.a.centre, {match.b.centre, match.local}, verified.step);
+    const double rival =
+        rivalCorrelation(anchor_, target_, match.a.centre, {match.b.centre, match.local}, verified.step);
     return kNatsPerLead * leadOver(match.score, rival) - kChanceLead;
   }
 
@@ -96,7 +98,8 @@ class GreyVerifier : public Verifier {
     if (layout.cells() >= kSmallImageCells) return findSpreadPeaks(anchor_, layout.cellSize());
     std::vector<Eigen::Vector2d> points;
     for (int y = 0; y < layout.rows(); ++y) {
-      for (int x = 0; x < layout.columns(); ++x) points.emplace_back(Eigen::Vector2d(x + 0.5, y + 0.5) * layout.cellSize());
+      for (int x = 0; x < layout.columns(); ++x)
+        points.emplace_back(Eigen::Vector2d(x + 0.5, y + 0.5) * layout.cellSize());
     }
     return points;
   }

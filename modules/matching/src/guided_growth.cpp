@@ -20,6 +20,7 @@ constexpr int kMinCompany = 5;            // other matches within reach of one t
 constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
 constexpr double kSpacingsPerCell = 2;
 constexpr std::size_t kSitesPerTask = 8;
+constexpr std::size_t kChecksPerTask = 256;
 // A growth earns its alignments with matches, so a false seed dies after its nearest sites.
 constexpr std::size_t kFreeAttempts = 16;
 
@@ -33,7 +34,8 @@ GuidedGrowth::GuidedGrowth(ClaimMap& claims, const Verifier& verifier, std::vect
     : claims_(claims),
       verifier_(verifier),
       sites_(std::move(sites)),
-      grid_({extentOf(verifier.task.anchor), areaOf(extentOf(verifier.task.anchor)) / square(kSpacingsPerCell * claims.rules().spacing)}),
+      grid_({extentOf(verifier.task.anchor),
+             areaOf(extentOf(verifier.task.anchor)) / square(kSpacingsPerCell * claims.rules().spacing)}),
       states_(sites_.size()) {
   for (const Site& site : sites_) grid_.add(site.frame.centre);
 }
@@ -45,7 +47,8 @@ GuidedGrowth::Outcome GuidedGrowth::growFrom(int first) {
   const std::size_t before = attempts_;
   for (int next = first;;) {
     for (; next < claims_.size(); ++next) offerSitesAround(next);
-    const std::size_t earned = kFreeAttempts + verifier_.traits.attemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
+    const std::size_t earned =
+        kFreeAttempts + verifier_.traits.attemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
     const std::vector<int> wave = nextWave(earned - (attempts_ - before));
     if (wave.empty()) return outcome;
     attempts_ += wave.size();
@@ -69,15 +72,21 @@ void GuidedGrowth::growUnderModel(int region) {
   for (std::size_t i = 0; i < sites_.size(); ++i) settle(static_cast<int>(i), attempts[i], outcome);
 
   // Among thousands of trials a few patches correlate by chance, and they would confirm whatever the model says.
-  for (int i = first; i < claims_.size(); ++i) {
-    const Match& match = claims_[i].match;
+  std::vector<char> alone(claims_.size() - first);
+  parallelFor(alone.size(), kChecksPerTask, [&](std::size_t k) {
+    const Match& match = claims_[first + static_cast<int>(k)].match;
     const SharedPixels reach = reachAround(match, claims_.rules().spacing);
-    int company = 0;
-    claims_.forEachNear({match.a.centre, reach.inA}, [&](int other) {
-      company +=
-          static_cast<int>(other != i && (reach.fromA * (claims_[other].match.a.centre - match.a.centre)).norm() < 1);
-    });
-    if (company < kMinCompany) claims_.remove(i);
+    const auto hasCompany = [&](double share) {
+      int company = -1;  // it finds itself
+      claims_.forEachNear({match.a.centre, share * reach.inA}, [&](int other) {
+        company += static_cast<int>((reach.fromA * (claims_[other].match.a.centre - match.a.centre)).squaredNorm() < 1);
+      });
+      return company >= kMinCompany;
+    };
+    alone[k] = static_cast<char>(!hasCompany(kNearShare / 2) && !hasCompany(1));
+  });
+  for (std::size_t k = 0; k < alone.size(); ++k) {
+    if (alone[k] != 0) claims_.remove(first + static_cast<int>(k));
   }
 }
 
@@ -142,7 +151,8 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
   const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
   const double usualStep = verifier_.usualStep(prediction.linear);
   const bool sameWitness = parent.match.witness == verifier_.traits.witness;
-  return attempt(site, prediction, region, kBaseDoubt * usualStep + kDoubtSlope * distance, sameWitness ? parent.step : usualStep);
+  return attempt(site, prediction, region, kBaseDoubt * usualStep + kDoubtSlope * distance,
+                 sameWitness ? parent.step : usualStep);
 }
 
 GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, double doubt,

@@ -2,6 +2,7 @@
 
 #include <map>
 #include "fit_model.hpp"
+#include "search.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -35,6 +36,11 @@ Constraint constraintOf(const Eigen::Matrix3d& matrix, const PairState& pair) {
   return constraint;
 }
 
+FittedModel assess(const RobustFit& fit, PairState& pair) {
+  return pair.timer.run("model", 0,
+                        [&] { return assessed(fit, fitOptionsOf(pair.options), extentOf(pair.a), extentOf(pair.b)); });
+}
+
 /// Fits the model, and keeps only what obeys it: nothing, if there is none.
 std::optional<RobustFit> fitAndFilter(PairState& pair) {
   return pair.timer.run("model", 0.8, [&] {
@@ -46,20 +52,21 @@ std::optional<RobustFit> fitAndFilter(PairState& pair) {
 
 /// A plane's model says where every site lies. Each round reaches farther, so the next fit extrapolates better.
 std::optional<RobustFit> imposePlane(PairState& pair) {
-  pair.complete();
+  if (!pair.sparse) pair.complete();
   std::optional<RobustFit> fit = fitAndFilter(pair);
   for (int round = 0; round < kMaxPlaneRounds && fit && pair.options.rematchUnderModel; ++round) {
     const auto before = static_cast<double>(pair.matches.size());
     Constraint constraint = constraintOf(fit->model.matrix, pair);
     // A model from one corner is only roughly right elsewhere.
-    if (pair.matches.size() < 2 * pair.limits.ampleRegion) constraint.maxError *= kExtrapolationSlack;
+    if (!pair.sparse && pair.matches.size() < 2 * pair.limits.ampleRegion) constraint.maxError *= kExtrapolationSlack;
     const auto extend = [&](Witness witness) {
-      pair.matches = pair.timer.run("alignment", 0, [&] { return pair.selection.extend(witness, pair.matches, constraint); });
+      pair.matches =
+          pair.timer.run("alignment", 0, [&] { return pair.selection.extend(witness, pair.matches, constraint); });
     };
     extend(pair.selection.firstWitness());
     if (pair.hasStructureMatches()) extend(Witness::Structure);
     fit = fitAndFilter(pair);
-    if (static_cast<double>(pair.matches.size()) < kWorthwhileGrowth * before) break;
+    if (pair.sparse || static_cast<double>(pair.matches.size()) < kWorthwhileGrowth * before) break;
   }
   return fit;
 }
@@ -72,7 +79,8 @@ void searchAlongLines(PairState& pair, const Constraint& constraint) {
   });
   if (!admitted.empty()) pair.propagated = pair.propagate(pair.pool().a(), pair.pool().b(), admitted);
   const auto select = [&](Witness witness, const std::vector<Match>& seeds) {
-    pair.matches = pair.timer.run("competition", 0, [&] { return pair.selection.select(witness, seeds, constraint, pair.matches).matches; });
+    pair.matches = pair.timer.run(
+        "competition", 0, [&] { return pair.selection.select(witness, seeds, constraint, pair.matches).matches; });
   };
   select(pair.selection.firstWitness(), pair.propagated);
   if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
@@ -80,9 +88,15 @@ void searchAlongLines(PairState& pair, const Constraint& constraint) {
 
 std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
   std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt;
+  if (fit && pair.isAmple() && assess(*fit, pair).configuration == Configuration::Planar) {
+    // One plane ended the search, but only what lies off it can fix this model.
+    searchTiltedViews(pair);
+    fit = fitAndFilter(pair);
+  }
   if (fit && !fit->rivals.empty()) {
     // A plane's two poses differ in their parallax lines. What lies off the plane is found along the true one's.
-    for (const Eigen::Matrix3d& matrix : {fit->rivals[0], fit->model.matrix}) searchAlongLines(pair, constraintOf(matrix, pair));
+    for (const Eigen::Matrix3d& matrix : {fit->rivals[0], fit->model.matrix})
+      searchAlongLines(pair, constraintOf(matrix, pair));
     fit = fitAndFilter(pair);
   } else if (fit) {
     searchAlongLines(pair, constraintOf(fit->model.matrix, pair));
@@ -94,9 +108,9 @@ std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
 }  // namespace
 
 std::optional<FittedModel> imposeModel(PairState& pair) {
-  const std::optional<RobustFit> fit = isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
-  if (!fit) return std::nullopt;
-  return pair.timer.run("model", 0, [&] { return assessed(*fit, fitOptionsOf(pair.options), extentOf(pair.a), extentOf(pair.b)); });
+  const std::optional<RobustFit> fit =
+      isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
+  return fit ? std::optional(assess(*fit, pair)) : std::nullopt;
 }
 
 }  // namespace affmatch::detail

@@ -10,14 +10,14 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kSurveyPoints = 48;       // each way, on which the common part is measured
+constexpr int kSurveyPoints = 48;  // each way, on which the common part is measured
 constexpr double kBlocksAcross = 11;
 constexpr double kStrayBlocksAcross = 20;
-constexpr double kStrayLead = 1.15;  // of a block's correlation over its rival's
-constexpr double kAgreement = 1.5;      // samples
-constexpr double kChanceShare = 0.06;   // of the blocks agree with some affinity anyway
-constexpr double kSeedScale = 2.5;      // samples
-constexpr double kSeedTrust = 0.2;      // as the distinctness of a descriptor
+constexpr double kStrayLead = 1.15;       // of a block's correlation over its rival's
+constexpr double kAgreement = 1.5;        // samples
+constexpr double kChanceShare = 0.06;     // of the blocks agree with some affinity anyway
+constexpr double kSeedScale = 2.5;        // samples
+constexpr double kSeedTrust = 0.2;        // as the distinctness of a descriptor
 constexpr double kPerspectiveSide = 150;  // samples; from here on, the blocks are exact enough to fix a homography
 
 /// The box around the points of A that the homography takes into B, and their area in pixels of A and shared pixels.
@@ -50,7 +50,8 @@ struct BlockGrid {
   double step = 1;
 };
 
-BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side, double across) {
+BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side,
+                    double across) {
   const CommonPart common = survey(a, b, homography);
   if (common.area == 0) return {};
   const double step = std::max(1.0, std::sqrt(common.sharedArea) / side);
@@ -62,7 +63,8 @@ BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen:
     for (int x = 0; x < counts.x(); ++x) {
       const Eigen::Vector2d point = common.box.min() + spacing * Eigen::Vector2d(x + 0.5, y + 0.5);
       const Affinity map = linearised(homography, point);
-      if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point))) seeds.push_back(seedAt(point, map, kSeedScale * step));
+      if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point)))
+        seeds.push_back(seedAt(point, map, kSeedScale * step));
     }
   }
   const StructureField &fieldA = a.structure(), &fieldB = b.structure();
@@ -85,7 +87,8 @@ Eigen::Matrix3d toHomography(const Affinity& affinity) {
   return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
 }
 
-std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side) {
+std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
+                              double side) {
   auto [seeds, blocks, step] = matchGrid(a, b, homography, side, kStrayBlocksAcross);
   std::vector<Match> strays;
   for (std::size_t i = 0; i < seeds.size(); ++i) {

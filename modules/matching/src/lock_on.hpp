@@ -22,7 +22,8 @@ inline constexpr double kMinLockScore = 1;
 Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side);
 
 /// The blocks that clearly agree somewhere near the homography, each as a region of its own, the clearest first.
-std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side);
+std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
+                              double side);
 
 /// A seed that no detector found, at `point` of A. It may be off by about half its `scale`, in shared pixels.
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale);

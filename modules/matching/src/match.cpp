@@ -1,10 +1,12 @@
 #include "affmatch/matching/match.hpp"
 
+#include "base/parallel.hpp"
 #include "fixed_content.hpp"
 #include "impose_model.hpp"
 #include "matching/match_prepared.hpp"
 #include "mirror.hpp"
 #include "pair_order.hpp"
+#include "plain_plane.hpp"
 #include "result_assembly.hpp"
 #include "search.hpp"
 #include "warnings.hpp"
@@ -41,7 +43,8 @@ MatchResult matchPair(const Features& a, const Features& b, const MatchOptions& 
 }
 
 /// A good guess needs no features. Empty where it is not good enough.
-std::optional<MatchResult> matchByGuess(const Features& a, const Features& b, const MatchOptions& options, StageTimer& timer) {
+std::optional<MatchResult> matchByGuess(const Features& a, const Features& b, const MatchOptions& options,
+                                        StageTimer& timer) {
   if (!options.guess || options.multiInstance) return std::nullopt;
   PairState pair(a, b, options, timer);
   searchFromGuess(pair);
@@ -51,20 +54,20 @@ std::optional<MatchResult> matchByGuess(const Features& a, const Features& b, co
 
 MatchResult detectAndMatch(const Features& a, const Features& b, const MatchOptions& options, StageTimer& timer) {
   if (const auto result = matchByGuess(a, b, options, timer)) return *result;
-  const auto detect = [&](const Features& image, double done) {
-    return timer.run("features", done, [&] { return image.frames.empty() ? detectIn(image.pixels, detectionOptions(options, image.imageSize)) : image; });
-  };
-  const Features inA = detect(a, 0.1);
-  return matchPair(inA, detect(b, 0.25), options, timer);
+  if (const auto plane = findPlainPlane(a, b, options, timer)) return conclude(*plane);
+  const auto [inA, inB] = timer.run("features", 0.2, [&] { return withFeatures(a, b, options); });
+  return matchPair(inA, inB, options, timer);
 }
 
 }  // namespace
 
-MatchResult matchFromSeeds(const Features& a, const Features& b, const std::vector<Match>& seeds, const MatchOptions& options) {
+MatchResult matchFromSeeds(const Features& a, const Features& b, const std::vector<Match>& seeds,
+                           const MatchOptions& options) {
   StageTimer timer(options.progress);
   PairState pair(a, b, options, timer);
   pair.judge(pair.selection.firstWitness(), seeds);
-  return timer.finish(pair.isTrusted() && !mayHaveFixedContent(pair) ? conclude(pair) : matchPair(a, b, options, timer));
+  return timer.finish(pair.isTrusted() && !mayHaveFixedContent(pair) ? conclude(pair)
+                                                                     : matchPair(a, b, options, timer));
 }
 
 MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options) {
@@ -79,8 +82,10 @@ MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
                         const cv::Mat& maskB) {
   validate(options);
   detail::StageTimer timer(options.progress);
-  const Features a = timer.run("features", 0, [&] { return withImage({}, imageA, maskA); });
-  const Features b = timer.run("features", 0.05, [&] { return withImage({}, imageB, maskB); });
+  const auto prepare = [&](std::size_t side) {
+    return side == 0 ? withImage({}, imageA, maskA) : withImage({}, imageB, maskB);
+  };
+  const auto [a, b] = timer.run("features", 0, [&] { return detail::forBoth(prepare); });
   return timer.finish(detail::detectAndMatch(a, b, options, timer));
 }
 

@@ -28,7 +28,8 @@ int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
   int count = 0;
   for (int i = 0; i < a.rows; ++i) {
     const Neighbour* const best = nearest.ofA[i];
-    const bool distinct = static_cast<float>(best[0].distance) < kDistinctRatio * kDistinctRatio * static_cast<float>(best[1].distance);
+    const bool distinct =
+        static_cast<float>(best[0].distance) < kDistinctRatio * kDistinctRatio * static_cast<float>(best[1].distance);
     count += static_cast<int>(distinct && nearest.ofB[best[0].index][0].index == i);
   }
   return count;
@@ -36,7 +37,9 @@ int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
 
 bool hintsAtMirror(const Features& a, const Features& b) {
   if (!hasOurDescriptors(a) || !hasOurDescriptors(b)) return false;
-  const auto strongest = [](const Features& f) { return f.descriptors.rowRange(0, std::min(kHintFeatures, f.descriptors.rows)); };
+  const auto strongest = [](const Features& f) {
+    return f.descriptors.rowRange(0, std::min(kHintFeatures, f.descriptors.rows));
+  };
   const int hints = distinctMatches(strongest(a), mirroredDescriptors(strongest(b)));
   return hints >= kMinHints && hints > distinctMatches(strongest(a), strongest(b));
 }
@@ -77,9 +80,12 @@ std::unique_ptr<PairState> betterAsMirrorImage(const PairState& pair) {
 void warnOfMirrorImage(PairState& pair, const PairState& flipped) {
   if (!flipped.isTrusted()) return;
   if (flipped.worth() > kClearLeadOfMirror * pair.worth()) {
-    pair.refuse({WarningKind::Mirrored, "One image seems to be a mirror image of the other. Allow that with the mirror option."});
+    pair.refuse({WarningKind::Mirrored,
+                 "One image seems to be a mirror image of the other. Allow that with the mirror option."});
   } else {
-    pair.warnings.push_back({WarningKind::Mirrored, "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
+    pair.warnings.push_back(
+        {WarningKind::Mirrored,
+         "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
   }
 }
 
@@ -96,7 +102,9 @@ MatchResult mirroredBack(MatchResult result, int width) {
     instance.homography = flip * instance.homography;
     for (Eigen::Vector2d& corner : instance.outline) corner = projected(corner, flip);
   }
-  if (result.model) result.model->matrix = (isEpipolar(result.model->kind) ? Eigen::Matrix3d(flip.transpose()) : flip) * result.model->matrix;
+  if (result.model)
+    result.model->matrix =
+        (isEpipolar(result.model->kind) ? Eigen::Matrix3d(flip.transpose()) : flip) * result.model->matrix;
   result.mirrored = true;
   return result;
 }

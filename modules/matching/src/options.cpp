@@ -12,9 +12,10 @@
 namespace affmatch {
 namespace {
 
-constexpr std::array kPresetNames{"fast", "default", "thorough"};
+constexpr std::array kPresetNames{"fast", "default", "thorough", "realtime"};
 constexpr std::array kWitnessNames{"descriptors", "grey", "structure"};
-constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous", "overlay", "mirrored", "weak-evidence", "uncertain-model", "planar", "panoramic", "assumed-camera"};
+constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous", "overlay",   "mirrored",
+                                   "weak-evidence",  "uncertain-model",   "planar",    "panoramic", "assumed-camera"};
 constexpr double kRegionsWithoutAlignment = 2;  // times the usual number: no guided matches will fill the gaps
 
 bool isCameraMatrix(const Eigen::Matrix3d& k) {
@@ -58,17 +59,21 @@ void validate(const MatchOptions& options) {
     require(!intrinsics || isCameraMatrix(*intrinsics), "intrinsics must be [fx s cx; 0 fy cy; 0 0 1] with fx, fy > 0");
   }
   for (const Distortion& lens : {options.distortionA, options.distortionB}) {
-    for (const double coefficient : lens.coefficients) require(std::isfinite(coefficient), "a lens's distortion must be finite");
+    for (const double coefficient : lens.coefficients)
+      require(std::isfinite(coefficient), "a lens's distortion must be finite");
   }
   require(!options.multiInstance || (options.model != Model::Fundamental && options.model != Model::Essential),
           "several instances cannot share a fundamental or essential matrix");
   require(!options.guess || (options.guess->allFinite() && options.guess->determinant() != 0),
           "the guess must be a finite matrix that has an inverse");
-  require(options.align || (!options.guess && !options.mirror), "a guess and the search for a mirror image need alignment");
+  require(options.align || (!options.guess && !options.mirror),
+          "a guess and the search for a mirror image need alignment");
 }
 
 detail::PresetLimits detail::limitsOf(Preset preset) {
   switch (preset) {
+    case Preset::Realtime:
+      return {0.15, 2, 700, 0, 40};
     case Preset::Fast:
       return {0.5, 3, 2500, 1, 100};
     case Preset::Thorough:

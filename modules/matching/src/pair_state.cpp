@@ -6,6 +6,8 @@ namespace {
 
 constexpr double kAmpleShare = 0.5;  // of a small image's sites
 constexpr double kAmpleStructureShare = 0.25;
+constexpr double kAmpleMatchWorth = 0.4;  // nats
+constexpr double kAmpleLead = 10;         // over the look-alikes
 
 std::size_t largestRegion(const Winners& winners) {
   std::map<int, std::size_t> sizes;
@@ -34,15 +36,19 @@ PairState::PairState(Features first, Features second, MatchOptions given, StageT
 
 CandidateSearch& PairState::pool() {
   if (pool_) return *pool_;
-  return pool_.emplace(timer.run("candidates", kDetectionShare, [&] { return CandidateSearch(a, b, limits.neighbours); }));
+  return pool_.emplace(
+      timer.run("candidates", kDetectionShare, [&] { return CandidateSearch(a, b, limits.neighbours); }));
 }
 
 std::array<int, 2> PairState::featureCounts() const {
-  return {static_cast<int>((pool_ ? pool_->a() : a).frames.size()), static_cast<int>((pool_ ? pool_->b() : b).frames.size())};
+  return {static_cast<int>((pool_ ? pool_->a() : a).frames.size()),
+          static_cast<int>((pool_ ? pool_->b() : b).frames.size())};
 }
 
 std::vector<Match> PairState::propagate(const Features& inA, const Features& inB, std::vector<Candidate> some) {
-  const auto isStill = [&](const Candidate& c) { return (inA.frames[c.a].centre - inB.frames[c.b].centre).norm() < minMotion; };
+  const auto isStill = [&](const Candidate& c) {
+    return (inA.frames[c.a].centre - inB.frames[c.b].centre).norm() < minMotion;
+  };
   if (minMotion > 0) some.erase(std::remove_if(some.begin(), some.end(), isStill), some.end());
   return timer.run("propagation", 0.5, [&] { return propagateMatches(inA, inB, some, options); });
 }
@@ -69,7 +75,8 @@ void PairState::judge(Witness witness, std::vector<Match> seeds) {
   }
   Constraint moving;
   moving.minMotion = minMotion;
-  winners = timer.run(onStructure ? "structure" : "competition", 0.55, [&] { return selection.select(witness, seeds, moving); });
+  winners = timer.run(onStructure ? "structure" : "competition", 0.55,
+                      [&] { return selection.select(witness, seeds, moving); });
   lookAlikeWorth = std::max(lookAlikeWorth, winners.contest.lookAlikeWorth);
   matches = selection.join(plain.matches, structure.matches);
 }
@@ -96,7 +103,14 @@ bool PairState::isAmple() const {
   const auto covers = [](const Winners& winners, double share) {
     return static_cast<double>(largestRegion(winners)) > share * static_cast<double>(winners.sites);
   };
-  return largestRegion(plain) >= limits.ampleRegion || covers(plain, kAmpleShare) || covers(structure, kAmpleStructureShare);
+  // A site is worth about a nat.
+  const bool overwhelming =
+      worthOf(plain.matches) > static_cast<double>(limits.ampleRegion) + kAmpleLead * lookAlikeWorth &&
+      2 * plain.matches.size() > limits.ampleRegion;
+  // A facade that is off by a storey covers as much, but each patch of it says little.
+  const bool distinct = worthOf(structure.matches) > kAmpleMatchWorth * static_cast<double>(structure.matches.size());
+  return overwhelming || largestRegion(plain) >= limits.ampleRegion || covers(plain, kAmpleShare) ||
+         (distinct && covers(structure, kAmpleStructureShare));
 }
 
 double PairState::worth() const { return worthOf(matches); }

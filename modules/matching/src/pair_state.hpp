@@ -34,7 +34,7 @@ class PairState {
 
   /// The matches of the largest region.
   std::vector<Match> leadingRegion() const;
-  /// Whether one region is so large that no more search could change the answer.
+  /// Whether one region is so large, or all are worth so much, that no more search could change the answer.
   bool isAmple() const;
   /// Of all the regions that have matches, in nats.
   double worth() const;
@@ -60,7 +60,9 @@ class PairState {
   std::vector<VerifiedMatch> matches;  ///< Of both.
   std::vector<Warning> warnings;
   double lookAlikeWorth = 0;  ///< The greatest of any contest.
-  bool rectified = false;  ///< Whether the images have been viewed through a region's affinity.
+  int viewRounds = 0;         ///< Of simulated views, so far.
+  bool rectified = false;     ///< Whether the images have been viewed through a region's affinity.
+  bool sparse = false;        ///< Whether the regions have grown over only a few sites, which span them.
 
  private:
   std::optional<CandidateSearch> pool_;

@@ -18,10 +18,10 @@ using Neighbour = detail::Neighbourhoods::Neighbour;
 
 constexpr float kSeedSlack = 0.4F;     // of a neighbour's distance: how far a seed's own frames may mispredict it
 constexpr float kGrowthSlack = 0.25F;  // the same for a fitted affinity
-constexpr double kPositionError = 2;            // shared pixels, of a small feature
-constexpr double kScaleError = 0.5;             // of a feature's scale
-constexpr double kSamePlace = 2;                // shared pixels; a second match this near is no further evidence
-constexpr double kAxesWeight = 1;               // a frame counts as points one detection scale from its centre
+constexpr double kPositionError = 2;   // shared pixels, of a small feature
+constexpr double kScaleError = 0.5;    // of a feature's scale
+constexpr double kSamePlace = 2;       // shared pixels; a second match this near is no further evidence
+constexpr double kAxesWeight = 1;      // a frame counts as points one detection scale from its centre
 constexpr std::size_t kNearestMembers = 10;
 constexpr double kWeightSoftening = 0.25;  // of the neighbourhood's radius
 constexpr std::size_t kSeedPartners = 6;   // the most trusted neighbours, of which each two are tried with the seed

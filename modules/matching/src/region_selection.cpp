@@ -67,7 +67,8 @@ Witness RegionSelection::firstWitness() const {
 RegionSelection::AnchoredClaims RegionSelection::claimsFor(Witness witness, const std::vector<Match>& leading,
                                                            const Constraint& constraint) {
   const bool swap = options_.multiInstance || anchorsInB(leading, a_, b_);
-  const Verifier::Task task{swap ? b_ : a_, swap ? a_ : b_, swap ? constraint.reversed() : constraint, options_.minOverlap};
+  const Verifier::Task task{swap ? b_ : a_, swap ? a_ : b_, swap ? constraint.reversed() : constraint,
+                            options_.minOverlap};
   const double area = areaOf(extentOf(task.anchor));
   const double spacing = witness == Witness::Structure
                              ? std::max(kMinStructureSpacing, std::sqrt(area / kStructureSites))
@@ -75,8 +76,12 @@ RegionSelection::AnchoredClaims RegionSelection::claimsFor(Witness witness, cons
   constexpr std::array kMakers{makeDescriptorVerifier, makeGreyVerifier, makeStructureVerifier};
   std::unique_ptr<Verifier> verifier = kMakers.at(static_cast<std::size_t>(witness))(task);
   const auto [sites, isNew] = sites_.try_emplace({witness, swap});
-  if (isNew && (options_.guidedMatches || witness == Witness::Descriptors)) sites->second = verifier->findSites(spacing);
-  return {swap, {extentOf(task.anchor), extentOf(task.target), {spacing, !options_.multiInstance}}, std::move(verifier), &sites->second};
+  if (isNew && (options_.guidedMatches || witness == Witness::Descriptors))
+    sites->second = verifier->findSites(spacing);
+  return {swap,
+          {extentOf(task.anchor), extentOf(task.target), {spacing, !options_.multiInstance}},
+          std::move(verifier),
+          &sites->second};
 }
 
 Winners RegionSelection::select(Witness witness, const std::vector<Match>& seeds, const Constraint& constraint,
@@ -98,7 +103,8 @@ std::vector<VerifiedMatch> RegionSelection::join(const std::vector<VerifiedMatch
   if (first.empty() || second.empty()) return first.empty() ? second : first;
   std::map<std::tuple<double, bool, int>, std::vector<VerifiedMatch>> byWorth;
   for (const auto* matches : {&first, &second}) {
-    for (const VerifiedMatch& one : *matches) byWorth[{-one.regionWorth, matches == &second, one.match.region}].push_back(one);
+    for (const VerifiedMatch& one : *matches)
+      byWorth[{-one.regionWorth, matches == &second, one.match.region}].push_back(one);
   }
   AnchoredClaims anchored = claimsFor(Witness::Structure, matchesOf(second), {});
   ClaimMap& claims = anchored.claims;

@@ -19,7 +19,8 @@ struct Winners {
 class RegionSelection {
  public:
   /// `a` and `b` are the images' own features, without those of simulated views.
-  RegionSelection(const Features& a, const Features& b, const MatchOptions& options) : a_(a), b_(b), options_(options) {}
+  RegionSelection(const Features& a, const Features& b, const MatchOptions& options)
+      : a_(a), b_(b), options_(options) {}
 
   /// Grey values where there are pixels to align, and else descriptors.
   Witness firstWitness() const;
@@ -37,7 +38,8 @@ class RegionSelection {
                                       const Constraint& constraint = {});
 
   /// Adds guided matches wherever a homography or an affinity leads to one, however far from the others.
-  std::vector<VerifiedMatch> extend(Witness witness, const std::vector<VerifiedMatch>& obeying, const Constraint& constraint);
+  std::vector<VerifiedMatch> extend(Witness witness, const std::vector<VerifiedMatch>& obeying,
+                                    const Constraint& constraint);
 
  private:
   struct AnchoredClaims;

@@ -1,8 +1,8 @@
 #include "result_assembly.hpp"
 
+#include "geometry/point_grid.hpp"
 #include "instances.hpp"
 #include "warnings.hpp"
-#include "geometry/point_grid.hpp"
 
 namespace affmatch::detail {
 

@@ -7,10 +7,10 @@ void searchOwnFeatures(PairState& pair) { pair.matchCandidates(); }
 
 /// Cheapest and likeliest first.
 constexpr std::array kSteps{
-    searchFromGuess, searchOwnFeatures, searchTemplate, searchRectifiedViews,  //
-    searchTiltedViews, searchRectifiedViews,  //
-    searchSteepViews,  searchRectifiedViews,  //
-    searchSignBlind, searchSimilarities, searchDenseFeatures, searchOffPlane,
+    searchFromGuess,   searchOwnFeatures,    searchTemplate,      searchRectifiedViews,  //
+    searchTiltedViews, searchRectifiedViews,                                             //
+    searchSteepViews,  searchRectifiedViews,                                             //
+    searchSignBlind,   searchSimilarities,   searchDenseFeatures, searchOffPlane,
 };
 
 }  // namespace
@@ -23,7 +23,7 @@ void search(PairState& pair) {
 }
 
 bool canSearchPixels(const PairState& pair) {
-  return pair.options.simulateViews && pair.selection.firstWitness() == Witness::Grey;
+  return pair.options.simulateViews && pair.limits.viewRounds > 0 && pair.selection.firstWitness() == Witness::Grey;
 }
 
 }  // namespace affmatch::detail

@@ -10,7 +10,7 @@ namespace {
 constexpr std::array<double, 3> kGuessSides{60, 120, 240};  // samples across the common part, from coarse to fine
 constexpr double kTemplateAreaShare = 0.06;                 // of the other image's
 constexpr std::size_t kTemplatePlaces = 8;
-constexpr int kTemplateSeeds = 4;          // each way
+constexpr int kTemplateSeeds = 4;            // each way
 constexpr double kTemplateSeedScale = 0.08;  // of its side
 
 }  // namespace
@@ -39,7 +39,8 @@ void searchTemplate(PairState& pair) {
   const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
   if (small.area() > kTemplateAreaShare * large.area()) return;
   std::vector<Match> seeds;
-  const auto places = pair.timer.run("template", 0.6, [&] { return likelyPlaces(small.pyramid(), large.pyramid(), kTemplatePlaces); });
+  const auto places =
+      pair.timer.run("template", 0.6, [&] { return likelyPlaces(small.pyramid(), large.pyramid(), kTemplatePlaces); });
   for (const Affinity& place : places) {
     if (!isPlausible(place.linear)) continue;
     const Eigen::Array2d cell = Eigen::Array2d(small.size().width - 1, small.size().height - 1) / (kTemplateSeeds + 1);

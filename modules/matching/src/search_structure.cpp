@@ -92,7 +92,8 @@ void searchOffPlane(PairState& pair) {
   const Eigen::Matrix3d plane = toHomography(summariseRegions(leading)[0].affinity);
   std::vector<Match> seeds;
   for (const double side : kOffPlaneSides)
-    appendRegions(pair.timer.run("global", 0.8, [&] { return straySeeds(*pair.a.pixels, *pair.b.pixels, plane, side); }), seeds);
+    appendRegions(
+        pair.timer.run("global", 0.8, [&] { return straySeeds(*pair.a.pixels, *pair.b.pixels, plane, side); }), seeds);
   pair.judge(Witness::Structure, seeds);
 }
 

@@ -17,7 +17,8 @@ void matchViews(PairState& pair, const Detect& detect) {
 }
 
 void searchRound(PairState& pair, int round) {
-  if (!canSimulateViews(pair) || round >= pair.limits.viewRounds) return;
+  if (!canSimulateViews(pair) || round >= pair.limits.viewRounds || round < pair.viewRounds) return;
+  pair.viewRounds = round + 1;
   matchViews(pair, [&] { return std::array{pair.a.pixels->viewFeatures(round), pair.b.pixels->viewFeatures(round)}; });
 }
 

@@ -17,7 +17,7 @@ constexpr double kMaxUncertainty = 1.2;  // samples
 constexpr double kMaxTravel = 4;         // samples
 constexpr double kFinerTravel = 2.2;     // samples of a finer block, by which it may move the match
 constexpr double kNatsPerLead = 42;      // half the independent values in a block
-constexpr double kBestOverMean = 1.2;  // of chance peaks: a false region was chosen for being the best of many
+constexpr double kBestOverMean = 1.2;    // of chance peaks: a false region was chosen for being the best of many
 constexpr double kMaxWorth = 12;         // nats; edges are too alike for one block to say more
 constexpr int kSamplesPerCell = 6;
 constexpr double kMinEdge = 0.05;  // |z| at a site
@@ -72,12 +72,15 @@ class StructureVerifier : public Verifier {
     double elsewhere = 0;  // what the block reaches a block's width away, as on the next line of a text
     double places = 0;
     for (const Eigen::Vector2d& direction : {Eigen::Vector2d(1, 0), {0, 1}, {-1, 0}, {0, -1}}) {
-      const auto found = matchStructure(anchor_, target_, match.a.centre, {match.b.centre + away * direction, match.local}, verified.step);
+      const auto found = matchStructure(anchor_, target_, match.a.centre,
+                                        {match.b.centre + away * direction, match.local}, verified.step);
       if (!found || found->correlation == 0) continue;
       elsewhere += found->correlation;
       ++places;
     }
-    return std::min(kMaxWorth, kNatsPerLead * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere / std::max(1.0, places))));
+    return std::min(kMaxWorth,
+                    kNatsPerLead * leadOver(match.score, std::max(verified.rival,
+                                                                  kBestOverMean * elsewhere / std::max(1.0, places))));
   }
 
   /// The clearest edge of each cell.
@@ -110,7 +113,8 @@ class StructureVerifier : public Verifier {
  private:
   double finestStep(const Eigen::Matrix2d& linear) const {
     const double pixelInA = std::sqrt(SharedPixels(linear).inA.determinant());
-    return std::max({1.0, anchor_.finestStep() / pixelInA, target_.finestStep() / (pixelInA * std::sqrt(linear.determinant()))});
+    return std::max(
+        {1.0, anchor_.finestStep() / pixelInA, target_.finestStep() / (pixelInA * std::sqrt(linear.determinant()))});
   }
 
   const StructureField& anchor_;

@@ -21,7 +21,8 @@ std::vector<VerifiedMatch> Verifier::verifySeeds(const std::vector<Match>& propo
         for (std::size_t i = begin; i < end; ++i) {
           const Match& seed = proposals[i];
           const double scale = std::sqrt(std::abs((SharedPixels(seed.local).fromA * seed.a.axes).determinant()));
-          std::optional<VerifiedMatch> verified = verify(seed, kDetectionDoubt * scale, scale / kScalesPerStep).verified;
+          std::optional<VerifiedMatch> verified =
+              verify(seed, kDetectionDoubt * scale, scale / kScalesPerStep).verified;
           if (!verified) continue;
           Match& match = verified->match;
           if (match.kind == MatchKind::Guided) match.b.axes = match.local * match.a.axes;
@@ -32,7 +33,9 @@ std::vector<VerifiedMatch> Verifier::verifySeeds(const std::vector<Match>& propo
 }
 
 bool Verifier::isInView(const Match& match) const {
-  const auto holds = [](const Features& f, const Frame& frame) { return !f.pixels || f.pixels->contains(frame.centre); };
+  const auto holds = [](const Features& f, const Frame& frame) {
+    return !f.pixels || f.pixels->contains(frame.centre);
+  };
   return holds(task.anchor, match.a) && holds(task.target, match.b);
 }
 

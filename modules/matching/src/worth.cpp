@@ -8,7 +8,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kWeighedMatches = 48;  // of a region; the others are taken to be like them
+constexpr int kWeighedMatches = 48;    // of a region; the others are taken to be like them
 constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
 
 }  // namespace
@@ -26,7 +26,8 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
     const Eigen::Matrix2d toPatch = patch.axes.inverse();
     int sharing = 0;
     claims.forEachNear(patch, [&](int other) {
-      sharing += static_cast<int>(other >= first && (toPatch * (claims[other].match.a.centre - patch.centre)).squaredNorm() < 1);
+      sharing += static_cast<int>(other >= first &&
+                                  (toPatch * (claims[other].match.a.centre - patch.centre)).squaredNorm() < 1);
     });
     const double share = static_cast<double>(count) / samples / std::max(sharing, 1);
     patches += share;
@@ -39,6 +40,13 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
   const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
   const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
   const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
+  if (getenv("D") && sum - verifier.traits.contradictionCost * contradicting - tried > 8) {
+    double st = 0, sc = 0;
+    for (int k = first; k < claims.size(); ++k) st += claims[k].step, sc += claims[k].match.score;
+    fprintf(stderr, "R w%d n%d patches %.0f sum %.0f contra %d/%.0f tried %.0f step %.1f score %.2f\n",
+            (int)verifier.traits.witness, count, patches, sum, contradictions, contradicting, tried, st / count,
+            sc / count);
+  }  // DUMP
   return {sum - verifier.traits.contradictionCost * contradicting - tried, sum / patches};
 }
 

@@ -31,7 +31,9 @@ Eigen::Vector2d bent(const Eigen::Vector2d& p, const Distortion& lens) {
 template <class Map>
 Eigen::Matrix2d jacobianOf(const Map& map, const Eigen::Vector2d& at, double step) {
   const Eigen::Vector2d here = map(at);
-  return (Eigen::Matrix2d() << map(at + Eigen::Vector2d(step, 0)) - here, map(at + Eigen::Vector2d(0, step)) - here).finished() / step;
+  return (Eigen::Matrix2d() << map(at + Eigen::Vector2d(step, 0)) - here, map(at + Eigen::Vector2d(0, step)) - here)
+             .finished() /
+         step;
 }
 
 Eigen::Vector2d toNormalised(const Eigen::Vector2d& pixel, const Camera& camera) {

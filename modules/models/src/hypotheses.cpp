@@ -12,7 +12,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kRegionSizePower = 0.25;   // a match's chance to be sampled falls with this power of its region's size
+constexpr double kRegionSizePower = 0.25;  // a match's chance to be sampled falls with this power of its region's size
 constexpr int kMaxUsacIterations = 1000;
 constexpr double kUsacConfidence = 0.999;
 constexpr int kEpipolarRestarts = 4;
@@ -77,21 +77,6 @@ Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& poi
   return best;
 }
 
-/// A plane's homography allows two poses.
-void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses) {
-  cv::Mat normalised;
-  cv::eigen2cv(Eigen::Matrix3d(cameras.b.matrix.inverse() * plane * cameras.a.matrix), normalised);
-  std::vector<cv::Mat> rotations, translations, normals;
-  cv::decomposeHomographyMat(normalised, cv::Matx33d::eye(), rotations, translations, normals);
-  for (std::size_t i = 0; i < rotations.size(); i += 2) {  // the others differ only in sign
-    Eigen::Matrix3d rotation;
-    Eigen::Vector3d translation;
-    cv::cv2eigen(rotations[i], rotation);
-    cv::cv2eigen(translations[i], translation);
-    if (translation.norm() > 0 && rotation.allFinite()) hypotheses.push_back(toPixels(crossMatrix(translation) * rotation, cameras));
-  }
-}
-
 /// OpenCV's five-point estimate; or from exactly five points, all their solutions.
 Hypotheses essentialEstimates(const Points& points, const FitOptions& options) {
   std::vector<cv::Point2d> from;
@@ -135,7 +120,8 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypot
   for (int trial = 0; trial < kAffineTrials; ++trial) {
     const Correspondence first = draw(), second = draw();
     if (first.region == second.region) continue;
-    for (const auto& matrix : essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, trial % 2)}, options)) {
+    for (const auto& matrix :
+         essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, trial % 2)}, options)) {
       const double support = judge.support(matrix, kAffineSlack * options.maxError);
       if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
     }
@@ -144,6 +130,21 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypot
 }
 
 }  // namespace
+
+void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses) {
+  cv::Mat normalised;
+  cv::eigen2cv(Eigen::Matrix3d(cameras.b.matrix.inverse() * plane * cameras.a.matrix), normalised);
+  std::vector<cv::Mat> rotations, translations, normals;
+  cv::decomposeHomographyMat(normalised, cv::Matx33d::eye(), rotations, translations, normals);
+  for (std::size_t i = 0; i < rotations.size(); i += 2) {  // the others differ only in sign
+    Eigen::Matrix3d rotation;
+    Eigen::Vector3d translation;
+    cv::cv2eigen(rotations[i], rotation);
+    cv::cv2eigen(translations[i], translation);
+    if (translation.norm() > 0 && rotation.allFinite())
+      hypotheses.push_back(toPixels(crossMatrix(translation) * rotation, cameras));
+  }
+}
 
 Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed) {
   std::map<int, double> sizes;

@@ -10,7 +10,8 @@ using Hypotheses = std::vector<Eigen::Matrix3d>;
 inline constexpr std::size_t kMinMatches = 8;
 inline constexpr std::size_t kSamplePoints = 600;  ///< Hypotheses are drawn from, and first refined on, this many.
 inline constexpr int kLocalIterations = 4;
-inline constexpr double kMinParallax = 3;  ///< In units of the model's largest error.
+inline constexpr double kRivalDegrees = 10;  ///< A nearer pose is the same one.
+inline constexpr double kMinParallax = 3;    ///< In units of the model's largest error.
 
 /// A fixed random choice in which small regions have more than their share: they hold the parallax.
 Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed);
@@ -20,5 +21,8 @@ std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxErr
 
 /// Rough models of the options' kind, by several means, since each fails on some scenes.
 Hypotheses proposeModels(const Points& points, const Points& sample, const FitOptions& options);
+
+/// A plane's homography allows two poses.
+void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses);
 
 }  // namespace affmatch::detail

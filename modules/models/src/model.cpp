@@ -16,7 +16,9 @@ constexpr std::array kConfigurationNames{"general", "planar", "panoramic"};
 
 const char* toString(Model model) { return kModelNames.at(static_cast<std::size_t>(model)); }
 
-const char* toString(Configuration configuration) { return kConfigurationNames.at(static_cast<std::size_t>(configuration)); }
+const char* toString(Configuration configuration) {
+  return kConfigurationNames.at(static_cast<std::size_t>(configuration));
+}
 
 Model modelNamed(const std::string& name) { return detail::enumeratorNamed<Model>(name, kModelNames, "model"); }
 

@@ -13,9 +13,9 @@ using Vector9 = Eigen::Matrix<double, 9, 1>;
 using Matrix9 = Eigen::Matrix<double, 9, 9>;
 using Directions = std::vector<Eigen::Matrix3d>;
 
-constexpr double kDamping = 1e-10;  // relative; keeps a degenerate scene's system solvable
+constexpr double kDamping = 1e-10;       // relative; keeps a degenerate scene's system solvable
 constexpr double kBaseDeviation = 0.15;  // shared pixels: what lenses and resampling add to any match's error
-constexpr double kMaxStep = 1;          // in conditioned coordinates, where it gives another model altogether
+constexpr double kMaxStep = 1;           // in conditioned coordinates, where it gives another model altogether
 
 Vector9 flat(const Eigen::Matrix3d& matrix) { return Eigen::Map<const Vector9>(matrix.data()); }
 
@@ -64,8 +64,12 @@ double tukeyWeight(double squaredError, double scale) {
 /// A model in conditioned coordinates, and the normal equations of the points that are added.
 class ModelRefiner::Linearisation {
  public:
-  Linearisation(Model kind, const Eigen::Matrix3d& model, const Eigen::Matrix3d& conditionA, const Eigen::Matrix3d& toPixelsB)
-      : kind_(kind), conditionA_(conditionA), toPixelsB_(toPixelsB), matrix_(toPixelsB.inverse() * model * conditionA.inverse()) {
+  Linearisation(Model kind, const Eigen::Matrix3d& model, const Eigen::Matrix3d& conditionA,
+                const Eigen::Matrix3d& toPixelsB)
+      : kind_(kind),
+        conditionA_(conditionA),
+        toPixelsB_(toPixelsB),
+        matrix_(toPixelsB.inverse() * model * conditionA.inverse()) {
     const Directions directions = constrain(kind_, matrix_);
     basis_.resize(Eigen::NoChange, static_cast<Eigen::Index>(directions.size()));
     for (Eigen::Index i = 0; i < basis_.cols(); ++i) basis_.col(i) = flat(directions[i]);
@@ -117,11 +121,14 @@ class ModelRefiner::Linearisation {
 ModelRefiner::ModelRefiner(Model kind, std::vector<Correspondence> points, const CameraPair& cameras)
     : kind_(kind),
       points_(std::move(points)),
-      conditionA_(kind == Model::Essential ? Eigen::Matrix3d(cameras.a.matrix.inverse()) : conditioner(points_, &Correspondence::a)),
-      conditionB_(kind == Model::Essential ? Eigen::Matrix3d(cameras.b.matrix.inverse()) : conditioner(points_, &Correspondence::b)) {}
+      conditionA_(kind == Model::Essential ? Eigen::Matrix3d(cameras.a.matrix.inverse())
+                                           : conditioner(points_, &Correspondence::a)),
+      conditionB_(kind == Model::Essential ? Eigen::Matrix3d(cameras.b.matrix.inverse())
+                                           : conditioner(points_, &Correspondence::b)) {}
 
 ModelRefiner::Linearisation ModelRefiner::linearisedAt(const Eigen::Matrix3d& model) const {
-  return {kind_, model, conditionA_, isEpipolar(kind_) ? Eigen::Matrix3d(conditionB_.transpose()) : conditionB_.inverse()};
+  return {kind_, model, conditionA_,
+          isEpipolar(kind_) ? Eigen::Matrix3d(conditionB_.transpose()) : conditionB_.inverse()};
 }
 
 std::vector<double> ModelRefiner::errors(const Eigen::Matrix3d& model) const {
@@ -168,7 +175,8 @@ std::vector<Eigen::Matrix3d> ModelRefiner::perturbed(const Eigen::Matrix3d& mode
   const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> axes(system.information(), Eigen::ComputeFullU);
   std::vector<Eigen::Matrix3d> models;
   for (Eigen::Index i = 0; i < axes.cols(); ++i)
-    models.push_back(system.moved(std::min(kMaxStep, noise / std::sqrt(axes.singularValues()[i])) * axes.matrixU().col(i)));
+    models.push_back(
+        system.moved(std::min(kMaxStep, noise / std::sqrt(axes.singularValues()[i])) * axes.matrixU().col(i)));
   return models;
 }
 

@@ -32,7 +32,8 @@ bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraP
   return rayB.cross(pose.translation).dot(normal) < 0 || rayA.cross(pose.translation).dot(normal) < 0;
 }
 
-RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points, const CameraPair& cameras) {
+RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points,
+                      const CameraPair& cameras) {
   constexpr std::size_t kVoters = 200;
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(cameras.b.matrix.transpose() * fundamental * cameras.a.matrix,
                                               Eigen::ComputeFullU | Eigen::ComputeFullV);
@@ -46,7 +47,8 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
     const Eigen::Vector3d translation = (choice % 2 == 0 ? 1 : -1) * svd.matrixU().col(2);
     const RelativePose pose{crossMatrix(translation) * rotation, rotation, translation};
     std::size_t behind = 0;
-    for (std::size_t i = 0; i < points.size(); i += points.size() / kVoters + 1) behind += liesBehind(points[i], pose, cameras, 0) ? 1 : 0;
+    for (std::size_t i = 0; i < points.size(); i += points.size() / kVoters + 1)
+      behind += liesBehind(points[i], pose, cameras, 0) ? 1 : 0;
     if (behind < fewestBehind) std::tie(best, fewestBehind) = std::pair(pose, behind);
   }
   return best;
@@ -54,7 +56,8 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
 
 Eigen::Matrix3d bestTurn(const std::vector<Correspondence>& points, const CameraPair& cameras) {
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
-  for (const Correspondence& c : points) products += c.share * rayOf(c.b, cameras.b) * rayOf(c.a, cameras.a).transpose();
+  for (const Correspondence& c : points)
+    products += c.share * rayOf(c.b, cameras.b) * rayOf(c.a, cameras.a).transpose();
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(products, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const double sign = (svd.matrixU() * svd.matrixV()).determinant();
   return svd.matrixU() * Eigen::Vector3d(1, 1, sign).asDiagonal() * svd.matrixV().transpose();

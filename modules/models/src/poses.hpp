@@ -12,7 +12,8 @@ Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v);
 Eigen::Matrix3d toPixels(const Eigen::Matrix3d& essential, const CameraPair& cameras);
 
 /// Of the four poses that the matrix allows, the one that puts most points in front of both cameras.
-RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points, const CameraPair& cameras);
+RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points,
+                      const CameraPair& cameras);
 
 /// Whether the rays plainly meet behind a camera. Rays that are parallel to within `slack` pixels do not.
 bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraPair& cameras, double slack);

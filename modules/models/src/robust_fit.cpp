@@ -11,21 +11,22 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kJudgingShare = 0.7;  // of the largest error: a tight scale tells the true model from one that nearly fits
+constexpr double kJudgingShare =
+    0.7;  // of the largest error: a tight scale tells the true model from one that nearly fits
 constexpr int kFinalIterations = 4;
 constexpr double kFinalScaleInMedians = 6;  // Tukey's loss reaches this far, once the errors are known
 constexpr double kMinScale = 0.05;          // shared pixels
 
 constexpr double kIndependentCells = 150;  // in the box around the matches, at most
 constexpr double kMinCellSide = 12;        // shared pixels; about a patch
-constexpr double kRivalDegrees = 10;       // a nearer pose is the same one
 constexpr double kDecidingObservations = 2;
 
 /// The matches of one cell make one observation.
 void shareOut(Points& points) {
   Box box{points[0].b, points[0].b};
   for (const Correspondence& c : points) box = {box.min.cwiseMin(c.b), box.max.cwiseMax(c.b)};
-  const double patches = (box.max - box.min).prod() / (square(kMinCellSide) * std::abs(points[0].pixelInB.determinant()));
+  const double patches =
+      (box.max - box.min).prod() / (square(kMinCellSide) * std::abs(points[0].pixelInB.determinant()));
   const GridLayout layout(box, std::min(kIndependentCells, patches));
   std::vector<int> counts(layout.cells());
   for (const Correspondence& c : points) ++counts[layout.cell(c.b)];
@@ -48,7 +49,9 @@ Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitO
                [&](const Correspondence& c) { return modelError(options.kind, matrix, c) <= options.maxError; });
   if (options.kind != Model::Essential) return near;
   const RelativePose pose = poseFrom(matrix, near, options.cameras);
-  const auto isBehind = [&](const Correspondence& c) { return liesBehind(c, pose, options.cameras, kMinParallax * options.maxError); };
+  const auto isBehind = [&](const Correspondence& c) {
+    return liesBehind(c, pose, options.cameras, kMinParallax * options.maxError);
+  };
   near.erase(std::remove_if(near.begin(), near.end(), isBehind), near.end());
   return near;
 }
@@ -59,14 +62,17 @@ double observationsIn(const Points& points) {
   return sum;
 }
 
-Hypotheses rivalPoses(const Hypotheses& hypotheses, const RobustFit& fit, const Points& points, const FitOptions& options) {
+Hypotheses rivalPoses(const Hypotheses& hypotheses, const RobustFit& fit, const Points& points,
+                      const FitOptions& options) {
   std::vector<RelativePose> known{poseFrom(fit.model.matrix, fit.inliers, options.cameras)};
   Hypotheses rivals;
   for (const Eigen::Matrix3d& matrix : hypotheses) {
     const Points inliers = inliersOf(matrix, points, options);
     if (observationsIn(inliers) + kDecidingObservations < observationsIn(fit.inliers)) continue;
     const RelativePose pose = poseFrom(matrix, inliers, options.cameras);
-    const auto isSame = [&](const RelativePose& other) { return degreesBetween(pose.translation, other.translation) < kRivalDegrees; };
+    const auto isSame = [&](const RelativePose& other) {
+      return degreesBetween(pose.translation, other.translation) < kRivalDegrees;
+    };
     if (std::any_of(known.begin(), known.end(), isSame)) continue;
     known.push_back(pose);
     rivals.push_back(matrix);
@@ -90,14 +96,20 @@ std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
   if (hypotheses.empty()) return std::nullopt;
   std::vector<double> supports(hypotheses.size());
   parallelFor(hypotheses.size(), 1, [&](std::size_t i) {
-    for (const double scale : {2 * maxError, maxError}) hypotheses[i] = sample.refined(hypotheses[i], scale, kLocalIterations);
-    const auto supportOf = [&](const ModelRefiner& some) { return some.support(hypotheses[i], kJudgingShare * maxError); };
-    supports[i] = kind == Model::Essential ? supportOf({kind, inliersOf(hypotheses[i], points, options), options.cameras}) : supportOf(all);
+    for (const double scale : {2 * maxError, maxError})
+      hypotheses[i] = sample.refined(hypotheses[i], scale, kLocalIterations);
+    const auto supportOf = [&](const ModelRefiner& some) {
+      return some.support(hypotheses[i], kJudgingShare * maxError);
+    };
+    supports[i] = kind == Model::Essential
+                      ? supportOf({kind, inliersOf(hypotheses[i], points, options), options.cameras})
+                      : supportOf(all);
   });
 
   Eigen::Matrix3d matrix = hypotheses[std::max_element(supports.begin(), supports.end()) - supports.begin()];
   matrix = all.refined(matrix, maxError, kFinalIterations);
-  const double scale = std::clamp(kFinalScaleInMedians * medianError(all.errors(matrix), maxError), kMinScale, 2 * maxError);
+  const double scale =
+      std::clamp(kFinalScaleInMedians * medianError(all.errors(matrix), maxError), kMinScale, 2 * maxError);
   matrix = inStandardScale(kind, all.refined(matrix, scale, kFinalIterations));
 
   RobustFit fit{{kind, matrix, medianError(all.errors(matrix), maxError), {}}, {}, inliersOf(matrix, points, options)};

@@ -1,7 +1,6 @@
 #include "feature2d.hpp"
 
 #include <Eigen/LU>
-#include <cstring>
 
 #include "affmatch/features/opencv_types.hpp"
 #include "affmatch/opencv/adapters.hpp"
@@ -47,19 +46,22 @@ void Feature2DAdapter::detectAndCompute(cv::InputArray image, cv::InputArray mas
     }
   }
   if (!descriptors.needed()) return;
-  cv::Mat rows(static_cast<int>(features.frames.size()), descriptorSize(), CV_8U);
+  cv::Mat rows(static_cast<int>(features.frames.size()), descriptorSize(), type_);
   for (int i = 0; i < rows.rows; ++i) {
-    std::memcpy(rows.ptr(i), features.descriptors.ptr(i), kDescriptorLength);
-    const PackedAxes axes = features.frames[i].axes.cast<float>();
-    if (appendAxes_) std::memcpy(rows.ptr(i) + kDescriptorLength, axes.data(), sizeof(axes));
+    features.descriptors.row(i).convertTo(rows.row(i).colRange(0, kDescriptorLength), type_);
+    if (appendAxes_)
+      Eigen::Map<Eigen::Matrix2f>(rows.ptr<float>(i) + kDescriptorLength) =
+          kAxesScale * features.frames[i].axes.cast<float>();
   }
   rows.copyTo(descriptors);
 }
 
 }  // namespace detail
 
-cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options) {
-  return cv::makePtr<detail::Feature2DAdapter>(options, false);
+cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options, int descriptorType) {
+  if (descriptorType != CV_32F && descriptorType != CV_8U)
+    throw std::invalid_argument("descriptors are CV_32F or CV_8U");
+  return cv::makePtr<detail::Feature2DAdapter>(options, descriptorType, false);
 }
 
 }  // namespace affmatch

@@ -7,18 +7,20 @@
 
 namespace affmatch::detail {
 
-/// A frame's axes as they travel after a descriptor.
-using PackedAxes = Eigen::Matrix2f;
-inline constexpr int kDescriptorWithAxesBytes = kDescriptorLength + sizeof(PackedAxes);
+/// The stitcher's own matcher takes bytes for bits, so its finder gives floats. Each row ends with the frame's axes,
+/// scaled so that they add nothing to a distance.
+inline constexpr int kDescriptorWithAxesLength = kDescriptorLength + 4;
+inline constexpr float kAxesScale = 1.0F / (1 << 20);
 
 class Feature2DAdapter : public cv::Feature2D {
  public:
-  Feature2DAdapter(DetectOptions options, bool appendAxes) : options_(std::move(options)), appendAxes_(appendAxes) {}
+  Feature2DAdapter(DetectOptions options, int type, bool appendAxes)
+      : options_(std::move(options)), type_(type), appendAxes_(appendAxes) {}
 
   void detectAndCompute(cv::InputArray image, cv::InputArray mask, std::vector<cv::KeyPoint>& keypoints,
                         cv::OutputArray descriptors, bool useProvidedKeypoints) override;
-  int descriptorSize() const override { return appendAxes_ ? kDescriptorWithAxesBytes : kDescriptorLength; }
-  int descriptorType() const override { return CV_8U; }
+  int descriptorSize() const override { return appendAxes_ ? kDescriptorWithAxesLength : kDescriptorLength; }
+  int descriptorType() const override { return type_; }
   int defaultNorm() const override { return cv::NORM_L2; }
   bool empty() const override { return false; }
   cv::String getDefaultName() const override { return "Feature2D.affmatch"; }
@@ -27,6 +29,7 @@ class Feature2DAdapter : public cv::Feature2D {
   Features describeKeypoints(const cv::Mat& image, const std::vector<cv::KeyPoint>& keypoints) const;
 
   DetectOptions options_;
+  int type_;
   bool appendAxes_;
 };
 

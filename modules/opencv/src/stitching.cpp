@@ -1,6 +1,5 @@
 #include "affmatch/opencv/stitching.hpp"
 
-#include <cstring>
 #include <opencv2/core/eigen.hpp>
 #include <set>
 
@@ -21,15 +20,13 @@ constexpr double kConfidenceSlope = 0.3;
 Features toFeatures(const cv::detail::ImageFeatures& given) {
   Features features;
   const cv::Mat rows = given.descriptors.getMat(cv::ACCESS_READ).clone();
-  const bool hasAxes = rows.type() == CV_8U && rows.cols == detail::kDescriptorWithAxesBytes;
+  const bool hasAxes = rows.type() == CV_32F && rows.cols == detail::kDescriptorWithAxesLength;
   features.descriptors = hasAxes ? rows.colRange(0, detail::kDescriptorLength) : rows;
   for (int i = 0; i < static_cast<int>(given.keypoints.size()); ++i) {
     Frame& frame = features.frames.emplace_back(toFrame(given.keypoints[i]));
     frame.centre -= Eigen::Vector2d(given.img_size.width, given.img_size.height) / 2;
     if (!hasAxes || i >= rows.rows) continue;
-    detail::PackedAxes axes;
-    std::memcpy(axes.data(), rows.ptr(i) + detail::kDescriptorLength, sizeof(axes));
-    frame.axes = axes.cast<double>();
+    frame.axes = (Eigen::Matrix2f(rows.ptr<float>(i) + detail::kDescriptorLength) / detail::kAxesScale).cast<double>();
   }
   return features;
 }
@@ -67,7 +64,7 @@ class StitchingMatcher : public cv::detail::FeaturesMatcher {
 }  // namespace
 
 cv::Ptr<cv::Feature2D> createStitchingFinder(const DetectOptions& options) {
-  return cv::makePtr<detail::Feature2DAdapter>(options, true);
+  return cv::makePtr<detail::Feature2DAdapter>(options, CV_32F, true);
 }
 
 cv::Ptr<cv::detail::FeaturesMatcher> createStitchingMatcher() { return cv::makePtr<StitchingMatcher>(); }

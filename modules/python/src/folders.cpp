@@ -23,11 +23,13 @@ py::dict toDict(const CollectionSummary& summary) {
   py::list notes;
   for (const ImagePair& tie : summary.ties) ties.append(py::make_tuple(tie.a, tie.b, tie.matches));
   for (const std::string& note : summary.notes) notes.append(toReadable(note));
-  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes, "text"_a = toReadable(describe(summary)));
+  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes,
+                  "text"_a = toReadable(describe(summary)));
 }
 
 /// `executor` is None, or takes a list of tasks and returns their outcomes.
-py::dict batch(const Path& folder, const Path& database, const py::dict& given, const py::object& executor, std::size_t batchSize) {
+py::dict batch(const Path& folder, const Path& database, const py::dict& given, const py::object& executor,
+               std::size_t batchSize) {
   CollectionOptions options;
   Path report;
   take(given, "report", report);
@@ -50,7 +52,8 @@ py::dict batch(const Path& folder, const Path& database, const py::dict& given, 
   const bool here = executor.is_none();
   py::dict fields = toDict(withoutGil([&] {
     checkOutputs({report, database}, {options.pairList});
-    CollectionSummary summary = here ? matchCollection(folder, database, options) : detail::matchCollectionOn(inPython, batchSize, folder, database, options);
+    CollectionSummary summary = here ? matchCollection(folder, database, options)
+                                     : detail::matchCollectionOn(inPython, batchSize, folder, database, options);
     if (!report.empty()) writeFile(report, collectionReport(folder, summary));
     return summary;
   }));

@@ -12,13 +12,18 @@ using Path = std::filesystem::path;
 using Size = std::pair<int, int>;
 using CameraTuple = std::tuple<Eigen::Matrix3d, std::array<double, 8>, bool>;
 
-CameraTuple toTuple(const Camera& camera) { return {camera.matrix, camera.distortion.coefficients, camera.distortion.fisheye}; }
-
-void takeCamera(const py::dict& given, const char* key, std::optional<Eigen::Matrix3d>& matrix, Distortion& distortion) {
-  if (given.contains(key) && !given[key].is_none()) std::tie(matrix, distortion.coefficients, distortion.fisheye) = given[key].cast<CameraTuple>();
+CameraTuple toTuple(const Camera& camera) {
+  return {camera.matrix, camera.distortion.coefficients, camera.distortion.fisheye};
 }
 
-py::dict matchTwoImages(const cv::Mat& a, const cv::Mat& b, const cv::Mat& maskA, const cv::Mat& maskB, const py::dict& given) {
+void takeCamera(const py::dict& given, const char* key, std::optional<Eigen::Matrix3d>& matrix,
+                Distortion& distortion) {
+  if (given.contains(key) && !given[key].is_none())
+    std::tie(matrix, distortion.coefficients, distortion.fisheye) = given[key].cast<CameraTuple>();
+}
+
+py::dict matchTwoImages(const cv::Mat& a, const cv::Mat& b, const cv::Mat& maskA, const cv::Mat& maskB,
+                        const py::dict& given) {
   const MatchOptions options = toMatchOptions(given);
   return toFields(withoutGil([&] { return matchImages(a, b, options, maskA, maskB); }));
 }
@@ -28,7 +33,8 @@ py::dict matchTwoFeatureSets(const Features& a, const Features& b, const py::dic
   return toFields(withoutGil([&] { return matchFeatures(a, b, options); }));
 }
 
-py::tuple registerTwoImages(const cv::Mat& fixed, const cv::Mat& moving, const cv::Mat& fixedMask, const cv::Mat& movingMask, const py::dict& given) {
+py::tuple registerTwoImages(const cv::Mat& fixed, const cv::Mat& moving, const cv::Mat& fixedMask,
+                            const cv::Mat& movingMask, const py::dict& given) {
   const MatchOptions options = toMatchOptions(given);
   const Registration found = withoutGil([&] { return registerImages(fixed, moving, options, fixedMask, movingMask); });
   return py::make_tuple(toFields(found.matches), toArray(found.field), toArray(found.known));
@@ -37,12 +43,16 @@ py::tuple registerTwoImages(const cv::Mat& fixed, const cv::Mat& moving, const c
 /// It views the field's array.
 Registration toRegistration(const py::handle& given) {
   const auto [width, height] = given.attr("moving_size").cast<Size>();
-  return {toResult(given.attr("matches")), toMat(given.attr("field")), toMat(given.attr("known").attr("view")("B")) != 0, {width, height}};
+  return {toResult(given.attr("matches")),
+          toMat(given.attr("field")),
+          toMat(given.attr("known").attr("view")("B")) != 0,
+          {width, height}};
 }
 
 void bindRegistration(py::module_& module) {
   module.def("register", registerTwoImages);
-  module.def("warp", [](const py::handle& given, const cv::Mat& image, bool nearest, bool fillGaps, std::optional<double> noData) {
+  module.def("warp", [](const py::handle& given, const cv::Mat& image, bool nearest, bool fillGaps,
+                        std::optional<double> noData) {
     const Registration registration = toRegistration(given);
     const WarpedImage warped = withoutGil([&] { return warpImage(registration, image, {nearest, fillGaps, noData}); });
     return py::make_tuple(warped.pixels, toArray(warped.mask), warped.noData);
@@ -67,7 +77,8 @@ MatchOptions toMatchOptions(const py::dict& given) {
   take(given, "preset", options.preset, presetNamed);
   if (given.contains("detector")) {
     options.detection.detectors.clear();
-    for (const py::handle name : given["detector"]) options.detection.detectors.push_back(detectorNamed(name.cast<std::string>()));
+    for (const py::handle name : given["detector"])
+      options.detection.detectors.push_back(detectorNamed(name.cast<std::string>()));
   }
   take(given, "max_regions", options.detection.maxRegions);
   take(given, "adapt_shape", options.detection.adaptShape);
@@ -91,19 +102,31 @@ void bindMatching(py::module_& module) {
   module.def("match_images", matchTwoImages);
   module.def("match_features", matchTwoFeatureSets);
   module.def("read_matrix", readMatrix);
-  module.def("read_camera", [](const Path& path, Size size) { return toTuple(readCamera(path, {size.first, size.second})); });
+  module.def("read_camera", [](const Path& path, Size size) {
+    return toTuple(readCamera(path, {size.first, size.second}));
+  });
   module.def("camera_from_exif", [](const Path& path) {
     const Camera camera = cameraFromExif(path);
     const Warning warning = assumedCameraWarning(camera);
     return py::make_tuple(toTuple(camera), py::make_tuple(toString(warning.kind), warning.message));
   });
-  module.def("to_json", [](const py::handle& matches, const std::optional<std::array<std::tuple<std::string, int, int>, 2>>& images) {
-    const auto label = [&](int i) { return std::apply([](const std::string& name, int width, int height) { return ImageLabel{name, {width, height}}; }, images->at(i)); };
+  module.def("to_json", [](const py::handle& matches,
+                           const std::optional<std::array<std::tuple<std::string, int, int>, 2>>& images) {
+    const auto label = [&](int i) {
+      return std::apply(
+          [](const std::string& name, int width, int height) {
+            return ImageLabel{name, {width, height}};
+          },
+          images->at(i));
+    };
     return py::bytes(images ? toJson(toResult(matches), label(0), label(1)) : toJson(toResult(matches)));
   });
   module.def("to_csv", [](const py::handle& matches) { return py::bytes(toCsv(toResult(matches))); });
-  module.def("draw_matches", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches) { return drawMatches(a, b, toResult(matches)); });
-  module.def("match_report", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches, const std::string& nameA, const std::string& nameB, const py::dict& given) {
+  module.def("draw_matches", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches) {
+    return drawMatches(a, b, toResult(matches));
+  });
+  module.def("match_report", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches, const std::string& nameA,
+                                const std::string& nameB, const py::dict& given) {
     return toReadable(matchReport(a, b, toResult(matches), nameA, nameB, toMatchOptions(given)));
   });
   bindRegistration(module);

@@ -1,7 +1,7 @@
 #include "affmatch/io/files.hpp"
 #include "affmatch/io/raster.hpp"
-#include "bindings.hpp"
 #include "base/instruction_sets.hpp"
+#include "bindings.hpp"
 
 namespace affmatch::python {
 
@@ -20,18 +20,21 @@ namespace {
 void bindErrors(py::module_& module) {
   static const py::handle kFileError = py::exception<FileError>(module, "FileError", PyExc_OSError).release();
   py::register_exception<Cancelled>(module, "Cancelled");
-  py::register_local_exception_translator([](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
-    const auto raise = [](py::handle type, const std::exception& error) { PyErr_SetObject(type.ptr(), toReadable(error.what()).ptr()); };
-    try {
-      std::rethrow_exception(thrown);
-    } catch (const FileError& error) {
-      raise(kFileError, error);
-    } catch (const std::invalid_argument& error) {
-      raise(PyExc_ValueError, error);
-    } catch (const cv::Exception& error) {
-      raise(error.code == cv::Error::StsNoMem ? PyExc_MemoryError : PyExc_RuntimeError, error);
-    }
-  });
+  py::register_local_exception_translator(
+      [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+        const auto raise = [](py::handle type, const std::exception& error) {
+          PyErr_SetObject(type.ptr(), toReadable(error.what()).ptr());
+        };
+        try {
+          std::rethrow_exception(thrown);
+        } catch (const FileError& error) {
+          raise(kFileError, error);
+        } catch (const std::invalid_argument& error) {
+          raise(PyExc_ValueError, error);
+        } catch (const cv::Exception& error) {
+          raise(error.code == cv::Error::StsNoMem ? PyExc_MemoryError : PyExc_RuntimeError, error);
+        }
+      });
 }
 
 void bind(py::module_& module) {
@@ -40,19 +43,27 @@ void bind(py::module_& module) {
   module.attr("version") = AFFMATCH_VERSION;
   detail::followOpenCvInstructionSets();
   bindErrors(module);
-  module.def("set_threads", [](int count) { cv::setNumThreads(count > 0 ? std::min(count, cv::getNumberOfCPUs()) : -1); });
+  module.def("set_threads",
+             [](int count) { cv::setNumThreads(count > 0 ? std::min(count, cv::getNumberOfCPUs()) : -1); });
   module.def("threads", cv::getNumThreads);
-  module.def("read_image", [](const Path& path, double maxMegapixels) { return readImage(path, {maxMegapixels}); }, noGil);
-  module.def("read_bands", [](const Path& path) {
-    const Raster raster = readRaster(path);
-    return std::pair(raster.bands, raster.noData);
-  }, noGil);
-  module.def("write_image", [](const Path& path, const cv::Mat& bands, std::optional<double> noData, const std::optional<Path>& placeOf) {
-    Raster raster{bands};
-    raster.noData = noData;
-    if (placeOf) raster.geo = readRaster(*placeOf).geo;
-    writeRaster(path, raster);
-  }, noGil);
+  module.def(
+      "read_image", [](const Path& path, double maxMegapixels) { return readImage(path, {maxMegapixels}); }, noGil);
+  module.def(
+      "read_bands",
+      [](const Path& path) {
+        const Raster raster = readRaster(path);
+        return std::pair(raster.bands, raster.noData);
+      },
+      noGil);
+  module.def(
+      "write_image",
+      [](const Path& path, const cv::Mat& bands, std::optional<double> noData, const std::optional<Path>& placeOf) {
+        Raster raster{bands};
+        raster.noData = noData;
+        if (placeOf) raster.geo = readRaster(*placeOf).geo;
+        writeRaster(path, raster);
+      },
+      noGil);
   module.def("write_file", [](const Path& path, const py::bytes& bytes) { writeFile(path, std::string(bytes)); });
   bindFeatures(module);
   bindMatching(module);

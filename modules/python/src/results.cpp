@@ -20,7 +20,8 @@ void forEachNumber(SomeMatch& m, const Visit& visit) {
   for (auto* matrix : {&m.local, &m.covariance}) {
     for (int i = 0; i < 4; ++i) visit((*matrix)(i / 2, i % 2));
   }
-  std::apply([&](auto&... value) { (visit(value), ...); }, std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness));
+  std::apply([&](auto&... value) { (visit(value), ...); },
+             std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness));
 }
 
 /// The enumerator, up to `last`, that has the name.
@@ -33,11 +34,14 @@ Enum named(const py::handle& name, Enum last) {
 }
 
 void addModel(const FittedModel& model, py::dict& fields) {
-  fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind), "median_error"_a = model.medianError,
-                        "configuration"_a = toString(model.configuration), "uncertainty"_a = model.uncertainty);
+  fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind),
+                        "median_error"_a = model.medianError, "configuration"_a = toString(model.configuration),
+                        "uncertainty"_a = model.uncertainty);
   if (!model.pose) return;
-  fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation, "essential"_a = model.pose->essential,
-                        "rotation_uncertainty"_a = model.pose->rotationUncertainty, "translation_uncertainty"_a = model.pose->translationUncertainty);
+  fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation,
+                        "essential"_a = model.pose->essential,
+                        "rotation_uncertainty"_a = model.pose->rotationUncertainty,
+                        "translation_uncertainty"_a = model.pose->translationUncertainty);
 }
 
 FittedModel toModel(const py::dict& fields) {
@@ -46,7 +50,8 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "matrix", model.matrix);
   take(fields, "median_error", model.medianError);
   take(fields, "uncertainty", model.uncertainty);
-  if (!fields["configuration"].is_none()) model.configuration = named(fields["configuration"], Configuration::Panoramic);
+  if (!fields["configuration"].is_none())
+    model.configuration = named(fields["configuration"], Configuration::Panoramic);
   if (fields["essential"].is_none()) return model;
   RelativePose& pose = model.pose.emplace();
   take(fields, "essential", pose.essential);
@@ -62,15 +67,20 @@ FittedModel toModel(const py::dict& fields) {
 py::dict toFields(const MatchResult& result) {
   cv::Mat1d table(static_cast<int>(result.matches.size()), kMatchColumns);
   auto* cell = reinterpret_cast<double*>(table.data);
-  for (const Match& match : result.matches) forEachNumber(match, [&](auto value) { *cell++ = static_cast<double>(value); });
+  for (const Match& match : result.matches)
+    forEachNumber(match, [&](auto value) { *cell++ = static_cast<double>(value); });
   py::list affinities;
   py::list instances;
   py::list warnings;
-  for (const Region& region : result.regions) affinities.append(Matrix23((Matrix23() << region.affinity.linear, region.affinity.offset).finished()));
-  for (const Instance& instance : result.instances) instances.append(py::make_tuple(instance.regions, instance.homography, instance.outline));
-  for (const Warning& warning : result.warnings) warnings.append(py::make_tuple(toString(warning.kind), warning.message));
-  py::dict fields("table"_a = toArray(table), "region_affinities"_a = affinities, "instances"_a = instances, "warnings"_a = warnings,
-                  "mirrored"_a = result.mirrored, "feature_counts"_a = std::pair(result.featureCountA, result.featureCountB));
+  for (const Region& region : result.regions)
+    affinities.append(Matrix23((Matrix23() << region.affinity.linear, region.affinity.offset).finished()));
+  for (const Instance& instance : result.instances)
+    instances.append(py::make_tuple(instance.regions, instance.homography, instance.outline));
+  for (const Warning& warning : result.warnings)
+    warnings.append(py::make_tuple(toString(warning.kind), warning.message));
+  py::dict fields("table"_a = toArray(table), "region_affinities"_a = affinities, "instances"_a = instances,
+                  "warnings"_a = warnings, "mirrored"_a = result.mirrored,
+                  "feature_counts"_a = std::pair(result.featureCountA, result.featureCountB));
   if (result.model) addModel(*result.model, fields);
   return fields;
 }
@@ -87,12 +97,16 @@ MatchResult toResult(const py::handle& matches) {
   CV_Assert(table.type() == CV_64F && table.cols == kMatchColumns);
   for (int i = 0; i < table.rows; ++i) {
     const auto* cell = table.ptr<double>(i);
-    forEachNumber(result.matches.emplace_back(), [&](auto& value) { value = static_cast<std::decay_t<decltype(value)>>(*cell++); });
+    forEachNumber(result.matches.emplace_back(),
+                  [&](auto& value) { value = static_cast<std::decay_t<decltype(value)>>(*cell++); });
     ++result.regions.at(result.matches.back().region).matchCount;
   }
   using InstanceTuple = std::tuple<std::vector<int>, Eigen::Matrix3d, std::array<Eigen::Vector2d, 4>>;
-  for (const auto& [regions, homography, outline] : fields["instances"].cast<std::vector<InstanceTuple>>()) result.instances.push_back({regions, homography, outline});
-  for (const py::handle warning : fields["warnings"]) result.warnings.push_back({named(warning.attr("kind"), WarningKind::AssumedCamera), warning.attr("message").cast<std::string>()});
+  for (const auto& [regions, homography, outline] : fields["instances"].cast<std::vector<InstanceTuple>>())
+    result.instances.push_back({regions, homography, outline});
+  for (const py::handle warning : fields["warnings"])
+    result.warnings.push_back(
+        {named(warning.attr("kind"), WarningKind::AssumedCamera), warning.attr("message").cast<std::string>()});
   take(fields, "mirrored", result.mirrored);
   std::tie(result.featureCountA, result.featureCountB) = fields["feature_counts"].cast<std::pair<int, int>>();
   if (!fields["matrix"].is_none()) result.model = toModel(fields);

@@ -6,16 +6,21 @@
 namespace affmatch::detail {
 
 AffineLattice::AffineLattice(cv::Size imageSize, float spacing, float edge)
-    : size_(cvFloor(static_cast<float>(imageSize.width - 1) / spacing) + 2, cvFloor(static_cast<float>(imageSize.height - 1) / spacing) + 2),
+    : size_(cvFloor(static_cast<float>(imageSize.width - 1) / spacing) + 2,
+            cvFloor(static_cast<float>(imageSize.height - 1) / spacing) + 2),
       spacing_(spacing),
       edge_(edge),
       nodes_(size_.area()) {}
 
 LocalMap AffineLattice::at(const Eigen::Vector2f& pixel) const {
   const Eigen::Vector2f place = pixel / spacing_;
-  const int x = std::min(static_cast<int>(place.x()), size_.width - 2), y = std::min(static_cast<int>(place.y()), size_.height - 2);
-  const float u = std::min(1.0F, place.x() - static_cast<float>(x)), v = std::min(1.0F, place.y() - static_cast<float>(y));
-  const auto from = [&](int dy, int dx) { return (*this)(y + dy, x + dx).movedBy(pixel - spacing_ * Eigen::Vector2f(x + dx, y + dy)); };
+  const int x = std::min(static_cast<int>(place.x()), size_.width - 2),
+            y = std::min(static_cast<int>(place.y()), size_.height - 2);
+  const float u = std::min(1.0F, place.x() - static_cast<float>(x)),
+              v = std::min(1.0F, place.y() - static_cast<float>(y));
+  const auto from = [&](int dy, int dx) {
+    return (*this)(y + dy, x + dx).movedBy(pixel - spacing_ * Eigen::Vector2f(x + dx, y + dy));
+  };
   LocalMap nearest = from(v > 0.5F ? 1 : 0, u > 0.5F ? 1 : 0);
   Eigen::Vector2f sum = Eigen::Vector2f::Zero();
   float weights = 0;

@@ -13,12 +13,12 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kMaxSamples = 1e6;  // a larger image's field is measured at a coarser step
+constexpr double kMaxSamples = 1e6;     // a larger image's field is measured at a coarser step
 constexpr double kMinSharedStep = 0.7;  // samples no closer than this many of the coarser image's pixels
 constexpr float kCoarseNodes = 4;       // between those at which the matches are interpolated
 constexpr double kReachShare = 0.15;    // of the image's side: how far from a match the field is looked for
 constexpr double kMinGreyShare = 0.7;   // of the matches, for grey values to be comparable everywhere
-constexpr int kWideWindow = 10;          // nodes
+constexpr int kWideWindow = 10;         // nodes
 constexpr int kNarrowWindow = 7;
 
 double medianZoom(const std::vector<Match>& matches) {
@@ -32,7 +32,9 @@ double medianZoom(const std::vector<Match>& matches) {
 
 /// Continues the known nodes smoothly over the others, as departures from the largest region's affinity.
 void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLattice& lattice) {
-  const auto expected = [&](int y, int x) { return overall(lattice.spacing() * Eigen::Vector2d(x, y)).cast<float>().eval(); };
+  const auto expected = [&](int y, int x) {
+    return overall(lattice.spacing() * Eigen::Vector2d(x, y)).cast<float>().eval();
+  };
   std::array departures{cv::Mat1f(known.size()), cv::Mat1f(known.size())};
   for (int y = 0; y < known.rows; ++y) {
     for (int x = 0; x < known.cols; ++x) {
@@ -43,7 +45,9 @@ void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLat
   parallelFor(departures.size(), 1, [&](std::size_t axis) { fillHoles(departures[axis], known); });
   for (int y = 0; y < known.rows; ++y) {
     for (int x = 0; x < known.cols; ++x) {
-      if (known(y, x) == 0) lattice(y, x) = {expected(y, x) + Eigen::Vector2f(departures[0](y, x), departures[1](y, x)), overall.linear.cast<float>()};
+      if (known(y, x) == 0)
+        lattice(y, x) = {expected(y, x) + Eigen::Vector2f(departures[0](y, x), departures[1](y, x)),
+                         overall.linear.cast<float>()};
     }
   }
 }
@@ -59,7 +63,8 @@ void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, 
   interpolateMatches(matches, kReachShare * std::sqrt(fixed.area()), lattice);
   lattice = lattice.resampled(fixed.size(), spacing);
 
-  const auto grey = std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness == Witness::Grey; });
+  const auto grey =
+      std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness == Witness::Grey; });
   cv::Mat1b known;
   if (static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size())) {
     const GreyPair pair(fixed.pyramid(), moving.pyramid(), lattice, zoom);

@@ -8,9 +8,9 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kSide = 8;  // samples; centred on a node's own two
+constexpr int kSide = 8;                     // samples; centred on a node's own two
 constexpr std::array kStrides{12, 6, 3, 1};  // nodes
-constexpr float kLikeGrey = 0.05F;    // of the grey range: a sample so unlike the middle likely lies on another surface
+constexpr float kLikeGrey = 0.05F;  // of the grey range: a sample so unlike the middle likely lies on another surface
 constexpr float kNoise = 0.006F;
 constexpr float kGoodEnough = 0.05;  // a cost below this needs no rival
 constexpr float kMargin = 0.7;       // of the cost; a rival must be clearly better
@@ -37,7 +37,8 @@ class Judge {
     static constexpr PatchGrid<kSide> kGrid;
     const Eigen::Matrix2d axes = (pair_.step * map.linear).cast<double>();
     Patch other;
-    pair_.moving.sample({map.point.cast<double>() + axes * Eigen::Vector2d(0.5, 0.5), axes}, kGrid.u.data(), kGrid.v.data(), kSide * kSide, other.data());
+    pair_.moving.sample({map.point.cast<double>() + axes * Eigen::Vector2d(0.5, 0.5), axes}, kGrid.u.data(),
+                        kGrid.v.data(), kSide * kSide, other.data());
     other -= (weights_ * other).sum();
     const float spread = std::sqrt(variance_ * (weights_ * other.square()).sum());
     return 1 - ((weights_ * values_ * other).sum() + square(kNoise) / 2) / (spread + square(kNoise));
@@ -56,7 +57,8 @@ LocalMap bestAround(const GreyPair& pair, const AffineLattice& lattice, cv::Poin
   std::optional<Judge> judge;
   for (const cv::Point& way : {cv::Point(stride, 0), {-stride, 0}, {0, stride}, {0, -stride}}) {
     if (!cv::Rect({}, lattice.size()).contains(node + way)) continue;
-    const LocalMap rival = lattice(node.y + way.y, node.x + way.x).movedBy(-lattice.spacing() * Eigen::Vector2f(way.x, way.y));
+    const LocalMap rival =
+        lattice(node.y + way.y, node.x + way.x).movedBy(-lattice.spacing() * Eigen::Vector2f(way.x, way.y));
     if (!((rival.point - best.point).squaredNorm() > square(lattice.edge()))) continue;
     if (!judge) judge.emplace(pair, node.y, node.x);
     if (cost < 0) cost = judge->cost(best);

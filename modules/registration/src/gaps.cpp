@@ -30,7 +30,9 @@ constexpr double kMinLead = 0.05;  // of the best correlation over the next
 cv::Mat1b gapCells(cv::Size size, double cell, const std::vector<Match>& matches, Frame Match::*side) {
   cv::Mat1b covered(cvCeil(size.height / cell), cvCeil(size.width / cell), uchar{0});
   std::vector<cv::Point> places;
-  for (const Match& match : matches) covered(places.emplace_back(cvFloor((match.*side).centre.x() / cell), cvFloor((match.*side).centre.y() / cell))) = 255;
+  for (const Match& match : matches)
+    covered(places.emplace_back(cvFloor((match.*side).centre.x() / cell), cvFloor((match.*side).centre.y() / cell))) =
+        255;
   std::vector<cv::Point> corners;
   cv::convexHull(places, corners);
   cv::Mat1b hull(covered.size(), 0);
@@ -60,7 +62,8 @@ cv::Mat1f textureAround(const PreparedImage& image, const Frame& frame, int half
 }
 
 /// Where the block around a point agrees best, near where the nearest match would put it.
-std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b, const Eigen::Vector2d& point, const std::vector<Match>& matches) {
+std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b, const Eigen::Vector2d& point,
+                                 const std::vector<Match>& matches) {
   const Match& nearest = *std::min_element(matches.begin(), matches.end(), [&](const Match& p, const Match& q) {
     return (p.a.centre - point).squaredNorm() < (q.a.centre - point).squaredNorm();
   });
@@ -68,7 +71,8 @@ std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b,
   const Frame block{point, std::max(1.0, std::sqrt(a.area() / pixel.determinant()) / kSamplesAcross) * pixel};
   const Frame area{nearest.b.centre + nearest.local * (point - nearest.a.centre), nearest.local * block.axes};
   cv::Mat1f surface;
-  cv::matchTemplate(textureAround(b, area, kHalfBlock + kReach), textureAround(a, block, kHalfBlock), surface, cv::TM_CCORR_NORMED);
+  cv::matchTemplate(textureAround(b, area, kHalfBlock + kReach), textureAround(a, block, kHalfBlock), surface,
+                    cv::TM_CCORR_NORMED);
   double best = 0;
   double next = 0;
   cv::Point peak;
@@ -85,14 +89,18 @@ std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b,
 void matchInGaps(const Features& a, const Features& b, MatchResult& result) {
   const double cell = std::sqrt(a.pixels->area()) / kCellsAcross;
   const cv::Mat1b gaps = gapCells(a.imageSize, cell, result.matches, &Match::a);
-  const cv::Mat1b gapsOfB = gapCells(b.imageSize, std::sqrt(b.pixels->area()) / kCellsAcross, result.matches, &Match::b);
+  const cv::Mat1b gapsOfB =
+      gapCells(b.imageSize, std::sqrt(b.pixels->area()) / kCellsAcross, result.matches, &Match::b);
   if (gaps.empty() || gapsOfB.empty() || result.mirrored) return;
   std::vector<cv::Point> cells;
   cv::findNonZero(gaps, cells);
-  std::vector<Match> seeds = parallelCollect<Match>(kMaxTrials, 1, [&](std::size_t trial, std::size_t, std::vector<Match>& found) {
-    const cv::Point at = cells[trial * cells.size() / kMaxTrials];
-    if (const auto seed = searchBlock(*a.pixels, *b.pixels, cell * Eigen::Vector2d(at.x + 0.5, at.y + 0.5), result.matches)) found.push_back(*seed);
-  });
+  std::vector<Match> seeds =
+      parallelCollect<Match>(kMaxTrials, 1, [&](std::size_t trial, std::size_t, std::vector<Match>& found) {
+        const cv::Point at = cells[trial * cells.size() / kMaxTrials];
+        if (const auto seed =
+                searchBlock(*a.pixels, *b.pixels, cell * Eigen::Vector2d(at.x + 0.5, at.y + 0.5), result.matches))
+          found.push_back(*seed);
+      });
   std::stable_sort(seeds.begin(), seeds.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
   for (std::size_t i = 0; i < seeds.size(); ++i) seeds[i].region = static_cast<int>(i);
 

@@ -13,7 +13,8 @@ constexpr double kBlur = 0.8;  // samples
 
 GreyPair::GreyPair(const Pyramid& fixedImage, const Pyramid& movingImage, const AffineLattice& lattice, double zoom)
     : step(lattice.spacing() / kSamplesPerNode),
-      fixed(render(PatchSampler(fixedImage.levelNear(kBlur * std::max<double>(step, 1 / zoom))), {{0, 0}, step * Eigen::Matrix2d::Identity()}, lattice.size() * kSamplesPerNode)),
+      fixed(render(PatchSampler(fixedImage.levelNear(kBlur * std::max<double>(step, 1 / zoom))),
+                   {{0, 0}, step * Eigen::Matrix2d::Identity()}, lattice.size() * kSamplesPerNode)),
       moving(movingImage.levelNear(kBlur * std::max(step * zoom, 1.0))),
       movingSize(movingImage.image().size()) {}
 

@@ -19,7 +19,8 @@ constexpr double kBaseVariance = 0.02;
 
 using Neighbours = std::vector<std::pair<double, int>>;  // squared distances, and indices
 
-void findNearest(const PointGrid& grid, const std::vector<Match>& matches, const Eigen::Vector2d& point, double radius, double reach, std::size_t count, Neighbours& found) {
+void findNearest(const PointGrid& grid, const std::vector<Match>& matches, const Eigen::Vector2d& point, double radius,
+                 double reach, std::size_t count, Neighbours& found) {
   for (;; radius *= 1.6) {
     found.clear();
     grid.forEachNear({point, radius * Eigen::Matrix2d::Identity()}, [&](int i) {
@@ -36,7 +37,9 @@ void findNearest(const PointGrid& grid, const std::vector<Match>& matches, const
 LocalMap fitAround(const Eigen::Vector2d& point, const std::vector<Match>& matches, const Neighbours& near) {
   const Match& nearest = matches[near[0].second];
   const SharedPixels shared(nearest.local);
-  const auto varianceOf = [&](const Match& m) { return (shared.fromB * m.covariance * shared.fromB.transpose()).trace() / 2; };
+  const auto varianceOf = [&](const Match& m) {
+    return (shared.fromB * m.covariance * shared.fromB.transpose()).trace() / 2;
+  };
   const double softening = near.back().first / 4 + 1;
   AffinityFit fit(point, nearest.b.centre);
   for (const auto& [squared, index] : near) {
@@ -44,7 +47,8 @@ LocalMap fitAround(const Eigen::Vector2d& point, const std::vector<Match>& match
     const Eigen::Vector2d offset = match.a.centre - nearest.a.centre;
     const Eigen::Vector2d miss = match.b.centre - nearest.b.centre - (match.local + nearest.local) / 2 * offset;
     const double variance = varianceOf(match);
-    const double allowed = kSameSurface + kSameSurfaceSlope * (shared.fromA * offset).norm() + kDeviationsOfSurface * std::sqrt(variance + varianceOf(nearest));
+    const double allowed = kSameSurface + kSameSurfaceSlope * (shared.fromA * offset).norm() +
+                           kDeviationsOfSurface * std::sqrt(variance + varianceOf(nearest));
     if ((shared.fromB * miss).squaredNorm() > square(allowed)) continue;
     const double weight = 1 / (square(squared + softening) * (kBaseVariance + variance));
     fit.addPoints(match.a.centre, match.b.centre, weight);
@@ -62,13 +66,16 @@ void interpolateMatches(const std::vector<Match>& matches, double reach, AffineL
   const GridLayout layout(extent, static_cast<double>(matches.size()) / kMatchesPerCell);
   PointGrid grid(layout);
   for (const Match& match : matches) grid.add(match.a.centre);
-  const auto loose = std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness != Witness::Grey; });
+  const auto loose =
+      std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness != Witness::Grey; });
   const std::size_t count = 2 * static_cast<std::size_t>(loose) > matches.size() ? kLooseNeighbours : kNeighbours;
   parallelFor(size.height, 2, [&](int y) {
     Neighbours near;
     for (int x = 0; x < size.width; ++x) {
       const Eigen::Vector2d point = lattice.spacing() * Eigen::Vector2d(x, y);
-      const double radius = x == 0 ? layout.cellSize() : near.empty() ? reach + 1 : std::sqrt(near.back().first) + lattice.spacing();
+      const double radius = x == 0         ? layout.cellSize()
+                            : near.empty() ? reach + 1
+                                           : std::sqrt(near.back().first) + lattice.spacing();
       findNearest(grid, matches, point, radius, reach, count, near);
       if (!near.empty() && near[0].first < square(reach)) lattice(y, x) = fitAround(point, matches, near);
     }

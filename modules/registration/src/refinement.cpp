@@ -9,10 +9,10 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kMeanBox = 9;             // samples; brightness may change over more than this
-constexpr float kNoise = 0.004F;        // of the grey range
-constexpr float kStiffness = 0.4;     // the weight of staying put, for each unit of unexplained variance
-constexpr float kMaxChange = 0.7F;      // samples
+constexpr int kMeanBox = 9;         // samples; brightness may change over more than this
+constexpr float kNoise = 0.004F;    // of the grey range
+constexpr float kStiffness = 0.4;   // the weight of staying put, for each unit of unexplained variance
+constexpr float kMaxChange = 0.7F;  // samples
 constexpr float kMinCorrelation = 0.6F;
 
 enum Sum { XX, XY, YY, XFixed, YFixed, XMoving, YMoving, FixedFixed, FixedMoving, MovingMoving, SumCount };
@@ -58,9 +58,12 @@ void alignNodes(const GreyPair& pair, int window, AffineLattice& lattice) {
       if (!(correlation > kMinCorrelation)) continue;
       const float gain = std::sqrt(sum(FixedFixed) / sum(MovingMoving));
       const float prior = stiffness * (square(kNoise) + 2 * (1 - correlation) * sum(FixedFixed));
-      const Eigen::Matrix2f normal = (Eigen::Matrix2f() << sum(XX) + prior, sum(XY), sum(XY), sum(YY) + prior).finished();
-      const Eigen::Vector2f change = normal.inverse() * Eigen::Vector2f(sum(XFixed) - gain * sum(XMoving), sum(YFixed) - gain * sum(YMoving));
-      if (change.allFinite()) lattice(y, x) = lattice(y, x).movedBy(pair.step * change / std::max(1.0F, change.norm() / kMaxChange));
+      const Eigen::Matrix2f normal =
+          (Eigen::Matrix2f() << sum(XX) + prior, sum(XY), sum(XY), sum(YY) + prior).finished();
+      const Eigen::Vector2f change =
+          normal.inverse() * Eigen::Vector2f(sum(XFixed) - gain * sum(XMoving), sum(YFixed) - gain * sum(YMoving));
+      if (change.allFinite())
+        lattice(y, x) = lattice(y, x).movedBy(pair.step * change / std::max(1.0F, change.norm() / kMaxChange));
     }
   });
 }

@@ -36,7 +36,8 @@ bool shows(const detail::PreparedImage& image, const cv::Point2f& point) {
 
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
                             const cv::Mat& fixedMask, const cv::Mat& movingMask) {
-  if (detail::isEpipolar(options.model)) throw std::invalid_argument("a registration's model must be none, affine or homography");
+  if (detail::isEpipolar(options.model))
+    throw std::invalid_argument("a registration's model must be none, affine or homography");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
   const Features a = withImage({}, fixed, fixedMask), b = withImage({}, moving, movingMask);
   Registration registration{detail::matchPrepared(a, b, options), {}, {}, moving.size()};
@@ -54,7 +55,8 @@ Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const M
   }
   detail::parallelFor(fixed.rows, 16, [&](int y) {
     for (int x = 0; x < fixed.cols; ++x) {
-      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x)))) registration.known(y, x) = 0;
+      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x))))
+        registration.known(y, x) = 0;
     }
   });
   return registration;

@@ -10,20 +10,21 @@ namespace affmatch::detail {
 namespace {
 
 // Lengths are in nodes.
-constexpr int kLightCell = 12;     // brightness and contrast are measured over so many
-constexpr int kMatchReach = 2;     // around a match, both images surely show the same
-constexpr int kSpeck = 7;          // a smaller patch of either verdict is noise
-constexpr double kSamples = 2000;  // for a median
-constexpr float kMinNoise = 0.004F;      // of the grey range
-constexpr float kNoiseFactor = 8;        // over the median squared difference at the matches
-constexpr float kTextureShare = 0.35;   // of the local variance may stay unexplained, as by a slight shift
-constexpr float kLightSlack = 0.04F;     // of the grey range: how far the light may differ from the estimate
-constexpr float kHiddenCost = 0.3F;      // a node that loses its place to another is hidden from this cost on
-constexpr double kBlockShare = 0.1;  // of the image's side: about the block that a match on structure rests on
+constexpr int kLightCell = 12;         // brightness and contrast are measured over so many
+constexpr int kMatchReach = 2;         // around a match, both images surely show the same
+constexpr int kSpeck = 7;              // a smaller patch of either verdict is noise
+constexpr double kSamples = 2000;      // for a median
+constexpr float kMinNoise = 0.004F;    // of the grey range
+constexpr float kNoiseFactor = 8;      // over the median squared difference at the matches
+constexpr float kTextureShare = 0.35;  // of the local variance may stay unexplained, as by a slight shift
+constexpr float kLightSlack = 0.04F;   // of the grey range: how far the light may differ from the estimate
+constexpr float kHiddenCost = 0.3F;    // a node that loses its place to another is hidden from this cost on
+constexpr double kBlockShare = 0.1;    // of the image's side: about the block that a match on structure rests on
 
 cv::Mat1b aroundMatches(const AffineLattice& lattice, const std::vector<Match>& matches) {
   cv::Mat1b marks(lattice.size(), 0);
-  for (const Match& m : matches) marks(cvRound(m.a.centre.y() / lattice.spacing()), cvRound(m.a.centre.x() / lattice.spacing())) = 255;
+  for (const Match& m : matches)
+    marks(cvRound(m.a.centre.y() / lattice.spacing()), cvRound(m.a.centre.x() / lattice.spacing())) = 255;
   return marks;
 }
 
@@ -76,7 +77,8 @@ cv::Mat1f mismatch(const cv::Mat1f& fixed, const cv::Mat1f& moving, const cv::Ma
 /// Two surfaces cannot both be seen at one place of the moving image.
 void hideCovered(const AffineLattice& lattice, const cv::Mat1f& cost, cv::Size movingSize, cv::Mat1b& visible) {
   const float cell = kSamplesPerNode * lattice.edge();
-  cv::Mat1i owners(cvCeil(static_cast<float>(movingSize.height) / cell), cvCeil(static_cast<float>(movingSize.width) / cell), -1);
+  cv::Mat1i owners(cvCeil(static_cast<float>(movingSize.height) / cell),
+                   cvCeil(static_cast<float>(movingSize.width) / cell), -1);
   const auto forEachVisible = [&](const auto& visit) {
     for (int y = 0; y < cost.rows; ++y) {
       for (int x = 0; x < cost.cols; ++x) {
@@ -91,7 +93,8 @@ void hideCovered(const AffineLattice& lattice, const cv::Mat1f& cost, cv::Size m
   });
   forEachVisible([&](int y, int x, int owner) {
     const Eigen::Vector2f apart = lattice.spacing() * Eigen::Vector2f(owner % cost.cols - x, owner / cost.cols - y);
-    if ((lattice(y, x).linear * apart).norm() > 2 * cell && cost(y, x) > std::max(kHiddenCost, cost(owner))) visible(y, x) = 0;
+    if ((lattice(y, x).linear * apart).norm() > 2 * cell && cost(y, x) > std::max(kHiddenCost, cost(owner)))
+      visible(y, x) = 0;
   });
 }
 

@@ -22,7 +22,8 @@ int tapsFor(const Registration& registration) {
 template <class T>
 class Sampler {
  public:
-  Sampler(const cv::Mat& image, const WarpOptions& options, int taps) : image_(image), options_(options), taps_(taps), sums_(image.channels()) {}
+  Sampler(const cv::Mat& image, const WarpOptions& options, int taps)
+      : image_(image), options_(options), taps_(taps), sums_(image.channels()) {}
 
   /// False outside the image, and in its holes.
   bool sample(cv::Point2d point, T* out) {
@@ -32,13 +33,16 @@ class Sampler {
     if (options_.nearest) return std::copy_n(nearest, sums_.size(), out), true;
     std::fill(sums_.begin(), sums_.end(), 0);
     weight_ = 0;
-    for (int i = 0; i < taps_ * taps_; ++i) addAround(point + cv::Point2d(cv::Point(i % taps_, i / taps_)) - cv::Point2d(taps_ - 1, taps_ - 1) / 2);
+    for (int i = 0; i < taps_ * taps_; ++i)
+      addAround(point + cv::Point2d(cv::Point(i % taps_, i / taps_)) - cv::Point2d(taps_ - 1, taps_ - 1) / 2);
     for (std::size_t c = 0; c < sums_.size(); ++c) out[c] = cv::saturate_cast<T>(sums_[c] / weight_);
     return true;
   }
 
  private:
-  const T* pixelAt(int y, int x) const { return image_.ptr<T>(std::clamp(y, 0, image_.rows - 1), std::clamp(x, 0, image_.cols - 1)); }
+  const T* pixelAt(int y, int x) const {
+    return image_.ptr<T>(std::clamp(y, 0, image_.rows - 1), std::clamp(x, 0, image_.cols - 1));
+  }
 
   bool isHole(const T* pixel) const {
     return std::all_of(pixel, pixel + sums_.size(), [&](T value) {
@@ -75,7 +79,8 @@ WarpedImage warpAs(const Registration& registration, const cv::Mat& image, const
     for (int x = 0; x < field.cols; ++x) {
       T* const out = warped.pixels.ptr<T>(y, x);
       const bool known = registration.known(y, x) != 0;
-      const bool shown = (known || options.fillGaps) && sampler.sample(cv::Point2d(x, y) + cv::Point2d(cv::Vec2d(field(y, x))), out);
+      const bool shown =
+          (known || options.fillGaps) && sampler.sample(cv::Point2d(x, y) + cv::Point2d(cv::Vec2d(field(y, x))), out);
       if (!shown) std::fill_n(out, image.channels(), background);
       warped.mask(y, x) = !shown ? 0 : known ? kWarpKnown : kWarpFilled;
     }
@@ -86,15 +91,18 @@ WarpedImage warpAs(const Registration& registration, const cv::Mat& image, const
 }  // namespace
 
 WarpedImage warpImage(const Registration& registration, const cv::Mat& image, const WarpOptions& options) {
-  if (registration.field.empty()) throw std::invalid_argument("the images have no matches, so there is nothing to warp by");
+  if (registration.field.empty())
+    throw std::invalid_argument("the images have no matches, so there is nothing to warp by");
   if (image.dims != 2 || image.size() != registration.movingSize) {
-    throw std::invalid_argument(cv::format("the image to warp is %dx%d, but the moving image is %dx%d", image.cols, image.rows, registration.movingSize.width, registration.movingSize.height));
+    throw std::invalid_argument(cv::format("the image to warp is %dx%d, but the moving image is %dx%d", image.cols,
+                                           image.rows, registration.movingSize.width, registration.movingSize.height));
   }
   cv::Mat source = image;
   if (image.depth() > CV_64F) image.convertTo(source, CV_64F);
   WarpOptions complete = options;
   if (!options.noData) complete.noData = detail::findFillValue(source.reshape(1));
-  constexpr std::array kByDepth{warpAs<uchar>, warpAs<schar>, warpAs<ushort>, warpAs<short>, warpAs<int>, warpAs<float>, warpAs<double>};
+  constexpr std::array kByDepth{warpAs<uchar>, warpAs<schar>, warpAs<ushort>, warpAs<short>,
+                                warpAs<int>,   warpAs<float>, warpAs<double>};
   WarpedImage warped = kByDepth[source.depth()](registration, source, complete);
   if (source.depth() != image.depth()) warped.pixels.convertTo(warped.pixels, image.depth());
   return warped;

@@ -11,7 +11,8 @@ namespace {
 constexpr std::size_t kMaxThumbnails = 300;
 constexpr int kThumbnailSide = 120;  // pixels
 
-constexpr const char* kBody = R"(<div id="report"><h1 id="summary"></h1><div id="warnings"></div><div id="pieces"></div></div>
+constexpr const char* kBody =
+    R"(<div id="report"><h1 id="summary"></h1><div id="warnings"></div><div id="pieces"></div></div>
 )";
 constexpr const char* kScript =
 #include "collection_page.js.inc"
@@ -28,7 +29,11 @@ std::string collectionReport(const std::filesystem::path& folder, const Collecti
       thumbnails[i].clear();  // the page shows a dot
     }
   });
-  detail::Json page{{"names", summary.names}, {"thumbnails", thumbnails}, {"pieces", summary.pieces}, {"notes", summary.notes}, {"ties", detail::Json::array()}};
+  detail::Json page{{"names", summary.names},
+                    {"thumbnails", thumbnails},
+                    {"pieces", summary.pieces},
+                    {"notes", summary.notes},
+                    {"ties", detail::Json::array()}};
   for (const ImagePair& tie : summary.ties) page["ties"].push_back({tie.a, tie.b, tie.matches});
   return detail::htmlPage("affmatch: collection", kBody, detail::toText(page), kScript);
 }

@@ -11,12 +11,15 @@ constexpr const char* kBody =
 #include "match_page.html.inc"
     ;
 constexpr const char* kScript =
-#include "two_views.js.inc"
 #include "match_page.js.inc"
+#include "two_views.js.inc"
     ;
 
 detail::Json describeImage(const cv::Mat& image, const std::string& name) {
-  return {{"name", name}, {"width", image.cols}, {"height", image.rows}, {"url", detail::toDataUrl(detail::toPicture(image, detail::kMaxPageSide).pixels)}};
+  return {{"name", name},
+          {"width", image.cols},
+          {"height", image.rows},
+          {"url", detail::toDataUrl(detail::toPicture(image, detail::kMaxPageSide).pixels)}};
 }
 
 detail::Json describeCamera(const Eigen::Matrix3d& matrix, const Distortion& lens) {
@@ -30,8 +33,8 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
   return matchReport(imageA, imageB, result, nameA, nameB, {});
 }
 
-std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result, const std::string& nameA,
-                        const std::string& nameB, const MatchOptions& options) {
+std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result,
+                        const std::string& nameA, const std::string& nameB, const MatchOptions& options) {
   detail::Json page{{"a", describeImage(imageA, nameA)},
                     {"b", describeImage(imageB, nameB)},
                     {"magnification", kRegionMagnification}};

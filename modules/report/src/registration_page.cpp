@@ -36,7 +36,8 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
     cv::resize(image, small, below.size(), 0, 0, method);
     return small;
   };
-  const cv::Mat warped = warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels).pixels;
+  const cv::Mat warped =
+      warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels).pixels;
   const cv::Mat known = reduced(registration.known, cv::INTER_NEAREST);
   std::array<cv::Mat, 2> offsets;
   cv::split(reduced(registration.field, cv::INTER_NEAREST), offsets.data());
@@ -49,10 +50,15 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
   cv::Mat1f ramp(1, 256);
   for (int i = 0; i < ramp.cols; ++i) ramp(i) = static_cast<float>(i);
 
-  detail::Json page{{"fixedName", fixedName}, {"movingName", movingName}, {"matches", registration.matches.matches.size()},
-                    {"known", cv::mean(registration.known)[0] / 255}, {"least", least}, {"most", most},
+  detail::Json page{{"fixedName", fixedName},
+                    {"movingName", movingName},
+                    {"matches", registration.matches.matches.size()},
+                    {"known", cv::mean(registration.known)[0] / 255},
+                    {"least", least},
+                    {"most", most},
                     {"warnings", detail::warningsToJson(registration.matches.warnings)},
-                    {"fixed", detail::toDataUrl(below)}, {"warped", detail::toDataUrl(reduced(warped, cv::INTER_AREA))},
+                    {"fixed", detail::toDataUrl(below)},
+                    {"warped", detail::toDataUrl(reduced(warped, cv::INTER_AREA))},
                     {"field", detail::toDataUrl(coloured(size, least, most).setTo(0, known == 0))},
                     {"unknown", detail::toDataUrl(cv::Mat(below.size(), CV_8UC4, kUnknownTint).setTo(0, known))},
                     {"colours", detail::toDataUrl(coloured(ramp, 0, 255))}};

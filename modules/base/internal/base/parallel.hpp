@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <exception>
 #include <opencv2/core/utility.hpp>
 #include <vector>
 
@@ -27,6 +29,26 @@ void parallelFor(std::size_t count, std::size_t grain, const Body& body) {
   parallelChunks(count, grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) body(i);
   });
+}
+
+/// {work(0), work(1)}, for work that has parallel loops of its own. With few threads each half takes one, so that
+/// their serial parts overlap too.
+template <class Work>
+auto forBoth(const Work& work) {
+  constexpr int kFewThreads = 2;
+  std::array<decltype(work(0)), 2> results;
+  std::array<std::exception_ptr, 2> errors;  // some of OpenCV's thread pools would lose their type
+  parallelFor(2, cv::getNumThreads() <= kFewThreads ? 1 : 2, [&](std::size_t side) {
+    try {
+      results[side] = work(side);
+    } catch (...) {
+      errors[side] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+  return results;
 }
 
 /// Calls body(begin, end, found) for each chunk, and joins what they found in order.

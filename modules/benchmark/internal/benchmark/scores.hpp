@@ -24,7 +24,7 @@ struct MatcherScores {
 
 struct PairScores {
   std::string scene;
-  int image = 0;  ///< The second's number in its sequence, or the pair's in its list.
+  int image = 0;                         ///< The second's number in its sequence, or the pair's in its list.
   std::vector<Repeatability> detectors;  ///< In the order of Benchmark::detectors.
   std::vector<MatcherScores> matchers;
 };

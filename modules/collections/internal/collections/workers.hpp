@@ -24,7 +24,8 @@ class Worker {
 };
 
 /// matchCollection. The executor is given up to `batchSize` tasks at a time, and their outcomes are saved together.
-CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const std::filesystem::path& folder,
-                                    const std::filesystem::path& database, const CollectionOptions& options);
+CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize,
+                                    const std::filesystem::path& folder, const std::filesystem::path& database,
+                                    const CollectionOptions& options);
 
 }  // namespace affmatch::detail

@@ -52,6 +52,12 @@ struct NearestNeighbours {
 /// Descriptors that are not bytes are rounded to 1 part in 16,384 of the longest.
 NearestNeighbours findNearestNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
+/// The same for sets of usual size. Very large ones are split into cells, and only near cells are compared, so that the
+/// time grows about linearly.
+NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
+
+cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows);
+
 /// Descriptors of the two sets as the search sees them: 16-bit integers on a common scale. Searching these again, or
 /// any of their rows, gives the same distances.
 std::pair<cv::Mat1s, cv::Mat1s> quantiseDescriptors(const cv::Mat& a, const cv::Mat& b);

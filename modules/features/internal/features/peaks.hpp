@@ -15,6 +15,10 @@ struct Detection {
   float strength = 0;
 };
 
+/// A peak's strength is its contrast times this power of its scale. The noise in a response falls as 1 / scale; a
+/// lesser power ranks by that, and yet keeps the finer and more exact peaks.
+inline constexpr float kScalePower = 0.8F;
+
 /// Says whether a region may be used.
 using RegionFilter = std::function<bool(const Frame&)>;
 

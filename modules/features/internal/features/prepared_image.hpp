@@ -2,9 +2,9 @@
 
 #include <array>
 #include <mutex>
-#include <vector>
 #include <opencv2/core.hpp>
 #include <optional>
+#include <vector>
 
 #include "affmatch/features/detect.hpp"
 #include "features/views.hpp"
@@ -20,7 +20,9 @@ class PreparedImage {
   explicit PreparedImage(const GreyImage& image) : image_(image), pyramid_(image.pixels) {}
   /// The same pixels and scale space, within a further mask.
   PreparedImage(const PreparedImage& whole, const cv::Mat1b& inside)
-      : image_{whole.image_.pixels, whole.mask().empty() ? inside : cv::Mat1b(inside & whole.mask()), whole.image_.colour}, pyramid_(whole.pyramid_) {}
+      : image_{whole.image_.pixels, whole.mask().empty() ? inside : cv::Mat1b(inside & whole.mask()),
+               whole.image_.colour},
+        pyramid_(whole.pyramid_) {}
 
   const GreyImage& image() const { return image_; }
   const Pyramid& pyramid() const { return pyramid_; }
@@ -51,7 +53,9 @@ class PreparedImage {
 Features detectIn(const std::shared_ptr<const PreparedImage>& pixels, const DetectOptions& options);
 
 /// Whether the features have an image that is large enough to show anything.
-inline bool hasPixels(const Features& features) { return features.pixels && !features.pixels->pyramid().octaves().empty(); }
+inline bool hasPixels(const Features& features) {
+  return features.pixels && !features.pixels->pyramid().octaves().empty();
+}
 
 /// How many regions to detect in an image of this many pixels, where the caller does not say.
 int defaultRegionCount(double pixels);

@@ -16,7 +16,8 @@ std::string readBytes(const std::filesystem::path& path, const std::function<voi
 /// The machine's fault and not the file's, so a collection must stop rather than pass over it.
 class OutOfMemory : public FileError {
  public:
-  explicit OutOfMemory(const std::filesystem::path& path) : FileError(path, "there is not enough memory for it; try smaller images, or fewer --threads") {}
+  explicit OutOfMemory(const std::filesystem::path& path)
+      : FileError(path, "there is not enough memory for it; try smaller images, or fewer --threads") {}
 };
 
 /// Also knows OpenCV's way of saying so.

@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
+#include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/geometry/frame.hpp"
 #include "affmatch/matching/warning.hpp"
-#include "affmatch/evaluation/repeatability.hpp"
 
 namespace affmatch::detail {
 
@@ -33,7 +33,8 @@ inline Eigen::Matrix<double, 2, 3> toMatrix(const Frame& frame) {
 
 inline Json warningsToJson(const std::vector<Warning>& warnings) {
   Json json = Json::array();
-  for (const Warning& warning : warnings) json.push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
+  for (const Warning& warning : warnings)
+    json.push_back({{"kind", toString(warning.kind)}, {"message", warning.message}});
   return json;
 }
 

@@ -18,6 +18,7 @@ EllipsePairs parseEllipsePairs(std::string_view text);
 Features parseFeatures(std::string_view text);
 
 /// Two image names a line, as indices in `names`, which are the images in `folder`.
-std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names, const std::filesystem::path& folder = {});
+std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std::vector<std::string>& names,
+                                               const std::filesystem::path& folder = {});
 
 }  // namespace affmatch::detail

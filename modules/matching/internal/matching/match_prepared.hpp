@@ -10,6 +10,7 @@ MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptio
 
 /// matchFeatures, starting from rough matches. Each may be off by about half the scale of its frames. The search
 /// follows only if they lead to nothing trustworthy.
-MatchResult matchFromSeeds(const Features& a, const Features& b, const std::vector<Match>& seeds, const MatchOptions& options);
+MatchResult matchFromSeeds(const Features& a, const Features& b, const std::vector<Match>& seeds,
+                           const MatchOptions& options);
 
 }  // namespace affmatch::detail

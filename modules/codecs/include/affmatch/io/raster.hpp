@@ -19,9 +19,9 @@ struct GeoTags {
 
 /// An image with all that its file holds: any number of bands, at their own depth.
 struct Raster {
-  cv::Mat bands;       ///< Three or four are in OpenCV's order, with the first and third swapped.
-  bool colour = true;  ///< Whether the first three, if there are so many, are colours.
-  bool alpha = true;   ///< Whether the last of two or four is opacity.
+  cv::Mat bands;            ///< Three or four are in OpenCV's order, with the first and third swapped.
+  bool colour = true;       ///< Whether the first three, if there are so many, are colours.
+  bool alpha = true;        ///< Whether the last of two or four is opacity.
   bool unsigned32 = false;  ///< Whether CV_64F stands for 32 unsigned bits, which OpenCV lacks.
   std::optional<double> noData = std::nullopt;
   GeoTags geo = {};

@@ -48,7 +48,7 @@ struct CollectionSummary {
   std::size_t earlierPairs = 0;  ///< Asked for, and there already.
   std::size_t matches = 0;
   std::size_t tracks = 0;
-  std::size_t lookAlikePairs = 0;  ///< Matched, but dropped because they contradict the others' rotations.
+  std::size_t lookAlikePairs = 0;       ///< Matched, but dropped because they contradict the others' rotations.
   std::vector<std::string> names = {};  ///< Of the images that took part.
   std::vector<ImagePair> ties = {};
   /// Indices in `names`, the largest piece first. A piece of one is an image that is tied to nothing.

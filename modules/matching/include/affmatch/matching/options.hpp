@@ -12,7 +12,8 @@
 namespace affmatch {
 
 /// Trades time for reach: how many regions, candidates, guided matches and simulated views.
-enum class Preset { Fast, Default, Thorough };
+/// Realtime is for video: it tries only the guess and a few of the images' own features.
+enum class Preset { Fast, Default, Thorough, Realtime };
 
 /// The enumerators' names in lower case. The inverse throws std::invalid_argument, listing the names.
 const char* toString(Preset preset);

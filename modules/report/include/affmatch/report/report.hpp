@@ -27,8 +27,8 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
                         const std::string& nameA = "A", const std::string& nameB = "B");
 
 /// The same, with the cameras that an essential model was fitted for, so that the page can show the scene.
-std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result, const std::string& nameA,
-                        const std::string& nameB, const MatchOptions& options);
+std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result,
+                        const std::string& nameA, const std::string& nameB, const MatchOptions& options);
 
 /// A page on which to compare the fixed image with the moving one laid on it. The field must not be empty.
 std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,

@@ -1,0 +1,92 @@
+// An inverted file: B is split into cells around k-means centres, and each row of A visits its nearest cells.
+#include <opencv2/core.hpp>
+
+#include "base/parallel.hpp"
+#include "features/nearest_neighbours.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kMaxExactRows = 30000;  // of the smaller set
+constexpr int kRowsPerCell = 256;
+constexpr int kVisitedCells = 36;
+constexpr int kHomeCells = 2;  // of each row of B
+constexpr int kTrainingRowsPerCell = 32;
+constexpr int kTrainingRounds = 4;
+constexpr std::size_t kCellsPerBatch = 32;
+
+std::vector<int> evenlySpaced(int count, int among) {
+  std::vector<int> rows(count);
+  for (int i = 0; i < count; ++i) rows[i] = static_cast<int>(static_cast<std::int64_t>(i) * among / count);
+  return rows;
+}
+
+/// For each centre, the rows that have it among their k nearest.
+std::vector<std::vector<int>> rowsNear(const cv::Mat& centres, const cv::Mat& rows, int k) {
+  const NeighbourTable nearest = findLikelyNeighbours(rows, centres, k).ofA;
+  std::vector<std::vector<int>> members(centres.rows);
+  for (int row = 0; row < rows.rows; ++row) {
+    for (int i = 0; i < k && nearest[row][i].index >= 0; ++i) members[nearest[row][i].index].push_back(row);
+  }
+  return members;
+}
+
+cv::Mat centresOf(const cv::Mat& rows) {
+  const int cells = rows.rows / kRowsPerCell;
+  const cv::Mat training = selectRows(rows, evenlySpaced(cells * kTrainingRowsPerCell, rows.rows));
+  cv::Mat centres = selectRows(training, evenlySpaced(cells, training.rows));
+  for (int round = 0; round < kTrainingRounds; ++round) {
+    const auto members = rowsNear(centres, training, 1);
+    for (int cell = 0; cell < cells; ++cell) {
+      if (members[cell].empty()) continue;
+      cv::Mat mean;
+      cv::reduce(selectRows(training, members[cell]), mean, 0, cv::REDUCE_AVG, CV_32F);
+      mean.convertTo(centres.row(cell), centres.type());
+    }
+  }
+  return centres;
+}
+
+void offerAll(const NeighbourTable& from, const std::vector<int>& rows, const std::vector<int>& indices,
+              NeighbourTable& to) {
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (int k = 0; k < from.k() && from[i][k].index >= 0; ++k) {
+      const int index = indices[from[i][k].index];
+      const auto isSame = [&](const Neighbour& known) {
+        return known.index == index;
+      };  // two rows may meet in two cells
+      if (std::none_of(to[rows[i]], to[rows[i]] + to.k(), isSame)) to.offer(rows[i], {from[i][k].distance, index});
+    }
+  }
+}
+
+}  // namespace
+
+cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
+  cv::Mat selected(static_cast<int>(rows.size()), matrix.cols, matrix.type());
+  for (int i = 0; i < selected.rows; ++i) std::copy_n(matrix.ptr(rows[i]), selected.step[0], selected.ptr(i));
+  return selected;
+}
+
+NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k) {
+  if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(a, b, k);
+  const auto wide = quantiseDescriptors(a, b);
+  const cv::Mat centres = centresOf(wide.second);
+  const auto visitors = rowsNear(centres, wide.first, kVisitedCells);
+  const auto members = rowsNear(centres, wide.second, kHomeCells);
+  NearestNeighbours result{NeighbourTable(a.rows, k), NeighbourTable(b.rows, k)};
+  for (std::size_t first = 0; first < members.size(); first += kCellsPerBatch) {
+    std::vector<NearestNeighbours> found(std::min(kCellsPerBatch, members.size() - first), {{0, k}, {0, k}});
+    parallelFor(found.size(), 1, [&](std::size_t i) {
+      found[i] = findNearestNeighbours(selectRows(wide.first, visitors[first + i]),
+                                       selectRows(wide.second, members[first + i]), k);
+    });
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      offerAll(found[i].ofA, visitors[first + i], members[first + i], result.ofA);
+      offerAll(found[i].ofB, members[first + i], visitors[first + i], result.ofB);
+    }
+  }
+  return result;
+}
+
+}  // namespace affmatch::detail

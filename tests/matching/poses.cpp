@@ -1,0 +1,85 @@
+#include <opencv2/imgproc.hpp>
+
+#include "support/pairs.hpp"
+
+using namespace affmatch;
+using namespace affmatch::test;
+
+namespace {
+
+/// A camera at the origin, and another, before a wall and a box that stands in front of it.
+struct Room {
+  cv::Size size{480, 360};
+  Camera camera{(Eigen::Matrix3d() << 420, 0, 239.5, 0, 420, 179.5, 0, 0, 1).finished()};
+  Eigen::Matrix3d rotation = Eigen::AngleAxisd(0.25, Eigen::Vector3d(0.1, 1, 0.1).normalized()).matrix();
+  Eigen::Vector3d translation{-1, 0.1, 0.2};
+  bool box = true;
+
+  cv::Mat view(const Eigen::Matrix3d& turn, const Eigen::Vector3d& shift) const {
+    cv::Mat image(size, CV_8UC3, cv::Scalar::all(128));
+    const auto paint = [&](cv::Size poster, int seed, double pixel, double depth) {
+      const Eigen::Matrix3d toScene =
+          (Eigen::Matrix3d() << pixel, 0, -pixel * poster.width / 2, 0, pixel, -pixel * poster.height / 2, 0, 0, depth)
+              .finished();
+      scenes::paint(scenes::poster(poster, seed),
+                    camera.matrix * (turn * toScene + shift * Eigen::RowVector3d::UnitZ()), image);
+    };
+    paint({800, 600}, 1, 0.012, 5);
+    if (box) paint({200, 160}, 2, 0.008, 3.3);
+    cv::Mat2f map(size);
+    map.forEach([&](cv::Vec2f& value, const int* at) {
+      value = cv::Vec2d(undistorted(Eigen::Vector2d(at[1], at[0]), camera).data());
+    });
+    cv::remap(image.clone(), image, map, cv::noArray(), cv::INTER_CUBIC);
+    return image;
+  }
+
+  MatchResult match(Model model) const {
+    MatchOptions options = with(model);
+    if (model == Model::Essential)
+      std::tie(options.intrinsicsA, options.distortionA) = std::pair(camera.matrix, camera.distortion);
+    return matchImages(view(Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()), view(rotation, translation),
+                       options);
+  }
+
+  double rotationError(const RelativePose& pose) const {
+    return Eigen::AngleAxisd(pose.rotation * rotation.transpose()).angle() * 180 / kPi;
+  }
+};
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(matching)
+
+BOOST_FIXTURE_TEST_CASE(a_pose_holds_through_each_kind_of_lens, Room) {
+  for (const Distortion& lens :
+       {Distortion(), Distortion{{-0.22, 0.05, 0.002, -0.001}}, Distortion{{0.02, -0.01}, true}}) {
+    camera.distortion = lens;
+    const MatchResult result = match(Model::Essential);
+    const RelativePose pose = result.model.value().pose.value();
+    BOOST_TEST(warningsOf(result) == "");
+    BOOST_CHECK(result.model.value().configuration == Configuration::General);
+    BOOST_TEST(rotationError(pose) < std::min(0.1, 3 * pose.rotationUncertainty));
+    BOOST_TEST((pose.translation - translation.normalized()).norm() < 0.005);
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_turn_on_the_spot_has_no_baseline, Room) {
+  translation.setZero();
+  const MatchResult result = match(Model::Essential);
+  BOOST_TEST(warningsOf(result) == "panoramic");
+  BOOST_TEST(result.model.value().pose.value().translation.norm() == 0);
+  BOOST_TEST(rotationError(result.model.value().pose.value()) < 0.05);
+}
+
+BOOST_FIXTURE_TEST_CASE(one_plane_gives_a_pose_but_no_fundamental_matrix, Room) {
+  box = false;
+  const FittedModel model = match(Model::Essential).model.value();
+  BOOST_CHECK(model.configuration == Configuration::Planar);
+  BOOST_TEST(rotationError(model.pose.value()) < 0.3);
+  BOOST_TEST(warningsOf(match(Model::Fundamental)) == "planar");
+  camera.distortion.coefficients[0] = -0.1;
+  BOOST_TEST(warningsOf(match(Model::Fundamental)) == "planar");
+}
+
+BOOST_AUTO_TEST_SUITE_END()
