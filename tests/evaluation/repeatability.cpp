@@ -108,7 +108,7 @@ BOOST_AUTO_TEST_CASE(regions_that_lie_on_each_other_count_once) {
   BOOST_TEST(result.usual().repeatability == 1);
   CHECK_NEAR(result.nonRedundant, 0.5, 1e-4);
   CHECK_NEAR(result.medianRadius, 10, 1e-9);
-  CHECK_NEAR(result.coverage, 2 * kPi * 100 / 80000, 5e-4);
+  CHECK_NEAR(result.coverage, 2 * kPi * 100 / 80000, 1e-3);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -116,11 +116,11 @@ BOOST_AUTO_TEST_CASE(the_limit_counts_ellipses_and_none_repeats) {
 BOOST_AUTO_TEST_CASE(keypoints_become_circles_or_adapted_ellipses) {
   for (const Detector detector : {Detector::Sift, Detector::Akaze, Detector::Orb}) {
     for (const bool adapt : {false, true}) {
-      DetectOptions options = with(detector, 100);
+      DetectOptions options = with(detector, 60);
       options.adaptShape = adapt;
       std::vector<double> aspects;
       for (const Ellipse& e : regionEllipses(detectFeatures(greyPoster(), options))) aspects.push_back(e.a() / e.b());
-      BOOST_TEST(aspects.size() == 100);
+      BOOST_TEST(aspects.size() == 60);
       BOOST_TEST((median(aspects) > 1.1) == adapt);
     }
   }

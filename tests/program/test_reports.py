@@ -93,6 +93,6 @@ def test_the_collection_report_shows_the_graph(tmp_path):
     run("batch", images, "--colmap-database", tmp_path / "db", "--report", tmp_path / "page.html")
     seen = observe(tmp_path / "page.html", """
         seen.ties = document.querySelectorAll('svg line').length;
-        seen.named = document.body.querySelector('main').textContent.includes('onerror');
+        seen.named = document.querySelector('svg').textContent.includes('onerror');
     """)
     assert seen == {"ties": 3, "named": True}

@@ -42,8 +42,7 @@ def test_an_image_that_kills_its_worker_is_skipped(tmp_path):
     images = make_collection(tmp_path / "images", 3)
     fragile = """if True:
         import os, affmatch._core as core
-        run = core.run_task
-        core.run_task = lambda task: os._exit(1) if b"/2.png" in task else run(task)"""
+        core.run_task = lambda task, run=core.run_task: os._exit(1) if b"/2.png" in task else run(task)"""
     with local_cluster(n_workers=1, threads_per_worker=1, local_directory=str(tmp_path), preload=[fragile]) as cluster:
         with Client(cluster) as client:
             skipped = match_collection(client, images, tmp_path / "db")

@@ -30,7 +30,9 @@ def test_the_examples_still_run(tmp_path):
     assert int(example("match_pair", A, B).split()[0]) > 3000
     assert re.search(r"\d{3,} matches", example("one_to_many", FIRST, SECOND))
     assert example("overlap").startswith("Jaccard index 0.418")
-    example("panorama", tmp_path / "panorama.png", FIRST, SECOND)
+    for crop in (FIRST, SECOND):  # OpenCV's stitcher takes only colour
+        Image.open(crop).convert("RGB").save(tmp_path / crop.name)
+    example("panorama", tmp_path / "panorama.png", tmp_path / FIRST.name, tmp_path / SECOND.name)
     assert Image.open(tmp_path / "panorama.png").width > Image.open(FIRST).width + 15
 
 

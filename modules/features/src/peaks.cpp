@@ -17,11 +17,13 @@ constexpr double kHarrisScale = 1.4;  // a corner's region over its derivative s
 constexpr double kScaleSlack = 1.18;  // a neighbouring level may have this much more contrast: peaks in scale are flat
 constexpr std::size_t kPeaksPerRegion = 4;  // some have no stable shape, or repeat another
 constexpr std::size_t kSparePeaks = 200;
-constexpr double kMinContrast = 0.006;    // of a blob, as a share of the grey range; ranking does the real selection
-constexpr double kSaddleWeight = 0.55;    // saddles crowd between blobs, and add little to them
-constexpr double kMaxOffset = 1;          // samples or levels; a fit that peaks farther away is not trusted
-constexpr double kMinLogShare = 0.2;      // of a peak; near zero, logarithms are no guide
-constexpr double kMaxEdgeRatio = 10;      // of the principal curvatures of a DoG peak
+constexpr double kMinContrast = 0.006;  // of a blob, as a share of the grey range; ranking does the real selection
+constexpr double kSaddleWeight = 0.55;  // saddles crowd between blobs, and add little to them
+constexpr double kShoulderWeight =
+    0.75;                             // of a place beside a peak in scale; it counts only where the peak has moved off
+constexpr double kMaxOffset = 1;      // samples or levels; a fit that peaks farther away is not trusted
+constexpr double kMinLogShare = 0.2;  // of a peak; near zero, logarithms are no guide
+constexpr double kMaxEdgeRatio = 10;  // of the principal curvatures of a DoG peak
 constexpr double kMinSpreadSigma = 1.26;  // pixels
 constexpr double kSpreadCellsPerSigma = 6;
 constexpr double kMinSpreadContrast = 0.001;
@@ -106,8 +108,9 @@ std::optional<Detection> scalePeak(const cv::Mat1f* responses, int x, int y, int
   double contrast = std::max(here.centre(), here.at(offset) + levels * (coarser - finer) / 4);
   for (int power = rule.contrastPower; power > 1; power /= 2) contrast = std::sqrt(contrast);
   const Eigen::Vector2d centre = (Eigen::Vector2d(x, y + firstRow) + offset) * level.step;
-  const double strength =
-      contrast * std::pow(static_cast<float>(sigma), kScalePower) * (sign < 0 && rule.hasSaddles ? kSaddleWeight : 1);
+  const bool onShoulder = !(sag > 0) || std::abs(levels) >= kMaxOffset;
+  const double weight = (sign < 0 && rule.hasSaddles ? kSaddleWeight : 1) * (onShoulder ? kShoulderWeight : 1);
+  const double strength = weight * contrast * std::pow(static_cast<float>(sigma), kScalePower);
   return Detection{{centre, sigma * Eigen::Matrix2d::Identity()}, static_cast<float>(strength)};
 }
 

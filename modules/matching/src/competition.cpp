@@ -29,8 +29,11 @@ constexpr double kChallengerEvidence = 0.5;   // of an established region's, wit
 constexpr double kClearLead = 2.5;            // the ratio of strengths by which a region must beat its rivals
 constexpr double kLeadOfStrongest = 1.3;      // the same for the strongest, unless it is established
 constexpr std::size_t kRivalrySamples = 100;  // matches of a region at which its rivals are looked for
+constexpr double kSameFlaws = 0.01;           // contradictions for each match
+constexpr std::size_t kFreeRivals = 3;
 constexpr int kContactsToMerge = 3;
 constexpr int kManyRegions = 8;
+constexpr double kChanceWorth = -12;  // nats; what the last of so many regions reaches where nothing looks alike
 
 constexpr double kAttemptsPerSite = 2.5;  // bounds the work on a chessboard
 constexpr double kMinAttempts = 7500;
@@ -56,7 +59,9 @@ class Competition {
   void explore(Members members) {
     double evidence = 0;
     for (const Match& member : members) evidence += evidenceOf(member.score);
-    const int region = claims_.openRegion(evidence / kChallengerEvidence);
+    // On a pattern that repeats, descriptors favour one period by chance. So the first rivals grow however weak.
+    const bool early = settled_ == 0 && worths_.size() < kFreeRivals;
+    const int region = claims_.openRegion(early ? std::numeric_limits<double>::max() : evidence / kChallengerEvidence);
     Members open;
     double contested = 0;
     double known = 0;
@@ -73,9 +78,10 @@ class Competition {
 
     const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
     const auto [worth, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
+    if (claims_.size() > first) worths_.insert(worth);
     if (worth < minWorth_ || claims_.size() == first) return withdrawFrom(first);
     claims_.addWorth(region, worth);
-    worths_.insert(worth);
+    contradictions_[region] = contradictions;
     weights_[region] = kBasePatchWorth + std::max(0.0, perPatch);
     if (exclusive_ && isEstablished(claims_.size() - first)) claims_.setAuthority(region, evidence);
     std::map<int, int> contacts;
@@ -95,6 +101,10 @@ class Competition {
       region.matches.push_back(i);
       region.strength += weights_.count(planted) > 0 ? weights_[planted] : kBasePatchWorth;
     }
+    for (const auto& [planted, count] : contradictions_) {
+      if (const auto region = regions.find(claims_.rootOf(planted)); region != regions.end())
+        region->second.contradictions += count;
+    }
     const auto strongest = std::max_element(regions.begin(), regions.end(), [](const auto& p, const auto& q) {
       return p.second.strength < q.second.strength;
     });
@@ -104,7 +114,13 @@ class Competition {
     for (const auto& [region, own] : regions) {
       if (own.matches[0] < settled_) continue;
       const bool leads = region == strongest->first;
-      const double rival = exclusive_ ? strongestRival(own.matches, regions) : 0;
+      double rival = 0;
+      for (const Contender* other : exclusive_ ? rivalsOf(own.matches, regions) : std::vector<const Contender*>()) {
+        rival = std::max(rival, other->strength);
+        // Where a pattern fills the images, a true answer need not be the one that overlaps most.
+        tied |= leads && isEstablished(static_cast<double>(other->matches.size())) &&
+                other->flaws() <= own.flaws() + kSameFlaws;
+      }
       const bool clear = own.strength >= (leads ? kLeadOfStrongest : kClearLead) * rival;
       tied |= leads && !clear && claims_.worthOf(region) >= kConclusiveWorth;
       if (clear || (leads && isEstablished(static_cast<double>(own.matches.size())))) {
@@ -120,13 +136,17 @@ class Competition {
   }
 
   double lookAlikeWorth() const {
-    return worths_.size() < kManyRegions ? 0 : std::max(0.0, *std::next(worths_.rbegin(), kManyRegions - 1));
+    return worths_.size() < kManyRegions ? 0
+                                         : std::max(0.0, *std::next(worths_.rbegin(), kManyRegions - 1) - kChanceWorth);
   }
 
  private:
   struct Contender {
     std::vector<int> matches;
     double strength = 0;  // its area, weighted by how well its patches tell one place from another
+    double contradictions = 0;
+
+    double flaws() const { return contradictions / static_cast<double>(matches.size()); }
   };
   using Regions = std::map<int, Contender>;
 
@@ -136,18 +156,18 @@ class Competition {
     for (int i = first; i < claims_.size(); ++i) claims_.remove(i);
   }
 
-  double strongestRival(const std::vector<int>& own, const Regions& regions) const {
+  std::vector<const Contender*> rivalsOf(const std::vector<int>& own, const Regions& regions) const {
     const std::size_t stride = own.size() / kRivalrySamples + 1;
     std::map<int, std::size_t> common;
     for (std::size_t k = 0; k < own.size(); k += stride) {
       for (const int rival : claims_.rivalsOf(claims_[own[k]].match)) common[rival] += stride;
     }
-    double strongest = 0;
+    std::vector<const Contender*> rivals;
     for (const auto& [rival, ground] : common) {
       if (static_cast<double>(ground) > kRivalShare * static_cast<double>(own.size()))
-        strongest = std::max(strongest, regions.at(rival).strength);
+        rivals.push_back(&regions.at(rival));
     }
-    return strongest;
+    return rivals;
   }
 
   /// Adds the members that align, if enough do.
@@ -174,6 +194,7 @@ class Competition {
   double sites_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
+  std::map<int, int> contradictions_;
   std::multiset<double> worths_;
   std::size_t probes_ = 0;
 };

@@ -16,11 +16,12 @@ std::size_t largestRegion(const Winners& winners) {
   return largest;
 }
 
-double worthOf(const std::vector<VerifiedMatch>& matches) {
+/// Regions add up only where one model binds them. Otherwise each may be a look-alike by itself.
+double worthOf(const std::vector<VerifiedMatch>& matches, bool bound = true) {
   std::map<int, double> regions;
   for (const VerifiedMatch& one : matches) regions[one.match.region] = std::max(0.0, one.regionWorth);
   double sum = 0;
-  for (const auto& [region, worth] : regions) sum += worth;
+  for (const auto& [region, worth] : regions) sum = bound ? sum + worth : std::max(sum, worth);
   return sum;
 }
 
@@ -104,16 +105,16 @@ bool PairState::isAmple() const {
     return static_cast<double>(largestRegion(winners)) > share * static_cast<double>(winners.sites);
   };
   // A site is worth about a nat.
-  const bool overwhelming =
-      worthOf(plain.matches) > static_cast<double>(limits.ampleRegion) + kAmpleLead * lookAlikeWorth &&
-      2 * plain.matches.size() > limits.ampleRegion;
+  const bool overwhelming = worthOf(plain.matches, options.model != Model::None) >
+                                static_cast<double>(limits.ampleRegion) + kAmpleLead * lookAlikeWorth &&
+                            2 * plain.matches.size() > limits.ampleRegion;
   // A facade that is off by a storey covers as much, but each patch of it says little.
   const bool distinct = worthOf(structure.matches) > kAmpleMatchWorth * static_cast<double>(structure.matches.size());
   return overwhelming || largestRegion(plain) >= limits.ampleRegion || covers(plain, kAmpleShare) ||
          (distinct && covers(structure, kAmpleStructureShare));
 }
 
-double PairState::worth() const { return worthOf(matches); }
+double PairState::worth() const { return worthOf(matches, options.model != Model::None || lookAlikeWorth == 0); }
 
 bool PairState::isTrusted() const { return worth() >= kTrustedWorth + kTrustedLead * lookAlikeWorth; }
 

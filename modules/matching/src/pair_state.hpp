@@ -36,7 +36,7 @@ class PairState {
   std::vector<Match> leadingRegion() const;
   /// Whether one region is so large, or all are worth so much, that no more search could change the answer.
   bool isAmple() const;
-  /// Of all the regions that have matches, in nats.
+  /// Of the regions that have matches, in nats.
   double worth() const;
   /// Whether that is well above what chance and the look-alikes in these images reach.
   bool isTrusted() const;

@@ -1,5 +1,6 @@
 #include "warnings.hpp"
 
+#include "models/residuals.hpp"
 #include "worth.hpp"
 
 namespace affmatch::detail {
@@ -56,7 +57,8 @@ std::optional<Warning> doubtAbout(const FittedModel& model) {
 }  // namespace
 
 void refuseLookAlike(PairState& pair) {
-  if (pair.matches.empty() || pair.worth() >= kLeastLead * pair.lookAlikeWorth) return;
+  const double lead = pair.hasStructureMatches() || isEpipolar(pair.options.model) ? kLeastLeadOfSparse : kLeastLead;
+  if (pair.matches.empty() || pair.worth() >= lead * pair.lookAlikeWorth) return;
   pair.refuse(
       {WarningKind::Ambiguous,
        "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."});
@@ -65,7 +67,6 @@ void refuseLookAlike(PairState& pair) {
 std::vector<Warning> warningsFor(const PairState& pair, const MatchResult& result) {
   std::vector<Warning> warnings = pair.warnings;
   if (result.matches.empty()) return warnings.empty() ? std::vector{reasonForNoAnswer(pair)} : warnings;
-  if (getenv("D")) fprintf(stderr, "W %.0f/%.0f\n", pair.worth(), pair.lookAlikeWorth);  // DUMP
   if (pair.isTied()) {
     warnings.push_back({WarningKind::Ambiguous,
                         "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."});

@@ -40,13 +40,6 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
   const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
   const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
   const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
-  if (getenv("D") && sum - verifier.traits.contradictionCost * contradicting - tried > 8) {
-    double st = 0, sc = 0;
-    for (int k = first; k < claims.size(); ++k) st += claims[k].step, sc += claims[k].match.score;
-    fprintf(stderr, "R w%d n%d patches %.0f sum %.0f contra %d/%.0f tried %.0f step %.1f score %.2f\n",
-            (int)verifier.traits.witness, count, patches, sum, contradictions, contradicting, tried, st / count,
-            sc / count);
-  }  // DUMP
   return {sum - verifier.traits.contradictionCost * contradicting - tried, sum / patches};
 }
 

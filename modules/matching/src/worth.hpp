@@ -12,8 +12,9 @@ inline constexpr double kConclusiveWorth = 10;
 inline constexpr double kTrustedWorth = 15;
 /// Where things look alike, as windows do, false regions are no chance. An answer needs so many times their worth to
 /// be given at all, and to be trusted.
-inline constexpr double kLeastLead = 1.5;
-inline constexpr double kTrustedLead = 4;
+inline constexpr double kLeastLead = 2.2;
+inline constexpr double kLeastLeadOfSparse = 1.5;  ///< On structure or in depth, true regions are weak too.
+inline constexpr double kTrustedLead = 6;
 
 struct Evidence {
   double worth = 0;

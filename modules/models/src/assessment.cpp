@@ -15,7 +15,7 @@ constexpr double kMinNoise = 0.1;    // shared pixels
 constexpr double kSystematic = 2.5;  // a model's error over what its residuals imply: some errors it absorbs whole
 constexpr double kOffPlaneObservations = 2;  // an epipole needs two
 constexpr double kTurnSlack = 2;             // times the largest error
-constexpr double kLensBend = 0.012;   // of the diagonal: an unknown lens bends a plane so far, which passes for depth
+constexpr double kLensBend = 0.02;    // of the diagonal: an unknown lens bends a plane so far, which passes for depth
 constexpr double kRivalShare = 0.85;  // of the inliers, for a plane's other pose
 constexpr int kProbes = 16;           // each way over A
 constexpr double kProbeParallax = 0.03;  // of B's diagonal: the depth that a scene is taken to have off its plane
@@ -134,7 +134,7 @@ FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box&
   const std::optional<Eigen::Matrix3d> plane =
       isEpipolar(kind) ? dominantPlane(sampleOf(inliers, kSamplePoints, 0), kMinParallax * maxError) : model.matrix;
   const bool flat = !isEpipolar(kind) || (plane && explains(*plane, inliers, kMinParallax * maxError));
-  if (flat || (plane && kind == Model::Fundamental && explainsThroughLens(*plane, inliers, maxError, extentA)))
+  if (flat || (plane && kind == Model::Fundamental && explainsThroughLens(*plane, inliers, 2 * maxError, extentA)))
     model.configuration = Configuration::Planar;
 
   Points probes = plane ? probesOf(model, *plane, extentA, extentB) : Points();

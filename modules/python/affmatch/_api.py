@@ -81,7 +81,7 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
         assumptions.append(assumption)
 
     def features_of(side: Any, inside: Any) -> Features:
-        before = options | {"progress": progress and (lambda stage, done: progress(stage, 0.0))}
+        before = options | {"progress": lambda stage, done: progress(stage, 0.0) if progress else None}
         return side if isinstance(side, Features) else _core.detect(side, inside, before)
 
     if isinstance(first, Features) or isinstance(second, Features):

@@ -36,8 +36,8 @@ def _frames(given: Any) -> Floats:
     if isinstance(given, (list, tuple)) and all(hasattr(keypoint, "pt") for keypoint in given):
         x, y, size, angle = np.reshape([(*k.pt, k.size, np.radians(max(k.angle, 0))) for k in given], (-1, 4)).T
         cosine, sine = size / 2 * np.cos(angle), size / 2 * np.sin(angle)
-        return np.stack([cosine, -sine, x, sine, cosine, y], axis=1).reshape(-1, 2, 3)
-    array = _arguments.array(given, "frames").astype(np.float64)
+        given = np.stack([cosine, -sine, x, sine, cosine, y], axis=1).reshape(-1, 2, 3)
+    array: Floats = _arguments.array(given, "frames").astype(np.float64)
     if array.ndim in (3, 4) and len(array) == 1 and array.shape != (1, 2, 3):
         array = array[0]
     if array.ndim == 2 and array.shape[1] == 2:

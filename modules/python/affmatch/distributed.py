@@ -47,18 +47,25 @@ def _check_workers(client: Any) -> None:
 
 def _run_all(client: Any, tasks: list[bytes]) -> list[bytes]:
     """The outcome of a task that kills its workers is empty."""
-    def run(task: bytes) -> bytes:
-        from affmatch._core import run_task
-        return run_task(task)
+    def run(task: bytes) -> bytes | str:
+        try:
+            from affmatch._core import run_task
+            return run_task(task)
+        except Exception as error:  # as text: some versions of Dask hang on an exception's traceback
+            return f"a worker failed: {error}"
 
     def outcome_of(future: Any) -> bytes:
         while True:
             try:
-                return bytes(future.result(timeout=_POLL))
+                outcome = future.result(timeout=_POLL)
+                break
             except KilledWorker:
                 return b""
             except (TimeoutError, asyncio.TimeoutError):
                 _await_workers(client)
+        if isinstance(outcome, str):
+            raise RuntimeError(outcome)
+        return bytes(outcome)
 
     with warnings.catch_warnings():
         # Dask advises scattering large arguments, but those would be lost with a worker.

@@ -17,7 +17,7 @@ struct Detection {
 
 /// A peak's strength is its contrast times this power of its scale. The noise in a response falls as 1 / scale; a
 /// lesser power ranks by that, and yet keeps the finer and more exact peaks.
-inline constexpr float kScalePower = 0.8F;
+inline constexpr float kScalePower = 0.85F;
 
 /// Says whether a region may be used.
 using RegionFilter = std::function<bool(const Frame&)>;
