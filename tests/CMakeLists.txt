@@ -9,19 +9,24 @@ if(NOT AFFMATCH_GEOMETRY_ONLY)
 endif()
 
 add_executable(affmatch_tests main.cpp)
-target_include_directories(affmatch_tests PRIVATE .)
-target_compile_options(affmatch_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O1>)  # keeps the build short
-target_link_libraries(affmatch_tests PRIVATE ${libraries} Boost::unit_test_framework hwy::hwy)
+target_link_libraries(affmatch_tests PRIVATE Boost::unit_test_framework hwy::hwy)
 affmatch_warnings(affmatch_tests)
 
 foreach(suite ${suites})
+  set(target affmatch_${suite}_tests)
   file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.cpp)
-  target_sources(affmatch_tests PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/modules/${suite}/src)
-  target_link_libraries(affmatch_tests PRIVATE affmatch_${suite}_internal)
+  add_library(${target} OBJECT ${sources})
+  target_include_directories(${target} PRIVATE . ${PROJECT_SOURCE_DIR}/modules/${suite}/src)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O1>)  # keeps the build short
+  target_link_libraries(${target} PRIVATE ${libraries} affmatch_${suite}_internal Boost::unit_test_framework hwy::hwy)
+  affmatch_warnings(${target})
+  target_link_libraries(affmatch_tests PRIVATE ${target})
   add_test(NAME ${suite} COMMAND affmatch_tests --run_test=${suite})
-  # These hold vector kernels, so they run again as on the oldest processor.
-  if(suite MATCHES "features|matching")
-    add_test(NAME ${suite}_baseline COMMAND affmatch_tests --run_test=${suite} -- --baseline)
-  endif()
 endforeach()
+
+# The vector kernels again, as on the oldest processor. These cases reach them all.
+if(NOT AFFMATCH_GEOMETRY_ONLY)
+  add_test(NAME features_baseline COMMAND affmatch_tests --run_test=features -- --baseline)
+  add_test(NAME matching_baseline
+           COMMAND affmatch_tests --run_test=matching/a_plane_*,a_negative_*,an_icon_*,quarter_* -- --baseline)
+endif()

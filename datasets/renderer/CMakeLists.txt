@@ -6,3 +6,7 @@ affmatch_warnings(affmatch_scenes)
 add_executable(render_sample render_sample.cpp)
 target_link_libraries(render_sample PRIVATE affmatch_scenes affmatch::io)
 affmatch_warnings(render_sample)
+
+add_executable(render_gallery render_gallery.cpp)
+target_link_libraries(render_gallery PRIVATE affmatch_scenes affmatch::report)
+affmatch_warnings(render_gallery)

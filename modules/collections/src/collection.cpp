@@ -21,7 +21,6 @@ namespace fs = std::filesystem;
 
 using NamePairs = std::vector<std::pair<std::string, std::string>>;
 
-constexpr std::size_t kMinMatches = 15;  // COLMAP's least
 constexpr std::size_t kTasksPerThread = 8;
 
 /// The images to take, and the pairs of a list. It throws before the database is touched.
@@ -100,7 +99,7 @@ void writePairs(const std::map<Pair, Link>& fresh, TrackedCollection& tracked, C
   for (const auto& [pair, link] : fresh) {
     if (written.count(pair) > 0) continue;
     IndexPairs matches = std::move(tracked.matches[pair]);
-    if (matches.size() < kMinMatches) matches.clear();
+    if (matches.size() < kMinPairMatches) matches.clear();
     state.colmap.addPair(state.idsOf(pair), matches, link);
     state.journal.forgetTies(state.idsOf(pair));
     ++state.summary.pairs;

@@ -8,7 +8,7 @@ namespace {
 
 // Format 1 kept its features in COLMAP's tables, and so needs only these added.
 constexpr std::int64_t kFormat = 2;
-constexpr const char* kSchema = R"(
+constexpr const char* kJournalSchema = R"(
 CREATE TABLE IF NOT EXISTS affmatch_format (version INTEGER NOT NULL);
 CREATE TABLE IF NOT EXISTS affmatch_features (image_id INTEGER PRIMARY KEY NOT NULL, own_keypoints INTEGER NOT NULL,
   facts BLOB NOT NULL, features BLOB NOT NULL, FOREIGN KEY(image_id) REFERENCES images(image_id) ON DELETE CASCADE);
@@ -23,7 +23,7 @@ T Journal::decoded(std::string_view bytes) const {
 }
 
 void Journal::createTables() {
-  sqlite_.execute(kSchema);
+  sqlite_.execute(kJournalSchema);
   const std::int64_t version = sqlite_.integer("SELECT version FROM affmatch_format");
   if (version > kFormat)
     throw FileError(sqlite_.path(), "it was written by a newer affmatch (format " + std::to_string(version) + ")");

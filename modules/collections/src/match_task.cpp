@@ -8,8 +8,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kSeedScale = 7;         // shared pixels; a guess through a third image is off by half as much
-constexpr std::size_t kMinMatches = 15;  // COLMAP's least
+constexpr double kSeedScale = 7;  // shared pixels; a guess through a third image is off by half as much
 constexpr std::size_t kMaxTies = 2500;
 constexpr std::size_t kSketchTies = 150;
 constexpr std::size_t kPoseMatches = 300;
@@ -90,7 +89,7 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
                      withPixels(task.b.features, images.get(task.imageB)), seedsOf(task.guess), options);
   MatchedPair pair;
   pair.link.searchedInFull = task.inFull;
-  if (!result.model || result.matches.size() < kMinMatches ||
+  if (!result.model || result.matches.size() < kMinPairMatches ||
       std::any_of(result.warnings.begin(), result.warnings.end(), mayBeFalse))
     return pair;
   pair.link.matches = static_cast<std::int32_t>(result.matches.size());

@@ -17,8 +17,8 @@ constexpr int kBridgeRounds = 3;
 constexpr std::size_t kBridgesPerPiece = 8;
 constexpr std::size_t kWeakDegree = 3;    // an image with fewer links has its likeliest failures searched in full
 constexpr std::size_t kFullSearches = 3;  // for each such image
-constexpr double kProgressFrom = 0.1;
-constexpr double kProgressTo = 0.75;
+constexpr double kPairsFrom = 0.1;
+constexpr double kPairsTo = 0.75;
 
 /// By Preset: the new pairs of each image in a round.
 constexpr std::array<std::size_t, 3> kPairsPerRound{3, 4, 8};
@@ -162,7 +162,7 @@ class PairSearch {
     };
     for (std::size_t first = 0; first < pairs.size(); first += state_.batchSize) {
       const double done = std::min(1.0, static_cast<double>(journal_.size()) / std::max(1.0, expected_));
-      reportProgress(state_.options.progress, "pairs", kProgressFrom + (kProgressTo - kProgressFrom) * done);
+      reportProgress(state_.options.progress, "pairs", kPairsFrom + (kPairsTo - kPairsFrom) * done);
       std::vector<MatchTask> tasks;
       for (std::size_t i = first; i < std::min(first + state_.batchSize, pairs.size()); ++i) {
         const auto [a, b] = pairs[i];

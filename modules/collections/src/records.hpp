@@ -12,6 +12,8 @@
 /// Images are taken as stored, not turned by EXIF, because COLMAP takes them so.
 namespace affmatch::detail {
 
+inline constexpr std::size_t kMinPairMatches = 15;  ///< COLMAP's least.
+
 /// A frame, or a point with the affinity that leads to it.
 struct Place {
   std::array<float, 2> centre{};

@@ -21,8 +21,8 @@ constexpr std::size_t kMaxTargets = 40;  // images for each anchor's
 constexpr std::size_t kMinGuesses = 10;
 constexpr double kSamePlace = 0.8;         // pixels, within which a stored keypoint stands for an aligned point
 constexpr double kMaxEpipolarError = 2.5;  // shared pixels; the pair's own model is rough, and knows no lens
-constexpr double kProgressFrom = 0.75;
-constexpr double kProgressTo = 0.97;
+constexpr double kTracksFrom = 0.75;
+constexpr double kTracksTo = 0.97;
 
 /// The anchors of one image that have been found in another: by their number, with the affinity from the anchor.
 using Sightings = std::map<int, Place>;
@@ -49,7 +49,7 @@ class TrackBuilder {
     for (std::size_t i = 0; i < order.size(); ++i) {
       reportProgress(
           state_.options.progress, "tracks",
-          kProgressFrom + (kProgressTo - kProgressFrom) * static_cast<double>(i) / static_cast<double>(order.size()));
+          kTracksFrom + (kTracksTo - kTracksFrom) * static_cast<double>(i) / static_cast<double>(order.size()));
       trackFrom(order[i]);
     }
     return std::move(result_);

@@ -15,7 +15,7 @@ constexpr int kLevels = 256;
 constexpr double kMinArea = 30;     // pixels
 constexpr double kMaxGrowth = 1.4;  // of the area, within the margin
 constexpr double kMinMargin = 5;    // grey levels
-constexpr double kMaxAspect = 100;
+constexpr double kMaxBarAspect = 100;
 constexpr double kAreaPower = 0.2;           // noise gives small regions wide margins by chance
 constexpr double kPixelVariance = 1.0 / 12;  // a pixel is a unit square, not a point
 
@@ -118,7 +118,7 @@ std::optional<Frame> frameOf(const Sums& sums) {
   // A filled ellipse's radii are twice its standard deviations; at the usual magnification we draw just that.
   const Eigen::Vector2d radii =
       Eigen::Vector2d(variance, covariance.trace() - variance).cwiseSqrt() * 2 / kRegionMagnification;
-  if (sums[6] > 0 || !(radii.x() <= kMaxAspect * radii.y())) return std::nullopt;  // the border cuts a shape off
+  if (sums[6] > 0 || !(radii.x() <= kMaxBarAspect * radii.y())) return std::nullopt;  // the border cuts a shape off
   return Frame{centre, rotationTo(direction) * radii.asDiagonal()};
 }
 

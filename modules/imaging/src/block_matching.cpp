@@ -16,8 +16,8 @@ constexpr int kCoreSide = 11;
 constexpr float kMinCoreShare = 0.12F;         // of a block's energy; the core has a fifth of its area
 constexpr float kMinStructureEnergy = 0.008F;  // the mean of |z|^2; a lone straight edge has about 0.05
 constexpr float kMinGreyVariance = 1e-6F;
-constexpr double kIndependentSamples = 60;  // in a block of structure
-constexpr double kMinVariance = 0.01;       // of a position, however well the blocks agree
+constexpr double kIndependentBlockSamples = 60;  // in a block of structure
+constexpr double kMinVariance = 0.01;            // of a position, however well the blocks agree
 
 template <int kSide>
 using Square = Eigen::Array<float, kSide, kSide, Eigen::RowMajor>;
@@ -71,7 +71,7 @@ bool locatePeak(const Square<3>& around, Eigen::Vector2d& offset, Eigen::Matrix2
   sharpness << 2 * top - around(1, 0) - around(1, 2), mixed, mixed, 2 * top - around(0, 1) - around(2, 1);
   if (!(sharpness.determinant() > 0)) return false;
   offset = sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
-  variance = std::max(0.0, 1 - square(top)) / (top * kIndependentSamples) * sharpness.inverse() +
+  variance = std::max(0.0, 1 - square(top)) / (top * kIndependentBlockSamples) * sharpness.inverse() +
              kMinVariance * Eigen::Matrix2d::Identity();
   return offset.norm() < 1.5;
 }

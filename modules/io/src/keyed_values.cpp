@@ -10,7 +10,7 @@ namespace affmatch::detail {
 namespace {
 
 constexpr std::string_view kPunctuation = " \t\v\f\u00A0\"',:=[]{}()<>";
-constexpr auto kNowhere = std::string_view::npos;
+constexpr auto kNotFound = std::string_view::npos;
 
 std::string normalised(std::string_view key) {
   std::string name = lowerCase(key);
@@ -51,12 +51,12 @@ std::vector<KeyedValues> parseKeyedValues(std::string_view text) {
   Reader reader;
   for (const Line& line : contentLines(text)) {
     const std::string_view content = line.text.substr(0, std::min(line.text.find(" #"), line.text.find("<!--")));
-    for (std::size_t start = content.find_first_not_of(kPunctuation); start != kNowhere;) {
+    for (std::size_t start = content.find_first_not_of(kPunctuation); start != kNotFound;) {
       const std::size_t end = std::min(content.find_first_of(kPunctuation, start), content.size());
       const std::string_view word = content.substr(start, end - start);
       const std::size_t after = content.find_first_not_of("\"' \t", end);
       const bool isKey = (start > 0 && content[start - 1] == '<') ||
-                         (after != kNowhere && (content[after] == ':' || content[after] == '='));
+                         (after != kNotFound && (content[after] == ':' || content[after] == '='));
       if (isKey && std::isalpha(static_cast<unsigned char>(word[0])) != 0) {
         reader.addKey(normalised(word));
       } else {

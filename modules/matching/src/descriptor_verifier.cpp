@@ -11,7 +11,7 @@ namespace affmatch::detail {
 namespace {
 
 // A feature without a partner contradicts nothing: detectors miss half of them.
-constexpr WitnessTraits kTraits{Witness::Descriptors, 3, 1.5, 25, 0, -12};
+constexpr WitnessTraits kDescriptorTraits{Witness::Descriptors, 3, 1.5, 25, 0, -12};
 
 // The log-likelihood ratio of a true partner to a feature that merely lies there is taken as linear in both measures.
 constexpr double kNatsPerOverlap = 8;
@@ -24,14 +24,14 @@ constexpr double kMinNats = 0.5;
 constexpr double kBaseDeviation = 0.25;     // shared pixels, of a detector's position,
 constexpr double kDeviationPerScale = 0.1;  // and more for a larger feature
 constexpr double kScaleDoubt = 0.2;         // of a feature's scale
-constexpr double kFeaturesPerCell = 4;
+constexpr double kPartnersPerCell = 4;
 constexpr int kUnrelatedSamples = 200;
 
 class DescriptorVerifier : public Verifier {
  public:
   explicit DescriptorVerifier(const Task& given)
-      : Verifier(given, kTraits),
-        grid_({extentOf(task.target), static_cast<double>(task.target.frames.size()) / kFeaturesPerCell}) {
+      : Verifier(given, kDescriptorTraits),
+        grid_({extentOf(task.target), static_cast<double>(task.target.frames.size()) / kPartnersPerCell}) {
     const cv::Mat &own = task.anchor.descriptors, &other = task.target.descriptors;
     if (own.empty() || other.empty() || own.cols != other.cols) return;
     own.convertTo(anchorRows_, CV_32F);

@@ -8,7 +8,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kTraits{Witness::Grey, 6, 3, 5, 1.5, -12};
+constexpr WitnessTraits kGreyTraits{Witness::Grey, 6, 3, 5, 1.5, -12};
 
 // A detected match has its descriptors to speak for it as well.
 constexpr double kMinDetectedCorrelation = 0.75;
@@ -24,7 +24,7 @@ constexpr double kSmallImageCells = 1200;  // an image with fewer has a site in 
 class GreyVerifier : public Verifier {
  public:
   explicit GreyVerifier(const Task& given)
-      : Verifier(given, kTraits), anchor_(task.anchor.pixels->pyramid()), target_(task.target.pixels->pyramid()) {}
+      : Verifier(given, kGreyTraits), anchor_(task.anchor.pixels->pyramid()), target_(task.target.pixels->pyramid()) {}
 
   /// Takes the finest patch that verifies the proposal. The match's `local` becomes the aligned one.
   Verdict verify(const Match& proposal, double doubt, double likelyStep) const override {

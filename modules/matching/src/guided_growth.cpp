@@ -18,7 +18,7 @@ constexpr double kBaseDoubt = 1.5;        // samples by which a prediction may b
 constexpr double kDoubtSlope = 0.06;      // and more for each pixel from the nearest match
 constexpr int kMinCompany = 5;            // other matches within reach of one that only a model led to
 constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
-constexpr double kSpacingsPerCell = 2;
+constexpr double kSpacingsPerSiteCell = 2;
 constexpr std::size_t kSitesPerTask = 8;
 constexpr std::size_t kChecksPerTask = 256;
 // A growth earns its alignments with matches, so a false seed dies after its nearest sites.
@@ -35,7 +35,7 @@ GuidedGrowth::GuidedGrowth(ClaimMap& claims, const Verifier& verifier, std::vect
       verifier_(verifier),
       sites_(std::move(sites)),
       grid_({extentOf(verifier.task.anchor),
-             areaOf(extentOf(verifier.task.anchor)) / square(kSpacingsPerCell * claims.rules().spacing)}),
+             areaOf(extentOf(verifier.task.anchor)) / square(kSpacingsPerSiteCell * claims.rules().spacing)}),
       states_(sites_.size()) {
   for (const Site& site : sites_) grid_.add(site.frame.centre);
 }

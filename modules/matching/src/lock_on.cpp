@@ -14,7 +14,7 @@ constexpr int kSurveyPoints = 48;  // each way, on which the common part is meas
 constexpr double kBlocksAcross = 11;
 constexpr double kStrayBlocksAcross = 20;
 constexpr double kStrayLead = 1.15;       // of a block's correlation over its rival's
-constexpr double kAgreement = 1.5;        // samples
+constexpr double kLockAgreement = 1.5;    // samples
 constexpr double kChanceShare = 0.06;     // of the blocks agree with some affinity anyway
 constexpr double kSeedScale = 2.5;        // samples
 constexpr double kSeedTrust = 0.2;        // as the distinctness of a descriptor
@@ -117,12 +117,12 @@ Lock lockOn(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3
     points.push_back(seeds[i].a.centre);
   }
   const Model kind = side < kPerspectiveSide ? Model::Affine : Model::Homography;
-  const std::optional<RobustFit> correction = fitRobustly(shifts, {kind, kAgreement});
+  const std::optional<RobustFit> correction = fitRobustly(shifts, {kind, kLockAgreement});
   if (!correction) return {homography};
   Lock lock{correction->model.matrix * homography};
   for (std::size_t i = 0; i < shifts.size(); ++i) {
     const Affinity map = linearised(lock.homography, points[i]);
-    const bool agrees = modelError(kind, correction->model.matrix, shifts[i]) <= kAgreement;
+    const bool agrees = modelError(kind, correction->model.matrix, shifts[i]) <= kLockAgreement;
     if (agrees && isPlausible(map.linear)) lock.seeds.push_back(seedAt(points[i], map, kSeedScale * step));
   }
   lock.score = (static_cast<double>(lock.seeds.size()) - kChanceShare * tried) / std::sqrt(tried);

@@ -7,33 +7,36 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kTraits{Witness::Structure, 11, 10, 4, 1, -8};
+constexpr WitnessTraits kStructureTraits{Witness::Structure, 11, 10, 4, 1, -8};
 
 constexpr double kUsualSide = 320;  // samples across the smaller image
 constexpr double kFineShare = 0.7;  // of the usual step
-constexpr double kMinCorrelation = 0.15;
-constexpr double kMinCoreCorrelation = 0.05;
-constexpr double kMaxUncertainty = 1.2;  // samples
-constexpr double kMaxTravel = 4;         // samples
-constexpr double kFinerTravel = 2.2;     // samples of a finer block, by which it may move the match
-constexpr double kNatsPerLead = 42;      // half the independent values in a block
-constexpr double kBestOverMean = 1.2;    // of chance peaks: a false region was chosen for being the best of many
-constexpr double kMaxWorth = 12;         // nats; edges are too alike for one block to say more
+constexpr double kMinBlockCorrelation = 0.15;
+constexpr double kMinBlockCoreCorrelation = 0.05;
+constexpr double kMaxBlockUncertainty = 1.2;  // samples
+constexpr double kMaxTravel = 4;              // samples
+constexpr double kFinerTravel = 2.2;          // samples of a finer block, by which it may move the match
+constexpr double kNatsPerBlockLead = 42;      // half the independent values in a block
+constexpr double kBestOverMean = 1.2;         // of chance peaks: a false region was chosen for being the best of many
+constexpr double kMaxWorth = 12;              // nats; edges are too alike for one block to say more
 constexpr int kSamplesPerCell = 6;
 constexpr double kMinEdge = 0.05;  // |z| at a site
 
 class StructureVerifier : public Verifier {
  public:
   explicit StructureVerifier(const Task& given)
-      : Verifier(given, kTraits), anchor_(task.anchor.pixels->structure()), target_(task.target.pixels->structure()) {}
+      : Verifier(given, kStructureTraits),
+        anchor_(task.anchor.pixels->structure()),
+        target_(task.target.pixels->structure()) {}
 
   Verdict verify(const Match& proposal, double doubt, double likelyStep) const override {
     bool judged = false;
     const auto convincing = [&](const Eigen::Vector2d& from, double step, double travel) {
       const auto found = matchStructure(anchor_, target_, proposal.a.centre, {from, proposal.local}, step);
       judged |= found.has_value();
-      const bool good = found && found->travel <= travel && found->correlation >= kMinCorrelation &&
-                        found->coreCorrelation >= kMinCoreCorrelation && found->uncertainty <= kMaxUncertainty;
+      const bool good = found && found->travel <= travel && found->correlation >= kMinBlockCorrelation &&
+                        found->coreCorrelation >= kMinBlockCoreCorrelation &&
+                        found->uncertainty <= kMaxBlockUncertainty;
       return good ? found : std::nullopt;
     };
     const double usual = usualStep(proposal.local);
@@ -79,8 +82,8 @@ class StructureVerifier : public Verifier {
       ++places;
     }
     return std::min(kMaxWorth,
-                    kNatsPerLead * leadOver(match.score, std::max(verified.rival,
-                                                                  kBestOverMean * elsewhere / std::max(1.0, places))));
+                    kNatsPerBlockLead * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere /
+                                                                                           std::max(1.0, places))));
   }
 
   /// The clearest edge of each cell.

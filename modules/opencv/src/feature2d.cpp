@@ -46,9 +46,10 @@ void Feature2DAdapter::detectAndCompute(cv::InputArray image, cv::InputArray mas
     }
   }
   if (!descriptors.needed()) return;
-  cv::Mat rows(static_cast<int>(features.frames.size()), descriptorSize(), type_);
+  cv::Mat rows(static_cast<int>(features.frames.size()), descriptorSize(),
+               descriptors.isUMat() ? CV_32F : descriptorType());
   for (int i = 0; i < rows.rows; ++i) {
-    features.descriptors.row(i).convertTo(rows.row(i).colRange(0, kDescriptorLength), type_);
+    features.descriptors.row(i).convertTo(rows.row(i).colRange(0, kDescriptorLength), rows.type());
     if (appendAxes_)
       Eigen::Map<Eigen::Matrix2f>(rows.ptr<float>(i) + kDescriptorLength) =
           kAxesScale * features.frames[i].axes.cast<float>();
@@ -58,10 +59,8 @@ void Feature2DAdapter::detectAndCompute(cv::InputArray image, cv::InputArray mas
 
 }  // namespace detail
 
-cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options, int descriptorType) {
-  if (descriptorType != CV_32F && descriptorType != CV_8U)
-    throw std::invalid_argument("descriptors are CV_32F or CV_8U");
-  return cv::makePtr<detail::Feature2DAdapter>(options, descriptorType, false);
+cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options) {
+  return cv::makePtr<detail::Feature2DAdapter>(options, false);
 }
 
 }  // namespace affmatch

@@ -14,13 +14,12 @@ inline constexpr float kAxesScale = 1.0F / (1 << 20);
 
 class Feature2DAdapter : public cv::Feature2D {
  public:
-  Feature2DAdapter(DetectOptions options, int type, bool appendAxes)
-      : options_(std::move(options)), type_(type), appendAxes_(appendAxes) {}
+  Feature2DAdapter(DetectOptions options, bool appendAxes) : options_(std::move(options)), appendAxes_(appendAxes) {}
 
   void detectAndCompute(cv::InputArray image, cv::InputArray mask, std::vector<cv::KeyPoint>& keypoints,
                         cv::OutputArray descriptors, bool useProvidedKeypoints) override;
   int descriptorSize() const override { return appendAxes_ ? kDescriptorWithAxesLength : kDescriptorLength; }
-  int descriptorType() const override { return type_; }
+  int descriptorType() const override { return appendAxes_ ? CV_32F : CV_8U; }
   int defaultNorm() const override { return cv::NORM_L2; }
   bool empty() const override { return false; }
   cv::String getDefaultName() const override { return "Feature2D.affmatch"; }
@@ -29,7 +28,6 @@ class Feature2DAdapter : public cv::Feature2D {
   Features describeKeypoints(const cv::Mat& image, const std::vector<cv::KeyPoint>& keypoints) const;
 
   DetectOptions options_;
-  int type_;
   bool appendAxes_;
 };
 

@@ -64,7 +64,7 @@ class StitchingMatcher : public cv::detail::FeaturesMatcher {
 }  // namespace
 
 cv::Ptr<cv::Feature2D> createStitchingFinder(const DetectOptions& options) {
-  return cv::makePtr<detail::Feature2DAdapter>(options, CV_32F, true);
+  return cv::makePtr<detail::Feature2DAdapter>(options, true);
 }
 
 cv::Ptr<cv::detail::FeaturesMatcher> createStitchingMatcher() { return cv::makePtr<StitchingMatcher>(); }

@@ -11,7 +11,7 @@ namespace {
 constexpr int kSide = 8;                     // samples; centred on a node's own two
 constexpr std::array kStrides{12, 6, 3, 1};  // nodes
 constexpr float kLikeGrey = 0.05F;  // of the grey range: a sample so unlike the middle likely lies on another surface
-constexpr float kNoise = 0.006F;
+constexpr float kEdgeNoise = 0.006F;
 constexpr float kGoodEnough = 0.05;  // a cost below this needs no rival
 constexpr float kMargin = 0.7;       // of the cost; a rival must be clearly better
 
@@ -41,7 +41,7 @@ class Judge {
                         kGrid.v.data(), kSide * kSide, other.data());
     other -= (weights_ * other).sum();
     const float spread = std::sqrt(variance_ * (weights_ * other.square()).sum());
-    return 1 - ((weights_ * values_ * other).sum() + square(kNoise) / 2) / (spread + square(kNoise));
+    return 1 - ((weights_ * values_ * other).sum() + square(kEdgeNoise) / 2) / (spread + square(kEdgeNoise));
   }
 
  private:

@@ -22,8 +22,8 @@ constexpr double kSamplesAcross = 500;
 constexpr int kHalfBlock = 8;
 constexpr int kReach = 55;
 constexpr int kPeakRadius = 3;
-constexpr double kBlur = 0.7;
-constexpr int kMeanBox = 7;
+constexpr double kGapBlur = 0.7;
+constexpr int kGapMeanBox = 7;
 constexpr double kMinLead = 0.05;  // of the best correlation over the next
 
 /// The cells within the matches' hull that are far from any. None if they are few.
@@ -53,11 +53,11 @@ Features within(const cv::Mat1b& cells, Features image) {
 cv::Mat1f textureAround(const PreparedImage& image, const Frame& frame, int half) {
   constexpr double kNoise = 0.002;  // of the grey range
   const Frame grid{frame.centre - frame.axes * Eigen::Vector2d(half, half), frame.axes};
-  cv::Mat1f values = render(PatchSampler(image.pyramid(), frame.axes, kBlur), grid, {2 * half + 1, 2 * half + 1});
+  cv::Mat1f values = render(PatchSampler(image.pyramid(), frame.axes, kGapBlur), grid, {2 * half + 1, 2 * half + 1});
   cv::Mat1f mean;
-  cv::blur(values, mean, {kMeanBox, kMeanBox});
+  cv::blur(values, mean, {kGapMeanBox, kGapMeanBox});
   values -= mean;
-  cv::blur(cv::abs(values), mean, {kMeanBox, kMeanBox});
+  cv::blur(cv::abs(values), mean, {kGapMeanBox, kGapMeanBox});
   return values / (mean + kNoise);
 }
 

@@ -11,10 +11,10 @@ namespace {
 constexpr std::size_t kMaxThumbnails = 300;
 constexpr int kThumbnailSide = 120;  // pixels
 
-constexpr const char* kBody =
+constexpr const char* kCollectionBody =
     R"(<div id="report"><h1 id="summary"></h1><div id="warnings"></div><div id="pieces"></div></div>
 )";
-constexpr const char* kScript =
+constexpr const char* kCollectionScript =
 #include "collection_page.js.inc"
     ;
 
@@ -35,7 +35,7 @@ std::string collectionReport(const std::filesystem::path& folder, const Collecti
                     {"notes", summary.notes},
                     {"ties", detail::Json::array()}};
   for (const ImagePair& tie : summary.ties) page["ties"].push_back({tie.a, tie.b, tie.matches});
-  return detail::htmlPage("affmatch: collection", kBody, detail::toText(page), kScript);
+  return detail::htmlPage("affmatch: collection", kCollectionBody, detail::toText(page), kCollectionScript);
 }
 
 }  // namespace affmatch

@@ -7,10 +7,10 @@
 namespace affmatch {
 namespace {
 
-constexpr const char* kBody =
+constexpr const char* kMatchBody =
 #include "match_page.html.inc"
     ;
-constexpr const char* kScript =
+constexpr const char* kMatchScript =
 #include "match_page.js.inc"
 #include "two_views.js.inc"
     ;
@@ -54,7 +54,7 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
   }
   std::string json = detail::toText(page);
   json.back() = ',';
-  return detail::htmlPage("affmatch: matches", kBody, json + "\"result\":" + toJson(result) + "}", kScript);
+  return detail::htmlPage("affmatch: matches", kMatchBody, json + "\"result\":" + toJson(result) + "}", kMatchScript);
 }
 
 }  // namespace affmatch

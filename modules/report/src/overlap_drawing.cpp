@@ -10,7 +10,7 @@ namespace {
 // In the drawing's pixels.
 constexpr double kSide = 640;
 constexpr double kMargin = 40;
-constexpr double kCaptionHeight = 40;
+constexpr double kLabelHeight = 40;
 
 std::string number(double value) { return detail::formatNumber(static_cast<float>(value)); }
 
@@ -36,7 +36,7 @@ std::string drawOverlap(const Ellipse& first, const Ellipse& second) {
 
   const Intersection intersection = intersect(first, second);
   std::string svg = R"(<svg xmlns="http://www.w3.org/2000/svg")" + attribute("width", kSide) +
-                    attribute("height", height + kCaptionHeight) +
+                    attribute("height", height + kLabelHeight) +
                     R"( font-family="sans-serif" font-size="15">)"
                     "\n"
                     R"(<rect width="100%" height="100%" fill="white"/>)"
@@ -51,10 +51,9 @@ std::string drawOverlap(const Ellipse& first, const Ellipse& second) {
            (crossing.tangent ? "white" : "black") + "\"><title>" + (crossing.tangent ? "tangent" : "crossing") +
            " at " + number(crossing.point.x()) + ", " + number(crossing.point.y()) + "</title></circle>\n";
   }
-  svg += "<text" + attribute("x", kSide / 2) + attribute("y", height + kCaptionHeight / 3) +
-         R"( text-anchor="middle">)" + toString(intersection.relation) + ": area " +
-         number(intersectionArea(first, second)) + ", Jaccard index " + number(overlapRatio(first, second)) +
-         "</text>\n</svg>\n";
+  svg += "<text" + attribute("x", kSide / 2) + attribute("y", height + kLabelHeight / 3) + R"( text-anchor="middle">)" +
+         toString(intersection.relation) + ": area " + number(intersectionArea(first, second)) + ", Jaccard index " +
+         number(overlapRatio(first, second)) + "</text>\n</svg>\n";
   return svg;
 }
 

@@ -8,10 +8,10 @@
 namespace affmatch {
 namespace {
 
-constexpr const char* kBody =
+constexpr const char* kRegistrationBody =
 #include "registration_page.html.inc"
     ;
-constexpr const char* kScript =
+constexpr const char* kRegistrationScript =
 #include "registration_page.js.inc"
     ;
 
@@ -62,7 +62,7 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
                     {"field", detail::toDataUrl(coloured(size, least, most).setTo(0, known == 0))},
                     {"unknown", detail::toDataUrl(cv::Mat(below.size(), CV_8UC4, kUnknownTint).setTo(0, known))},
                     {"colours", detail::toDataUrl(coloured(ramp, 0, 255))}};
-  return detail::htmlPage("affmatch: registration", kBody, detail::toText(page), kScript);
+  return detail::htmlPage("affmatch: registration", kRegistrationBody, detail::toText(page), kRegistrationScript);
 }
 
 }  // namespace affmatch

@@ -8,10 +8,10 @@
 
 namespace affmatch {
 
-/// Our detectors as a cv::Feature2D, with descriptors of 128 values for cv::NORM_L2. A keypoint cannot hold an ellipse,
-/// so `compute` adapts the shape again; it keeps every keypoint, and its angle if it has one. The values are whole
-/// numbers to 255. As CV_8U they take less room, but OpenCV's stitcher takes them for bits, and FLANN refuses them.
-cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options = {}, int descriptorType = CV_32F);
+/// Our detectors as a cv::Feature2D, with 128-byte descriptors for cv::NORM_L2. A cv::UMat gets them as floats, since
+/// that is how the stitcher asks, and its matcher takes bytes for bits. A keypoint cannot hold an ellipse, so `compute`
+/// adapts the shape again; it keeps every keypoint, and its angle if it has one.
+cv::Ptr<cv::Feature2D> createFeature2D(const DetectOptions& options = {});
 
 /// Match i joins keypoint i of A to keypoint i of B. A DMatch's distance is 1 minus the match's score.
 struct OpenCvMatches {
