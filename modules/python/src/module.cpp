@@ -20,21 +20,20 @@ namespace {
 void bindErrors(py::module_& module) {
   static const py::handle kFileError = py::exception<FileError>(module, "FileError", PyExc_OSError).release();
   py::register_exception<Cancelled>(module, "Cancelled");
-  py::register_local_exception_translator(
-      [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
-        const auto raise = [](py::handle type, const std::exception& error) {
-          PyErr_SetObject(type.ptr(), toReadable(error.what()).ptr());
-        };
-        try {
-          std::rethrow_exception(thrown);
-        } catch (const FileError& error) {
-          raise(kFileError, error);
-        } catch (const std::invalid_argument& error) {
-          raise(PyExc_ValueError, error);
-        } catch (const cv::Exception& error) {
-          raise(error.code == cv::Error::StsNoMem ? PyExc_MemoryError : PyExc_RuntimeError, error);
-        }
-      });
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    const auto raise = [](py::handle type, const std::exception& error) {
+      PyErr_SetObject(type.ptr(), toReadable(error.what()).ptr());
+    };
+    try {
+      std::rethrow_exception(std::move(thrown));
+    } catch (const FileError& error) {
+      raise(kFileError, error);
+    } catch (const std::invalid_argument& error) {
+      raise(PyExc_ValueError, error);
+    } catch (const cv::Exception& error) {
+      raise(error.code == cv::Error::StsNoMem ? PyExc_MemoryError : PyExc_RuntimeError, error);
+    }
+  });
 }
 
 void bind(py::module_& module) {
