@@ -46,7 +46,7 @@ cv::Mat1b holesIn(const cv::Mat& bands, double noData) {
 Raster readRaster(const std::filesystem::path& path, const ReadImageOptions& options) {
   detail::StoredImage stored = detail::readStoredImage(path, options);
   stored.bands = detail::upright(stored.bands, stored.exif.orientation);
-  return std::move(stored);
+  return stored;
 }
 
 cv::Mat toImage(const Raster& raster) {

@@ -45,6 +45,7 @@ class Competition {
         verifier_(verifier),
         exclusive_(options.competeRegions),
         minWorth_(isEpipolar(options.model) && !sites.empty() ? verifier.traits.minEpipolarWorth : kMinWorth),
+        inDepth_(isEpipolar(options.model)),
         settled_(claims.size()),
         sites_(static_cast<double>(sites.size())) {
     if (!sites.empty()) growth_.emplace(claims, verifier, sites);
@@ -127,7 +128,7 @@ class Competition {
         conclusive |= claims_.worthOf(region) >= kConclusiveWorth;
       } else {
         losing.insert(losing.end(), own.matches.begin(), own.matches.end());
-        if (leads && settled_ == 0) return withdrawFrom(0), tied;
+        if (leads && settled_ == 0 && !inDepth_) return withdrawFrom(0), tied;
       }
     }
     for (const int i : losing) claims_.remove(i);
@@ -190,7 +191,8 @@ class Competition {
   const Verifier& verifier_;
   bool exclusive_;
   double minWorth_;
-  int settled_;  // how many of the map's matches were there before
+  bool inDepth_;  // the other regions can then fix a model, under which rivals meet again
+  int settled_;   // how many of the map's matches were there before
   double sites_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
