@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from program import A, B, PROGRAM, contents, make_collection, query, refusal, run
+from program import A, B, PROGRAM, contents, make_collection, make_scene, query, refusal, run
 
 MAX_IMAGE_ID = 2147483647
 
@@ -106,16 +106,6 @@ def test_what_colmap_wrote_stays_and_colmap_reads_what_we_add(tmp_path):
     colmap("database_merger", "--database_path1", database, "--database_path2", tmp_path / "empty",
            "--merged_database_path", tmp_path / "copy")
     assert contents(tmp_path / "copy")["matches"] == after["matches"]
-
-
-def make_scene(folder, count):
-    """A camera that slides past a wall and a nearer poster."""
-    folder.mkdir(exist_ok=True)
-    for i in range(count):
-        view = Image.open(A).crop((30 * i, 40, 30 * i + 440, 400))
-        view.paste(Image.open(A).transpose(Image.FLIP_LEFT_RIGHT).crop((200, 0, 380, 200)), (250 - 55 * i, 90))
-        view.save(folder / f"{i}.png")
-    return folder
 
 
 @pytest.mark.integration

@@ -2,9 +2,8 @@ import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pytest
-from PIL import Image
 
-from program import A, B, H, SAMPLE, project, refusal, result_of, run
+from program import A, B, H, SAMPLE, make_scene, project, refusal, result_of, run
 
 
 def test_matchers_and_files_of_matches_are_compared(tmp_path):
@@ -25,10 +24,7 @@ def test_matchers_and_files_of_matches_are_compared(tmp_path):
 
 def test_a_list_of_poses_gives_areas_under_the_curve_with_intervals(tmp_path):
     """The camera slides along x. The list says so for half the pairs, and is 8 degrees off for the others."""
-    for i in range(2):
-        view = Image.open(A).crop((30 * i, 40, 30 * i + 440, 400))
-        view.paste(Image.open(B).crop((0, 0, 120, 200)), (250 - 60 * i, 90))
-        view.save(tmp_path / f"{i}.png")
+    make_scene(tmp_path, 2)
     camera = "400 0 219.5 0 400 179.5 0 0 1"
     lines = [f"0.png 1.png 0 0 {camera} {camera} 1 0 0 -1 0 1 0 {y} 0 0 1 0 0 0 0 1\n"
              for y in 2 * [0, np.tan(np.radians(8))]]

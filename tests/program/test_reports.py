@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from program import A, B, SAMPLE, make_collection, run
+from program import A, B, SAMPLE, make_collection, make_scene, run
 
 pytestmark = pytest.mark.integration
 
@@ -96,3 +96,17 @@ def test_the_collection_report_shows_the_graph(tmp_path):
         seen.named = document.querySelector('svg').textContent.includes('onerror');
     """)
     assert seen == {"ties": 3, "named": True}
+
+
+def test_a_pose_shows_its_cameras_and_epipolar_lines(tmp_path):
+    first, second = sorted(make_scene(tmp_path / "images", 2).iterdir())
+    (tmp_path / "camera.txt").write_text("1 PINHOLE 440 360 400 400 220 180")
+    run("match", first, second, "--model", "essential", "--intrinsics-a", tmp_path / "camera.txt", "--report",
+        tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.baseline = scene.cameras[1].centre;
+        seen.heights = epipolarCurve(0, 'b').map(point => point[1] - result.matches[0].b[1]);
+        seen.drawn = byId('scene').getContext('2d').getImageData(0, 0, 500, 400).data.some(value => value > 0);
+    """)
+    assert seen["baseline"] == pytest.approx([1, 0, 0], abs=0.01) and seen["drawn"]
+    assert len(seen["heights"]) > 100 and max(map(abs, seen["heights"])) < 0.5

@@ -55,6 +55,16 @@ def make_collection(folder, count):
     return folder
 
 
+def make_scene(folder, count):
+    """A camera that slides past a wall and a nearer poster."""
+    folder.mkdir(exist_ok=True)
+    for i in range(count):
+        view = Image.open(A).crop((30 * i, 40, 30 * i + 440, 400))
+        view.paste(Image.open(A).transpose(Image.FLIP_LEFT_RIGHT).crop((200, 0, 380, 200)), (250 - 55 * i, 90))
+        view.save(folder / f"{i}.png")
+    return folder
+
+
 def query(database, sql):
     with closing(sqlite3.connect(database)) as connection, connection:
         return connection.execute(sql).fetchall()

@@ -11,8 +11,9 @@ constexpr const char* kMatchBody =
 #include "match_page.html.inc"
     ;
 constexpr const char* kMatchScript =
-#include "match_page.js.inc"
 #include "two_views.js.inc"
+// The page's own script calls that one's at once, so it comes second.
+#include "match_page.js.inc"
     ;
 
 detail::Json describeImage(const cv::Mat& image, const std::string& name) {
