@@ -37,7 +37,7 @@ double transferError(const Eigen::Matrix3d& found, const Eigen::Matrix3d& truth,
   for (int y = 0; y < sizeA.height; y += kGridStep) {
     for (int x = 0; x < sizeA.width; x += kGridStep) {
       const Eigen::Vector2d point = projected(Eigen::Vector2d(x, y), truth);
-      if (!cv::Rect2d(0, 0, sizeB.width, sizeB.height).contains({point.x(), point.y()})) continue;
+      if (!cv::Rect2d(0, 0, sizeB.width, sizeB.height).contains(cv::Point2d(point.x(), point.y()))) continue;
       sum += (projected(Eigen::Vector2d(x, y), found) - point).norm();
       ++count;
     }

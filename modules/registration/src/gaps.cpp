@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/matching/stages.hpp"
+#include "base/opencv_versions.hpp"
 #include "base/parallel.hpp"
 #include "features/prepared_image.hpp"
 #include "geometry/local_affinity.hpp"

@@ -31,7 +31,7 @@ std::pair<cv::Mat1f, cv::Mat1b> GreyPair::warped(const AffineLattice& lattice) c
         const LocalMap map = lattice(y / kSamplesPerNode, x / kSamplesPerNode).movedBy(offset);
         u[x] = map.isSet() ? map.point.x() : -1;
         v[x] = map.isSet() ? map.point.y() : -1;
-        inside(y, x) = image.contains({u[x], v[x]}) ? 255 : 0;
+        inside(y, x) = image.contains(cv::Point2f(u[x], v[x])) ? 255 : 0;
       }
       moving.sample({}, u.data(), v.data(), count, row.data());
       std::copy_n(row.begin(), fixed.cols, values[y]);

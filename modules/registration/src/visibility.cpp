@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
+#include "base/opencv_versions.hpp"
 #include "imaging/no_data.hpp"
 
 namespace affmatch::detail {
@@ -83,7 +84,7 @@ void hideCovered(const AffineLattice& lattice, const cv::Mat1f& cost, cv::Size m
     for (int y = 0; y < cost.rows; ++y) {
       for (int x = 0; x < cost.cols; ++x) {
         const Eigen::Vector2f place = lattice(y, x).point / cell;
-        if (visible(y, x) == 0 || !cv::Rect2f({}, owners.size()).contains({place.x(), place.y()})) continue;
+        if (visible(y, x) == 0 || !cv::Rect2f({}, owners.size()).contains(cv::Point2f(place.x(), place.y()))) continue;
         visit(y, x, owners(cvFloor(place.y()), cvFloor(place.x())));
       }
     }

@@ -23,7 +23,8 @@ function distort(camera, pixel) {
     return [factor * x + s * k[3], factor * y + s * k[2]];
   };
   const point = bend(1);
-  return dot(bend(1.01), point) < dot(point, point) ? null : times(camera.matrix, [...point, 1]).slice(0, 2);
+  const folded = dot(bend(1.01), point) < dot(point, point) || dot(point, rayOf(camera, pixel)) < 0;
+  return folded ? null : times(camera.matrix, [...point, 1]).slice(0, 2);
 }
 
 function undistortedOf(index) {
