@@ -6,6 +6,7 @@
 #include <tuple>
 #include <vector>
 
+#include <cstdint>
 #include "affmatch/geometry/frame.hpp"
 
 /// What tasks find and the database keeps. Their packed form is part of the database's format.

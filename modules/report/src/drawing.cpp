@@ -146,7 +146,7 @@ cv::Mat drawMatches(const cv::Mat& imageA, const cv::Mat& imageB, const MatchRes
     for (const Eigen::Vector2d& corner : instance.outline) corners.push_back(right.place(corner));
     right.polygon(corners, detail::regionColour(instance.regions.empty() ? 0 : instance.regions[0]), 2);
   }
-  return std::move(canvas);
+  return canvas;
 }
 
 cv::Mat drawFeatures(const cv::Mat& image, const Features& features) {
@@ -161,7 +161,7 @@ cv::Mat drawFeatures(const cv::Mat& image, const Features& features) {
     // At full magnification, thousands of regions would hide the image.
     pane.polygon(pane.outline({frame.centre, frame.axes / kRegionMagnification}), detail::regionColour(octave));
   }
-  return std::move(canvas);
+  return canvas;
 }
 
 }  // namespace affmatch
