@@ -1,7 +1,7 @@
 # affmatch_warnings(TARGET): the project's warnings, for libraries, programs and tests alike.
 function(affmatch_warnings target)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow)
+    target_compile_options(${target} PRIVATE -Wall -Wextra $<$<NOT:$<BOOL:${CMAKE_UNITY_BUILD}>>:-Wshadow>)
   endif()
 endfunction()
 

@@ -1,9 +1,8 @@
 find_package(CLI11 2.1 REQUIRED)
-find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
 add_executable(affmatch_program
-  allocator.cpp batch.cpp benchmark.cpp console.cpp detect.cpp inputs.cpp main.cpp match.cpp overlap.cpp
+  batch.cpp benchmark.cpp console.cpp detect.cpp inputs.cpp main.cpp match.cpp overlap.cpp
   register.cpp repeatability.cpp suggestion.cpp summary.cpp)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(affmatch_program
@@ -11,10 +10,5 @@ target_link_libraries(affmatch_program
 set_target_properties(affmatch_program PROPERTIES OUTPUT_NAME affmatch INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 # Parsing arguments needs little optimising, and CLI11 is slow to compile.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1)
-# Only the program chooses an allocator, never the library. Sanitizers bring their own.
-pkg_check_modules(AFFMATCH_JEMALLOC IMPORTED_TARGET jemalloc>=5.1)
-if(AFFMATCH_JEMALLOC_FOUND AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  target_link_libraries(affmatch_program PRIVATE PkgConfig::AFFMATCH_JEMALLOC)
-endif()
 affmatch_warnings(affmatch_program)
 install(TARGETS affmatch_program)

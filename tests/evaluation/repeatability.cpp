@@ -55,8 +55,8 @@ BOOST_AUTO_TEST_CASE(no_common_part_gives_zero) {
 BOOST_AUTO_TEST_CASE(the_matching_score_counts_pairs_that_both_assignments_make) {
   Features a = circles({{40, 40, 5}, {100, 40, 5}, {40, 120, 5}, {150, 150, 5}});
   Features b = a;
-  a.descriptors = (cv::Mat1b(4, 2) << 0, 0, 50, 0, 100, 0, 150, 0);
-  b.descriptors = (cv::Mat1b(4, 2) << 1, 0, 52, 0, 149, 0, 103, 0);
+  a.descriptors = cv::Mat(std::vector<uchar>{0, 0, 50, 0, 100, 0, 150, 0}, true).reshape(1, 4);
+  b.descriptors = cv::Mat(std::vector<uchar>{1, 0, 52, 0, 149, 0, 103, 0}, true).reshape(1, 4);
   BOOST_TEST(measureRepeatability(a, b, kIdentity).matching.value().score == 0.5);
 }
 
