@@ -9,6 +9,6 @@ target_link_libraries(affmatch_program
   PRIVATE affmatch::benchmark affmatch_benchmark_internal CLI11::CLI11 hwy::hwy Threads::Threads)
 set_target_properties(affmatch_program PROPERTIES OUTPUT_NAME affmatch INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 # Parsing arguments needs little optimising, and CLI11 is slow to compile.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
 affmatch_warnings(affmatch_program)
 install(TARGETS affmatch_program)

@@ -14,7 +14,7 @@ from program import ROOT
                                              ("io/text.hpp", False), ("affmatch/io/results.hpp", False)])
 def test_what_matching_may_include(header, allowed):
     units = json.loads((ROOT / "build/compile_commands.json").read_text())
-    words = shlex.split(next(unit["command"] for unit in units if unit["file"].endswith("matching/src/match.cpp")))
+    words = shlex.split(next(unit["command"] for unit in units if "affmatch_matching.dir" in unit["command"]))
     done = subprocess.run([*words[:words.index("-o")], "-M", "-x", "c++", "-"], input=f'#include "{header}"\n',
                           capture_output=True, text=True)
     assert (done.returncode == 0) == allowed, done.stderr

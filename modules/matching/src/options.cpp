@@ -73,7 +73,7 @@ void validate(const MatchOptions& options) {
 detail::PresetLimits detail::limitsOf(Preset preset) {
   switch (preset) {
     case Preset::Realtime:
-      return {0.15, 2, 700, 0, 40};
+      return {0.15, 2, 560, 0, 40};
     case Preset::Fast:
       return {0.5, 3, 2500, 1, 100};
     case Preset::Thorough:
