@@ -14,6 +14,13 @@ from program import A, B, ROOT, make_collection
 pytestmark = pytest.mark.integration
 
 
+@pytest.fixture(autouse=True)
+def share_the_compilers_cache(tmp_path, monkeypatch):
+    """The units lie in the build's folder, whose name must not count."""
+    for name in ("TMPDIR", "CCACHE_BASEDIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+
+
 def call(*words, **options):
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
