@@ -61,15 +61,28 @@ BOOST_AUTO_TEST_CASE(the_stitcher_builds_a_panorama) {
     views.push_back(scenes::warped(
         wall, scenes::viewChange({1, 1}, kSize, 0, 1) * turn * scenes::viewChange(wall.size(), {1, 1}, 0, 1), kSize));
   }
-  for (const int form : {0, 1, 2}) {  // with our matcher; and with the stitcher's own, on either finder
-    const cv::Ptr<cv::Stitcher> stitcher = cv::Stitcher::create();
-    stitcher->setFeaturesFinder(form < 2 ? createStitchingFinder() : createFeature2D());
-    if (form == 0) stitcher->setFeaturesMatcher(createStitchingMatcher());
-    cv::Mat panorama;
-    BOOST_REQUIRE(stitcher->stitch(views, panorama) == cv::Stitcher::OK);
-    BOOST_TEST(stitcher->component().size() == 3);
-    CHECK_NEAR(stitcher->cameras().at(0).focal, 500, 15);
-    CHECK_NEAR(panorama.cols, 500 * (0.5 + 2 * std::atan(0.36)), 15);
+  const cv::Ptr<cv::Stitcher> stitcher = cv::Stitcher::create();
+  stitcher->setFeaturesFinder(createStitchingFinder());
+  stitcher->setFeaturesMatcher(createStitchingMatcher());
+  cv::Mat panorama;
+  BOOST_REQUIRE(stitcher->stitch(views, panorama) == cv::Stitcher::OK);
+  BOOST_TEST(stitcher->component().size() == 3);
+  CHECK_NEAR(stitcher->cameras().at(0).focal, 500, 15);
+  CHECK_NEAR(panorama.cols, 500 * (0.5 + 2 * std::atan(0.36)), 10);
+}
+
+// Not through cv::Stitcher, which drops drawn views as duplicates when nearly all their matches are right.
+BOOST_AUTO_TEST_CASE(the_stitchers_own_matcher_takes_either_finder) {
+  const cv::Mat a = scenes::poster(kSize, 1);
+  const std::vector<cv::Mat> views{a, scenes::warped(a, scenes::viewChange(kSize, kSize, 0.5, 0.9), kSize)};
+  for (const cv::Ptr<cv::Feature2D>& finder : {createStitchingFinder(), createFeature2D()}) {
+    std::vector<cv::detail::ImageFeatures> features;
+    cv::detail::computeImageFeatures(finder, views, features);
+    BOOST_TEST(features[0].descriptors.type() == CV_32F);
+    cv::detail::MatchesInfo found;
+    cv::detail::BestOf2NearestMatcher()(features[0], features[1], found);
+    BOOST_TEST(found.num_inliers > 300);
+    BOOST_TEST(cornerError(found.H, scenes::viewChange({1, 1}, {1, 1}, 0.5, 0.9)) < 1);
   }
 }
 
