@@ -19,7 +19,7 @@ constexpr double kDoubtSlope = 0.06;      // and more for each pixel from the ne
 constexpr int kMinCompany = 5;            // other matches within reach of one that only a model led to
 constexpr double kSiteScale = 2;          // samples; the frame of a site that is no feature
 constexpr double kSpacingsPerSiteCell = 2;
-constexpr std::size_t kSitesPerTask = 8;
+constexpr std::size_t kSitesPerTask = 4;
 constexpr std::size_t kChecksPerTask = 256;
 // A growth earns its alignments with matches, so a false seed dies after its nearest sites.
 constexpr std::size_t kFreeAttempts = 16;

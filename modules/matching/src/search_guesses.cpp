@@ -8,10 +8,27 @@ namespace affmatch::detail {
 namespace {
 
 constexpr std::array<double, 3> kGuessSides{60, 120, 240};  // samples across the common part, from coarse to fine
+constexpr int kCloseSeeds = 8;                              // each way
+constexpr double kCloseSeedScale = 0.03;                    // of the image's side
 constexpr double kTemplateAreaShare = 0.06;                 // of the other image's
 constexpr std::size_t kTemplatePlaces = 8;
 constexpr int kTemplateSeeds = 4;            // each way
 constexpr double kTemplateSeedScale = 0.08;  // of its side
+
+/// From one frame of a video to the next, the guess is so close that patches align from it.
+void searchCloseTo(PairState& pair, const Eigen::Matrix3d& homography) {
+  const Eigen::Array2d cell = Eigen::Array2d(pair.a.imageSize.width, pair.a.imageSize.height) / kCloseSeeds;
+  const double scale = kCloseSeedScale * std::sqrt(std::min(pair.a.pixels->area(), pair.b.pixels->area()));
+  std::vector<Match> seeds;
+  for (int y = 0; y < kCloseSeeds; ++y) {
+    for (int x = 0; x < kCloseSeeds; ++x) {
+      const Eigen::Vector2d point = cell * Eigen::Array2d(x + 0.5, y + 0.5);
+      const Affinity map = linearised(homography, point);
+      if (isPlausible(map.linear)) seeds.push_back(seedAt(point, map, scale));
+    }
+  }
+  pair.judge(Witness::Grey, seeds);
+}
 
 }  // namespace
 
@@ -30,7 +47,9 @@ void searchAround(PairState& pair, const Eigen::Matrix3d& homography) {
 }
 
 void searchFromGuess(PairState& pair) {
-  if (pair.options.guess && pair.selection.firstWitness() == Witness::Grey) searchAround(pair, *pair.options.guess);
+  if (!pair.options.guess || pair.selection.firstWitness() != Witness::Grey) return;
+  if (pair.options.preset == Preset::Realtime) searchCloseTo(pair, *pair.options.guess);
+  if (!pair.isAmple()) searchAround(pair, *pair.options.guess);
 }
 
 void searchTemplate(PairState& pair) {

@@ -3,6 +3,7 @@
 // costs much. A small template that agrees all over has no rim.
 #include "worth.hpp"
 
+#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
@@ -10,6 +11,7 @@ namespace {
 
 constexpr int kWeighedMatches = 48;    // of a region; the others are taken to be like them
 constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
+constexpr std::size_t kSamplesPerTask = 2;
 
 }  // namespace
 
@@ -17,11 +19,17 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
   const int count = claims.size() - first;
   if (count == 0) return {};
   const int samples = std::min(count, kWeighedMatches);
+  const auto sample = [&](int k) -> const VerifiedMatch& {
+    return claims[first + (2 * k + 1) * count / (2 * samples)];
+  };
+  std::array<double, kWeighedMatches> worths{};
+  parallelFor(samples, kSamplesPerTask,
+              [&](std::size_t k) { worths[k] = verifier.worthOf(sample(static_cast<int>(k))); });
   double patches = 0;  // that do not overlap
   double sum = 0;
   double patchArea = 0;  // in the anchor
   for (int k = 0; k < samples; ++k) {
-    const VerifiedMatch& one = claims[first + (2 * k + 1) * count / (2 * samples)];
+    const VerifiedMatch& one = sample(k);
     const Frame patch{one.match.a.centre, verifier.traits.patchRadius * one.step * SharedPixels(one.match.local).inA};
     const Eigen::Matrix2d toPatch = patch.axes.inverse();
     int sharing = 0;
@@ -31,7 +39,7 @@ Evidence weighRegion(const ClaimMap& claims, int first, int contradictions, cons
     });
     const double share = static_cast<double>(count) / samples / std::max(sharing, 1);
     patches += share;
-    sum += share * verifier.worthOf(one);
+    sum += share * worths[k];
     patchArea += std::log(kPi * patch.axes.determinant()) / samples;
   }
   patchArea = std::exp(patchArea);
