@@ -3,7 +3,7 @@
 set(suites geometry)
 set(libraries affmatch::geometry)
 if(NOT AFFMATCH_GEOMETRY_ONLY)
-  list(APPEND suites features models matching registration evaluation files io opencv)
+  list(APPEND suites features models matching registration evaluation files io collections opencv)
   list(APPEND libraries affmatch::affmatch affmatch_scenes ${AFFMATCH_OPENCV_GEOMETRY})
   add_subdirectory(releases)
 endif()

@@ -47,6 +47,7 @@ double timeCollection(cv::Size grid) {
   getrusage(RUSAGE_SELF, &usage);
   std::printf("%4d views: %.1f s, %zu pairs tried, %zu matched, pieces: %zu, peak so far %ld MiB\n", grid.area(),
               seconds, summary.pairs, summary.matchedPairs, summary.pieces.size(), usage.ru_maxrss / 1024);
+  std::fflush(stdout);
   return seconds;
 }
 

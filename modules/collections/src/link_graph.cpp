@@ -6,11 +6,13 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kGuessReach = 0.035;  // of the image's side
+constexpr double kGuessError = 0.01;   // the same
+constexpr int kMinConfirmingTies = 5;
 
 }  // namespace
 
 void LinkGraph::add(const Pair& pair, const Link& link) {
-  if (link.matches == 0) return;
+  if (link.matches == 0 || link.weak) return;
   links_[pair] = link;
   for (const auto& [image, other] : {pair, {pair.second, pair.first}}) {
     const ImageFacts& facts = images_[image].facts;
@@ -50,6 +52,19 @@ std::vector<Tie> LinkGraph::guess(const Pair& pair) const {
     if (const auto place = onward.carry(tie.to)) ties.push_back({tie.from, *place});
   }
   return ties;
+}
+
+bool LinkGraph::confirms(const Pair& pair, const Link& link) const {
+  const ImageFacts& from = images_[pair.first].facts;
+  const TieMap own(link.sketch, from, kGuessReach * std::sqrt(from.area()));
+  const double tolerance = kGuessError * std::sqrt(images_[pair.second].facts.area());
+  int agreeing = 0;
+  int differing = 0;
+  for (const Tie& tie : guess(pair)) {
+    if (const auto place = own.carry({tie.from}))
+      ++((place->point() - tie.to.point()).norm() < tolerance ? agreeing : differing);
+  }
+  return agreeing >= kMinConfirmingTies && agreeing > differing;
 }
 
 }  // namespace affmatch::detail

@@ -11,6 +11,7 @@ class LinkGraph {
  public:
   explicit LinkGraph(const std::vector<CollectionImage>& images) : images_(images), covers_(images.size()) {}
 
+  /// A weak link is left out: it predicts nothing.
   void add(const Pair& pair, const Link& link);
   const std::map<Pair, Link>& links() const { return links_; }
   std::size_t degree(int image) const { return covers_[image].size(); }
@@ -24,6 +25,8 @@ class LinkGraph {
   std::map<int, Detour> detoursFrom(int image) const;
   /// Rough ties for a pair, through the third image that suits best. Empty if none does.
   std::vector<Tie> guess(const Pair& pair) const;
+  /// Whether the way through a third image leads to the same places as a link's own matches.
+  bool confirms(const Pair& pair, const Link& link) const;
 
  private:
   static constexpr int kCellsAcross = 8;

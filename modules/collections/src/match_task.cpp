@@ -38,9 +38,11 @@ std::vector<Match> seedsOf(const std::vector<Tie>& guess) {
   return seeds;
 }
 
-/// Doubts about the model do not matter here, since the mapper fits its own.
+bool isWeakness(const Warning& warning) { return warning.kind == WarningKind::WeakEvidence; }
+
+/// Doubts about the model do not matter here, since the mapper fits its own; and a third image may help weak evidence.
 bool mayBeFalse(const Warning& warning) {
-  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar;
+  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar && !isWeakness(warning);
 }
 
 template <class T>
@@ -93,6 +95,7 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
       std::any_of(result.warnings.begin(), result.warnings.end(), mayBeFalse))
     return pair;
   pair.link.matches = static_cast<std::int32_t>(result.matches.size());
+  pair.link.weak = std::any_of(result.warnings.begin(), result.warnings.end(), isWeakness);
   pair.link.fundamental = toStored(result.model->matrix);
   addPlaneAndRotation(thinned(result.matches, kPoseMatches), task, pair.link);
   for (const Match& match : thinned(result.matches, kMaxTies))

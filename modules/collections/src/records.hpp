@@ -86,9 +86,10 @@ struct Link {
   StoredMatrix rotation{};
   double rotationDoubt = 180;    ///< Degrees.
   std::vector<Tie> sketch = {};  ///< A few of the matches, well spread.
+  bool weak = false;             ///< Things that merely look alike could agree as much.
 
   auto fields() {
-    return std::tie(matches, searchedInFull, planar, fundamental, homography, rotation, rotationDoubt, sketch);
+    return std::tie(matches, searchedInFull, planar, fundamental, homography, rotation, rotationDoubt, sketch, weak);
   }
 };
 

@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kPixelsPerSite = 170;
 constexpr double kMinSites = 2000;
+constexpr double kMinPixelsPerSite = 100;  // in a small image; closer patches would see the same pixels
 constexpr double kMaxSites = 8000;
 constexpr std::array kSitesByPreset{0.4, 1.0, 1.5};
 constexpr double kClearance = 0.75;      // spacings around a track's point, in which no other starts
@@ -36,8 +37,9 @@ class TrackBuilder {
       neighbours_[pair.second].emplace(-link.matches, pair.first);
     }
     for (const CollectionImage& image : state.images) {
+      const double area = image.facts.area();
       const double sites = kSitesByPreset.at(static_cast<std::size_t>(state.options.preset)) *
-                           std::clamp(image.facts.area() / kPixelsPerSite, kMinSites, kMaxSites);
+                           std::min(area / kMinPixelsPerSite, std::clamp(area / kPixelsPerSite, kMinSites, kMaxSites));
       result_.keypoints.emplace_back(image.facts, sites,
                                      state.colmap.keypoints(image.id).value_or(std::vector<Place>()),
                                      state.journal.hasOwnKeypoints(image.id));
