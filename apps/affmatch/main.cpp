@@ -187,8 +187,14 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
 void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   detail::BenchmarkOptions& options = a.options;
   CLI::App& c = addCommand(app, "benchmark", "Compare detectors and matchers on a data set", options.reading);
-  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses")
-      ->required();
+  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses");
+  // --regions takes several folders, and so also a DATA that follows them.
+  c.callback([&a] {
+    if (!a.dataSet.empty()) return;
+    if (a.regionFolders.size() < 2) throw CLI::RequiredError("DATA");
+    a.dataSet = a.regionFolders.back();
+    a.regionFolders.pop_back();
+  });
   c.add_option("--images", a.imageFolder, "Where a list's images are; by default beside it")->type_name("FOLDER");
   addDetection(c, options.detection);
   c.get_option("--max-regions")->capture_default_str();

@@ -100,8 +100,8 @@ def test_benchmark_knows_each_layout(tmp_path, names):
         shutil.copy(source, tmp_path / "set" / name)
         if source != H:
             run("detect", source, "--max-regions", 200, "--output", (tmp_path / "theirs" / name).with_suffix(".aff"))
-    result = result_of(tmp_path, "benchmark", tmp_path / "set", "--detector", "hessian-affine", "mser", "--regions",
-                       tmp_path / "theirs", "--max-regions", 200, "--csv", tmp_path / "scores.csv")
+    result = result_of(tmp_path, "benchmark", "--detector", "hessian-affine", "mser", "--regions", tmp_path / "theirs",
+                       tmp_path / "set", "--max-regions", 200, "--csv", tmp_path / "scores.csv")
     assert result["detectors"]["theirs"]["repeatability"] == result["detectors"]["hessian-affine"]["repeatability"] > 0
     assert result["matcher"]["homography_accuracy"]["1"] == 1
     rows = list(csv.DictReader(io.StringIO((tmp_path / "scores.csv").read_text())))
