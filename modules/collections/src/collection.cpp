@@ -174,17 +174,7 @@ CollectionSummary matchCollection(const std::filesystem::path& folder, const std
   const detail::Worker worker;
   const auto onThreads = [&](const std::vector<std::string>& tasks) {
     std::vector<std::string> outcomes(tasks.size());
-    std::vector<std::exception_ptr> errors(tasks.size());  // some of OpenCV's thread pools would lose their type
-    detail::parallelFor(tasks.size(), 1, [&](std::size_t i) {
-      try {
-        outcomes[i] = worker.run(tasks[i]);
-      } catch (...) {
-        errors[i] = std::current_exception();
-      }
-    });
-    for (const std::exception_ptr& error : errors) {
-      if (error) std::rethrow_exception(error);
-    }
+    detail::parallelTasks(tasks.size(), 1, [&](std::size_t i) { outcomes[i] = worker.run(tasks[i]); });
     return outcomes;
   };
   return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * std::max(1, cv::getNumThreads()), folder,

@@ -31,23 +31,29 @@ void parallelFor(std::size_t count, std::size_t grain, const Body& body) {
   });
 }
 
+/// As parallelFor, for a body that may throw: some of OpenCV's thread pools would lose the exception's type.
+template <class Body>
+void parallelTasks(std::size_t count, std::size_t grain, const Body& body) {
+  std::vector<std::exception_ptr> errors(count);
+  parallelFor(count, grain, [&](std::size_t i) {
+    try {
+      body(i);
+    } catch (...) {
+      errors[i] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
 /// {work(0), work(1)}, for work that has parallel loops of its own. With few threads each half takes one, so that
 /// their serial parts overlap too.
 template <class Work>
 auto forBoth(const Work& work) {
   constexpr int kFewThreads = 2;
   std::array<decltype(work(0)), 2> results;
-  std::array<std::exception_ptr, 2> errors;  // some of OpenCV's thread pools would lose their type
-  parallelFor(2, cv::getNumThreads() <= kFewThreads ? 1 : 2, [&](std::size_t side) {
-    try {
-      results[side] = work(side);
-    } catch (...) {
-      errors[side] = std::current_exception();
-    }
-  });
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
+  parallelTasks(2, cv::getNumThreads() <= kFewThreads ? 1 : 2, [&](std::size_t side) { results[side] = work(side); });
   return results;
 }
 
