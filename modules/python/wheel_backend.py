@@ -45,9 +45,10 @@ def missing(name: str) -> SystemExit:
 def configure(build: str) -> None:
     if not shutil.which("cmake"):
         raise missing("CMake")
+    # A conda environment has its libraries under Python's prefix.
     done = subprocess.run(["cmake", "-S", str(ROOT), "-B", build, "-DAFFMATCH_PYTHON=ON", "-DAFFMATCH_TESTS=OFF",
-                           f"-DPython_EXECUTABLE={sys.executable}", *shlex.split(os.environ.get("CMAKE_ARGS", ""))],
-                          capture_output=True, text=True)
+                           f"-DPython_EXECUTABLE={sys.executable}", f"-DCMAKE_PREFIX_PATH={sys.prefix}",
+                           *shlex.split(os.environ.get("CMAKE_ARGS", ""))], capture_output=True, text=True)
     if done.returncode == 0:
         return
     complaints = "\n".join(re.findall(r".*(?:Package '.*', required by|No package ').*", done.stdout)) + done.stderr
