@@ -61,8 +61,9 @@ def configure(build: str) -> None:
 def built_files() -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as build:
         configure(build)
-        subprocess.run(["cmake", "--build", build, "--target", "affmatch_python", "affmatch_program",
-                        "-j", str(os.cpu_count() or 1)], check=True)
+        if subprocess.call(["cmake", "--build", build, "--target", "affmatch_python", "affmatch_program",
+                            "-j", str(os.cpu_count() or 1)]) != 0:
+            raise SystemExit("affmatch: the build failed, as it says above")
         files = {f"affmatch/{file.name}": file for file in sorted(Path(build, "python/affmatch").iterdir())}
         files[f"affmatch-{VERSION}.data/scripts/affmatch"] = Path(build, "bin/affmatch")
         return {name: file.read_bytes() for name, file in files.items()}
