@@ -21,7 +21,8 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   for (int y = 0; y < fixed.rows; ++y) {
     for (int x = 0; x < fixed.cols; ++x) {
       if (found.known(y, x) != 0)
-        errors.push_back(cv::norm(cv::Vec2f(cv::Vec2i(x, y)) + found.field(y, x) - map(y, x)));
+        errors.push_back(
+            (Eigen::Vector2d(x, y) + Eigen::Vector2f(found.field(y, x).val).cast<double>() - truth(x, y)).norm());
     }
   }
   checkErrors(errors, fixed.total() * 8 / 10, 0.1);
