@@ -151,9 +151,8 @@ BOOST_AUTO_TEST_CASE(odd_images_give_an_answer) {
     MatchOptions options = with(static_cast<Model>(i % 4));
     options.detection.detectors = {Detector::HessianAffine, Detector::HarrisAffine, Detector::DogAffine,
                                    Detector::Mser,          Detector::Akaze,        Detector::Orb};
-    // A block of structure may slide along an edge by about a pixel.
     for (const Match& match : matchImages(images[i], images[i], options).matches)
-      BOOST_TEST((match.a.centre - match.b.centre).norm() < (match.witness == Witness::Structure ? 1 : 0.5));
+      BOOST_TEST((match.a.centre - match.b.centre).norm() < 0.5);
     BOOST_TEST(matchImages(images[i], other, options).matches.empty());
     BOOST_TEST(matchImages(other, images[i], options).matches.empty());
   }

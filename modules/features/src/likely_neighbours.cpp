@@ -15,19 +15,6 @@ constexpr int kTrainingRowsPerCell = 32;
 constexpr int kTrainingRounds = 4;
 constexpr std::size_t kCellsPerBatch = 32;
 
-/// SIFT's and ours are 512 long, and their last bit is far below their noise. Without it, the search is twice as fast.
-bool canSpareBit(const cv::Mat& descriptors) {
-  constexpr double kMinLength = 400;
-  for (int i = 0; i < descriptors.rows; ++i) {
-    if (cv::norm(descriptors.row(i)) > kMinLength) return true;
-  }
-  return false;
-}
-
-void dropLastBit(cv::Mat1s& rows) {
-  std::transform(rows[0], rows[0] + rows.total(), rows[0], [](short value) { return static_cast<short>(value >> 1); });
-}
-
 std::vector<int> evenlySpaced(int count, int among) {
   std::vector<int> rows(count);
   for (int i = 0; i < count; ++i) rows[i] = static_cast<int>(static_cast<std::int64_t>(i) * among / count);
@@ -82,12 +69,8 @@ cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
 }
 
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k) {
-  if (a.empty() || b.empty()) return findNearestNeighbours(a, b, k);
-  auto wide = quantiseDescriptors(a, b);
-  if (a.depth() == CV_8U && b.depth() == CV_8U && (canSpareBit(a) || canSpareBit(b))) {
-    for (cv::Mat1s* rows : {&wide.first, &wide.second}) dropLastBit(*rows);
-  }
-  if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(wide.first, wide.second, k);
+  if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(a, b, k);
+  const auto wide = quantiseDescriptors(a, b);
   const cv::Mat centres = centresOf(wide.second);
   const auto visitors = rowsNear(centres, wide.first, kVisitedCells);
   const auto members = rowsNear(centres, wide.second, kHomeCells);

@@ -1,9 +1,8 @@
 // |a - b|^2 = |a|^2 + |b|^2 - 2 a.b. B is packed so that one multiply-add of 16-bit pairs advances the dot products of
-// a whole vector of its rows, and no sum across lanes is ever needed. Where the elements have only 7 bits, x86 takes
-// four of them in each step.
+// a whole vector of its rows, and no sum across lanes is ever needed.
 #include "features/nearest_neighbours.hpp"
 
-#include <cstdint>
+#include <cstring>
 #include <opencv2/core.hpp>
 #include <stdexcept>
 
@@ -45,58 +44,26 @@ HWY_INLINE SumVec addPairProducts(SumVec a, SumVec b, SumVec sum) {
 #endif
 }
 
-constexpr bool kHasByteProducts = HWY_TARGET == HWY_SSE4 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3;
-
-/// The dot products of the pairs of bytes in each half of a lane. Debian 12's Highway has no such operation.
-HWY_INLINE SumVec byteProducts([[maybe_unused]] SumVec a, [[maybe_unused]] SumVec b) {
-#if HWY_TARGET == HWY_SSE4
-  return {_mm_maddubs_epi16(a.raw, b.raw)};
-#elif HWY_TARGET == HWY_AVX2
-  return {_mm256_maddubs_epi16(a.raw, b.raw)};
-#elif HWY_TARGET == HWY_AVX3
-  return {_mm512_maddubs_epi16(a.raw, b.raw)};
-#else
-  HWY_ABORT("no products of bytes");
-#endif
-}
-
-/// Whether the elements have 7 bits, and neither half of a lane can overflow with the products that it sums.
-bool fitsBytes(const cv::Mat1s& descriptors) {
-  for (int i = 0; i < descriptors.rows; ++i) {
-    const short* const row = descriptors[i];
-    std::int32_t bits = 0, all = 0, upper = 0;
-    for (int k = 0; k < descriptors.cols; ++k) {
-      bits |= row[k];
-      all += row[k] * row[k];
-      upper += (k & 2) != 0 ? row[k] * row[k] : 0;
-    }
-    if (bits < 0 || bits > INT8_MAX || std::max(upper, all - upper) > UINT16_MAX) return false;
-  }
-  return true;
-}
-
-/// Descriptors in groups of `group` rows; within a group, the same word of elements of each row lie side by side.
-template <class Element>
+/// Descriptors in groups of `group` rows; within a group, the same pair of elements of each row lie side by side.
 struct Packed {
   std::size_t rows;
-  std::size_t words;                  // in a descriptor
+  std::size_t pairs;                  // in a descriptor
   std::vector<std::int32_t> lengths;  // squared
   hwy::AlignedFreeUniquePtr<std::int32_t[]> values;
 
   Packed(const cv::Mat1s& descriptors, std::size_t group)
       : rows(descriptors.rows),
-        words((descriptors.cols * sizeof(Element) + 3) / 4),
+        pairs((descriptors.cols + 1) / 2),
         lengths((rows + group - 1) / group * group, kFar),
-        values(hwy::AllocateAligned<std::int32_t>(lengths.size() * words)) {
+        values(hwy::AllocateAligned<std::int32_t>(lengths.size() * pairs)) {
     if (!values) throw std::bad_alloc();
-    std::fill_n(values.get(), lengths.size() * words, 0);
-    std::vector<Element> row(4 * words / sizeof(Element));
+    std::fill_n(values.get(), lengths.size() * pairs, 0);
+    std::vector<std::int32_t> row(pairs);
     for (std::size_t i = 0; i < rows; ++i) {
       const short* const source = descriptors[static_cast<int>(i)];
-      std::copy_n(source, descriptors.cols, row.begin());
-      std::int32_t* const target = &values[i / group * group * words + i % group];
-      for (std::size_t word = 0; word < words; ++word)
-        hwy::CopyBytes<4>(&row[4 / sizeof(Element) * word], target + word * group);
+      std::memcpy(row.data(), source, descriptors.cols * sizeof(short));
+      std::int32_t* const target = &values[i / group * group * pairs + i % group];
+      for (std::size_t pair = 0; pair < pairs; ++pair) target[pair * group] = row[pair];
       std::int32_t length = 0;
       for (int k = 0; k < descriptors.cols; ++k) length += source[k] * source[k];
       lengths[i] = length;
@@ -105,10 +72,9 @@ struct Packed {
 };
 
 /// One thread's share: some rows of A against all of B.
-template <class Element>
 class Search {
  public:
-  Search(const Packed<Element>& a, const Packed<Element>& b, NeighbourTable& ofA, NeighbourTable& ofB)
+  Search(const Packed& a, const Packed& b, NeighbourTable& ofA, NeighbourTable& ofB)
       : a_(a), b_(b), ofA_(ofA), ofB_(ofB), boundsA_(a.lengths.size(), kMax), boundsB_(b.lengths.size(), kMax) {}
 
   void run(std::size_t begin, std::size_t end) {
@@ -121,26 +87,17 @@ class Search {
   }
 
  private:
-  static HWY_INLINE SumVec addProducts(SumVec a, SumVec b, SumVec sum) {
-    return sizeof(Element) == 1 ? sum + byteProducts(a, b) : addPairProducts(a, b, sum);
-  }
-
-  static HWY_INLINE SumVec finished(SumVec sum) {
-    const SumVec low = hn::Set(Sums(), UINT16_MAX);
-    return sizeof(Element) == 1 ? hn::And(sum, low) + hn::And(hn::ShiftRight<16>(sum), low) : sum;
-  }
-
   HWY_INLINE void tile(std::size_t i, std::size_t j) {
     const std::size_t lanes = hn::Lanes(Sums());
-    const std::int32_t* a = &a_.values[i * a_.words];
-    const std::int32_t* b = &b_.values[j * b_.words];
+    const std::int32_t* a = &a_.values[i * a_.pairs];
+    const std::int32_t* b = &b_.values[j * b_.pairs];
     SumVec s00 = hn::Zero(Sums()), s01 = s00, s10 = s00, s11 = s00, s20 = s00, s21 = s00, s30 = s00, s31 = s00;
-    for (const std::int32_t* const end = a + kTileRows * a_.words; a != end; a += kTileRows, b += 2 * lanes) {
+    for (const std::int32_t* const end = a + kTileRows * a_.pairs; a != end; a += kTileRows, b += 2 * lanes) {
       const SumVec b0 = hn::Load(Sums(), b), b1 = hn::Load(Sums(), b + lanes);
-      const auto advance = [&](std::int32_t word, SumVec& first, SumVec& second) HWY_ATTR {
-        const SumVec spread = hn::Set(Sums(), word);
-        first = addProducts(spread, b0, first);
-        second = addProducts(spread, b1, second);
+      const auto advance = [&](std::int32_t pair, SumVec& first, SumVec& second) HWY_ATTR {
+        const SumVec spread = hn::Set(Sums(), pair);
+        first = addPairProducts(spread, b0, first);
+        second = addPairProducts(spread, b1, second);
       };
       advance(a[0], s00, s01);
       advance(a[1], s10, s11);
@@ -150,8 +107,8 @@ class Search {
     HWY_ALIGN std::int32_t products[kTileRows * 2 * hn::MaxLanes(Sums())];
     std::int32_t* out = products;
     const auto keep = [&](SumVec first, SumVec second) HWY_ATTR {
-      hn::Store(finished(first), Sums(), out);
-      hn::Store(finished(second), Sums(), out + lanes);
+      hn::Store(first, Sums(), out);
+      hn::Store(second, Sums(), out + lanes);
       out += 2 * lanes;
     };
     keep(s00, s01);
@@ -183,37 +140,31 @@ class Search {
     }
   }
 
-  const Packed<Element>& a_;
-  const Packed<Element>& b_;
+  const Packed& a_;
+  const Packed& b_;
   NeighbourTable& ofA_;
   NeighbourTable& ofB_;
   std::vector<std::int32_t> boundsA_;
   std::vector<std::int32_t> boundsB_;
 };
 
-template <class Element>
-void searchAs(const cv::Mat1s& descriptorsA, const cv::Mat1s& descriptorsB, NearestNeighbours& result) {
-  const Packed<Element> a(descriptorsA, kTileRows);
-  const Packed<Element> b(descriptorsB, 2 * hn::Lanes(Sums()));
+}  // namespace
+
+void search(const cv::Mat1s& descriptorsA, const cv::Mat1s& descriptorsB, NearestNeighbours& result) {
+  const Packed a(descriptorsA, kTileRows);
+  const Packed b(descriptorsB, 2 * hn::Lanes(Sums()));
   // Each thread keeps its own neighbours of B. The k nearest of their union do not depend on how A was split.
   const std::size_t threads = std::max(1, cv::getNumThreads());
   const std::size_t share = std::max(kPanelRows, (a.rows / threads / kTileRows + 1) * kTileRows);
   std::vector<NeighbourTable> partial((a.rows + share - 1) / share, result.ofB);
   parallelChunks(a.rows, share, [&](std::size_t begin, std::size_t end) HWY_ATTR {
-    Search<Element>(a, b, result.ofA, partial[begin / share]).run(begin, end);
+    Search(a, b, result.ofA, partial[begin / share]).run(begin, end);
   });
   for (const NeighbourTable& table : partial) {
     for (std::size_t j = 0; j < b.rows; ++j) {
       for (int k = 0; k < table.k(); ++k) result.ofB.offer(j, table[j][k]);
     }
   }
-}
-
-}  // namespace
-
-void search(const cv::Mat1s& a, const cv::Mat1s& b, NearestNeighbours& result) {
-  if (kHasByteProducts && fitsBytes(a) && fitsBytes(b)) return searchAs<std::uint8_t>(a, b, result);
-  searchAs<std::int16_t>(a, b, result);
 }
 
 }  // namespace affmatch::detail::HWY_NAMESPACE

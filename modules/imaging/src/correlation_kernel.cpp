@@ -1,7 +1,5 @@
 #include "correlation_kernel.hpp"
 
-#include <type_traits>
-
 #include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "correlation_kernel.cpp"
@@ -12,39 +10,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace affmatch::detail::HWY_NAMESPACE {
 
-template <int kRows>
-using Shift = std::integral_constant<int, kRows>;
-
 void correlate(const float* block, int blockSide, const float* area, int areaSide, int span, float* HWY_RESTRICT out) {
   const int lanes = floatLanes();
-  // Four rows of two vectors: eight sums hide the latency of a multiply-add, and share each load from the area.
+  // Four rows of two vectors: eight sums hide the latency of a multiply-add.
   for (int y = 0; y < span; y += 4) {
     for (int x = 0; x < span; x += 2 * lanes) {
       FloatVec s0 = all(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
-      // Adds a row of the area to the rows of sums from `first` to `last`.
-      const auto addAreaRow = [&](int row, auto first, auto last) HWY_ATTR {
-        const float* const from = area + (y + row) * areaSide + x;
+      for (int row = 0; row < blockSide; ++row) {
+        const float *r0 = area + (y + row) * areaSide + x, *r1 = r0 + areaSide, *r2 = r1 + areaSide,
+                    *r3 = r2 + areaSide;
         for (int k = 0; k < blockSide; ++k) {
-          const FloatVec left = load(from + k), right = load(from + k + lanes);
-          const auto add = [&](int shift, FloatVec& leftSum, FloatVec& rightSum) HWY_ATTR {
-            if (shift < first || shift > last) return;
-            const FloatVec value = all(block[(row - shift) * blockSide + k]);
-            leftSum = hn::MulAdd(value, left, leftSum);
-            rightSum = hn::MulAdd(value, right, rightSum);
-          };
-          add(0, s0, s1);
-          add(1, s2, s3);
-          add(2, s4, s5);
-          add(3, s6, s7);
+          const FloatVec value = all(block[row * blockSide + k]);
+          s0 = hn::MulAdd(value, load(r0 + k), s0);
+          s1 = hn::MulAdd(value, load(r0 + k + lanes), s1);
+          s2 = hn::MulAdd(value, load(r1 + k), s2);
+          s3 = hn::MulAdd(value, load(r1 + k + lanes), s3);
+          s4 = hn::MulAdd(value, load(r2 + k), s4);
+          s5 = hn::MulAdd(value, load(r2 + k + lanes), s5);
+          s6 = hn::MulAdd(value, load(r3 + k), s6);
+          s7 = hn::MulAdd(value, load(r3 + k + lanes), s7);
         }
-      };
-      addAreaRow(0, Shift<0>(), Shift<0>());
-      addAreaRow(1, Shift<0>(), Shift<1>());
-      addAreaRow(2, Shift<0>(), Shift<2>());
-      for (int row = 3; row < blockSide; ++row) addAreaRow(row, Shift<0>(), Shift<3>());
-      addAreaRow(blockSide, Shift<1>(), Shift<3>());
-      addAreaRow(blockSide + 1, Shift<2>(), Shift<3>());
-      addAreaRow(blockSide + 2, Shift<3>(), Shift<3>());
+      }
       float* to = out + y * span + x;
       const auto addRow = [&](FloatVec left, FloatVec right) HWY_ATTR {
         store(load(to) + left, to);

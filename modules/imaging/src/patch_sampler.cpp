@@ -15,8 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace affmatch::detail::HWY_NAMESPACE {
 
-using Words = hn::RebindToUnsigned<Floats>;
-
 /// Adds weight * image(map(u, v)) to `out`, or assigns it. `map` is a row-major 2x3 matrix, in samples.
 void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool assign, const float* u, const float* v,
                  int count, float* HWY_RESTRICT out) {
@@ -25,20 +23,16 @@ void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool as
   const FloatVec maxX = all(lastBefore(image.cols)), maxY = all(lastBefore(image.rows));
   const FloatVec xu = all(map[0]), xv = all(map[1]), x0 = all(map[2]), yu = all(map[3]), yv = all(map[4]),
                  y0 = all(map[5]);
-  const auto rowBytes = hn::Set(Words(), image.step[0]), low = hn::Set(Words(), 0xFFFF);
-  const auto between = [&](const std::uint32_t* pairs, FloatVec share) HWY_ATTR {
-    const auto pair = hn::Load(Words(), pairs);
-    const FloatVec left = hn::ConvertTo(Floats(), hn::BitCast(Ints(), hn::And(pair, low)));
-    const FloatVec right = hn::ConvertTo(Floats(), hn::BitCast(Ints(), hn::ShiftRight<16>(pair)));
+  const auto rowBytes = hn::Set(Ints(), static_cast<int>(image.step[0])), low = hn::Set(Ints(), 0xFFFF);
+  const auto between = [&](const std::int32_t* pairs, FloatVec share) HWY_ATTR {
+    const auto pair = hn::Load(Ints(), pairs);
+    const FloatVec left = hn::ConvertTo(Floats(), hn::And(pair, low));
+    const FloatVec right = hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<16>(pair), low));
     return hn::MulAdd(share, right - left, left);
   };
-  // The sum with kRounder has a whole number in its low bits, which is cheaper than Highway's guarded conversion.
-  constexpr float kRounder = 0x1.8p23F;
-  const auto rounderBits = hn::BitCast(Words(), all(kRounder));
-  const auto origin = rounderBits * rowBytes + rounderBits + rounderBits;
   // Plain loads between two vector passes. Gather instructions are several times slower on many processors.
   constexpr int kBlock = 128;
-  HWY_ALIGN std::uint32_t offsets[kBlock], upperPairs[kBlock], lowerPairs[kBlock];
+  HWY_ALIGN std::int32_t offsets[kBlock], upperPairs[kBlock], lowerPairs[kBlock];
   HWY_ALIGN float across[kBlock], down[kBlock];
   const uchar *upper = image.ptr(0), *lower = image.ptr(1);
   for (; count > 0; count -= kBlock, u += kBlock, v += kBlock, out += kBlock) {
@@ -47,11 +41,10 @@ void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool as
       const FloatVec pu = load(u + i), pv = load(v + i);
       const FloatVec x = hn::Min(hn::Max(hn::MulAdd(xu, pu, hn::MulAdd(xv, pv, x0)), all(0)), maxX);
       const FloatVec y = hn::Min(hn::Max(hn::MulAdd(yu, pu, hn::MulAdd(yv, pv, y0)), all(0)), maxY);
-      const FloatVec column = x - all(0.5F) + all(kRounder), row = y - all(0.5F) + all(kRounder);
-      const auto columnBits = hn::BitCast(Words(), column);
-      hn::Store(hn::BitCast(Words(), row) * rowBytes + (columnBits + columnBits - origin), Words(), offsets + i);
-      store(x - (column - all(kRounder)), across + i);
-      store(y - (row - all(kRounder)), down + i);
+      const auto column = hn::ConvertTo(Ints(), x), row = hn::ConvertTo(Ints(), y);
+      hn::Store(row * rowBytes + column + column, Ints(), offsets + i);
+      store(x - hn::ConvertTo(Floats(), column), across + i);
+      store(y - hn::ConvertTo(Floats(), row), down + i);
     }
     for (int i = 0; i < size; i += kVectorFloats) {
       for (int k = i; k < i + kVectorFloats; ++k) {

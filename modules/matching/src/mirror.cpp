@@ -24,7 +24,7 @@ Frame mirrored(Frame frame, int width) {
 }
 
 int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
-  const NearestNeighbours nearest = findLikelyNeighbours(a, b, 2);
+  const NearestNeighbours nearest = findNearestNeighbours(a, b, 2);
   int count = 0;
   for (int i = 0; i < a.rows; ++i) {
     const Neighbour* const best = nearest.ofA[i];

@@ -52,8 +52,8 @@ struct NearestNeighbours {
 /// Descriptors that are not bytes are rounded to 1 part in 16,384 of the longest.
 NearestNeighbours findNearestNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
-/// Nearly the same, and faster. Long descriptors of bytes lose their last bit, which quarters the distances. Very large
-/// sets are split into cells, and only near cells are compared, so that the time grows about linearly.
+/// The same for sets of usual size. Very large ones are split into cells, and only near cells are compared, so that the
+/// time grows about linearly.
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
 cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows);
