@@ -65,13 +65,13 @@ std::optional<std::set<Pair>> namedPairs(const NamePairs& listed, const Collecti
   return pairs;
 }
 
-/// The fresh links, without those that contradict the rest.
+/// The fresh links that the whole collection bears out.
 std::map<Pair, Link> soundLinks(const std::map<Pair, Link>& fresh, CollectionState& state) {
-  const std::set<Pair> lookAlikes = findLookAlikes(state.byIndices(state.journal.links()), state.imageCount());
+  const Verdicts verdicts = judgeLinks(state.byIndices(state.journal.links()), state.images);
   std::map<Pair, Link> links;
   for (const auto& [pair, link] : fresh) {
-    state.summary.lookAlikePairs += lookAlikes.count(pair);
-    if (link.matches > 0 && lookAlikes.count(pair) == 0) links[pair] = link;
+    state.summary.lookAlikePairs += verdicts.lookAlikes.count(pair);
+    if (verdicts.sound.count(pair) > 0) links[pair] = link;
   }
   return links;
 }

@@ -4,6 +4,7 @@
 
 #include "base/numeric.hpp"
 #include "disjoint_sets.hpp"
+#include "link_graph.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -44,12 +45,10 @@ std::optional<Turn> surestWay(const Graph& graph, int from, int to) {
   return std::nullopt;
 }
 
-}  // namespace
-
 std::set<Pair> findLookAlikes(const std::map<Pair, Link>& links, int imageCount) {
   std::set<std::pair<int, Pair>> byStrength;
   for (const auto& [pair, link] : links) {
-    if (link.matches > 0 && link.rotationDoubt < kHalfTurn) byStrength.emplace(-link.matches, pair);
+    if (link.matches > 0 && !link.weak && link.rotationDoubt < kHalfTurn) byStrength.emplace(-link.matches, pair);
   }
   Graph graph(imageCount);
   DisjointSets pieces(imageCount);
@@ -67,6 +66,20 @@ std::set<Pair> findLookAlikes(const std::map<Pair, Link>& links, int imageCount)
     graph[pair.second].emplace_back(pair.first, Turn{rotation.transpose(), slack});
   }
   return lookAlikes;
+}
+
+}  // namespace
+
+Verdicts judgeLinks(const std::map<Pair, Link>& links, const std::vector<CollectionImage>& images) {
+  Verdicts verdicts{{}, findLookAlikes(links, static_cast<int>(images.size()))};
+  LinkGraph graph(images);
+  for (const auto& [pair, link] : links) {
+    if (verdicts.lookAlikes.count(pair) == 0) graph.add(pair, link);
+  }
+  for (const auto& [pair, link] : links) {
+    if (graph.links().count(pair) > 0 || (link.weak && graph.confirms(pair, link))) verdicts.sound.insert(pair);
+  }
+  return verdicts;
 }
 
 }  // namespace affmatch::detail

@@ -4,8 +4,14 @@
 
 namespace affmatch::detail {
 
-/// Around a loop of true pairs the rotations undo each other. Pairs are taken from the strongest down, and this returns
-/// those whose rotation contradicts the way between their images through the stronger ones.
-std::set<Pair> findLookAlikes(const std::map<Pair, Link>& links, int imageCount);
+struct Verdicts {
+  std::set<Pair> sound;
+  std::set<Pair> lookAlikes;
+};
+
+/// Around a loop of true pairs the rotations undo each other. Pairs are taken from the strongest down, and one whose
+/// rotation contradicts the way between its images through the stronger ones is a look-alike. A weak pair has no say
+/// in that, and is sound only if a way through two sound pairs leads to the same places.
+Verdicts judgeLinks(const std::map<Pair, Link>& links, const std::vector<CollectionImage>& images);
 
 }  // namespace affmatch::detail

@@ -49,9 +49,6 @@ class PairSearch {
     const std::size_t before = graph_.links().size();
     tryPairs(failuresOfWeakImages(), true);
     if (graph_.links().size() > before) tryPairs(detours());
-    for (auto& [pair, link] : fresh_) {
-      if (link.weak && !graph_.confirms(pair, link)) link = {};
-    }
     return fresh_;
   }
 
