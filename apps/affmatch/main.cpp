@@ -184,21 +184,33 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
 }
 
+/// --regions takes several folders, and so also a DATA that follows them: the last word of its last run of several.
+void addDataAndRegions(CLI::App& c, BenchmarkArguments& a) {
+  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses");
+  const auto spare = std::make_shared<std::ptrdiff_t>(0);  // an index of the folders; the first is never spare
+  const auto take = [&a, spare](const std::vector<std::string>& words) {
+    a.regionFolders.insert(a.regionFolders.end(), words.begin(), words.end());
+    if (words.size() > 1) *spare = static_cast<std::ptrdiff_t>(a.regionFolders.size()) - 1;
+  };
+  c.add_option_function<std::vector<std::string>>("--regions", take,
+                                                  "Also score region files, laid out like the images")
+      ->type_name("FOLDER")
+      ->trigger_on_parse();
+  c.callback([&a, spare] {
+    if (!a.dataSet.empty()) return;
+    if (*spare == 0) throw CLI::RequiredError("DATA");
+    a.dataSet = a.regionFolders[*spare];
+    a.regionFolders.erase(a.regionFolders.begin() + *spare);
+  });
+}
+
 void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   detail::BenchmarkOptions& options = a.options;
   CLI::App& c = addCommand(app, "benchmark", "Compare detectors and matchers on a data set", options.reading);
-  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses");
-  // --regions takes several folders, and so also a DATA that follows them.
-  c.callback([&a] {
-    if (!a.dataSet.empty()) return;
-    if (a.regionFolders.size() < 2) throw CLI::RequiredError("DATA");
-    a.dataSet = a.regionFolders.back();
-    a.regionFolders.pop_back();
-  });
+  addDataAndRegions(c, a);
   c.add_option("--images", a.imageFolder, "Where a list's images are; by default beside it")->type_name("FOLDER");
   addDetection(c, options.detection);
   c.get_option("--max-regions")->capture_default_str();
-  c.add_option("--regions", a.regionFolders, "Also score region files, laid out like the images")->type_name("FOLDER");
   c.add_flag_callback(
        "--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")
       ->excludes("--detector", "--regions");

@@ -109,6 +109,20 @@ def test_benchmark_knows_each_layout(tmp_path, names):
     assert rows[0]["scene"] == "'=s" and float(rows[3]["within_3px"]) > 0.99
 
 
+@pytest.mark.parametrize("words", ["set --regions a b", "--regions a b set", "--regions a set --regions b",
+                                   "--regions a --regions b set", "--regions a b --max-regions 100 set"])
+def test_benchmark_finds_its_data_among_folders_of_regions(tmp_path, words):
+    for folder in ("set", "a", "b"):
+        (tmp_path / folder / "s").mkdir(parents=True)
+    for source, name in zip((A, B, H), ("img1.jpg", "img2.jpg", "H1to2p")):
+        shutil.copy(source, tmp_path / "set" / "s" / name)
+    for name in ("a/s/img1.aff", "a/s/img2.aff", "b/s/img1.aff", "b/s/img2.aff"):
+        (tmp_path / name).write_text("0\n1\n300 200 0.01 0 0.01\n")
+    arguments = [tmp_path / word if (tmp_path / word).is_dir() else word for word in words.split()]
+    result = result_of(tmp_path, "benchmark", "--no-matcher", *arguments)
+    assert sorted(result["detectors"]) == ["a", "b"]
+
+
 def test_wrong_usage_has_status_2():
     for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--model", "essential"], [],
                   ["overlap", "1,2,3", "0,0,1,1,0"], ["detect", A, "--max-regions", 0]):
