@@ -1,6 +1,6 @@
-# Finds Eigen and OpenCV, for our build and for the installed package. All that differs between their versions is here,
-# and in modules/base/internal/base/opencv_versions.hpp.
-# Their packages take a request for one major version as a refusal of the next, so the least is checked by hand.
+# Finds Eigen, OpenCV and iconv, for our build and for the installed package. All that differs between their versions is
+# here, and in modules/base/internal/base/opencv_versions.hpp.
+# The first two take a request for one major version as a refusal of the next, so the least is checked by hand.
 
 macro(affmatch_find_eigen)
   find_package(Eigen3 REQUIRED NO_MODULE)
@@ -24,4 +24,13 @@ macro(affmatch_find_opencv)
       set(AFFMATCH_OPENCV_AKAZE opencv_xfeatures2d)
     endif()
   endif()
+endmacro()
+
+# Where GNU's libiconv lies beside the other libraries, its header hides that of the C library.
+macro(affmatch_find_iconv)
+  find_library(AFFMATCH_LIBICONV iconv)
+  if(AFFMATCH_LIBICONV)
+    set(Iconv_IS_BUILT_IN OFF)
+  endif()
+  find_package(Iconv REQUIRED)
 endmacro()

@@ -1,9 +1,4 @@
-# Where GNU's libiconv lies beside the other libraries, its header hides that of the C library.
-find_library(AFFMATCH_LIBICONV iconv)
-if(AFFMATCH_LIBICONV)
-  set(Iconv_IS_BUILT_IN OFF)
-endif()
-find_package(Iconv REQUIRED)
+affmatch_find_iconv()
 find_package(nlohmann_json 3.9 REQUIRED)
 
 affmatch_module(io
