@@ -58,15 +58,8 @@ BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen:
   const double spacing = std::sqrt(common.area) / across;
   const Eigen::Vector2i counts = (common.box.sizes() / spacing).array().ceil().cast<int>();
 
-  std::vector<Match> seeds;
-  for (int y = 0; y < counts.y(); ++y) {
-    for (int x = 0; x < counts.x(); ++x) {
-      const Eigen::Vector2d point = common.box.min() + spacing * Eigen::Vector2d(x + 0.5, y + 0.5);
-      const Affinity map = linearised(homography, point);
-      if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point)))
-        seeds.push_back(seedAt(point, map, kSeedScale * step));
-    }
-  }
+  const std::vector<Match> seeds =
+      seedsOn({common.box.min(), {spacing, spacing}, counts}, a, b, homography, kSeedScale * step);
   const StructureField &fieldA = a.structure(), &fieldB = b.structure();
   std::vector<std::optional<BlockMatch>> blocks(seeds.size());
   parallelFor(seeds.size(), 8, [&](std::size_t i) {
@@ -77,6 +70,20 @@ BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen:
 }
 
 }  // namespace
+
+std::vector<Match> seedsOn(const SeedGrid& grid, const PreparedImage& a, const PreparedImage& b,
+                           const Eigen::Matrix3d& homography, double scale) {
+  std::vector<Match> seeds;
+  for (int y = 0; y < grid.counts.y(); ++y) {
+    for (int x = 0; x < grid.counts.x(); ++x) {
+      const Eigen::Vector2d point = grid.corner + grid.cell.cwiseProduct(Eigen::Vector2d(x + 0.5, y + 0.5));
+      const Affinity map = linearised(homography, point);
+      if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point)))
+        seeds.push_back(seedAt(point, map, scale));
+    }
+  }
+  return seeds;
+}
 
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {
   const Frame frame{point, scale * SharedPixels(map.linear).inA};

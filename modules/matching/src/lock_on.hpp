@@ -28,6 +28,17 @@ std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, co
 /// A seed that no detector found, at `point` of A. It may be off by about half its `scale`, in shared pixels.
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale);
 
+/// Cells of A, in pixels.
+struct SeedGrid {
+  Eigen::Vector2d corner;
+  Eigen::Vector2d cell;
+  Eigen::Vector2i counts;
+};
+
+/// A seed in the middle of each cell that the homography takes into B.
+std::vector<Match> seedsOn(const SeedGrid& grid, const PreparedImage& a, const PreparedImage& b,
+                           const Eigen::Matrix3d& homography, double scale);
+
 Eigen::Matrix3d toHomography(const Affinity& affinity);
 
 }  // namespace affmatch::detail

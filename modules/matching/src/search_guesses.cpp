@@ -17,17 +17,10 @@ constexpr double kTemplateSeedScale = 0.08;  // of its side
 
 /// From one frame of a video to the next, the guess is so close that patches align from it.
 void searchCloseTo(PairState& pair, const Eigen::Matrix3d& homography) {
-  const Eigen::Array2d cell = Eigen::Array2d(pair.a.imageSize.width, pair.a.imageSize.height) / kCloseSeeds;
-  const double scale = kCloseSeedScale * std::sqrt(std::min(pair.a.pixels->area(), pair.b.pixels->area()));
-  std::vector<Match> seeds;
-  for (int y = 0; y < kCloseSeeds; ++y) {
-    for (int x = 0; x < kCloseSeeds; ++x) {
-      const Eigen::Vector2d point = cell * Eigen::Array2d(x + 0.5, y + 0.5);
-      const Affinity map = linearised(homography, point);
-      if (isPlausible(map.linear)) seeds.push_back(seedAt(point, map, scale));
-    }
-  }
-  pair.judge(Witness::Grey, seeds);
+  const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
+  const Eigen::Vector2d cell = Eigen::Vector2d(a.size().width, a.size().height) / kCloseSeeds;
+  const double scale = kCloseSeedScale * std::sqrt(std::min(a.area(), b.area()));
+  pair.judge(Witness::Grey, seedsOn({{0, 0}, cell, {kCloseSeeds, kCloseSeeds}}, a, b, homography, scale));
 }
 
 }  // namespace
