@@ -1,5 +1,5 @@
 affmatch_module(registration
-  SOURCES affine_lattice.cpp dense_field.cpp depth_edges.cpp gaps.cpp grey_pair.cpp interpolation.cpp mapping.cpp
-          refinement.cpp registration.cpp visibility.cpp warp.cpp
+  SOURCES affine_lattice.cpp block_search.cpp dense_field.cpp depth_edges.cpp gaps.cpp grey_pair.cpp interpolation.cpp
+          mapping.cpp refinement.cpp registration.cpp visibility.cpp warp.cpp
   USES matching
   PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY})

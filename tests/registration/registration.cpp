@@ -39,6 +39,32 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   BOOST_TEST(warpImage(found, moving, {false, false}).mask(140, 180) == 0);
 }
 
+BOOST_AUTO_TEST_CASE(faint_streaks_before_a_vivid_scene_get_their_own_depth) {
+  const cv::Size size(640, 480);
+  const cv::Rect post(330, 140, 110, 200);
+  constexpr int kPostShift = -37;
+  cv::Mat1f profile(1, post.width);
+  cv::RNG(1).fill(profile, cv::RNG::NORMAL, 150, 12);
+  cv::GaussianBlur(profile, profile, {}, 1.2);
+  cv::Mat streaks;
+  cv::repeat(profile, post.height, 1).convertTo(streaks, CV_8U);
+  cv::cvtColor(streaks, streaks, cv::COLOR_GRAY2BGR);
+  const auto view = [&](int step) {
+    cv::Mat image = scenes::poster(size + cv::Size(10, 0), 1)({{10 * step, 0}, size}).clone();
+    scenes::poster({150, 200}, 2).copyTo(image({80 - 25 * step, 60, 150, 200}));
+    scenes::poster({120, 120}, 3).copyTo(image({500 - 18 * step, 330, 120, 120}));
+    streaks.copyTo(image(post + cv::Point(kPostShift * step, 0)));
+    return image;
+  };
+
+  const Registration found = registerImages(view(0), view(1));
+  cv::Mat1b right;
+  cv::inRange(found.field, cv::Scalar(kPostShift - 0.5, -0.5), cv::Scalar(kPostShift + 0.5, 0.5), right);
+  BOOST_TEST(cv::countNonZero(right(post) & found.known(post)) > 0.8 * post.area());
+  const cv::Rect hidden(post.x + kPostShift + 10, post.y, -kPostShift - 10, post.height);
+  BOOST_TEST(cv::countNonZero(found.known(hidden)) < 0.15 * hidden.area());
+}
+
 BOOST_FIXTURE_TEST_CASE(a_warp_keeps_values_and_never_blends_labels_or_holes, PlanarPair) {
   const Registration found = registerImages(a, b, with(Model::Homography));
   cv::Mat1w labels;

@@ -54,8 +54,8 @@ void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLat
 
 }  // namespace
 
-void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration) {
-  const std::vector<Match>& matches = registration.matches.matches;
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, const std::vector<Match>& matches,
+                       Registration& registration) {
   const double zoom = medianZoom(matches);
   const double step = std::max({1.0, std::sqrt(fixed.area() / kMaxSamples), kMinSharedStep / zoom});
   const auto spacing = static_cast<float>(kSamplesPerNode * step);

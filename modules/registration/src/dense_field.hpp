@@ -5,7 +5,8 @@
 
 namespace affmatch::detail {
 
-/// Fills in the field from the matches, which must not be empty, and `known` from what the images show.
-void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration);
+/// Fills in the field from these matches, which must not be empty, and `known` from what the images show.
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, const std::vector<Match>& matches,
+                       Registration& registration);
 
 }  // namespace affmatch::detail
