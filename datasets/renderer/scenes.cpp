@@ -51,7 +51,8 @@ cv::Mat3b poster(cv::Size size, int seed) {
   for (int i = 0; i < shapes; ++i)
     addShape(image, std::min(kLargestShape, kSmallestShape * std::sqrt(shapes / (i + 1.0)) * 2), random);
   cv::Mat3s grain(size);
-  random.fill(grain, cv::RNG::NORMAL, 0, 4 * kGrain);
+  // With a single number for several channels, OpenCV 5.0 gives noise that differs from run to run.
+  random.fill(grain, cv::RNG::NORMAL, cv::Scalar::all(0), cv::Scalar::all(4 * kGrain));
   cv::GaussianBlur(grain, grain, {}, 1.2);
   cv::add(image, grain, image, cv::noArray(), CV_8U);
   cv::GaussianBlur(image, image, {}, 0.6);

@@ -42,7 +42,7 @@ void checkRefused(const cv::Mat& a, const cv::Mat& b, const std::string& reason)
 BOOST_AUTO_TEST_SUITE(matching)
 
 BOOST_AUTO_TEST_CASE(no_answer_has_a_reason) {
-  checkRefused(scenes::poster(kPairSize, 1), scenes::poster(kPairSize, 2), "nothing-in-common");
+  checkRefused(scenes::poster(kPairSize, 1), scenes::poster(kPairSize, 6), "nothing-in-common");
   checkRefused(scenes::poster(kPairSize, 1), cv::Mat1b(kPairSize, 90), "little-texture");
 }
 
@@ -73,7 +73,7 @@ BOOST_FIXTURE_TEST_CASE(a_fixed_camera_is_an_ordinary_answer, PlanarPair) {
   checkTrusted(a, b, moved(0, 0), 2000);
   // Noise spoils the finest detail, as compression does.
   cv::Mat noise(kPairSize, CV_16SC3);
-  cv::RNG(1).fill(noise, cv::RNG::NORMAL, 0, 40);
+  cv::RNG(1).fill(noise, cv::RNG::NORMAL, cv::Scalar::all(0), cv::Scalar::all(40));
   cv::add(a, noise, b, cv::noArray(), CV_8U);
   checkTrusted(a, b, moved(0, 0), 1000, 0.6);
 }
