@@ -82,4 +82,16 @@ BOOST_FIXTURE_TEST_CASE(one_plane_gives_a_pose_but_no_fundamental_matrix, Room) 
   BOOST_TEST(warningsOf(match(Model::Fundamental)) == "planar");
 }
 
+BOOST_FIXTURE_TEST_CASE(a_wall_that_an_unknown_lens_bends_does_not_oust_the_box, Room) {
+  size *= 2;
+  camera = {(Eigen::Matrix3d() << 840, 0, 479.5, 0, 840, 359.5, 0, 0, 1).finished()};
+  camera.distortion.coefficients[0] = -0.2;
+  rotation = Eigen::AngleAxisd(0.15, Eigen::Vector3d::UnitY()).matrix();
+  translation = {0, 0.4, 0};
+  const MatchResult result = match(Model::Fundamental);
+  BOOST_TEST(warningsOf(result) == "");
+  const auto isOnBox = [](const Match& m) { return (m.a.centre - Eigen::Vector2d(480, 360)).norm() < 100; };
+  BOOST_TEST(std::count_if(result.matches.begin(), result.matches.end(), isOnBox) > 200);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

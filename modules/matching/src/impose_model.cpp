@@ -1,6 +1,8 @@
 #include "impose_model.hpp"
 
 #include <map>
+#include <utility>
+
 #include "fit_model.hpp"
 #include "search.hpp"
 
@@ -12,6 +14,8 @@ constexpr double kUnalignedSlack = 2;  // shared pixels added to the model's lim
 constexpr double kExtrapolationSlack = 4;
 constexpr int kMaxPlaneRounds = 4;
 constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another round
+constexpr double kLensSlack = 3;           // times the usual limit of a fundamental matrix
+constexpr double kLensGain = 1.1;          // of the matches, for that limit to be taken
 
 /// The matches that obey a model, in the regions that do so as a whole.
 std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, const Constraint& constraint) {
@@ -30,21 +34,28 @@ std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, c
   return 2 * whole.size() >= kept.size() ? whole : kept;
 }
 
+MatchOptions modelOptionsOf(const PairState& pair) {
+  MatchOptions options = pair.options;
+  if (pair.bentByLens) options.maxModelError = kLensSlack * maxModelError(options);
+  return options;
+}
+
 Constraint constraintOf(const Eigen::Matrix3d& matrix, const PairState& pair) {
-  Constraint constraint = detail::constraintOf(matrix, pair.options);
+  Constraint constraint = detail::constraintOf(matrix, modelOptionsOf(pair));
   constraint.minMotion = pair.minMotion;
   return constraint;
 }
 
 FittedModel assess(const RobustFit& fit, PairState& pair) {
-  return pair.timer.run("model", 0,
-                        [&] { return assessed(fit, fitOptionsOf(pair.options), extentOf(pair.a), extentOf(pair.b)); });
+  return pair.timer.run("model", 0, [&] {
+    return assessed(fit, fitOptionsOf(modelOptionsOf(pair)), extentOf(pair.a), extentOf(pair.b));
+  });
 }
 
 /// Fits the model, and keeps only what obeys it: nothing, if there is none.
 std::optional<RobustFit> fitAndFilter(PairState& pair) {
   return pair.timer.run("model", 0.8, [&] {
-    std::optional<RobustFit> fit = fitTo(pair.matches, pair.options);
+    std::optional<RobustFit> fit = fitTo(pair.matches, modelOptionsOf(pair));
     pair.matches = fit ? obeying(pair.matches, constraintOf(fit->model.matrix, pair)) : std::vector<VerifiedMatch>();
     return fit;
   });
@@ -86,12 +97,34 @@ void searchAlongLines(PairState& pair, const Constraint& constraint) {
   if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
 }
 
+/// An unknown lens bends a large plane. A tight fundamental matrix then spends its epipole on the bend, and loses what
+/// stands off the plane. So where it is planar and leaves much out, a looser one has a try.
+std::optional<RobustFit> fitAllowingForLens(PairState& pair) {
+  const std::vector<VerifiedMatch> all = pair.matches;
+  std::optional<RobustFit> tight = fitAndFilter(pair);
+  const double needed = kLensGain * static_cast<double>(pair.matches.size());
+  const bool mayLoosen =
+      pair.options.model == Model::Fundamental && pair.options.maxModelError == 0 && !pair.bentByLens;
+  if (!tight || !mayLoosen || static_cast<double>(all.size()) < needed ||
+      assess(*tight, pair).configuration != Configuration::Planar)
+    return tight;
+  const std::vector<VerifiedMatch> onPlane = std::exchange(pair.matches, all);
+  pair.bentByLens = true;
+  std::optional<RobustFit> loose = fitAndFilter(pair);
+  if (loose && static_cast<double>(pair.matches.size()) >= needed &&
+      assess(*loose, pair).configuration == Configuration::General)
+    return loose;
+  pair.bentByLens = false;
+  pair.matches = onPlane;
+  return tight;
+}
+
 std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
-  std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt;
+  std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAllowingForLens(pair) : std::nullopt;
   if (fit && pair.isAmple() && assess(*fit, pair).configuration == Configuration::Planar) {
     // One plane ended the search, but only what lies off it can fix this model.
     searchTiltedViews(pair);
-    fit = fitAndFilter(pair);
+    fit = fitAllowingForLens(pair);
   }
   if (fit && !fit->rivals.empty()) {
     // A plane's two poses differ in their parallax lines. What lies off the plane is found along the true one's.

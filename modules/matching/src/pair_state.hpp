@@ -63,6 +63,7 @@ class PairState {
   int viewRounds = 0;         ///< Of simulated views, so far.
   bool rectified = false;     ///< Whether the images have been viewed through a region's affinity.
   bool sparse = false;        ///< Whether the regions have grown over only a few sites, which span them.
+  bool bentByLens = false;    ///< Whether the fundamental matrix has a looser limit.
 
  private:
   std::optional<CandidateSearch> pool_;

@@ -30,7 +30,8 @@ struct MatchOptions {
   /// Camera matrices, in our pixel coordinates. Model::Essential needs the first; the second defaults to it.
   std::optional<Eigen::Matrix3d> intrinsicsA;
   std::optional<Eigen::Matrix3d> intrinsicsB;
-  /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line.
+  /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line
+  /// (3 where an unknown lens bends a large plane).
   double maxModelError = 0;
   /// The Jaccard index from which a match's ellipses agree with its neighbours' affinity. 0 turns the test off.
   double minOverlap = 0.4;
