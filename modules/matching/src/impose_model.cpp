@@ -16,6 +16,8 @@ constexpr int kMaxPlaneRounds = 4;
 constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another round
 constexpr double kLensSlack = 3;           // times the usual limit of a fundamental matrix
 constexpr double kLensGain = 1.1;          // of the matches, for that limit to be taken
+constexpr double kFlatError = 1;           // shared pixels from a homography,
+constexpr double kFlatShare = 0.8;         // for so many of a flat plane's matches
 
 /// The matches that obey a model, in the regions that do so as a whole.
 std::vector<VerifiedMatch> obeying(const std::vector<VerifiedMatch>& verified, const Constraint& constraint) {
@@ -97,34 +99,12 @@ void searchAlongLines(PairState& pair, const Constraint& constraint) {
   if (pair.hasStructureMatches()) select(Witness::Structure, pair.structureSeeds);
 }
 
-/// An unknown lens bends a large plane. A tight fundamental matrix then spends its epipole on the bend, and loses what
-/// stands off the plane. So where it is planar and leaves much out, a looser one has a try.
-std::optional<RobustFit> fitAllowingForLens(PairState& pair) {
-  const std::vector<VerifiedMatch> all = pair.matches;
-  std::optional<RobustFit> tight = fitAndFilter(pair);
-  const double needed = kLensGain * static_cast<double>(pair.matches.size());
-  const bool mayLoosen =
-      pair.options.model == Model::Fundamental && pair.options.maxModelError == 0 && !pair.bentByLens;
-  if (!tight || !mayLoosen || static_cast<double>(all.size()) < needed ||
-      assess(*tight, pair).configuration != Configuration::Planar)
-    return tight;
-  const std::vector<VerifiedMatch> onPlane = std::exchange(pair.matches, all);
-  pair.bentByLens = true;
-  std::optional<RobustFit> loose = fitAndFilter(pair);
-  if (loose && static_cast<double>(pair.matches.size()) >= needed &&
-      assess(*loose, pair).configuration == Configuration::General)
-    return loose;
-  pair.bentByLens = false;
-  pair.matches = onPlane;
-  return tight;
-}
-
 std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
-  std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAllowingForLens(pair) : std::nullopt;
+  std::optional<RobustFit> fit = pair.options.rematchUnderModel ? fitAndFilter(pair) : std::nullopt;
   if (fit && pair.isAmple() && assess(*fit, pair).configuration == Configuration::Planar) {
     // One plane ended the search, but only what lies off it can fix this model.
     searchTiltedViews(pair);
-    fit = fitAllowingForLens(pair);
+    fit = fitAndFilter(pair);
   }
   if (fit && !fit->rivals.empty()) {
     // A plane's two poses differ in their parallax lines. What lies off the plane is found along the true one's.
@@ -138,11 +118,37 @@ std::optional<RobustFit> imposeEpipolarGeometry(PairState& pair) {
   return fitAndFilter(pair);
 }
 
+bool isBent(const std::vector<Correspondence>& plane) {
+  const std::optional<RobustFit> flat = fitRobustly(plane, {Model::Homography, kFlatError});
+  return flat && static_cast<double>(flat->inliers.size()) < kFlatShare * static_cast<double>(plane.size());
+}
+
+/// An unknown lens bends a large plane. A tight fundamental matrix then spends its epipole on the bend, and loses what
+/// stands off the plane. A looser one also admits more look-alikes, so it is the last resort.
+std::optional<RobustFit> imposeAllowingForLens(PairState& pair) {
+  const std::vector<VerifiedMatch> all = pair.matches;
+  std::optional<RobustFit> tight = imposeEpipolarGeometry(pair);
+  if (!tight || pair.options.model != Model::Fundamental || pair.options.maxModelError > 0) return tight;
+  const auto keptBy = [&](const RobustFit& fit) {
+    return static_cast<double>(obeying(all, constraintOf(fit.model.matrix, pair)).size());
+  };
+  const double needed = kLensGain * keptBy(*tight);
+  if (static_cast<double>(all.size()) < needed || assess(*tight, pair).configuration != Configuration::Planar ||
+      !isBent(tight->inliers))
+    return tight;
+  const std::vector<VerifiedMatch> onPlane = std::exchange(pair.matches, all);
+  pair.bentByLens = true;
+  std::optional<RobustFit> loose = imposeEpipolarGeometry(pair);
+  if (loose && keptBy(*loose) >= needed && assess(*loose, pair).configuration == Configuration::General) return loose;
+  pair.bentByLens = false;
+  pair.matches = onPlane;
+  return tight;
+}
+
 }  // namespace
 
 std::optional<FittedModel> imposeModel(PairState& pair) {
-  const std::optional<RobustFit> fit =
-      isEpipolar(pair.options.model) ? imposeEpipolarGeometry(pair) : imposePlane(pair);
+  const std::optional<RobustFit> fit = isEpipolar(pair.options.model) ? imposeAllowingForLens(pair) : imposePlane(pair);
   return fit ? std::optional(assess(*fit, pair)) : std::nullopt;
 }
 
