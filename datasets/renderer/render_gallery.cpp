@@ -52,12 +52,8 @@ cv::Mat equalWindows() {
 
 cv::Mat bentSurface() {
   const cv::Mat flat = scenes::poster(kSize, 6);
-  cv::Mat2f map(kSize);
-  map.forEach([](cv::Vec2f& from, const int* at) {
-    from = cv::Vec2d(at[1] + 22 * std::sin(at[0] / 45.0), at[0] + 22 * std::sin(at[1] / 55.0));
-  });
-  cv::Mat bent;
-  cv::remap(flat, bent, map, cv::noArray(), cv::INTER_CUBIC);
+  const cv::Mat bent = scenes::bent(
+      flat, [](double x, double y) { return Eigen::Vector2d(x + 22 * std::sin(y / 45), y + 22 * std::sin(x / 55)); });
   scenes::poster({130, 130}, 7).copyTo(bent({200, 120, 130, 130}));
   return panel("Bent, and partly hidden", flat, bent);
 }

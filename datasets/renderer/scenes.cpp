@@ -88,4 +88,12 @@ cv::Mat warped(const cv::Mat& image, const Eigen::Matrix3d& homography, cv::Size
   return canvas;
 }
 
+cv::Mat bent(const cv::Mat& image, const std::function<Eigen::Vector2d(double, double)>& from) {
+  cv::Mat2f map(image.size());
+  map.forEach([&](cv::Vec2f& value, const int* at) { value = cv::Vec2d(from(at[1], at[0]).data()); });
+  cv::Mat result;
+  cv::remap(image, result, map, cv::noArray(), cv::INTER_CUBIC);
+  return result;
+}
+
 }  // namespace affmatch::scenes

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <opencv2/core/mat.hpp>
 
 /// Synthetic images with known geometry, for the sample, the tests and the benchmarks.
@@ -20,5 +21,8 @@ void paint(const cv::Mat& image, const Eigen::Matrix3d& homography, cv::Mat& can
 
 /// The same, onto plain grey.
 cv::Mat warped(const cv::Mat& image, const Eigen::Matrix3d& homography, cv::Size size);
+
+/// Each pixel (x, y) of the result shows `image` at from(x, y).
+cv::Mat bent(const cv::Mat& image, const std::function<Eigen::Vector2d(double, double)>& from);
 
 }  // namespace affmatch::scenes

@@ -104,11 +104,7 @@ BOOST_AUTO_TEST_CASE(a_bent_surface_needs_no_model) {
   const auto toA = [](double x, double y) {
     return Eigen::Vector2d(x + 9 * std::sin(y / 50), y + 9 * std::sin(x / 60));
   };
-  cv::Mat2f map(kPairSize);
-  map.forEach([&](cv::Vec2f& value, const int* at) { value = cv::Vec2d(toA(at[1], at[0]).data()); });
-  const cv::Mat a = scenes::poster(kPairSize, 1);
-  cv::Mat b;
-  cv::remap(a, b, map, cv::noArray(), cv::INTER_CUBIC);
+  const cv::Mat a = scenes::poster(kPairSize, 1), b = scenes::bent(a, toA);
   checkErrors(errorsOf(matchImages(a, b),
                        [&](const Match& m) { return (toA(m.b.centre.x(), m.b.centre.y()) - m.a.centre).norm(); }),
               2500, 0.12);

@@ -26,12 +26,7 @@ struct Room {
     };
     paint({800, 600}, 1, 0.012, 5);
     if (box) paint({200, 160}, 2, 0.008, 3.3);
-    cv::Mat2f map(size);
-    map.forEach([&](cv::Vec2f& value, const int* at) {
-      value = cv::Vec2d(undistorted(Eigen::Vector2d(at[1], at[0]), camera).data());
-    });
-    cv::remap(image.clone(), image, map, cv::noArray(), cv::INTER_CUBIC);
-    return image;
+    return scenes::bent(image, [&](double x, double y) { return undistorted(Eigen::Vector2d(x, y), camera); });
   }
 
   MatchResult match(Model model) const {

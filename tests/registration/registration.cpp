@@ -13,11 +13,7 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   const auto truth = [](double x, double y) {
     return Eigen::Vector2d(x + 8 * std::sin(y / 50), y + 8 * std::sin(x / 60));
   };
-  cv::Mat2f map(kPairSize);
-  map.forEach([&](cv::Vec2f& value, const int* at) { value = cv::Vec2d(truth(at[1], at[0]).data()); });
-  const cv::Mat moving = scenes::poster(kPairSize, 1);
-  cv::Mat fixed;
-  cv::remap(moving, fixed, map, cv::noArray(), cv::INTER_CUBIC);
+  const cv::Mat moving = scenes::poster(kPairSize, 1), fixed = scenes::bent(moving, truth);
   scenes::poster({80, 80}, 2).copyTo(fixed({140, 100, 80, 80}));
 
   const Registration found = registerImages(fixed, moving);
@@ -25,7 +21,8 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   for (int y = 0; y < fixed.rows; ++y) {
     for (int x = 0; x < fixed.cols; ++x) {
       if (found.known(y, x) != 0)
-        errors.push_back(cv::norm(cv::Vec2f(cv::Vec2i(x, y)) + found.field(y, x) - map(y, x)));
+        errors.push_back(
+            (Eigen::Vector2d(x, y) + Eigen::Vector2f(found.field(y, x).val).cast<double>() - truth(x, y)).norm());
     }
   }
   checkErrors(errors, fixed.total() * 8 / 10, 0.1);
