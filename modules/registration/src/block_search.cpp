@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <opencv2/imgproc.hpp>
 
+#include "base/numeric.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/patch_sampler.hpp"
 
@@ -42,8 +43,8 @@ cv::Mat1f textureAround(const PreparedImage& image, const Frame& frame, const Ei
 void layAlong(const Eigen::Vector3d& coefficients, Frame& block, Frame& area) {
   Eigen::Hyperplane<double, 2> line(coefficients.head<2>(), coefficients.z());
   line.normalize();
-  const Eigen::Vector2d along = area.axes.inverse() * line.normal().unitOrthogonal();
-  const Eigen::Matrix2d turn = Eigen::Rotation2Dd(std::atan2(along.y(), along.x())).matrix();
+  const Eigen::Vector2d along = area.axes.inverse() * perpendicular(line.normal());
+  const Eigen::Matrix2d turn = rotationTo(along.normalized());
   block.axes *= turn;
   area = {line.projection(area.centre), area.axes * turn};
 }
