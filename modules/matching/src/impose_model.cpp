@@ -126,9 +126,10 @@ bool isBent(const std::vector<Correspondence>& plane) {
 /// An unknown lens bends a large plane. A tight fundamental matrix then spends its epipole on the bend, and loses what
 /// stands off the plane. A looser one also admits more look-alikes, so it is the last resort.
 std::optional<RobustFit> imposeAllowingForLens(PairState& pair) {
+  if (pair.options.model != Model::Fundamental || pair.options.maxModelError > 0) return imposeEpipolarGeometry(pair);
   const std::vector<VerifiedMatch> all = pair.matches;
   std::optional<RobustFit> tight = imposeEpipolarGeometry(pair);
-  if (!tight || pair.options.model != Model::Fundamental || pair.options.maxModelError > 0) return tight;
+  if (!tight) return tight;
   const auto keptBy = [&](const RobustFit& fit) {
     return static_cast<double>(obeying(all, constraintOf(fit.model.matrix, pair)).size());
   };
