@@ -24,6 +24,7 @@ dependencies:
   - libheif
   - libiconv
   - zlib
+  - yaml-cpp
   - libboost-devel
   - python
   - numpy

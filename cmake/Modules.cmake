@@ -44,7 +44,7 @@ function(affmatch_module name)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-math-errno>)
   target_link_libraries(${target} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   set_target_properties(${target} PROPERTIES
-    EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN"
+    AFFMATCH_USES "${ARG_USES}" EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN"
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   affmatch_warnings(${target})
   if(name STREQUAL "geometry")
@@ -55,4 +55,27 @@ function(affmatch_module name)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
     install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   endif()
+endfunction()
+
+# affmatch_part(MODULE NAME USES ...): compiles NAME/src/*.cpp into the module. A part has walls as a module has: it
+# gives NAME/internal to the module's own files and to the parts that name it in USES, and sees only what it names.
+function(affmatch_part module name)
+  cmake_parse_arguments(ARG "" "" "USES" ${ARGN})
+  set(target affmatch_${module}_${name})
+  list(TRANSFORM ARG_USES PREPEND affmatch_)
+  list(TRANSFORM ARG_USES APPEND _part REGEX "^affmatch_[a-z]+$")
+  add_library(affmatch_${name}_part INTERFACE)
+  target_include_directories(affmatch_${name}_part INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/${name}/internal)
+  target_link_libraries(affmatch_${name}_part INTERFACE ${ARG_USES})
+
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/src/*.cpp)
+  add_library(${target} OBJECT ${sources})
+  get_target_property(libraries affmatch_${module} AFFMATCH_USES)
+  target_include_directories(${target} PRIVATE include)
+  target_link_libraries(${target} PRIVATE affmatch_${name}_part ${libraries})
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-math-errno>)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  affmatch_warnings(${target})
+  target_sources(affmatch_${module} PRIVATE $<TARGET_OBJECTS:${target}>)
+  target_link_libraries(affmatch_${module} PRIVATE $<BUILD_INTERFACE:affmatch_${name}_part>)
 endfunction()

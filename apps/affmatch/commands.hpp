@@ -20,8 +20,9 @@ class UsageError : public std::invalid_argument {
 };
 
 struct MatchArguments {
-  std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB, guess;
+  std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB, guess, matches;
   std::string output, drawing, report;
+  bool rounds = false;
   MatchOptions options;
   ReadImageOptions reading;
 };

@@ -1,12 +1,12 @@
 #include "inputs.hpp"
 
-#include "affmatch/io/text_files.hpp"
+#include "affmatch/io/match_files.hpp"
 #include "commands.hpp"
 
 namespace affmatch::cli {
 
 std::optional<Eigen::Matrix3d> readGuessIfAny(const std::string& name) {
-  return name.empty() ? std::nullopt : std::optional(readMatrix(name));
+  return name.empty() ? std::nullopt : std::optional(readGuess(name));
 }
 
 void checkUsage(const MatchOptions& options) {

@@ -68,7 +68,7 @@ void addDetection(CLI::App& command, DetectOptions& options) {
       ->type_name("NAME")
       ->delimiter(',')
       ->allow_extra_args(false);
-  command.add_option("--max-regions", options.maxRegions, "Keep the strongest ellipses of each image")
+  command.add_option("--max-features,--max-regions", options.maxRegions, "Keep the strongest ellipses of each image")
       ->check(kAtLeastOne);
   command.add_flag_callback(
       "--circles", [&options] { options.adaptShape = false; }, "Do not adapt the regions' shapes");
@@ -85,11 +85,19 @@ void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
       ->excludes(radius);
 }
 
+void addSearch(CLI::App& command, MatchOptions& options) {
+  command.add_option("--guess-error", options.guessError, "Pixels by which the guess can be off, at most")
+      ->check(kPositive)->needs("--guess");
+  addNamed(command, "--motion", options.motion, motionNamed, "Where parts move differently: any, moving or still");
+  command.add_option("--time-limit", options.timeLimit, "Give the best answer so far after so many seconds")
+      ->type_name("SECONDS")->check(kPositive)->group("Resources");
+}
+
 void addMatch(CLI::App& app, MatchArguments& a) {
   CLI::App& c = addCommand(app, "match", "Match two images", a.reading);
   addFile(c, "A", a.imageA, "The first image")->required();
   addFile(c, "B", a.imageB, "The second image")->required();
-  addNamed(c, "--model", a.options.model, modelNamed, "none, affine, homography, fundamental or essential");
+  addNamed(c, "--model", a.options.model, modelNamed, "none, translation, rigid, similarity, affine, homography, fundamental or essential");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write the matches as JSON, or as CSV to a .csv; - is standard output");
   addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
@@ -98,7 +106,10 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addFile(c, "--mask-b", a.maskB, "The same for B");
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   c.add_flag("--mirror", a.options.mirror, "Also try B's mirror image");
-  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from A to B");
+  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity from A to B, or from an earlier result");
+  addFile(c, "--matches", a.matches, "Start from another matcher's matches: text, CSV, JSON, .npy or .npz");
+  addSearch(c, a.options);
+  c.add_flag("--rounds", a.rounds, "Print what each round of the search proposed, kept and cost");
   addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA,
           "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
   addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
@@ -117,7 +128,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
       ->capture_default_str()
       ->group("Stages");
   addSwitch("--no-align", a.options.align, "Propagation alone: no alignment, and so no guided matches or views");
-  addSwitch("--no-guided", a.options.guidedMatches, "Only matches between two detected regions");
+  addSwitch("--no-guided", a.options.guidedMatches, "Only matches between two detected features; with --matches, only those");
   addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
   addSwitch("--no-views", a.options.simulateViews, "Search no further than the images' own features");
   addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
@@ -127,7 +138,7 @@ void addRegister(CLI::App& app, RegisterArguments& a) {
   CLI::App& c = addCommand(app, "register", "Lay one image on another", a.reading);
   addFile(c, "FIXED", a.fixed, "The image that stays")->required();
   addFile(c, "MOVING", a.moving, "The image that is laid on it")->required();
-  addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field, affine or homography");
+  addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field; translation, rigid, similarity, affine or homography");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
   addFile(c, "--output-mask", a.outputMask,
@@ -142,6 +153,7 @@ void addRegister(CLI::App& app, RegisterArguments& a) {
   addFile(c, "--mask-moving", a.movingMask, "The same for MOVING");
   c.add_flag("--mirror", a.options.mirror, "Also try MOVING's mirror image");
   addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from FIXED to MOVING");
+  addSearch(c, a.options);
 }
 
 void addDetect(CLI::App& app, DetectArguments& a) {
@@ -186,7 +198,7 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
 
 /// --regions takes several folders, and so also a DATA that follows them: the last word of its last run of several.
 void addDataAndRegions(CLI::App& c, BenchmarkArguments& a) {
-  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses");
+  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs and their truth");
   const auto spare = std::make_shared<std::ptrdiff_t>(0);  // an index of the folders; the first is never spare
   const auto take = [&a, spare](const std::vector<std::string>& words) {
     a.regionFolders.insert(a.regionFolders.end(), words.begin(), words.end());
@@ -225,9 +237,17 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   c.add_flag_callback(
        "--no-matcher", [&options] { options.matchers.clear(); }, "Run no matcher")
       ->excludes("--matcher");
-  c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct")
+  c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct, unless the list says")
       ->check(kPositive)
       ->capture_default_str();
+  CLI::Option* shake = c.add_option("--shake", options.shake, "First crop, resize and compress the images a little, by this seed")
+          ->type_name("SEED")->excludes("--regions", "--matches");
+  c.add_flag("--turn", options.turn, "Also lay B on its side, or upside down")->needs(shake);
+  c.add_flag("--fields", options.fields, "Also score register's dense field, where there is truth for every pixel");
+  addNamed(c, "--preset", options.matching.preset, presetNamed, "Our matcher's: realtime, fast, default or thorough");
+  c.add_flag("--multi-instance", options.matching.multiInstance, "As for match");
+  c.add_flag("--mirror", options.matching.mirror, "As for match");
+  c.add_flag_callback("--no-align", [&options] { options.matching.align = false; }, "As for match");
   addProtocol(c, options.protocol);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
   addFile(c, "--csv", a.csv, "Write them as CSV");
@@ -247,7 +267,7 @@ void addBatch(CLI::App& app, BatchArguments& a) {
       ->excludes(list, window);
   addFile(c, "--report", a.report, "Write an HTML page with the graph of images");
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
-  c.add_option("--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
+  c.add_option("--max-features,--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
 }
 

@@ -2,6 +2,7 @@
 
 #include "affmatch/io/camera_files.hpp"
 #include "affmatch/io/files.hpp"
+#include "affmatch/io/match_files.hpp"
 #include "affmatch/io/results.hpp"
 #include "affmatch/report/report.hpp"
 #include "codecs/codecs.hpp"
@@ -18,6 +19,9 @@ namespace {
 MatchOptions checkedOptions(const MatchArguments& arguments) {
   MatchOptions options = arguments.options;
   options.guess = readGuessIfAny(arguments.guess);
+  if (!arguments.matches.empty()) options.given = readMatches(arguments.matches);
+  if (!arguments.matches.empty() && options.given.empty() && !options.guidedMatches)
+    throw FileError(arguments.matches, "it holds no matches, and --no-guided asks for no others");
   if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty())
     options.intrinsicsA = Eigen::Matrix3d::Identity();
   if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance)
@@ -32,7 +36,7 @@ std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::
   if (options.model != Model::Essential) return std::nullopt;
   const auto cameraOf = [&](const std::string& file, const std::string& image, int side) {
     try {
-      return file.empty() ? cameraFromExif(image, a.reading) : readCamera(file, images[side].size());
+      return file.empty() ? cameraFromExif(image, a.reading) : readCamera(file, images[side].size(), side, image);
     } catch (const FileError& error) {
       if (file.empty()) throw UsageError(error.what());
       throw;
@@ -64,7 +68,7 @@ void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
   MatchOptions options = checkedOptions(a);
   checkOutputs({outputPath(a.output), a.drawing, a.report},
-               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess});
+               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess, a.matches});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);
   const cv::Mat maskA = readMaskIfAny(a.maskA, imageA, a.reading);
@@ -81,6 +85,7 @@ void runMatch(const MatchArguments& arguments) {
   }
   if (!a.drawing.empty()) writeImage(a.drawing, drawMatches(imageA, imageB, result));
   if (!a.report.empty()) writeFile(a.report, matchReport(imageA, imageB, result, a.imageA, a.imageB, options));
+  if (a.rounds) printRounds(result, stdout);
   printSummary(result, stdout);
 }
 

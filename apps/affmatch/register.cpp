@@ -36,7 +36,8 @@ void runRegister(const RegisterArguments& arguments) {
   const RegisterArguments& a = arguments;
   MatchOptions options = a.options;
   options.guess = readGuessIfAny(a.guess);
-  if (options.model > Model::Homography) throw UsageError("--model must be none, affine or homography");
+  if (options.model == Model::Fundamental || options.model == Model::Essential)
+ throw UsageError("--model must not be fundamental or essential; none follows a scene in depth");
   checkUsage(options);
   checkOutputs({a.output, a.outputMask, a.field, a.report}, {a.fixed, a.moving, a.fixedMask, a.movingMask, a.guess});
   const auto [fixedRaster, movingRaster] = readBoth(readRaster, a.fixed, a.moving, a.reading);

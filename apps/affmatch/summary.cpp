@@ -15,10 +15,31 @@ void printRows(const char* label, const Matrix& matrix, std::FILE* out) {
   }
 }
 
+void printMotion(const FittedModel& model, std::FILE* out) {
+  const Eigen::Matrix3d& m = model.matrix;
+  std::fprintf(out, "motion    ");
+  if (model.kind == Model::Similarity) std::fprintf(out, "scaled by %.5f, ", std::hypot(m(0, 1), m(1, 1)));
+  if (model.kind != Model::Translation) {
+    const double degrees = std::atan2(-m(0, 1), m(1, 1)) * 180 / CV_PI;
+    std::fprintf(out, "turned %.3f degrees %s about pixel (0, 0), ", std::abs(degrees), degrees < 0 ? "anticlockwise" : "clockwise");
+  }
+  std::fprintf(out, "shifted %.2f px %s and %.2f px %s\n", std::abs(m(0, 2)), m(0, 2) < 0 ? "left" : "right",
+               std::abs(m(1, 2)), m(1, 2) < 0 ? "up" : "down");
+}
+
+void printAlternative(const Alternative& other, std::FILE* out) {
+  Eigen::Vector2d low = other.outlineA[0], high = low;
+  for (const Eigen::Vector2d& corner : other.outlineA) std::tie(low, high) = std::pair(low.cwiseMin(corner).eval(), high.cwiseMax(corner).eval());
+  std::fprintf(out, "other     %s of %d matches, from (%.0f, %.0f) to (%.0f, %.0f) in A\n",
+               other.mirrored ? "a mirror image" : other.still ? "a still part" : "a motion", other.matchCount, low.x(), low.y(), high.x(), high.y());
+}
+
 void printModel(const FittedModel& model, std::FILE* out) {
   std::fprintf(out, "model     %s, median error %.2f px, uncertainty %.1f px, %s\n", toString(model.kind),
                model.medianError, model.uncertainty, toString(model.configuration));
   if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
+  if (model.kind >= Model::Translation) printMotion(model, out);
+  if (model.lens) std::fprintf(out, "lens      bends the matches, with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
   if (!model.pose) return;
   printRows("rotation", model.pose->rotation, out);
   std::fprintf(out, "          to about %.2f degrees\n", model.pose->rotationUncertainty);
@@ -32,6 +53,11 @@ void printFindings(const MatchResult& result, std::FILE* out) {
       result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
   std::fprintf(out, "matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
                guided);
+  const auto given = std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.given >= 0; });
+  if (given > 0) std::fprintf(out, "given     %td of them\n", given);
+  std::fprintf(out, "trust     confidence %.3f", result.confidence);
+  if (result.agreement) std::fprintf(out, "; %.0f%% of the texture in view agrees", 100 * *result.agreement);
+  std::fprintf(out, "\n");
   const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(),
                                          [](const Match& m) { return m.witness == Witness::Structure; });
   if (onStructure > 0)
@@ -54,6 +80,14 @@ void printFindings(const MatchResult& result, std::FILE* out) {
 
 }  // namespace
 
+void printRounds(const MatchResult& result, std::FILE* out) {
+  std::fprintf(out, "%-6s %-20s %7s %7s %8s\n", "look", "proposer", "seeds", "matches", "ms");
+  for (const Round& round : result.rounds) {
+    std::fprintf(out, "%-6s %-20s %7d %7d %8.1f\n", round.searched.c_str(), round.proposer.c_str(), round.seeds,
+                 round.matches, 1000 * round.seconds);
+  }
+}
+
 void printSummary(const MatchResult& result, std::FILE* out) {
   std::fprintf(out, "features  %d in A, %d in B\n", result.featureCountA, result.featureCountB);
   if (result.matches.empty()) {
@@ -61,6 +95,7 @@ void printSummary(const MatchResult& result, std::FILE* out) {
   } else {
     printFindings(result, out);
   }
+  for (const Alternative& other : result.alternatives) printAlternative(other, out);
   for (const Warning& warning : result.warnings) {
     std::fprintf(out, "%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind),
                  warning.message.c_str());

@@ -15,16 +15,17 @@ namespace {
 
 using namespace affmatch::detail;
 
-enum class Target { Matrix, EllipsePairs, Features, PairList, Camera, PoseList, Image };
+enum class Target { Matrix, EllipsePairs, Features, PairList, Camera, PoseList, Image, Matches };
 
 constexpr double kMaxMegapixels = 1;
 
 void parse(Target target, std::string_view bytes) {
-  if (target == Target::Matrix) parseMatrix(decodeText(bytes));
+  if (target == Target::Matrix) parseGuess(decodeText(bytes));
+  if (target == Target::Matches) parseMatches(bytes);
   if (target == Target::EllipsePairs) parseEllipsePairs(decodeText(bytes));
   if (target == Target::Features) affmatch::regionEllipses(parseFeatures(decodeText(bytes)));
   if (target == Target::PairList) parsePairList(decodeText(bytes), {"a.jpg", "b c.png", "d,e.jpg"});
-  if (target == Target::Camera) parseCamera(decodeText(bytes), {640, 480});
+  if (target == Target::Camera) parseCamera(decodeText(bytes), {640, 480}, 1);
   if (target == Target::PoseList) parsePoseList(decodeText(bytes), "images");
   // BMP and PNM are the image formats that we decode ourselves.
   if (target == Target::Image && (bytes.rfind('B', 0) == 0 || bytes.rfind('P', 0) == 0))

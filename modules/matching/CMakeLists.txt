@@ -1,8 +1,14 @@
 affmatch_module(matching
-  SOURCES candidates.cpp claim_map.cpp competition.cpp constraint.cpp descriptor_verifier.cpp fit_model.cpp
-          fixed_content.cpp grey_verifier.cpp guided_growth.cpp impose_model.cpp instances.cpp lock_on.cpp match.cpp
-          mirror.cpp neighbourhoods.cpp options.cpp pair_order.cpp pair_state.cpp plain_plane.cpp propagation.cpp
-          region_selection.cpp regions.cpp result_assembly.cpp search.cpp search_guesses.cpp search_structure.cpp
-          search_views.cpp structure_verifier.cpp verifier.cpp warnings.cpp worth.cpp
+  SOURCES match.cpp pipeline.cpp result_assembly.cpp search.cpp stages.cpp
   USES features models
-  PRIVATE opencv_imgproc)
+  PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY})
+
+# The paper's method gets no header of `imaging`, and so cannot read a pixel.
+affmatch_part(matching propagation USES geometry_internal)
+target_include_directories(affmatch_matching_propagation PRIVATE ${PROJECT_SOURCE_DIR}/modules/features/internal)
+
+affmatch_part(matching pair USES matching_internal)
+affmatch_part(matching proposers USES pair propagation)
+affmatch_part(matching verification USES pair propagation)
+affmatch_part(matching explanations USES pair)
+affmatch_part(matching verdict USES explanations)

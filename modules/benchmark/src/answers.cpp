@@ -4,6 +4,7 @@
 #include <opencv2/core.hpp>
 #include <opencv2/core/eigen.hpp>
 
+#include "affmatch/io/match_files.hpp"
 #include "affmatch/matching/match.hpp"
 #include "base/names.hpp"
 #include "base/opencv_versions.hpp"
@@ -11,6 +12,7 @@
 #include "imaging/grey_image.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
+#include "models/residuals.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -47,9 +49,11 @@ std::vector<cv::Point2d> pointsOf(const MatchResult& result, Frame Match::*side,
 /// Gives the result what it lacks of a model, by OpenCV's MAGSAC. Returns which matches obey it.
 std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   std::vector<uchar> inliers;
-  if ((result.model && (!pair.pose || result.model->pose)) || result.matches.size() < (result.model ? 1 : kMinInliers))
+  const bool wantsPose = pair.model == Model::Essential;
+  if (pair.model == Model::None) return std::vector<uchar>(result.matches.size(), 1);
+  if ((result.model && (!wantsPose || result.model->pose)) || result.matches.size() < (result.model ? 1 : kMinInliers))
     return inliers;
-  const TruePose cameras = pair.pose.value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(),
+  const TruePose cameras = (wantsPose ? pair.pose : std::nullopt).value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(),
                                                        Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()});
   const auto a = pointsOf(result, &Match::a, cameras.cameraA.inverse());
   const auto b = pointsOf(result, &Match::b, cameras.cameraB.inverse());
@@ -57,7 +61,9 @@ std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   cv::Mat matrix;
   if (result.model) {
     cv::eigen2cv(Eigen::Matrix3d(cameras.cameraB.transpose() * result.model->matrix * cameras.cameraA), matrix);
-  } else if (pair.pose) {
+  } else if (pair.model == Model::Fundamental) {
+    matrix = cv::findFundamentalMat(a, b, cv::USAC_MAGSAC, kEpipolarError, kConfidence, kIterations, inliers);
+  } else if (wantsPose) {
     matrix = cv::findEssentialMat(a, b, identity, cv::USAC_MAGSAC, kConfidence, kEpipolarError / cameras.cameraA(0, 0),
                                   kIterations, inliers);
   } else {
@@ -65,9 +71,9 @@ std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   }
   if (matrix.rows != 3) return {};
   FittedModel& model = result.model.emplace();
-  model.kind = pair.pose ? Model::Essential : Model::Homography;
+  model.kind = isEpipolar(pair.model) ? pair.model : Model::Homography;
   cv::cv2eigen(matrix, model.matrix);
-  if (!pair.pose) return inliers;
+  if (!wantsPose) return inliers;
   cv::Mat rotation;
   cv::Mat translation;
   cv::recoverPose(matrix, a, b, identity, rotation, translation);
@@ -114,10 +120,11 @@ MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
   MatchResult result;
   for (const Json& match : json.at("matches")) addMatch(pointOf(match.at("a")), pointOf(match.at("b")), result);
   if (!json.value("warnings", Json()).empty()) result.warnings.push_back({WarningKind::WeakEvidence, ""});
+  if (json.value("confidence", Json()).is_number()) result.confidence = json["confidence"];
   const Json model = json.value("model", Json());
   if (model.is_null()) return result;
   const Model kind = modelNamed(model.value("type", pair.pose ? "fundamental" : "homography"));
-  if ((kind > Model::Homography) != pair.pose.has_value())
+  if (pair.truth <= Truth::Pose && isEpipolar(kind) != pair.pose.has_value())
     throw std::runtime_error(std::string("its model is ") + toString(kind) + ", but the truth is a " +
                              (pair.pose ? "pose" : "homography"));
   result.model = FittedModel{kind, matrixOf(model.at("matrix")), 0, std::nullopt};
@@ -128,44 +135,34 @@ MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
   return result;
 }
 
-MatchResult parseRows(const std::string& text) {
-  MatchResult result;
-  const std::vector<NumberRow> rows = numberRows(text);
-  for (const auto& [line, values] : rows) {
-    if (values.size() < 4 || values.size() != rows[0].values.size())
-      line.fail("each row needs x and y in A, x and y in B, and as many numbers as the first");
-    addMatch({values[0], values[1]}, {values[2], values[3]}, result);
-  }
-  return result;
-}
-
 }  // namespace
 
 void checkMatcherName(const std::string& name) { enumeratorNamed<Matcher>(name, kMatcherNames, "matcher"); }
 
-MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair) {
+MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair, MatchOptions options) {
   const auto matcher = enumeratorNamed<Matcher>(name, kMatcherNames, "matcher");
   if (matcher == Matcher::Sift) return matchByRatio(*cv::SIFT::create(), {a, b}, pair);
   if (matcher == Matcher::Orb) return matchByRatio(*cv::ORB::create(kOrbFeatures), {a, b}, pair);
-  MatchOptions options;
-  options.model = pair.pose ? Model::Essential : Model::Homography;
-  if (pair.pose) std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);
+  options.model = pair.model;
+  if (pair.pose && pair.model == Model::Essential) std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);
   return matchImages(a, b, options);
 }
 
 fs::path findMatchFile(const fs::path& folder, const TestPair& pair) {
-  for (const char* extension : {".json", ".txt", ".csv"}) {
+  for (const char* extension : {".json", ".txt", ".csv", ".npz", ".npy"}) {
     if (std::error_code ignored; fs::exists(folder / (pair.name + extension), ignored))
       return folder / (pair.name + extension);
   }
-  throw FileError(folder / pair.name, "there is no .json, .txt or .csv file of this pair's matches");
+  throw FileError(folder / pair.name, "there is no .json, .txt, .csv, .npz or .npy file of this pair's matches");
 }
 
 MatchResult readAnswer(const fs::path& file, const TestPair& pair) {
-  MatchResult result = namingFile(file, [&] {
-    if (fs::is_empty(file)) return MatchResult();  // as NumPy saves no rows
-    return file.extension() == ".json" ? parseJsonAnswer(readText(file), pair) : parseRows(readText(file));
-  });
+  MatchResult result;
+  if (file.extension() == ".json") {
+    result = namingFile(file, [&] { return fs::is_empty(file) ? MatchResult() : parseJsonAnswer(readText(file), pair); });
+  } else {
+    for (const GivenMatch& match : readMatches(file)) addMatch(match.a, match.b, result);
+  }
   completeModel(result, pair);
   return result;
 }

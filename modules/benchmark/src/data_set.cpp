@@ -25,19 +25,26 @@ TruePose poseOf(const Line& line, const double* values) {
   const Eigen::Matrix4d transform = byRows<4>(values + 18);
   TruePose pose{byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(),
                 transform.topRightCorner<3, 1>()};
-  for (const Eigen::Matrix3d& camera : {pose.cameraA, pose.cameraB}) {
-    if (!(camera(0, 0) > 0 && camera(1, 1) > 0) || camera.row(2) != Eigen::RowVector3d::UnitZ())
-      line.fail("a camera matrix needs positive focal lengths, and 0 0 1 as its last row");
+  try {
+    requirePose(pose);
+  } catch (const std::runtime_error& error) {
+    line.fail(error.what());
   }
-  if (!(pose.rotation * pose.rotation.transpose()).isIdentity(kRotationSlack) || pose.rotation.determinant() < 0 ||
-      transform.row(3) != Eigen::RowVector4d::UnitW()) {
-    line.fail("the transform is no rotation and translation, by rows");
-  }
+  if (transform.row(3) != Eigen::RowVector4d::UnitW()) line.fail("the transform is no rotation and translation, by rows");
   if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
   return pose;
 }
 
 }  // namespace
+
+void requirePose(const TruePose& pose) {
+  for (const Eigen::Matrix3d& camera : {pose.cameraA, pose.cameraB}) {
+    if (!(camera(0, 0) > 0 && camera(1, 1) > 0) || camera.row(2) != Eigen::RowVector3d::UnitZ())
+      throw std::runtime_error("a camera matrix needs positive focal lengths, and 0 0 1 as its last row");
+  }
+  if (!(pose.rotation * pose.rotation.transpose()).isIdentity(kRotationSlack) || pose.rotation.determinant() < 0)
+    throw std::runtime_error("the transform is no rotation and translation, by rows");
+}
 
 std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& imageFolder) {
   std::vector<TestPair> pairs;
@@ -59,6 +66,8 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
     if (const int use = ++uses[name]; use > 1) name += "-" + std::to_string(use);
     pairs.push_back({name, name, static_cast<int>(pairs.size()) + 1, image(0), image(1)});
     pairs.back().pose = poseOf(line, &values[2]);
+    pairs.back().truth = Truth::Pose;
+    pairs.back().model = Model::Essential;
   }
   reader.finish();
   if (pairs.empty()) throw std::runtime_error("it lists no pairs");
@@ -68,7 +77,9 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
 std::vector<TestPair> readDataSet(const fs::path& dataSet, const fs::path& imageFolder) {
   if (std::error_code ignored; fs::is_regular_file(dataSet, ignored)) {
     return namingFile(dataSet, [&] {
-      return parsePoseList(readText(dataSet), imageFolder.empty() ? dataSet.parent_path() : imageFolder);
+      const std::string text = readText(dataSet);
+      const fs::path images = imageFolder.empty() ? dataSet.parent_path() : imageFolder;
+      return isPairTable(text) ? parsePairTable(text, dataSet.parent_path(), images) : parsePoseList(text, images);
     });
   }
   std::vector<TestPair> pairs;

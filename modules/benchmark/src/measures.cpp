@@ -14,7 +14,7 @@ template <class Scores, class Value>
 Measure mean(const std::string& key, int decimals, std::vector<Scores> PairScores::*member, Value value) {
   return {key, decimals, [=](const Pairs& pairs, std::size_t i) {
             return meanOver(pairs, [&](const PairScores& pair) { return std::invoke(value, (pair.*member)[i]); });
-          }};
+          }, " (mean)"};
 }
 
 Measure count(const std::string& key, bool MatcherScores::*flag) {
@@ -100,10 +100,12 @@ Table matcherTable(const Benchmark& benchmark) {
   };
   std::vector<Measure> measures{
       count("solved", &MatcherScores::solved),
+      count("found", &MatcherScores::found),
       count("wrong", &MatcherScores::wrong),
       count("needless", &MatcherScores::needless),
+      count("false", &MatcherScores::isFalse),
       mean("matches", 0, each, [](const MatcherScores& scores) { return scores.accuracy.matches; }),
-      {"correct", 0, correct},
+      {"correct", 0, correct, " (geometric mean)"},
       mean("precision", kShareDecimals, each, &MatcherScores::precision)};
   const auto addAt = [&](const char* key, int decimals, auto function, std::initializer_list<int> limits) {
     for (const int limit : limits)
@@ -112,7 +114,11 @@ Table matcherTable(const Benchmark& benchmark) {
   };
   addAt("matches_within_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5});
   if (benchmark.poses) addAt("auc%d", 1, poseAuc, {5, 10, 20});
-  if (!benchmark.poses) addAt("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5});
+  if (benchmark.homographies) addAt("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5});
+  if (benchmark.fields) {
+    measures.push_back(mean("field_within_1px", kShareDecimals, each, [](const MatcherScores& s) { return s.field.within1; }));
+    measures.push_back(mean("field_invented", kShareDecimals, each, [](const MatcherScores& s) { return s.field.invented; }));
+  }
   return withFigures({"matcher", benchmark.matchers, measures}, benchmark);
 }
 
@@ -120,7 +126,7 @@ std::vector<std::vector<std::string>> Table::cells() const {
   std::vector<std::vector<std::string>> rows{{kind}};
   rows[0].insert(rows[0].end(), methods.begin(), methods.end());
   for (std::size_t i = 0; i < measures.size(); ++i) {
-    std::vector<std::string>& row = rows.emplace_back(1, measures[i].key);
+    std::vector<std::string>& row = rows.emplace_back(1, measures[i].key + measures[i].remark);
     std::replace(row[0].begin(), row[0].end(), '_', ' ');
     const int n = measures[i].decimals;
     for (const Figure& f : figures[i])
@@ -144,7 +150,7 @@ std::vector<std::string> scenesOf(const Benchmark& benchmark) {
   for (const PairScores& pair : benchmark.pairs) {
     if (names.empty() || names.back() != pair.scene) names.push_back(pair.scene);
   }
-  return names.size() > 1 && !benchmark.poses ? names : std::vector<std::string>();
+  return names.size() > 1 && !benchmark.listed ? names : std::vector<std::string>();
 }
 
 }  // namespace affmatch::detail

@@ -13,6 +13,7 @@ struct Measure {
   std::string key;  ///< In the JSON. Tables show it with blanks for its underscores.
   int decimals = 0;
   std::function<double(const Pairs&, std::size_t method)> of;
+  std::string remark = {};  ///< Follows the key in a table.
 };
 
 /// A measure over all pairs, with its 95% interval over resamplings of them.
@@ -37,6 +38,11 @@ struct Table {
 inline constexpr const char* kTableNote =
     "Brackets hold the 95% interval over the pairs. * marks a difference from the first column that holds at that "
     "level.";
+inline constexpr std::array kMatcherNotes{
+    "solved: the model is within the tolerance, or a pose within 5 degrees.",
+    "found: at least 10 matches are correct, and at least half of all.",
+    "false: under half of the matches are correct, or the model is 4 times as far off as solved allows.",
+    "wrong: false, and without a warning.", "needless: solved, but with a warning."};
 
 Table detectorTable(const Benchmark& benchmark);
 Table matcherTable(const Benchmark& benchmark);
@@ -46,11 +52,16 @@ Pairs pairsOf(const Benchmark& benchmark, const std::string& scene = "");
 /// Empty where there is only one, and for a list of pairs.
 std::vector<std::string> scenesOf(const Benchmark& benchmark);
 
+/// Of the pairs whose value is not NaN.
 template <class Value>
 double meanOver(const Pairs& pairs, const Value& value) {
   double sum = 0;
-  for (const PairScores* pair : pairs) sum += value(*pair);
-  return sum / static_cast<double>(pairs.size());
+  double count = 0;
+  for (const PairScores* pair : pairs) {
+    const double own = value(*pair);
+    if (!std::isnan(own)) std::tie(sum, count) = std::pair(sum + own, count + 1);
+  }
+  return count > 0 ? sum / count : NAN;
 }
 
 /// The mean share of matches within so many pixels.

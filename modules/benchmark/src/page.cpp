@@ -11,14 +11,14 @@ std::string element(const std::string& tag, const std::string& text) {
 
 std::string toHtml(const Table& table) {
   if (table.methods.empty()) return "";
-  std::string html = "<table>\n";
+  std::string html = "<div class=\"wide\"><table>\n";
   const auto rows = table.cells();
   for (const auto& row : rows) {
     html += "<tr>";
     for (const std::string& cell : row) html += element(&row == rows.data() ? "th" : "td", cell);
     html += "</tr>\n";
   }
-  return html + "</table>\n";
+  return html + "</table></div>\n";
 }
 
 std::string section(const Benchmark& benchmark, const std::string& scene) {
@@ -32,9 +32,10 @@ std::string section(const Benchmark& benchmark, const std::string& scene) {
 std::string benchmarkReport(const Benchmark& benchmark) {
   std::string body = "<main id=\"report\">\n" + element("h1", "Detector and matcher benchmark");
   body += element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) +
-                           " pairs. Protocol: " + benchmark.protocol + ".");
-  body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) +
-          section(benchmark, "");
+                           (benchmark.pairs.size() == 1 ? " pair" : " pairs") + ". Protocol: " + benchmark.protocol + ".");
+  body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) + "<ul>";
+  for (const char* note : kMatcherNotes) body += benchmark.matchers.empty() ? "" : element("li", note);
+  body += "</ul>\n" + section(benchmark, "");
   for (const std::string& scene : scenesOf(benchmark)) body += section(benchmark, scene);
   return htmlPage("affmatch benchmark", body + "</main>\n", toJson(benchmark), "");
 }

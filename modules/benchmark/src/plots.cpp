@@ -66,16 +66,19 @@ std::string toSvg(const Chart& chart) {
   for (std::size_t i = 0; i < chart.xs.size(); ++i) write(toX(i), kBottom + kLine, "middle", chart.xs[i]);
   int height = kBottom + 2 * kLine;
   for (std::size_t method = 0; method < chart.methods.size(); ++method) {
-    if (std::isnan(chart.value(method, chart.xs[0]))) continue;
+    std::vector<cv::Point2d> points;
+    for (std::size_t i = 0; i < chart.xs.size(); ++i) {
+      if (const double value = chart.value(method, chart.xs[i]); !std::isnan(value)) points.emplace_back(toX(i), toY(value));
+    }
+    if (points.empty()) continue;
     const char* colour = kColours[method % kColours.size()];
     const auto dot = [&](double x, double y) {
       body << "<circle cx='" << x << "' cy='" << y << "' r='3' fill='" << colour << "'/>\n";
     };
     body << "<polyline fill='none' stroke-width='2' stroke='" << colour << "' points='";
-    for (std::size_t i = 0; i < chart.xs.size(); ++i)
-      body << toX(i) << ',' << toY(chart.value(method, chart.xs[i])) << ' ';
+    for (const cv::Point2d& point : points) body << point.x << ',' << point.y << ' ';
     body << "'/>\n";
-    for (std::size_t i = 0; i < chart.xs.size(); ++i) dot(toX(i), toY(chart.value(method, chart.xs[i])));
+    for (const cv::Point2d& point : points) dot(point.x, point.y);
     height += kLine;
     dot(kLeft + 3, height - 4);
     write(kLeft + 12, height, "start", escaped(chart.methods[method]));
@@ -85,6 +88,25 @@ std::string toSvg(const Chart& chart) {
          std::to_string(height + kLine) +
          "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<rect width='100%' height='100%' fill='#fff'/>\n" +
          body.str() + "</svg>\n";
+}
+
+/// Whether the answers deserve the trust that they ask for.
+std::vector<Chart> trustCharts(const Benchmark& benchmark, const Pairs& pairs) {
+  constexpr int kBand = 10;  // per cent
+  const auto rightAt = [&pairs](std::size_t i, int middle) {
+    return meanOver(pairs, [&](const PairScores& pair) {
+      const MatcherScores& scores = pair.matchers[i];
+      return !(std::abs(100 * scores.confidence - middle) <= kBand) ? NAN : scores.isFalse ? 0.0 : 1.0;
+    });
+  };
+  const auto errorWithin = [&pairs](std::size_t i, int times) {
+    return meanOver(pairs, [&](const PairScores& pair) {
+      const MatcherScores& scores = pair.matchers[i];
+      return std::isnan(scores.uncertainty) ? NAN : scores.error <= times * scores.uncertainty ? 1.0 : 0.0;
+    });
+  };
+  return {{"confidence", "Share of answers that are not false", "stated confidence, % (\u00B1 10)", {10, 30, 50, 70, 90}, benchmark.matchers, rightAt},
+          {"uncertainty", "Share of models whose error is within", "times the stated uncertainty", {1, 2, 3, 4, 5, 6}, benchmark.matchers, errorWithin}};
 }
 
 }  // namespace
@@ -119,7 +141,7 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
   };
   const std::vector<int> pixels{1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
   const std::vector<int> degrees{2, 4, 6, 8, 10, 12, 14, 16, 18, 20};
-  const std::vector<Chart> charts{
+  std::vector<Chart> charts{
       {"overlap-error",
        "Repeatability by overlap error",
        "overlap error, %",
@@ -140,8 +162,9 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
       {"matching-accuracy", "Mean matching accuracy", "threshold, pixels", pixels, benchmark.matchers,
        [&](std::size_t i, int limit) { return meanAccuracy(pairs, i, limit); }},
       {"model-accuracy", "Share of pairs with a good model",
-       benchmark.poses ? "pose error, degrees" : "transfer error, pixels", benchmark.poses ? degrees : pixels,
+       benchmark.poses ? "pose error, degrees" : "the model's error, pixels", benchmark.poses ? degrees : pixels,
        benchmark.matchers, modelsWithin}};
+  for (const Chart& chart : scene.empty() ? trustCharts(benchmark, pairs) : std::vector<Chart>()) charts.push_back(chart);
   std::vector<Plot> plots;
   for (const Chart& chart : charts) {
     if (const std::string svg = toSvg(chart); !svg.empty()) plots.push_back({chart.name, svg});

@@ -2,6 +2,7 @@
 
 #include "benchmark/answers.hpp"
 #include "benchmark/judge.hpp"
+#include "benchmark/shake.hpp"
 #include "codecs/codecs.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
@@ -32,11 +33,19 @@ std::string nameOf(const fs::path& folder) {
   return (fs::absolute(folder) / "").lexically_normal().parent_path().filename().string();
 }
 
-Benchmark withoutScores(const fs::path& dataSet, bool poses, const BenchmarkOptions& options) {
-  Benchmark benchmark{dataSet.string(), "", poses, options.tolerance};
-  if (poses && !options.regionFolders.empty())
+Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pairs, const BenchmarkOptions& options) {
+  const auto all = [&](const auto& test) { return std::all_of(pairs.begin(), pairs.end(), test); };
+  Benchmark benchmark{dataSet.string(), "", all([](const TestPair& p) { return p.pose && p.landmarks.empty(); }), options.tolerance};
+  benchmark.homographies = all([](const TestPair& p) { return p.truth == Truth::Homography; });
+  benchmark.listed = fs::is_regular_file(dataSet);
+  benchmark.fields = options.fields;
+  if (options.fields && all([](const TestPair& p) { return p.truth != Truth::PerPixel; }))
+    throw FileError(dataSet, "a dense field can be scored only against truth for every pixel");
+  if (!benchmark.homographies && !options.regionFolders.empty())
     throw FileError(dataSet, "regions can be scored only against homographies, not poses");
-  for (const Detector detector : poses ? std::vector<Detector>() : options.detection.detectors)
+  if (options.shake && !(options.regionFolders.empty() && options.matchFolders.empty()))
+    throw std::invalid_argument("files of regions or matches do not fit images that have been shaken");
+  for (const Detector detector : benchmark.homographies ? options.detection.detectors : std::vector<Detector>())
     addName(toString(detector), benchmark.detectors);
   for (const fs::path& folder : options.regionFolders) addName(nameOf(folder), benchmark.detectors);
   for (const std::string& matcher : options.matchers) {
@@ -47,7 +56,8 @@ Benchmark withoutScores(const fs::path& dataSet, bool poses, const BenchmarkOpti
   if (!benchmark.detectors.empty())
     benchmark.protocol = describeProtocol(options.protocol) + (benchmark.matchers.empty() ? "" : "; ");
   if (!benchmark.matchers.empty())
-    benchmark.protocol += "matches are correct within " + formatNumber(options.tolerance) + " pixels";
+    benchmark.protocol += "matches are correct within " + (pairs[0].tolerance > 0 || pairs[0].truth == Truth::Unrelated ? "each pair's tolerance" : formatNumber(options.tolerance) + " pixels");
+  if (options.shake) benchmark.protocol += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
   return benchmark;
 }
 
@@ -67,9 +77,12 @@ std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<T
   return inputs;
 }
 
-Subject examine(const TestImage& given, const fs::path& dataSet, bool withRegions, const BenchmarkOptions& options) {
-  Subject subject{given.path, given.asStored ? toImage(readStoredImage(given.path, options.reading))
-                                             : readImage(given.path, options.reading)};
+cv::Mat imageOf(const TestImage& given, const BenchmarkOptions& options) {
+  return given.asStored ? toImage(readStoredImage(given.path, options.reading)) : readImage(given.path, options.reading);
+}
+
+Subject examine(const TestImage& given, const cv::Mat& image, const fs::path& dataSet, bool withRegions, const BenchmarkOptions& options) {
+  Subject subject{given.path, image};
   if (!withRegions) return subject;
   for (const Detector detector : options.detection.detectors) {
     DetectOptions alone = options.detection;
@@ -90,10 +103,16 @@ PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const
     checkComparable(a.regions[i], b.regions[i], b.files[i]);
     scores.detectors.push_back(measureRepeatability(a.regions[i], b.regions[i], pair.homography, options.protocol));
   }
+  const cv::Mat2f field = pair.truth == Truth::PerPixel ? readTrueField(pair.truthFile, b.image.size()) : cv::Mat2f();
   const auto add = [&](const MatchResult& answer) {
-    scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), options.tolerance));
+    const double tolerance = pair.tolerance > 0 ? pair.tolerance : options.tolerance;
+    scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), tolerance, field));
   };
-  for (const std::string& matcher : options.matchers) add(runMatcher(matcher, a.image, b.image, pair));
+  for (const std::string& matcher : options.matchers) {
+    add(runMatcher(matcher, a.image, b.image, pair, options.matching));
+    if (options.fields && !field.empty() && matcher == kOurMatcher)
+      scores.matchers.back().field = judgeField(registerImages(b.image, a.image, options.matching), field);
+  }
   for (const fs::path& folder : options.matchFolders) add(readAnswer(findMatchFile(folder, pair), pair));
   return scores;
 }
@@ -101,16 +120,21 @@ PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const
 }  // namespace
 
 Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options) {
-  const std::vector<TestPair> pairs = readDataSet(dataSet, options.imageFolder);
-  Benchmark benchmark = withoutScores(dataSet, pairs[0].pose.has_value(), options);
+  std::vector<TestPair> pairs = readDataSet(dataSet, options.imageFolder);
+  if (options.shake) pairs.erase(std::remove_if(pairs.begin(), pairs.end(), std::not_fn(canShake)), pairs.end());
+  if (pairs.empty()) throw FileError(dataSet, "none of its pairs can be shaken: their truth or model holds only for these very pixels");
+  Benchmark benchmark = withoutScores(dataSet, pairs, options);
   checkOutputs({options.json, options.csv, options.report}, checkedInputs(dataSet, pairs, options));
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
   Subject first;
   for (const TestPair& pair : pairs) {
     reportProgress(options.progress, pair.name.c_str(),
                    static_cast<double>(benchmark.pairs.size()) / static_cast<double>(pairs.size()));
-    if (first.path != pair.a.path || benchmark.poses) first = examine(pair.a, dataSet, !benchmark.poses, options);
-    benchmark.pairs.push_back(score(pair, first, examine(pair.b, dataSet, !benchmark.poses, options), options));
+    const bool same = first.path == pair.a.path && !benchmark.listed && !options.shake;
+    cv::Mat a = same ? first.image : imageOf(pair.a, options), b = imageOf(pair.b, options);
+    const TestPair posed = options.shake ? shake(pair, a, b, *options.shake, options.turn) : pair;
+    if (!same) first = examine(pair.a, a, dataSet, benchmark.homographies, options);
+    benchmark.pairs.push_back(score(posed, first, examine(pair.b, b, dataSet, benchmark.homographies, options), options));
   }
   if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
   if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));

@@ -24,6 +24,8 @@ Json toJson(const Table& table) {
 }
 
 Json toJson(const MatcherScores& s) {
+  Json cues = Json::object();
+  for (const auto& [name, value] : s.cues) cues[name] = value;
   return {{"matches", s.accuracy.matches},
           {"matching_accuracy", s.accuracy.withinPixels},
           {"corner_error", s.accuracy.cornerError.value_or(NAN)},
@@ -32,7 +34,8 @@ Json toJson(const MatcherScores& s) {
           {"error", s.error},
           {"solved", s.solved},
           {"wrong", s.wrong},
-          {"needless", s.needless}};
+          {"needless", s.needless}, {"found", s.found}, {"false", s.isFalse}, {"confidence", s.confidence}, {"uncertainty", s.uncertainty}, {"cues", cues},
+{"field_within_1px", s.field.within1}, {"field_median", s.field.median}, {"field_invented", s.field.invented}};
 }
 
 /// Quoted; and marked as text where a spreadsheet would run it as a formula.
@@ -70,7 +73,7 @@ std::string toJson(const Benchmark& benchmark) {
   for (std::size_t i = 0; i < benchmark.matchers.size(); ++i) {
     Json& entry = json["matchers"][benchmark.matchers[i]];
     for (int t = 1; t <= kAccuracyThresholds; ++t) entry["mean_matching_accuracy"].push_back(meanAccuracy(all, i, t));
-    if (benchmark.poses) continue;
+    if (!benchmark.homographies) continue;
     for (const int t : {1, 3, 5}) entry["homography_accuracy"][std::to_string(t)] = homographyAccuracy(all, i, t);
   }
   json["matcher"] = json["matchers"].value(kOurMatcher, Json());
@@ -95,7 +98,7 @@ std::string toCsv(const Benchmark& benchmark) {
                                    "matching_score", "matches",  "corner_error"};
   for (int t = 1; t <= kAccuracyThresholds; ++t) columns.push_back("within_" + std::to_string(t) + "px");
   columns.insert(columns.end(), {"non_redundant", "median_radius", "coverage", "correct", "precision", "error",
-                                 "solved", "wrong", "needless"});
+                                 "solved", "wrong", "needless", "found", "false", "confidence", "uncertainty", "field_within_1px", "field_median", "field_invented"});
   std::string text = "scene,image,method";
   for (const std::string& column : columns) text += "," + column;
   const auto addRow = [&](const PairScores& pair, const std::string& method, const Json& values) {
@@ -140,7 +143,9 @@ std::string describe(const Benchmark& benchmark) {
     }
     text += aligned(rows);
   }
-  return text + "\n" + kTableNote + "\n";
+  text += std::string("\n") + kTableNote + "\n";
+  for (const std::string note : kMatcherNotes) text += benchmark.matchers.empty() ? "" : note + "\n";
+  return text;
 }
 
 }  // namespace affmatch::detail

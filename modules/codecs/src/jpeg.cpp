@@ -14,7 +14,6 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kQuality = 90;
 constexpr unsigned kMaxMarkerBytes = 0xFFFF;
 constexpr std::string_view kExifMark("Exif\0\0", 6);
 
@@ -99,7 +98,7 @@ StoredImage decodeJpeg(std::string_view bytes, const ReadImageOptions& options) 
   return image;
 }
 
-std::string encodeJpeg(const cv::Mat& image) {
+std::string encodeJpeg(const cv::Mat& image, int quality) {
   jpeg_error_mgr errors = throwingErrors();
   jpeg_compress_struct codec{};
   codec.err = &errors;
@@ -117,7 +116,7 @@ std::string encodeJpeg(const cv::Mat& image) {
   codec.input_components = image.channels();
   codec.in_color_space = image.channels() == 1 ? JCS_GRAYSCALE : JCS_EXT_BGR;
   jpeg_set_defaults(&codec);
-  jpeg_set_quality(&codec, kQuality, TRUE);
+  jpeg_set_quality(&codec, quality, TRUE);
   jpeg_start_compress(&codec, TRUE);
   for (int y = 0; y < image.rows; ++y) {
     auto* row = const_cast<JSAMPROW>(image.ptr(y));

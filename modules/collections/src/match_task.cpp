@@ -42,7 +42,7 @@ bool isWeakness(const Warning& warning) { return warning.kind == WarningKind::We
 
 /// Doubts about the model do not matter here, since the mapper fits its own; and a third image may help weak evidence.
 bool mayBeFalse(const Warning& warning) {
-  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar && !isWeakness(warning);
+  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar && warning.kind != WarningKind::OtherMotion && !isWeakness(warning);
 }
 
 template <class T>
@@ -87,8 +87,8 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   options.preset = Preset::Fast;  // the matches only lead the tracks' anchors, so they may be sparse
   options.simulateViews = task.inFull;
   const MatchResult result =
-      matchFromSeeds(withPixels(task.a.features, images.get(task.imageA)),
-                     withPixels(task.b.features, images.get(task.imageB)), seedsOf(task.guess), options);
+      matchPrepared(withPixels(task.a.features, images.get(task.imageA)),
+                     withPixels(task.b.features, images.get(task.imageB)), options, seedsOf(task.guess));
   MatchedPair pair;
   pair.link.searchedInFull = task.inFull;
   if (!result.model || result.matches.size() < kMinPairMatches ||

@@ -1,12 +1,49 @@
 #include "features/descriptor_symmetries.hpp"
 
+#include "features/describe.hpp"
+#include "features/nearest_neighbours.hpp"
 #include "features/patch_kernels.hpp"
+#include "features/prepared_image.hpp"
 
 namespace affmatch::detail {
+namespace {
+
+constexpr int kHintFeatures = 800;  // the strongest of each image
+constexpr float kDistinctRatio = 0.7F;
+constexpr int kMinHints = 8;
+
+int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
+  const NearestNeighbours nearest = findNearestNeighbours(a, b, 2);
+  int count = 0;
+  for (int i = 0; i < a.rows; ++i) {
+    const Neighbour* const best = nearest.ofA[i];
+    const bool distinct =
+        static_cast<float>(best[0].distance) < kDistinctRatio * kDistinctRatio * static_cast<float>(best[1].distance);
+    count += static_cast<int>(distinct && nearest.ofB[best[0].index][0].index == i);
+  }
+  return count;
+}
+
+}  // namespace
 
 bool hasOurDescriptors(const Features& features) {
+  constexpr int kProbes = 9;
+  constexpr double kSameDistance = 50;  // a tenth of a descriptor's length
   const cv::Mat& rows = features.descriptors;
-  return !rows.empty() && rows.type() == CV_8U && rows.cols == kDescriptorLength;
+  if (rows.empty() || rows.type() != CV_8U || rows.cols != kDescriptorLength || !hasPixels(features)) return false;
+  int same = 0;
+  for (int probe = 0; probe < kProbes; ++probe) {
+    const int row = probe * rows.rows / kProbes;
+    const cv::Mat ours = describeFrames(features.pixels->pyramid(), {features.frames[row]});
+    same += static_cast<int>(cv::norm(ours, rows.row(row)) < kSameDistance);
+  }
+  return same > 0;  // a mask may have hidden the others' pixels since
+}
+
+cv::Mat ourDescriptors(const Features& features, int count) {
+  count = std::min(count, static_cast<int>(features.frames.size()));
+  if (hasOurDescriptors(features)) return features.descriptors.rowRange(0, count);
+  return describeFrames(features.pixels->pyramid(), {features.frames.begin(), features.frames.begin() + count});
 }
 
 cv::Mat mirroredDescriptors(const cv::Mat& descriptors) {
@@ -23,16 +60,24 @@ cv::Mat mirroredDescriptors(const cv::Mat& descriptors) {
   return result;
 }
 
+bool looksMirrored(const Features& a, const Features& b) {
+  if (a.frames.empty() || b.frames.empty()) return false;
+  const cv::Mat inA = ourDescriptors(a, kHintFeatures), inB = ourDescriptors(b, kHintFeatures);
+  const int hints = distinctMatches(inA, mirroredDescriptors(inB));
+  return hints >= kMinHints && hints > distinctMatches(inA, inB);
+}
+
 Features signBlindFeatures(const Features& features, bool bothWays) {
   constexpr int kCells = kDescriptorCells * kDescriptorCells, kBins = kDescriptorBins / 2;
-  const int count = features.descriptors.rows;
+  const auto count = static_cast<int>(features.frames.size());
+  const cv::Mat descriptors = ourDescriptors(features, count);
   Features blind;
   blind.frames = features.frames;
   cv::Mat1b folded(bothWays ? 2 * count : count, kCells * kBins);
   for (int i = 0; i < count; ++i) {
     if (bothWays) blind.frames.push_back({features.frames[i].centre, -features.frames[i].axes});
     for (int cell = 0; cell < kCells; ++cell) {
-      const uchar* const roots = features.descriptors.ptr(i) + cell * kDescriptorBins;
+      const uchar* const roots = descriptors.ptr(i) + cell * kDescriptorBins;
       for (int bin = 0; bin < kBins; ++bin) {
         const int sum = roots[bin] * roots[bin] + roots[bin + kBins] * roots[bin + kBins];
         const auto value = cv::saturate_cast<uchar>(std::sqrt(static_cast<float>(sum)));

@@ -25,6 +25,11 @@ constexpr double kMaxSearchedPixels = 2e6;  // at one scale
 constexpr int kPeaksPerScale = 3;
 constexpr double kTemplateBlur = 0.8;  // samples
 
+constexpr double kShiftSide = 224;  // samples, of the larger image
+constexpr int kShiftMeanBox = 9;    // samples
+constexpr int kShiftPeakBox = 7;
+constexpr float kShiftNoise = 0.004F;  // of the grey range
+
 struct Scored {
   double score;
   Affinity map;
@@ -106,7 +111,49 @@ cv::Mat1f shrunk(const Pyramid& image, double step) {
   return render(PatchSampler(image, grid.axes, kTemplateBlur), grid, size);
 }
 
+/// The image's detail, with its contrast evened out, in the corner of a canvas of zeros.
+cv::Mat1f detailOn(cv::Size canvas, const cv::Mat1f& image) {
+  cv::Mat1f mean;
+  cv::blur(image, mean, {kShiftMeanBox, kShiftMeanBox});
+  const cv::Mat1f detail = image - mean;
+  cv::blur(cv::abs(detail), mean, {kShiftMeanBox, kShiftMeanBox});
+  cv::Mat1f result(canvas, 0.0F);
+  cv::divide(detail, mean + kShiftNoise, result({{}, image.size()}));
+  return result;
+}
+
 }  // namespace
+
+std::vector<Affinity> likelyShifts(const Pyramid& a, const Pyramid& b, std::size_t count,
+                                   const std::function<bool(const Eigen::Vector2d&)>& allows) {
+  const double step = std::max({1.0, sideOf(a.image().size()) / kShiftSide, sideOf(b.image().size()) / kShiftSide});
+  const std::array images{shrunk(a, step), shrunk(b, step)};
+  const cv::Size from = images[0].size(), to = images[1].size();
+  const cv::Size canvas(cv::getOptimalDFTSize(from.width + to.width), cv::getOptimalDFTSize(from.height + to.height));
+  const auto spectra = forBoth([&](std::size_t side) {
+    cv::Mat1f spectrum;
+    cv::dft(detailOn(canvas, images[side]), spectrum);
+    return spectrum;
+  });
+  cv::Mat1f sums, highest;
+  cv::mulSpectrums(spectra[1], spectra[0], sums, 0, true);
+  cv::dft(sums, sums, cv::DFT_INVERSE | cv::DFT_REAL_OUTPUT);
+  cv::dilate(sums, highest, cv::Mat1b::ones(kShiftPeakBox, kShiftPeakBox));
+  std::vector<Scored> found;
+  for (int y = 1 - from.height; y < to.height; ++y) {
+    for (int x = 1 - from.width; x < to.width; ++x) {
+      const cv::Point at((x + canvas.width) % canvas.width, (y + canvas.height) % canvas.height);
+      if (sums(at) < highest(at) || !(sums(at) > 0) || !allows(step * Eigen::Vector2d(x, y))) continue;
+      // By chance, the sum grows with the root of the overlap.
+      const double overlap = (cv::Rect({x, y}, from) & cv::Rect({}, to)).area() + square(kShiftMeanBox);
+      found.push_back({sums(at) / std::sqrt(overlap), {Eigen::Matrix2d::Identity(), step * Eigen::Vector2d(x, y)}});
+    }
+  }
+  std::stable_sort(found.begin(), found.end(), [](const Scored& p, const Scored& q) { return p.score > q.score; });
+  std::vector<Affinity> best;
+  for (std::size_t i = 0; i < std::min(count, found.size()); ++i) best.push_back(found[i].map);
+  return best;
+}
 
 std::vector<Affinity> likelySimilarities(const StructureField& a, const StructureField& b, std::size_t count) {
   std::vector<Scored> found = similaritiesWithin(a, b, 0);

@@ -57,15 +57,13 @@ cv::Mat1f smoothed(const cv::Mat1f& values, int box) {
   return result;
 }
 
-float medianOf(const cv::Mat1f& values, const cv::Mat1b& unusable) {
+float usableMedian(const cv::Mat1f& values, const cv::Mat1b& unusable) {
   std::vector<float> some{0};
   const auto count = static_cast<int>(values.total());
   for (int i = 0; i < count; i += count / kMedianSamples | 1) {
     if (unusable(i) == 0) some.push_back(values(i));
   }
-  const auto middle = some.begin() + static_cast<std::ptrdiff_t>(some.size() / 2);
-  std::nth_element(some.begin(), middle, some.end());
-  return *middle;
+  return medianOf(std::move(some));
 }
 
 void addSquaredGradients(const cv::Mat1f& image, std::array<cv::Mat1f, 2>& parts, cv::Mat1f& energy) {
@@ -119,7 +117,7 @@ StructureField::Planes StructureField::makeLevel(double step) const {
   }
   cv::dilate(unusable, unusable, cv::Mat(), {-1, -1}, kMargin, cv::BORDER_CONSTANT, 255);
   energy.setTo(0, unusable);
-  const cv::Mat1f scale = energy + smoothed(energy, kEnergyBox) / 2 + (medianOf(energy, unusable) / 2 + kMinEnergy);
+  const cv::Mat1f scale = energy + smoothed(energy, kEnergyBox) / 2 + (usableMedian(energy, unusable) / 2 + kMinEnergy);
   Planes planes;
   for (std::size_t i = 0; i < planes.size(); ++i) {
     cv::divide(parts[i], scale, parts[i]);

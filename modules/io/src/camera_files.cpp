@@ -7,18 +7,12 @@
 #include "files/read_file.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
-#include "keyed_values.hpp"
+#include "calibration.hpp"
+#include "io/upright_camera.hpp"
 
 namespace affmatch {
 namespace detail {
 namespace {
-
-using Entries = std::vector<KeyedValues>;
-
-struct Calibration {
-  Camera camera;
-  cv::Size2d size = {};  // empty where the file does not say
-};
 
 struct ColmapModel {
   std::string_view name;
@@ -31,7 +25,7 @@ constexpr ColmapModel kColmapModels[] = {{"SIMPLE_PINHOLE", 1, 0, false}, {"PINH
                                          {"SIMPLE_RADIAL", 1, 1, false},  {"RADIAL", 1, 2, false},
                                          {"OPENCV", 2, 4, false},         {"FULL_OPENCV", 2, 8, false},
                                          {"OPENCV_FISHEYE", 2, 4, true},  {"SIMPLE_RADIAL_FISHEYE", 1, 1, true},
-                                         {"RADIAL_FISHEYE", 1, 2, true}};
+                                         {"RADIAL_FISHEYE", 1, 2, true}, {"SIMPLE_FISHEYE", 1, 0, true}, {"FISHEYE", 2, 0, true}};
 constexpr double kColmapFirstPixel = 0.5;
 
 /// ID, MODEL, WIDTH, HEIGHT and the parameters. Empty for any other line.
@@ -66,75 +60,32 @@ std::optional<Calibration> parseColmapLine(const Line& line) {
   return calibration;
 }
 
-const KeyedValues* findEntry(const Entries& entries, std::initializer_list<std::string_view> keys) {
-  const auto found =
-      std::find_first_of(entries.begin(), entries.end(), keys.begin(), keys.end(),
-                         [](const KeyedValues& entry, std::string_view key) { return entry.key == key; });
-  return found == entries.end() ? nullptr : &*found;
-}
-
-Distortion distortionIn(const Entries& entries) {
-  Distortion lens;
-  const KeyedValues* const flag = findEntry(entries, {"fisheyemodel", "fisheye"});
-  lens.fisheye = flag != nullptr && (flag->numbers == std::vector{1.0} || flag->word == "true");
-  if (const KeyedValues* const model = findEntry(entries, {"distortionmodel"})) {
-    const std::string& name = model->word;
-    lens.fisheye = name == "equidistant" || name == "fisheye";
-    if (!lens.fisheye && !name.empty() && name != "plumb_bob" && name != "rational_polynomial" && name != "radtan") {
-      throw std::runtime_error("the distortion model " + excerpt(name) + " is not supported");
-    }
-  }
-  const auto found = std::find_if(entries.begin(), entries.end(), [](const KeyedValues& entry) {
-    const bool named =
-        entry.key == "d" || entry.key == "d1" || (entry.key.rfind("dist", 0) == 0 && entry.key != "distortionmodel");
-    return named && entry.numbers.size() + entry.sides.size() > 1;
-  });
-  if (found == entries.end()) return lens;
-  std::vector<double> values = found->numbers;
-  const bool whole =
-      found->sides.size() != 2 || found->sides[0] * found->sides[1] == static_cast<double>(values.size());
-  if (!whole || !found->word.empty()) throw std::runtime_error("the distortion coefficients are damaged or cut off");
-  while (!values.empty() && values.back() == 0) values.pop_back();
-  if (values.size() > (lens.fisheye ? 4 : lens.coefficients.size())) {
-    throw std::runtime_error("it has too many distortion coefficients: up to 8 are supported, or 4 of a fisheye");
-  }
-  std::copy(values.begin(), values.end(), lens.coefficients.begin());
-  return lens;
-}
-
-Calibration parseCalibration(std::string_view text) {
-  std::optional<Calibration> fromColmap;
+std::optional<Calibration> parseColmapCameras(std::string_view text) {
+  std::optional<Calibration> only;
   for (const Line& line : contentLines(text)) {
     const std::optional<Calibration> found = parseColmapLine(line);
-    if (found && fromColmap) line.fail("it is a second camera; keep only the line of this image's");
-    if (found) fromColmap = found;
+    if (found && only) line.fail("it is a second camera; keep only the line of this image's");
+    if (found) only = found;
   }
-  if (fromColmap) return *fromColmap;
+  return only;
+}
 
-  const Entries entries = parseKeyedValues(text);
-  const KeyedValues* const matrix = findEntry(entries, {"cameramatrix", "k", "mtx", "intrinsicmatrix", "intrinsics"});
-  Calibration calibration{{{}, distortionIn(entries)}};
-  if (matrix == nullptr || matrix->numbers.empty()) {
-    calibration.camera.matrix = parseMatrix(text);
-  } else if (matrix->numbers.size() == 9) {
-    calibration.camera.matrix = Eigen::Map<const Eigen::Matrix3d>(matrix->numbers.data()).transpose();
-  } else {
-    throw std::runtime_error("the camera matrix has " + std::to_string(matrix->numbers.size()) + " numbers, not 9");
-  }
-  const auto numbersOf = [&](std::initializer_list<std::string_view> keys) {
-    const KeyedValues* const entry = findEntry(entries, keys);
-    return entry != nullptr ? entry->numbers : std::vector<double>();
-  };
-  std::vector<double> size = numbersOf({"imagewidth", "width", "imagesize", "resolution"});
-  for (const double height : numbersOf({"imageheight", "height"})) size.push_back(height);
-  if (size.size() >= 2) calibration.size = {size[0], size[1]};
-  return calibration;
+bool haveOneShape(cv::Size2d calibrated, cv::Size2d image) {
+  // Each side may have been rounded.
+  return std::abs(image.width / calibrated.width - image.height / calibrated.height) <= 1 / calibrated.width + 1 / calibrated.height;
 }
 
 }  // namespace
 
-Camera parseCamera(std::string_view text, cv::Size imageSize) {
-  auto [camera, size] = parseCalibration(text);
+Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const std::function<int()>& orientation) {
+  const std::optional<Calibration> fromColmap = parseColmapCameras(text);
+  auto [camera, size] = fromColmap ? *fromColmap : calibrationFromKeys(text, which);
+  // COLMAP's cameras hold for the pixels as they are stored. One that fits only the upright image was made from that.
+  const int turn = fromColmap && orientation ? orientation() : 1;
+  if (const cv::Size2d turned = swapsSides(turn) ? cv::Size2d(size.height, size.width) : size; haveOneShape(turned, imageSize)) {
+    camera = uprightCamera(camera, size, turn);
+    size = turned;
+  }
   MatchOptions trial;
   trial.model = Model::Essential;
   trial.intrinsicsA = camera.matrix;
@@ -142,7 +93,7 @@ Camera parseCamera(std::string_view text, cv::Size imageSize) {
   validate(trial);
   if (size.empty()) return camera;
   const double x = imageSize.width / size.width, y = imageSize.height / size.height;
-  if (!(std::abs(x - y) <= 1 / size.width + 1 / size.height)) {  // each side may have been rounded
+  if (!haveOneShape(size, imageSize)) {
     throw std::runtime_error(
         cv::format("it is for a %gx%g image, and %dx%d has another shape: the image was cropped or turned", size.width,
                    size.height, imageSize.width, imageSize.height));
@@ -153,8 +104,11 @@ Camera parseCamera(std::string_view text, cv::Size imageSize) {
 
 }  // namespace detail
 
-Camera readCamera(const std::filesystem::path& path, cv::Size imageSize) {
-  return detail::namingFile(path, [&] { return detail::parseCamera(detail::readText(path), imageSize); });
+Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which, const std::filesystem::path& image) {
+  const auto orientation = [&] {
+    return image.empty() ? 1 : detail::readStoredImage(image, {std::numeric_limits<double>::max()}).exif.orientation;
+  };
+  return detail::namingFile(path, [&] { return detail::parseCamera(detail::readText(path), imageSize, which, orientation); });
 }
 
 Warning assumedCameraWarning(const Camera& camera) {

@@ -6,16 +6,17 @@
 
 namespace affmatch::detail {
 
-/// A key of a YAML, XML or JSON file, and what follows it up to the next.
+/// A key of a calibration file, and its values.
 struct KeyedValues {
   std::string key;  ///< In lower case, without underscores.
   std::vector<double> numbers = {};
   std::string word = {};           ///< The first value that is no number, in lower case.
   std::vector<double> sides = {};  ///< Of an OpenCV or ROS matrix, whose `data` are the numbers.
+  std::string parent = {};         ///< The key that it lies under, in YAML and JSON.
 };
 
-/// Calibration files come in dialects that no one library reads, and cv::FileStorage hangs on some damaged ones. All
-/// are flat lists of keys and numbers, so this reads them alike. Empty for a text without keys.
+/// YAML and JSON go to yaml-cpp. OpenCV's XML, on which cv::FileStorage can hang, ROS's ost.txt and printed
+/// assignments are flat lists of keys and numbers, and are read as such. Empty for a text without keys.
 std::vector<KeyedValues> parseKeyedValues(std::string_view text);
 
 }  // namespace affmatch::detail

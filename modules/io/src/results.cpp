@@ -39,6 +39,7 @@ Json toJson(const FittedModel& model) {
             {"median_error", model.medianError},
             {"configuration", toString(model.configuration)},
             {"uncertainty", model.uncertainty}};
+  if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
   if (model.pose) {
     json["essential"] = rowsToJson(model.pose->essential);
     json["rotation"] = rowsToJson(model.pose->rotation);
@@ -47,6 +48,18 @@ Json toJson(const FittedModel& model) {
     json["translation_uncertainty"] = model.pose->translationUncertainty;
   }
   return json;
+}
+
+template <class Points>
+Json pointsToJson(const Points& points) {
+  Json json = Json::array();
+  for (const Eigen::Vector2d& point : points) json.push_back({point.x(), point.y()});
+  return json;
+}
+
+Json toJson(const Alternative& other) {
+  return {{"matches", other.matchCount}, {"outline_a", pointsToJson(other.outlineA)}, {"outline_b", pointsToJson(other.outlineB)},
+          {"model", other.model ? toJson(*other.model) : Json()}, {"still", other.still}, {"mirrored", other.mirrored}};
 }
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
@@ -82,7 +95,7 @@ void appendMatch(const Match& match, std::string& text) {
           toString(match.witness) + '"';
   text += ",\"covariance\":";
   row(Eigen::Vector3d(match.covariance(0, 0), match.covariance(0, 1), match.covariance(1, 1)));
-  text += '}';
+  text += ",\"given\":" + std::to_string(match.given) + '}';
 }
 
 std::string toJson(const MatchResult& result, const Json& images) {
@@ -92,18 +105,23 @@ std::string toJson(const MatchResult& result, const Json& images) {
             {"model", result.model ? toJson(*result.model) : Json()},
             {"mirrored", result.mirrored},
             {"warnings", detail::warningsToJson(result.warnings)},
+            {"confidence", result.confidence},
+            {"agreement", result.agreement ? Json(*result.agreement) : Json()},
+            {"cues", Json::object()},
+            {"alternatives", Json::array()},
             {"regions", Json::array()},
             {"instances", Json::array()}};
+  for (const auto& [name, value] : result.cues) json["cues"][name] = value;
+  for (const Alternative& other : result.alternatives) json["alternatives"].push_back(toJson(other));
   for (const Region& region : result.regions) {
     json["regions"].push_back(
         {{"matches", region.matchCount},
-         {"affinity", rowsToJson(detail::toMatrix({region.affinity.offset, region.affinity.linear}))}});
+         {"affinity", rowsToJson(detail::toMatrix({region.affinity.offset, region.affinity.linear}))},
+ {"proposer", region.proposer}});
   }
   for (const Instance& instance : result.instances) {
-    Json outline = Json::array();
-    for (const Eigen::Vector2d& corner : instance.outline) outline.push_back({corner.x(), corner.y()});
     json["instances"].push_back(
-        {{"regions", instance.regions}, {"homography", rowsToJson(instance.homography)}, {"outline", outline}});
+        {{"regions", instance.regions}, {"homography", rowsToJson(instance.homography)}, {"outline", pointsToJson(instance.outline)}});
   }
   std::string text = detail::toText(json);
   text.back() = ',';

@@ -32,10 +32,6 @@ const char* wideEncoding(std::string_view bytes) {
   return nullptr;
 }
 
-void requireText(std::string_view bytes) {
-  if (wideEncoding(bytes) == nullptr && bytes.find('\0') != kNowhere) throw std::runtime_error("not a text file");
-}
-
 std::string toUtf8(std::string wide, const char* encoding) {
   std::string narrow(2 * wide.size(), '\0');
   char* in = wide.data();
@@ -114,6 +110,10 @@ std::string decodeText(std::string_view bytes) {
   return text;
 }
 
+void requireText(std::string_view bytes) {
+  if (wideEncoding(bytes) == nullptr && bytes.find('\0') != kNowhere) throw std::runtime_error("not a text file");
+}
+
 std::string readText(const std::filesystem::path& path) { return decodeText(readBytes(path, requireText)); }
 
 void Line::fail(const std::string& cause) const {
@@ -137,14 +137,24 @@ std::string excerpt(std::string_view text) {
   return "'" + std::string(text.substr(0, kExcerptBytes)) + (text.size() > kExcerptBytes ? "...'" : "'");
 }
 
-std::vector<Line> contentLines(std::string_view text) {
+bool isComment(std::string_view line) {
+  line = trimmed(line);
+  // Errors are in capitals in every language, and end with a mark; but for #N/A, and the #### of a narrow column.
+  const std::string_view cell = line.substr(0, line.find_first_of(" \t,;|\""));
+  const bool shouts = cell.size() > 3 && cell.find_first_of("abcdefghijklmnopqrstuvwxyz") == kNowhere &&
+                      (cell.back() == '!' || cell.back() == '?' || cell == "#N/A");
+  const bool inRow = !startsWith(line, "# ") && line.find_first_of(kDigits, cell.size()) != kNowhere &&
+                     line.find_first_of("\t,;|") <= cell.size() + 1 && cell.size() > 2 && cell.find_first_of("abcdefghijklmnopqrstuvwxyz0123456789") == kNowhere;
+  return (startsWith(line, "#") && !shouts && !inRow) || startsWith(line, "%") || startsWith(line, "//");
+}
+
+std::vector<Line> contentLines(std::string_view text, bool withComments) {
   std::vector<Line> lines;
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     const std::string_view content = trimmed(line);
-    const bool comment = startsWith(content, "#") || startsWith(content, "%") || startsWith(content, "//");
-    if (!comment && content.find_first_not_of(" \t\v\f,;|\"") != kNowhere) lines.push_back({number, line});
+    if ((withComments || !isComment(content)) && content.find_first_not_of(" \t\v\f,;|\"") != kNowhere) lines.push_back({number, line});
   }
   return lines;
 }

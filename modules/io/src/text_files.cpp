@@ -21,10 +21,10 @@ constexpr std::string_view kSeparators = "\t;,| ";
 constexpr std::array kEllipseColumns{"x1", "y1", "a1", "b1", "theta1", "x2", "y2", "a2", "b2", "theta2"};
 
 /// The one 3x3 matrix in an OpenCV XML, YAML or JSON file.
-std::vector<double> storedMatrixValues(std::string_view text) {
+std::vector<double> storedMatrixValues(std::string_view text, bool orAffinity) {
   std::vector<double> values;
   for (const KeyedValues& entry : parseKeyedValues(text)) {
-    if (entry.sides != std::vector{3.0, 3.0}) continue;
+    if (entry.sides != std::vector{3.0, 3.0} && !(orAffinity && entry.sides == std::vector{2.0, 3.0})) continue;
     if (!values.empty()) throw std::runtime_error("it holds several 3x3 matrices; keep only the one to use");
     values = entry.numbers;
   }
@@ -39,9 +39,7 @@ std::vector<double> resultMatrixValues(std::string_view text) {
   const Json json = Json::parse(text, nullptr, false);
   if (!json.is_object()) throw std::runtime_error("broken JSON");
   const Json model = json.value("model", Json());
-  if (!model.is_object() || (model.value("type", Json()) != "homography" && model.value("type", Json()) != "affine")) {
-    throw std::runtime_error("the matches have no homography; match with --model homography");
-  }
+  if (!hasPlaneModel(text)) throw std::runtime_error("the matches have no homography; match with --model homography");
   std::vector<double> values;
   for (const Json& value : model.value("matrix", Json()).flatten()) {
     if (value.is_number()) values.push_back(value.get<double>());
@@ -55,7 +53,7 @@ std::vector<double> plainMatrixValues(std::string_view text) {
   const bool oneColumn =
       std::all_of(rows.begin(), rows.end(), [](const NumberRow& row) { return row.values.size() == 1; });
   for (const auto& [line, row] : rows) {
-    if (!oneColumn && row.size() != 3 && row.size() != 9)
+    if (!oneColumn && row.size() != 3 && row.size() != 9 && (row.size() != 6 || rows.size() > 1))
       line.fail("expected 3 numbers, found " + std::to_string(row.size()));
     if (values.size() + row.size() > 9) line.fail("a 3x3 matrix has no more rows");
     values.insert(values.end(), row.begin(), row.end());
@@ -146,12 +144,20 @@ class ImageNames {
 
 }  // namespace
 
-Eigen::Matrix3d parseMatrix(std::string_view text) {
+bool hasPlaneModel(std::string_view text) {
+  const Json json = Json::parse(text, nullptr, false);
+  const Json model = json.is_object() ? json.value("model", Json()) : Json();
+  const Json type = model.is_object() ? model.value("type", Json()) : Json();
+  return type.is_string() && type != "fundamental" && type != "essential";
+}
+
+Eigen::Matrix3d parseMatrix(std::string_view text, bool orAffinity) {
   const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
-  const bool stored = has("<opencv_storage>") || has("%YAML") || has("opencv-matrix");
-  const std::vector<double> values = has("\"model\"") ? resultMatrixValues(text)
-                                     : stored         ? storedMatrixValues(text)
+  const bool stored = has("<opencv_storage>") || has("%YAML") || has("opencv-matrix") || has("opencv-nd-matrix");
+  std::vector<double> values = has("\"model\"") ? resultMatrixValues(text)
+                                     : stored         ? storedMatrixValues(text, orAffinity)
                                                       : plainMatrixValues(text);
+  if (orAffinity && values.size() == 6) values.insert(values.end(), {0, 0, 1});
   if (values.size() != 9) {
     throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));
   }
@@ -199,7 +205,7 @@ std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std:
                                                const std::filesystem::path& folder) {
   const ImageNames indexOf(names, folder);
   std::vector<std::pair<int, int>> pairs;
-  for (const Line& line : contentLines(text)) {
+  for (const Line& line : contentLines(text, true)) {
     // Names may hold any separator, so try every place at which the line could split.
     std::string_view both = line.text.substr(0, line.text.find_last_not_of(kSeparators) + 1);
     both.remove_prefix(std::min(both.find_first_not_of(kSeparators), both.size()));
@@ -217,6 +223,7 @@ std::vector<std::pair<int, int>> parsePairList(std::string_view text, const std:
       pairs.push_back(*readings.begin());
       continue;
     }
+    if (isComment(line.text) && indexOf(both.substr(0, both.find_first_of(kSeparators))) < 0) continue;
     if (!unknown.empty()) line.fail("there is no image " + excerpt(unknown) + " in the folder");
     const auto looksLikeImage = [&](const std::string& name) {
       return lowerCase(both).find(lowerCaseExtension(name)) != std::string::npos && !lowerCaseExtension(name).empty();

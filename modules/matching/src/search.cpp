@@ -3,27 +3,59 @@
 namespace affmatch::detail {
 namespace {
 
-void searchOwnFeatures(PairState& pair) { pair.matchCandidates(); }
+constexpr std::array kLookNames{"whole", "rest", "mirror"};
 
-/// Cheapest and likeliest first.
-constexpr std::array kSteps{
-    searchFromGuess,   searchOwnFeatures,    searchTemplate,      searchRectifiedViews,  //
-    searchTiltedViews, searchRectifiedViews,                                             //
-    searchSteepViews,  searchRectifiedViews,                                             //
-    searchSignBlind,   searchSimilarities,   searchDenseFeatures, searchOffPlane,
-};
+const char* stageOf(const Seeds& seeds) {
+  if (seeds.growth >= Growth::Complete) return "alignment";
+  return seeds.onStructure ? "structure" : "competition";
+}
 
 }  // namespace
 
-void search(PairState& pair) {
-  for (const auto step : kSteps) {
-    step(pair);
-    if (pair.isAmple()) return;
-  }
+Search::Search(Pair pair, Look look, std::vector<Round>& log)
+    : pair_(std::move(pair)), look_(look), log_(log), verification_(pair_) {
+  known_.pool.own = {pair_.a, pair_.b};
 }
 
-bool canSearchPixels(const PairState& pair) {
-  return pair.options.simulateViews && pair.limits.viewRounds > 0 && pair.selection.firstWitness() == Witness::Grey;
+std::optional<Growth> Search::play(const Proposer& proposer) {
+  StageTimer& timer = pair_.timer;
+  const double start = timer.elapsed();
+  std::optional<Proposal> proposal = timer.hasTimeFor(0) ? proposer.propose(pair_, known_) : std::nullopt;
+  known_.lastSeeds.clear();
+  if (!proposal) return std::nullopt;
+  if (proposal->pool) known_.pool = std::move(*proposal->pool);
+  Seeds& seeds = proposal->seeds;
+  known_.findings = timer.run(stageOf(seeds), seeds.model.kind == Model::None ? 0.55 : 0.85, [&] {
+    return verification_.verify(seeds, std::move(known_.findings), static_cast<int>(log_.size()));
+  });
+  log_.push_back({proposer.name, kLookNames.at(static_cast<std::size_t>(look_)), static_cast<int>(seeds.matches.size()),
+                  static_cast<int>(known_.findings.matches.size()), timer.elapsed() - start});
+  known_.lastSeeds = std::move(seeds.matches);
+  return seeds.growth;
+}
+
+Contenders Search::find() {
+  Need need = Need::Answer;
+  for (const Proposer& proposer : searchingProposers()) {
+    if (need <= proposer.meets && play(proposer)) need = needOf(pair_, known_.findings);
+  }
+  Contenders found;
+  for (Explanation& explanation : explain(pair_, known_.findings)) found.push_back({look_, std::move(explanation)});
+  return found;
+}
+
+Explanation Search::finish(Explanation answer) {
+  known_.findings = answer.findings;
+  for (const Proposer& proposer : finishingProposers()) {
+    known_.binding = bindingOf(pair_.options, answer.fit);
+    const std::optional<Growth> growth = known_.findings.matches.empty() ? std::nullopt : play(proposer);
+    // Rounds along the lines of one sure model cannot change it much.
+    if (!growth || growth == Growth::Adopt || (growth == Growth::Compete && !known_.binding.rival)) continue;
+    answer = bound(pair_, std::move(known_.findings));
+    known_.findings = answer.findings;
+  }
+  answer.findings = known_.findings;
+  return answer;
 }
 
 }  // namespace affmatch::detail

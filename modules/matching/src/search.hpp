@@ -1,36 +1,38 @@
 #pragma once
 
-#include "pair_state.hpp"
+#include "proposers/proposers.hpp"
+#include "verdict/verdict.hpp"
+#include "verification/verification.hpp"
 
 namespace affmatch::detail {
 
-/// Takes the search's steps in order, for as long as the evidence is weak.
-void search(PairState& pair);
+/// One look at a pair: its proposers take turns, and one verification tries their seeds. It owns all that is
+/// remembered from round to round.
+class Search {
+ public:
+  /// Each round is added to `log`.
+  Search(Pair pair, Look look, std::vector<Round>& log);
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
 
-/// Whether the options and the features allow the steps that look at the pixels again.
-bool canSearchPixels(const PairState& pair);
+  /// Asks the searching proposers for as long as the verdict needs more. Returns the motions that were found.
+  Contenders find();
 
-// The steps. Each proposes seeds and has the pair judge them, or does nothing where it does not apply.
+  /// Adds all the matches that an explanation's model leads to, and fits the model again.
+  Explanation finish(Explanation answer);
 
-/// Around the options' guess.
-void searchFromGuess(PairState& pair);
-/// A small image as a whole, at every place and scale in the other.
-void searchTemplate(PairState& pair);
-/// Once there is a region: features of both images as its affinity rectifies them.
-void searchRectifiedViews(PairState& pair);
-/// Features of both images as tilted cameras would see them.
-void searchTiltedViews(PairState& pair);
-void searchSteepViews(PairState& pair);
-/// The images' own features, by descriptors that ignore the sign of contrast.
-void searchSignBlind(PairState& pair);
-/// The structure of the whole images, at every turn, scale and shift.
-void searchSimilarities(PairState& pair);
-/// Upright descriptors on a grid.
-void searchDenseFeatures(PairState& pair);
-/// Once there is a region: what lies before or behind it, and so near to where its affinity puts it.
-void searchOffPlane(PairState& pair);
+  const Pair& pair() const { return pair_; }
+  const Known& known() const { return known_; }
 
-/// Around a rough homography from A to B: before the first witness, and then if need be on structure.
-void searchAround(PairState& pair, const Eigen::Matrix3d& homography);
+ private:
+  /// What the round has proposed, or nothing if the proposer does not apply or time is short.
+  std::optional<Growth> play(const Proposer& proposer);
+
+  const Pair pair_;
+  const Look look_;
+  std::vector<Round>& log_;
+  Verification verification_;
+  Known known_;
+};
 
 }  // namespace affmatch::detail

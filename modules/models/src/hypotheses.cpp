@@ -5,7 +5,9 @@
 #include <opencv2/core/eigen.hpp>
 
 #include "affmatch/geometry/transform.hpp"
+#include "base/numeric.hpp"
 #include "base/opencv_versions.hpp"
+#include "geometry/local_affinity.hpp"
 #include "model_refinement.hpp"
 #include "poses.hpp"
 
@@ -18,12 +20,30 @@ constexpr double kUsacConfidence = 0.999;
 constexpr int kEpipolarRestarts = 4;
 constexpr std::size_t kMaxPlaneRegions = 5;  // so a region needs a fifth of the matches to propose a plane
 constexpr int kParallaxTrials = 200;
+constexpr int kSimilarityTrials = 60;
 constexpr int kAffineTrials = 24;
 constexpr double kAffineReach = 10;  // shared pixels; a local affinity counts as two points this far from its match
 constexpr double kAffineSlack = 6;   // times the largest error, for a model that rests on two affinities
 
-/// Adds OpenCV's estimate, if it has one.
-void addUsacEstimate(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+/// The best of the motions through two points.
+Eigen::Matrix3d bestKeepingShapes(Model kind, const Points& points, double maxError) {
+  const ModelRefiner judge(kind, points);
+  cv::RNG random(1);
+  Eigen::Matrix3d best = Eigen::Matrix3d::Identity();
+  double bestSupport = 0;
+  for (int trial = 0; trial < kSimilarityTrials; ++trial) {
+    const Correspondence &p = points[random(points.size())], &q = points[random(points.size())];
+    const Eigen::Matrix2d linear = nearestAllowed(kind, rotationTo(q.b - p.b) * rotationTo(q.a - p.a).inverse());
+    const Eigen::Matrix3d matrix = toHomography({linear, (p.b + q.b - linear * (p.a + q.a)) / 2});
+    const double support = judge.support(matrix, maxError);
+    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
+  }
+  return best;
+}
+
+/// Adds an estimate by random sampling, if there is one.
+void addSampledEstimate(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+  if (keepsShapes(kind)) return hypotheses.push_back(bestKeepingShapes(kind, points, maxError));
   std::vector<cv::Point2d> from;
   std::vector<cv::Point2d> to;
   double pixel = 0;  // the mean size of a shared pixel in B
@@ -50,31 +70,8 @@ void addRegionEstimates(Model kind, const Points& points, double maxError, Hypot
   for (const Correspondence& point : points) regions[point.region].push_back(point);
   for (const auto& [region, own] : regions) {
     const bool large = own.size() >= kMinMatches && own.size() * kMaxPlaneRegions >= points.size();
-    if (large && own.size() < points.size()) addUsacEstimate(kind, own, maxError, hypotheses);
+    if (large && own.size() < points.size()) addSampledEstimate(kind, own, maxError, hypotheses);
   }
-}
-
-/// Every F = [e]x H fits a dominant plane H. So let the matches off the plane alone choose the epipole e.
-Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& points, double maxError) {
-  Points off;
-  std::copy_if(points.begin(), points.end(), std::back_inserter(off), [&](const Correspondence& c) {
-    return modelError(Model::Homography, plane, c) > kMinParallax * maxError;
-  });
-  const ModelRefiner parallax(Model::Fundamental, sampleOf(off, kSamplePoints / 2, 0));
-  cv::RNG random(1);
-  const auto randomLine = [&] {
-    const Correspondence& c = parallax.points()[random(parallax.points().size())];
-    return (plane * c.a.homogeneous()).cross(c.b.homogeneous()).normalized().eval();
-  };
-  Eigen::Matrix3d best = crossMatrix(Eigen::Vector3d::UnitX()) * plane;  // with no parallax, any epipole is right
-  double bestSupport = 0;
-  for (int trial = 0; trial < kParallaxTrials && off.size() >= 2; ++trial) {
-    const Eigen::Vector3d first = randomLine();
-    const Eigen::Matrix3d candidate = crossMatrix(first.cross(randomLine())) * plane;
-    const double support = parallax.support(candidate, 2 * maxError);
-    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(candidate, support);
-  }
-  return best;
 }
 
 /// OpenCV's five-point estimate; or from exactly five points, all their solutions.
@@ -131,6 +128,28 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypot
 
 }  // namespace
 
+Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& points, double maxError) {
+  Points off;
+  std::copy_if(points.begin(), points.end(), std::back_inserter(off), [&](const Correspondence& c) {
+    return modelError(Model::Homography, plane, c) > kMinParallax * maxError;
+  });
+  const ModelRefiner parallax(Model::Fundamental, sampleOf(off, kSamplePoints / 2, 0));
+  cv::RNG random(1);
+  const auto randomLine = [&] {
+    const Correspondence& c = parallax.points()[random(parallax.points().size())];
+    return (plane * c.a.homogeneous()).cross(c.b.homogeneous()).normalized().eval();
+  };
+  Eigen::Matrix3d best = crossMatrix(Eigen::Vector3d::UnitX()) * plane;  // with no parallax, any epipole is right
+  double bestSupport = 0;
+  for (int trial = 0; trial < kParallaxTrials && off.size() >= 2; ++trial) {
+    const Eigen::Vector3d first = randomLine();
+    const Eigen::Matrix3d candidate = crossMatrix(first.cross(randomLine())) * plane;
+    const double support = parallax.support(candidate, 2 * maxError);
+    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(candidate, support);
+  }
+  return best;
+}
+
 void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses) {
   cv::Mat normalised;
   cv::eigen2cv(Eigen::Matrix3d(cameras.b.matrix.inverse() * plane * cameras.a.matrix), normalised);
@@ -162,24 +181,26 @@ Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed) {
 
 std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError) {
   Hypotheses planes;
-  addUsacEstimate(Model::Homography, sample, maxError, planes);
+  addSampledEstimate(Model::Homography, sample, maxError, planes);
   if (planes.empty()) return std::nullopt;
   return ModelRefiner(Model::Homography, sample).refined(planes[0], maxError, kLocalIterations);
 }
 
-Hypotheses proposeModels(const Points& points, const Points& sample, const FitOptions& options) {
-  const auto& [kind, maxError, cameras] = options;
+Hypotheses proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
+                         const FitOptions& options) {
+  const Model kind = options.kind;
+  const double maxError = options.maxError;
   Hypotheses hypotheses = kind == Model::Essential ? essentialEstimates(sample, options) : Hypotheses();
-  addUsacEstimate(kind, sample, maxError, hypotheses);
+  addSampledEstimate(kind, sample, maxError, hypotheses);
   if (!isEpipolar(kind)) {
     addRegionEstimates(kind, sample, maxError, hypotheses);
     return hypotheses;
   }
   for (int restart = 1; restart < kEpipolarRestarts; ++restart)
-    addUsacEstimate(kind, sampleOf(sample, kSamplePoints / 3, restart), maxError / 2, hypotheses);
-  if (const auto plane = dominantPlane(sample, maxError)) {
+    addSampledEstimate(kind, sampleOf(sample, kSamplePoints / 3, restart), maxError / 2, hypotheses);
+  if (plane) {
     hypotheses.push_back(planeAndParallax(*plane, points, maxError));
-    if (kind == Model::Essential) addPosesOfPlane(*plane, cameras, hypotheses);
+    if (kind == Model::Essential) addPosesOfPlane(*plane, options.cameras, hypotheses);
   }
   if (kind == Model::Essential) addFromTwoAffinities(sample, options, hypotheses);
   return hypotheses;

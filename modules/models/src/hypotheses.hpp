@@ -10,8 +10,10 @@ using Hypotheses = std::vector<Eigen::Matrix3d>;
 inline constexpr std::size_t kMinMatches = 8;
 inline constexpr std::size_t kSamplePoints = 600;  ///< Hypotheses are drawn from, and first refined on, this many.
 inline constexpr int kLocalIterations = 4;
-inline constexpr double kRivalDegrees = 10;  ///< A nearer pose is the same one.
 inline constexpr double kMinParallax = 3;    ///< In units of the model's largest error.
+
+/// Of the largest error, at which models are compared: a tight scale tells the true one from one that nearly fits.
+inline constexpr double kJudgingShare = 0.7;
 
 /// A fixed random choice in which small regions have more than their share: they hold the parallax.
 Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed);
@@ -20,7 +22,11 @@ Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed);
 std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError);
 
 /// Rough models of the options' kind, by several means, since each fails on some scenes.
-Hypotheses proposeModels(const Points& points, const Points& sample, const FitOptions& options);
+Hypotheses proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
+                         const FitOptions& options);
+
+/// Every F = [e]x H fits a dominant plane H. So this lets the matches off the plane alone choose the epipole e.
+Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& points, double maxError);
 
 /// A plane's homography allows two poses.
 void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses);

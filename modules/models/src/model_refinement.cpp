@@ -1,5 +1,5 @@
-// With its denominator held fixed, every residual is linear in the matrix's nine entries. So one 9x9 normal matrix
-// serves all models, which differ only in the set of matrices over which it is minimised.
+// Gauss-Newton. Every residual's derivative by the matrix's nine entries has one form, so one 9x9 normal matrix serves
+// all models, which differ only in the directions in which their matrix may move.
 #include "model_refinement.hpp"
 
 #include <Eigen/Dense>
@@ -15,6 +15,8 @@ using Directions = std::vector<Eigen::Matrix3d>;
 
 constexpr double kDamping = 1e-10;       // relative; keeps a degenerate scene's system solvable
 constexpr double kBaseDeviation = 0.15;  // shared pixels: what lenses and resampling add to any match's error
+constexpr int kHalvings = 4;  // of a step that does not lower the cost
+constexpr double kSettledCost = 1e-4;  // relative; a smaller gain ends the refinement
 constexpr double kMaxStep = 1;           // in conditioned coordinates, where it gives another model altogether
 
 Vector9 flat(const Eigen::Matrix3d& matrix) { return Eigen::Map<const Vector9>(matrix.data()); }
@@ -35,6 +37,14 @@ Eigen::Matrix3d conditioner(const std::vector<Correspondence>& points, Point poi
 /// Makes the matrix one of its kind, and returns the directions in which it may move and stay one.
 Directions constrain(Model kind, Eigen::Matrix3d& matrix) {
   Directions directions;
+  if (keepsShapes(kind)) {
+    matrix.topLeftCorner<2, 2>() = nearestAllowed(kind, matrix.topLeftCorner<2, 2>());
+    const Eigen::Matrix3d scaling = unitMatrix(0, 0) + unitMatrix(1, 1);
+    directions = {unitMatrix(0, 2), unitMatrix(1, 2)};
+    if (kind != Model::Translation) directions.emplace_back((unitMatrix(1, 0) - unitMatrix(0, 1)) * matrix * scaling);
+    if (kind == Model::Similarity) directions.emplace_back(scaling * matrix * scaling);
+    return directions;
+  }
   if (!isEpipolar(kind)) {
     for (int i = 0; i < (kind == Model::Affine ? 6 : 8); ++i) directions.push_back(unitMatrix(i / 3, i % 3));
     return directions;
@@ -50,6 +60,19 @@ Directions constrain(Model kind, Eigen::Matrix3d& matrix) {
   if (kind == Model::Fundamental) directions.insert(directions.end(), {unitMatrix(0, 1), unitMatrix(1, 1)});
   std::transform(directions.begin(), directions.end(), directions.begin(), inFrame);
   return directions;
+}
+
+/// Of b's position. A residual counts for less where the point's own variance in its direction adds to the base.
+Eigen::Matrix2d spreadOf(const Correspondence& c) {
+  return c.pixelInB * c.pixelInB.transpose() + c.covariance / square(kBaseDeviation);
+}
+
+double squaredResidual(Model kind, const Eigen::Matrix3d& model, const Correspondence& c) {
+  const Eigen::Vector3d image = model * c.a.homogeneous();
+  if (isEpipolar(kind))
+    return square(image.dot(c.b.homogeneous())) / image.head<2>().dot(spreadOf(c) * image.head<2>());
+  const Eigen::Vector2d miss = image.hnormalized() - c.b;
+  return miss.dot(spreadOf(c).inverse() * miss);
 }
 
 /// Between a vote for each match, which a small textured part would win, and one for each independent observation.
@@ -78,18 +101,27 @@ class ModelRefiner::Linearisation {
 
   const Eigen::Matrix3d& current() const { return current_; }
 
-  /// A residual counts for less where the point's own variance in its direction adds to kBaseDeviation's.
   void add(const Correspondence& c, double weight) {
-    // A residual is left' * toPixelsB * matrix * conditionA * a.
-    const auto addRow = [&](const Eigen::Vector3d& left) {
+    // A change of the matrix changes the residual by left' * toPixelsB * change * conditionA * a.
+    const auto addRow = [&](const Eigen::Vector3d& left, double residual) {
       const Vector9 row = flat((toPixelsB_.transpose() * left) * (conditionA_ * c.a.homogeneous()).transpose());
       normal_.noalias() += (weight * row) * row.transpose();
+      gradient_ += weight * residual * row;
     };
     const Eigen::Vector3d image = current_ * c.a.homogeneous();
-    const Eigen::Matrix2d spread = c.pixelInB * c.pixelInB.transpose() + c.covariance / square(kBaseDeviation);
-    if (isEpipolar(kind_)) return addRow(c.b.homogeneous() / std::sqrt(image.head<2>().dot(spread * image.head<2>())));
-    const Eigen::Matrix2d whiten = Eigen::Matrix2d(spread.llt().matrixL()).inverse() / image.z();
-    for (int axis = 0; axis < 2; ++axis) addRow({whiten(axis, 0), whiten(axis, 1), -whiten.row(axis).dot(c.b)});
+    const Eigen::Matrix2d spread = spreadOf(c);
+    if (isEpipolar(kind_)) {
+      const double norm = std::sqrt(image.head<2>().dot(spread * image.head<2>()));
+      const double residual = image.dot(c.b.homogeneous()) / norm;
+      const Eigen::Vector2d onLine = c.b - residual / norm * spread * image.head<2>();
+      return addRow(onLine.homogeneous() / norm, residual);
+    }
+    const Eigen::Matrix2d whiten = Eigen::Matrix2d(spread.llt().matrixL()).inverse();
+    const Eigen::Vector2d point = image.hnormalized();
+    for (int axis = 0; axis < 2; ++axis) {
+      const Eigen::Vector2d way = whiten.row(axis);
+      addRow(Eigen::Vector3d(way.x(), way.y(), -way.dot(point)) / image.z(), way.dot(point - c.b));
+    }
   }
 
   Eigen::MatrixXd information() const {
@@ -98,7 +130,7 @@ class ModelRefiner::Linearisation {
     return reduced;
   }
 
-  Eigen::VectorXd gradient() const { return basis_.transpose() * (normal_ * flat(matrix_)); }
+  Eigen::VectorXd gradient() const { return basis_.transpose() * gradient_; }
 
   /// On pixels.
   Eigen::Matrix3d moved(const Eigen::VectorXd& step) const {
@@ -116,6 +148,7 @@ class ModelRefiner::Linearisation {
   Eigen::Matrix3d current_;
   Eigen::Matrix<double, 9, Eigen::Dynamic> basis_;
   Matrix9 normal_ = Matrix9::Zero();
+  Vector9 gradient_ = Vector9::Zero();
 };
 
 ModelRefiner::ModelRefiner(Model kind, std::vector<Correspondence> points, const CameraPair& cameras)
@@ -124,7 +157,10 @@ ModelRefiner::ModelRefiner(Model kind, std::vector<Correspondence> points, const
       conditionA_(kind == Model::Essential ? Eigen::Matrix3d(cameras.a.matrix.inverse())
                                            : conditioner(points_, &Correspondence::a)),
       conditionB_(kind == Model::Essential ? Eigen::Matrix3d(cameras.b.matrix.inverse())
-                                           : conditioner(points_, &Correspondence::b)) {}
+                                           : conditioner(points_, &Correspondence::b)) {
+  // A rigid motion stays one only where both images are scaled alike.
+  if (keepsShapes(kind)) conditionB_.topRows<2>() *= conditionA_(0, 0) / conditionB_(0, 0);
+}
 
 ModelRefiner::Linearisation ModelRefiner::linearisedAt(const Eigen::Matrix3d& model) const {
   return {kind_, model, conditionA_,
@@ -147,23 +183,32 @@ double ModelRefiner::support(const Eigen::Matrix3d& model, double scale) const {
   return sum;
 }
 
-Eigen::Matrix3d ModelRefiner::refined(const Eigen::Matrix3d& model, double scale, int iterations) const {
-  Eigen::Matrix3d current = model;
-  for (int i = 0; i < iterations; ++i) {
-    const Eigen::Matrix3d next = reweighted(current, scale);
-    if (!next.allFinite()) break;
-    current = next;
+Eigen::Matrix3d ModelRefiner::refined(Eigen::Matrix3d model, double scale, int iterations) const {
+  std::vector<double> weights(points_.size());
+  // Tukey's loss lies under the squares that are weighted so, and touches them here. So it falls whenever they do.
+  const auto costOf = [&](const Eigen::Matrix3d& matrix) {
+    double sum = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      sum += weights[i] > 0 ? weights[i] * squaredResidual(kind_, matrix, points_[i]) : 0;
+    return sum;
+  };
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    Linearisation system = linearisedAt(model);
+    model = system.current();
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      const double error = modelError(kind_, model, points_[i]);
+      weights[i] = error < scale ? voiceOf(points_[i]) * tukeyWeight(square(error), scale) : 0;
+      if (weights[i] > 0) system.add(points_[i], weights[i]);
+    }
+    Eigen::VectorXd step = -system.information().ldlt().solve(system.gradient());
+    if (!step.allFinite()) break;
+    const double before = costOf(model);
+    double after = costOf(system.moved(step));
+    for (int halving = 0; halving < kHalvings && !(after < before); ++halving) after = costOf(system.moved(step /= 2));
+    if (after < before) model = system.moved(step);
+    if (!(after < (1 - kSettledCost) * before)) break;
   }
-  return current;
-}
-
-Eigen::Matrix3d ModelRefiner::reweighted(const Eigen::Matrix3d& model, double scale) const {
-  Linearisation system = linearisedAt(model);
-  for (const Correspondence& c : points_) {
-    const double error = modelError(kind_, system.current(), c);
-    if (error < scale) system.add(c, voiceOf(c) * tukeyWeight(square(error), scale));
-  }
-  return system.moved(-system.information().ldlt().solve(system.gradient()));
+  return model;
 }
 
 std::vector<Eigen::Matrix3d> ModelRefiner::perturbed(const Eigen::Matrix3d& model, double noise) const {
@@ -178,6 +223,11 @@ std::vector<Eigen::Matrix3d> ModelRefiner::perturbed(const Eigen::Matrix3d& mode
     models.push_back(
         system.moved(std::min(kMaxStep, noise / std::sqrt(axes.singularValues()[i])) * axes.matrixU().col(i)));
   return models;
+}
+
+double medianError(std::vector<double> errors, double limit) {
+  errors.erase(std::remove_if(errors.begin(), errors.end(), [&](double e) { return !(e <= limit); }), errors.end());
+  return errors.empty() ? limit : medianOf(std::move(errors));
 }
 
 }  // namespace affmatch::detail

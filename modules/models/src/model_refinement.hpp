@@ -19,8 +19,8 @@ class ModelRefiner {
   /// How well the points agree: each adds up to 1, and less the nearer its error is to `scale`.
   double support(const Eigen::Matrix3d& model, double scale) const;
 
-  /// Reweighted least squares under Tukey's loss, which ignores errors beyond `scale`.
-  Eigen::Matrix3d refined(const Eigen::Matrix3d& model, double scale, int iterations) const;
+  /// Reweighted least squares under Tukey's loss, which ignores errors beyond `scale`. No step raises the loss.
+  Eigen::Matrix3d refined(Eigen::Matrix3d model, double scale, int iterations) const;
 
   /// The model moved along each principal direction of its covariance, by what points that are `noise` shared pixels
   /// off would cause. Only the points' shares count as independent.
@@ -29,12 +29,14 @@ class ModelRefiner {
  private:
   class Linearisation;
   Linearisation linearisedAt(const Eigen::Matrix3d& model) const;
-  Eigen::Matrix3d reweighted(const Eigen::Matrix3d& model, double scale) const;
 
   Model kind_;
   std::vector<Correspondence> points_;
   Eigen::Matrix3d conditionA_;  // from pixels to coordinates near 1
   Eigen::Matrix3d conditionB_;
 };
+
+/// Of the errors up to `limit`.
+double medianError(std::vector<double> errors, double limit);
 
 }  // namespace affmatch::detail

@@ -4,22 +4,22 @@
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "geometry/point_grid.hpp"
-#include "hypotheses.hpp"
+#include "configuration.hpp"
+#include "lens.hpp"
 #include "model_refinement.hpp"
 #include "poses.hpp"
+#include "valleys.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr double kJudgingShare =
-    0.7;  // of the largest error: a tight scale tells the true model from one that nearly fits
 constexpr int kFinalIterations = 4;
 constexpr double kFinalScaleInMedians = 6;  // Tukey's loss reaches this far, once the errors are known
 constexpr double kMinScale = 0.05;          // shared pixels
 
 constexpr double kIndependentCells = 150;  // in the box around the matches, at most
 constexpr double kMinCellSide = 12;        // shared pixels; about a patch
-constexpr double kDecidingObservations = 2;
+constexpr double kLensGain = 1.1;  // of the support, for a lens to be believed
 
 /// The matches of one cell make one observation.
 void shareOut(Points& points) {
@@ -33,92 +33,85 @@ void shareOut(Points& points) {
   for (Correspondence& c : points) c.share = c.trust / counts[layout.cell(c.b)];
 }
 
-/// Of the errors up to `limit`.
-double medianError(std::vector<double> errors, double limit) {
-  errors.erase(std::remove_if(errors.begin(), errors.end(), [&](double e) { return !(e <= limit); }), errors.end());
-  if (errors.empty()) return limit;
-  const auto middle = errors.begin() + static_cast<std::ptrdiff_t>(errors.size() / 2);
-  std::nth_element(errors.begin(), middle, errors.end());
-  return *middle;
+/// Refined on all points: first at the largest error, and then at the points' own noise.
+Eigen::Matrix3d polished(Eigen::Matrix3d matrix, const ModelRefiner& all, double maxError) {
+  matrix = all.refined(matrix, maxError, kFinalIterations);
+  const double noise = medianError(all.errors(matrix), maxError);
+  return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kMinScale, 2 * maxError), kFinalIterations);
 }
 
-/// The points that lie near enough, and for a pose also in front of both cameras.
-Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitOptions& options) {
-  Points near;
-  std::copy_if(points.begin(), points.end(), std::back_inserter(near),
-               [&](const Correspondence& c) { return modelError(options.kind, matrix, c) <= options.maxError; });
-  if (options.kind != Model::Essential) return near;
-  const RelativePose pose = poseFrom(matrix, near, options.cameras);
-  const auto isBehind = [&](const Correspondence& c) {
-    return liesBehind(c, pose, options.cameras, kMinParallax * options.maxError);
-  };
-  near.erase(std::remove_if(near.begin(), near.end(), isBehind), near.end());
-  return near;
-}
-
-double observationsIn(const Points& points) {
-  double sum = 0;
-  for (const Correspondence& c : points) sum += c.share;
-  return sum;
-}
-
-Hypotheses rivalPoses(const Hypotheses& hypotheses, const RobustFit& fit, const Points& points,
-                      const FitOptions& options) {
-  std::vector<RelativePose> known{poseFrom(fit.model.matrix, fit.inliers, options.cameras)};
-  Hypotheses rivals;
-  for (const Eigen::Matrix3d& matrix : hypotheses) {
-    const Points inliers = inliersOf(matrix, points, options);
-    if (observationsIn(inliers) + kDecidingObservations < observationsIn(fit.inliers)) continue;
-    const RelativePose pose = poseFrom(matrix, inliers, options.cameras);
-    const auto isSame = [&](const RelativePose& other) {
-      return degreesBetween(pose.translation, other.translation) < kRivalDegrees;
+/// Refines the hypotheses, and puts the best first.
+void rank(Hypotheses& hypotheses, const ModelRefiner& all, const ModelRefiner& sample, const FitOptions& options) {
+  std::vector<double> supports(hypotheses.size());
+  parallelFor(hypotheses.size(), 1, [&](std::size_t i) {
+    for (const double scale : {2 * options.maxError, options.maxError})
+      hypotheses[i] = sample.refined(hypotheses[i], scale, kLocalIterations);
+    const auto supportOf = [&](const ModelRefiner& some) {
+      return some.support(hypotheses[i], kJudgingShare * options.maxError);
     };
-    if (std::any_of(known.begin(), known.end(), isSame)) continue;
-    known.push_back(pose);
-    rivals.push_back(matrix);
+    supports[i] = options.kind == Model::Essential
+                      ? supportOf({options.kind, inliersOf(hypotheses[i], all.points(), options), options.cameras})
+                      : supportOf(all);
+  });
+  std::swap(hypotheses[0], hypotheses[std::max_element(supports.begin(), supports.end()) - supports.begin()]);
+}
+
+std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& options) {
+  const Model kind = options.kind;
+  const ModelRefiner all(kind, points, options.cameras);
+  const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, 0), options.cameras);
+  RobustFit fit;
+  if (isEpipolar(kind)) fit.plane = dominantPlane(sample.points(), options.maxError);
+  Hypotheses hypotheses = proposeModels(points, sample.points(), fit.plane, options);
+  if (hypotheses.empty()) return std::nullopt;
+  rank(hypotheses, all, sample, options);
+  if (kind == Model::Essential) hypotheses = deepestValleys(hypotheses, points, fit.plane, options);
+
+  const Eigen::Matrix3d matrix = inStandardScale(kind, polished(hypotheses[0], all, options.maxError));
+  fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
+  fit.inliers = inliersOf(matrix, points, options);
+  if (fit.inliers.size() < kMinMatches) return std::nullopt;
+  if (!isEpipolar(kind)) fit.plane = matrix;
+  if (kind == Model::Essential) {
+    fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
+    fit.rivals.assign(hypotheses.begin() + 1, hypotheses.end());
+    const ModelRefiner free(Model::Fundamental, sample.points());
+    const double freeError = medianError(free.errors(polished(matrix, free, options.maxError)), 2 * options.maxError);
+    fit.strain = (kMinScale + medianError(sample.errors(matrix), 2 * options.maxError)) / (kMinScale + freeError);
   }
-  return rivals;
+  fit.model.configuration = configurationOf(fit, options);
+  return fit;
+}
+
+double supportOf(const RobustFit& fit, const FitOptions& options) {
+  return ModelRefiner(options.kind, fit.inliers, options.cameras)
+      .support(fit.model.matrix, kJudgingShare * options.maxError);
 }
 
 }  // namespace
 
 std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
-  const Model kind = options.kind;
-  const double maxError = options.maxError;
   const auto isLost = [](const Correspondence& c) { return !c.a.allFinite() || !c.b.allFinite(); };
   points.erase(std::remove_if(points.begin(), points.end(), isLost), points.end());
   if (points.size() < kMinMatches) return std::nullopt;
   shareOut(points);
-  const ModelRefiner all(kind, points, options.cameras);
-  const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, 0), options.cameras);
+  std::optional<RobustFit> fit = fitPinhole(points, options);
+  if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;
 
-  Hypotheses hypotheses = proposeModels(points, sample.points(), options);
-  if (hypotheses.empty()) return std::nullopt;
-  std::vector<double> supports(hypotheses.size());
-  parallelFor(hypotheses.size(), 1, [&](std::size_t i) {
-    for (const double scale : {2 * maxError, maxError})
-      hypotheses[i] = sample.refined(hypotheses[i], scale, kLocalIterations);
-    const auto supportOf = [&](const ModelRefiner& some) {
-      return some.support(hypotheses[i], kJudgingShare * maxError);
-    };
-    supports[i] = kind == Model::Essential
-                      ? supportOf({kind, inliersOf(hypotheses[i], points, options), options.cameras})
-                      : supportOf(all);
-  });
-
-  Eigen::Matrix3d matrix = hypotheses[std::max_element(supports.begin(), supports.end()) - supports.begin()];
-  matrix = all.refined(matrix, maxError, kFinalIterations);
-  const double scale =
-      std::clamp(kFinalScaleInMedians * medianError(all.errors(matrix), maxError), kMinScale, 2 * maxError);
-  matrix = inStandardScale(kind, all.refined(matrix, scale, kFinalIterations));
-
-  RobustFit fit{{kind, matrix, medianError(all.errors(matrix), maxError), {}}, {}, inliersOf(matrix, points, options)};
-  if (fit.inliers.size() < kMinMatches) return std::nullopt;
-  if (kind == Model::Essential) {
-    fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
-    fit.rivals = rivalPoses(hypotheses, fit, points, options);
-  }
-  return fit;
+  const double needed = kLensGain * supportOf(*fit, options);
+  const double k1 = likelyBend(*fit, points, options, *options.extents, kLensGain);
+  if (k1 == 0) return fit;
+  const CameraPair lenses = lensesOf(*options.extents, k1);
+  std::optional<RobustFit> bent = fitPinhole(throughLenses(points, lenses), options);
+  if (!bent || supportOf(*bent, options) < needed) return fit;
+  bent->lenses = lenses;
+  bent->model.lens = {k1, bent->model.matrix};
+  if (options.kind == Model::Essential) return bent;
+  // The caller knows of no lens, and will apply the matrix to the pixels as they are.
+  const ModelRefiner raw(options.kind, withLenses(bent->inliers, lenses));
+  for (const double scale : {16, 8, 4})
+    bent->model.matrix = raw.refined(bent->model.matrix, scale * options.maxError, kFinalIterations).normalized();
+  return bent;
 }
 
 }  // namespace affmatch::detail

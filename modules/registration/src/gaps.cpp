@@ -8,6 +8,7 @@
 #include "base/opencv_versions.hpp"
 #include "base/parallel.hpp"
 #include "block_search.hpp"
+#include "features/report_progress.hpp"
 #include "matching/region_summary.hpp"
 
 namespace affmatch::detail {
@@ -83,12 +84,13 @@ std::vector<Match> withCompany(const std::vector<Match>& blocks, double radius) 
 
 }  // namespace
 
-std::vector<Match> matchInGaps(const Features& a, const Features& b, MatchResult& result) {
+std::vector<Match> matchInGaps(const Features& a, const Features& b, const MatchOptions& options, MatchResult& result) {
   const double cell = std::sqrt(a.pixels->area()) / kCellsAcross;
   const cv::Mat1b gaps = gapCells(a.imageSize, cell, result.matches, &Match::a);
   const cv::Mat1b gapsOfB =
       gapCells(b.imageSize, std::sqrt(b.pixels->area()) / kCellsAcross, result.matches, &Match::b);
   if (gaps.empty() || gapsOfB.empty() || result.mirrored) return {};
+  reportProgress(options.progress, "gaps", 1);
   const Features openA = within(gaps, a), openB = within(gapsOfB, b);
   const std::optional<Eigen::Matrix3d> fundamental = fundamentalOf(result.matches);
   std::vector<cv::Point> cells;
@@ -104,7 +106,7 @@ std::vector<Match> matchInGaps(const Features& a, const Features& b, MatchResult
   std::stable_sort(seeds.begin(), seeds.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
   for (std::size_t i = 0; i < seeds.size(); ++i) seeds[i].region = static_cast<int>(i);
 
-  std::vector<Match> more = verifyMatches(openA, openB, seeds);
+  std::vector<Match> more = verifyMatches(openA, openB, seeds, options);
   const std::vector<Region> regions = summariseRegions(more);
   for (Match& match : more) match.region += static_cast<int>(result.regions.size());
   result.matches.insert(result.matches.end(), more.begin(), more.end());

@@ -49,7 +49,7 @@ Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const M
   if (model) {
     applyModel(model->matrix, registration);
   } else {
-    std::vector<Match> support = detail::matchInGaps(a, b, registration.matches);
+    std::vector<Match> support = detail::matchInGaps(a, b, options, registration.matches);
     support.insert(support.begin(), registration.matches.matches.begin(), registration.matches.matches.end());
     detail::computeDenseField(*a.pixels, *b.pixels, support, registration);
     if (!a.pixels->mask().empty()) registration.known.setTo(0, a.pixels->mask() == 0);

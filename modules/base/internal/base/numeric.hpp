@@ -1,8 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 namespace affmatch::detail {
 
@@ -12,6 +14,14 @@ inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 template <class T>
 constexpr T square(T value) {
   return value * value;
+}
+
+/// The upper of the middle two, where their number is even. There must be some.
+template <class T>
+T medianOf(std::vector<T> values) {
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
 }
 
 /// a b - c d without cancellation (Kahan): the fused multiply-add recovers what rounding took from c d.

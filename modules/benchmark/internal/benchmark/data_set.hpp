@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "affmatch/models/model.hpp"
+
 namespace affmatch::detail {
 
 /// X_b = rotation * X_a + translation.
@@ -20,6 +22,21 @@ struct TestImage {
   bool asStored = false;  ///< Whether the truth is for the image before EXIF turns it.
 };
 
+/// What is known of a pair.
+enum class Truth {
+  Homography,
+  Pose,
+  PerPixel,   ///< Where each pixel of B lies in A. It is read from `truthFile` when the pair is scored.
+  Labelled,   ///< Landmarks on several structures that move apart.
+  Unrelated,  ///< The images share nothing.
+};
+
+/// Two points that are known to correspond.
+struct Landmark {
+  Eigen::Vector2d a, b;
+  int structure = 1;
+};
+
 struct TestPair {
   std::string name;  ///< Of the file in which someone else's matches are looked for.
   std::string scene;
@@ -28,6 +45,11 @@ struct TestPair {
   std::filesystem::path truthFile = {};
   Eigen::Matrix3d homography = Eigen::Matrix3d::Identity();  ///< Where there is no pose.
   std::optional<TruePose> pose = std::nullopt;
+  Truth truth = Truth::Homography;
+  Model model = Model::Homography;  ///< That a matcher is asked for.
+  double tolerance = 0;             ///< Pixels; 0 where the data set names none.
+  /// Where there are some, a model is judged by these and not by the true one.
+  std::vector<Landmark> landmarks = {};
 };
 
 /// Throws FileError.
@@ -35,5 +57,14 @@ std::vector<TestPair> readDataSet(const std::filesystem::path& dataSet, const st
 
 /// SuperGlue's format. Throws std::runtime_error with the line and the cause.
 std::vector<TestPair> parsePoseList(std::string_view text, const std::filesystem::path& imageFolder);
+
+/// Whether the text is a table of pairs with the columns name, a, b, model, truth and tolerance.
+bool isPairTable(std::string_view text);
+/// Reads the truths' files too, from `folder`. Throws as parsePoseList does, or FileError.
+std::vector<TestPair> parsePairTable(std::string_view text, const std::filesystem::path& folder,
+                                     const std::filesystem::path& imageFolder);
+
+/// Checks a pose that was read. Throws std::runtime_error with the cause.
+void requirePose(const TruePose& pose);
 
 }  // namespace affmatch::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <limits>
 #include <string>
 #include <vector>
@@ -12,6 +13,12 @@ namespace affmatch::detail {
 
 inline constexpr const char* kOurMatcher = "affmatch";
 
+struct FieldScores {
+  double within1 = NAN;   ///< Of the pixels that have a counterpart, the share that land within 1 pixel of it.
+  double median = NAN;    ///< Their median error. A pixel that is left unknown has an infinite one.
+  double invented = NAN;  ///< Of the pixels that have none, the share that were given one.
+};
+
 struct MatcherScores {
   MatchAccuracy accuracy;  ///< With a pose as the truth, by the distances to its epipolar lines.
   int correct = 0;         ///< Within the tolerance, and once for each place.
@@ -20,6 +27,12 @@ struct MatcherScores {
   bool solved = false;
   bool wrong = false;
   bool needless = false;
+  bool found = false;
+  bool isFalse = false;  ///< Whether it would be wrong, had it no warning.
+  double confidence = NAN;   ///< As stated. Where none is, a warning counts as 0 and none as 1.
+  double uncertainty = NAN;  ///< As stated, in the error's unit.
+  std::vector<std::pair<std::string, double>> cues = {};
+  FieldScores field = {};
 };
 
 struct PairScores {
@@ -37,6 +50,9 @@ struct Benchmark {
   std::vector<std::string> detectors = {};
   std::vector<std::string> matchers = {};
   std::vector<PairScores> pairs = {};
+  bool homographies = true;  ///< Whether every pair's truth is one, as every pair's is a pose with `poses`.
+  bool listed = false;       ///< Whether the pairs come from a list, and not from sequences.
+  bool fields = false;
 };
 
 std::string toJson(const Benchmark& benchmark);

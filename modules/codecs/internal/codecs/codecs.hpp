@@ -46,7 +46,7 @@ cv::Mat upright(cv::Mat pixels, int orientation);
 
 /// These take what checkRasterFormat lets through.
 std::string encodePng(const cv::Mat& image);
-std::string encodeJpeg(const cv::Mat& image);
+std::string encodeJpeg(const cv::Mat& image, int quality = 90);
 std::string encodeTiff(const Raster& raster);
 
 /// Throws FileError unless writeImage knows the path's extension.

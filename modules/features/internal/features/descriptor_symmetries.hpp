@@ -5,11 +5,17 @@
 /// What our descriptors would be of a changed image follows from their bins, without looking at the pixels.
 namespace affmatch::detail {
 
-/// Whether the descriptors have the form of ours.
+/// Whether the descriptors are ours, and not merely of their size. It describes a few frames again, and so needs pixels.
 bool hasOurDescriptors(const Features& features);
+
+/// The descriptors of the first `count` frames as we make them, whatever those of the features are.
+cv::Mat ourDescriptors(const Features& features, int count);
 
 /// Of the mirror images of the patches.
 cv::Mat mirroredDescriptors(const cv::Mat& descriptors);
+
+/// Whether more of the strongest features match those of B's mirror image than B's own. Both need their pixels.
+bool looksMirrored(const Features& a, const Features& b);
 
 /// Descriptors of half the length that do not tell a gradient from its opposite. An orientation is then known only up
 /// to half a turn; with `bothWays`, the frames so turned follow the given ones.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "affmatch/features/detect.hpp"
+#include "features/append.hpp"
 #include "features/views.hpp"
 #include "imaging/grey_image.hpp"
 #include "imaging/pyramid.hpp"
@@ -59,8 +60,5 @@ inline bool hasPixels(const Features& features) {
 
 /// How many regions to detect in an image of this many pixels, where the caller does not say.
 int defaultRegionCount(double pixels);
-
-/// Appends the frames, responses and descriptors of `more`.
-void append(Features& features, const Features& more);
 
 }  // namespace affmatch::detail

@@ -35,6 +35,10 @@ inline bool isPlausible(const Eigen::Matrix2d& linear) {
          determinant > 1 / square(kMaxZoom);
 }
 
+inline Eigen::Matrix3d toHomography(const Affinity& affinity) {
+  return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
+}
+
 /// Weighted least squares for the affinity from points of A to points of B.
 class AffinityFit {
  public:

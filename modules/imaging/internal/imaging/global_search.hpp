@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "affmatch/geometry/transform.hpp"
@@ -10,6 +11,10 @@ namespace affmatch::detail {
 
 /// Any turn and shift, where one image shows from half to twice as wide a field as the other.
 std::vector<Affinity> likelySimilarities(const StructureField& a, const StructureField& b, std::size_t count);
+
+/// The shifts at which the images' fine detail correlates best, of those that `allows` accepts.
+std::vector<Affinity> likelyShifts(const Pyramid& a, const Pyramid& b, std::size_t count,
+                                   const std::function<bool(const Eigen::Vector2d&)>& allows);
 
 /// Where the whole of `small` lies upright in `large`, at any scale.
 std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -7,13 +8,20 @@
 
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/text_files.hpp"
-#include "affmatch/models/camera.hpp"
+#include "affmatch/matching/options.hpp"
 
 /// The readers' parsers. They take decoded text, and throw std::runtime_error with the line and the cause.
 namespace affmatch::detail {
 
-Eigen::Matrix3d parseMatrix(std::string_view text);
-Camera parseCamera(std::string_view text, cv::Size imageSize);
+/// With `orAffinity`, two rows will do.
+Eigen::Matrix3d parseMatrix(std::string_view text, bool orAffinity = false);
+/// Whether the text is the JSON of a result with the model of a plane.
+bool hasPlaneModel(std::string_view text);
+Eigen::Matrix3d parseGuess(std::string_view text);
+/// This one takes a file's bytes.
+std::vector<GivenMatch> parseMatches(std::string_view bytes);
+/// As readCamera. `orientation` is asked for the image's EXIF orientation, if that matters.
+Camera parseCamera(std::string_view text, cv::Size imageSize, int which = 0, const std::function<int()>& orientation = {});
 EllipsePairs parseEllipsePairs(std::string_view text);
 Features parseFeatures(std::string_view text);
 

@@ -11,7 +11,8 @@ namespace affmatch::detail {
 
 /// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or UTF-32 with any line ends. Other bytes pass unchanged.
 std::string decodeText(std::string_view bytes);
-/// Throws std::runtime_error with the cause alone.
+/// These throw std::runtime_error with the cause alone. The first looks at the start of a file.
+void requireText(std::string_view start);
 std::string readText(const std::filesystem::path& path);
 
 struct Line {
@@ -27,8 +28,10 @@ std::string_view trimmed(std::string_view text);
 /// The start of a text in quotes, for a message.
 std::string excerpt(std::string_view text);
 
-/// The lines that hold something: not blank, not only separators, and not a comment (#, % or //).
-std::vector<Line> contentLines(std::string_view text);
+/// Whether the line starts with #, % or //; but not with a spreadsheet's error, such as #DIV/0!.
+bool isComment(std::string_view line);
+/// The lines that hold something: not blank, not only separators, and unless asked for, not a comment.
+std::vector<Line> contentLines(std::string_view text, bool withComments = false);
 
 /// Splits a table's line at `separator`, outside quotes; ' ' stands for any run of blanks. Empty cells are kept.
 std::vector<std::string_view> splitCells(std::string_view line, char separator);

@@ -29,6 +29,15 @@ Correspondence undistorted(Correspondence c, const CameraPair& cameras);
 
 inline bool isEpipolar(Model model) { return model == Model::Fundamental || model == Model::Essential; }
 
+/// A translation, a rigid motion or a similarity.
+inline bool keepsShapes(Model model) { return model >= Model::Translation; }
+inline bool isAffine(Model model) { return model == Model::Affine || keepsShapes(model); }
+/// Whether the model says where each point lies.
+inline bool isPlane(Model model) { return model == Model::Homography || isAffine(model); }
+
+/// The nearest linear map that a model which keeps shapes allows.
+Eigen::Matrix2d nearestAllowed(Model kind, const Eigen::Matrix2d& linear);
+
 /// With 1 as a plane's last entry where it can be, and else of length 1.
 Eigen::Matrix3d inStandardScale(Model kind, Eigen::Matrix3d matrix);
 

@@ -18,6 +18,7 @@
 #include "affmatch/io/feature_files.hpp"
 #include "affmatch/io/files.hpp"
 #include "affmatch/io/image.hpp"
+#include "affmatch/io/match_files.hpp"
 #include "affmatch/io/raster.hpp"
 #include "affmatch/io/results.hpp"
 #include "affmatch/io/text_files.hpp"

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "affmatch/features/detect.hpp"
 #include "affmatch/features/progress.hpp"
@@ -11,7 +12,7 @@
 
 namespace affmatch {
 
-/// Trades time for reach: how many regions, candidates, guided matches and simulated views.
+/// Trades time for reach: how many features, candidates, guided matches and simulated views.
 /// Realtime is for video: it tries only the guess and a few of the images' own features.
 enum class Preset { Fast, Default, Thorough, Realtime };
 
@@ -19,19 +20,32 @@ enum class Preset { Fast, Default, Thorough, Realtime };
 const char* toString(Preset preset);
 Preset presetNamed(const std::string& name);
 
+/// Which part of a pair the answer is about, where parts move differently. The still part is fixed to the frame: it
+/// lies where it did, but for a slight crop or another size of the image.
+enum class Motion { Any, Moving, Still };
+
+const char* toString(Motion motion);
+Motion motionNamed(const std::string& name);
+
+/// A match that another matcher has found. It may be a pixel or two off, or false.
+struct GivenMatch {
+  Eigen::Vector2d a;
+  Eigen::Vector2d b;
+  double score = 0;  ///< On any scale. Higher ones are tried first.
+};
+
 struct MatchOptions {
   Model model = Model::None;
   Preset preset = Preset::Default;
   /// Used by matchImages. Its `progress` is not; where `maxRegions` is 0, the preset chooses.
   DetectOptions detection;
-  /// Finds every copy of A in B, so a point of A may match several of B. An affine or homography model then holds for
+  /// Finds every copy of A in B, so a point of A may match several of B. A model of a plane then holds for
   /// each copy by itself; the epipolar models are refused.
   bool multiInstance = false;
   /// Camera matrices, in our pixel coordinates. Model::Essential needs the first; the second defaults to it.
   std::optional<Eigen::Matrix3d> intrinsicsA;
   std::optional<Eigen::Matrix3d> intrinsicsB;
-  /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line
-  /// (3 where an unknown lens bends a large plane).
+  /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line.
   double maxModelError = 0;
   /// The Jaccard index from which a match's ellipses agree with its neighbours' affinity. 0 turns the test off.
   double minOverlap = 0.4;
@@ -53,6 +67,14 @@ struct MatchOptions {
   /// The lenses that go with the intrinsics. Without intrinsicsB, B has A's. Matches stay in the images' own pixels.
   Distortion distortionA = {};
   Distortion distortionB = {};
+  Motion motion = Motion::Any;
+  /// How far the guess can be off, in B's pixels. Answers beyond that are ruled out. 0 rules out none.
+  double guessError = 0;
+  /// Matches from which to start. They are verified and made exact, and more grow from them. Without `guidedMatches`,
+  /// only these come back, and nothing else is searched. They need the images' pixels.
+  std::vector<GivenMatch> given = {};
+  /// Seconds after which the best answer so far is returned. With 0 there is no limit, and results are repeatable.
+  double timeLimit = 0;
 };
 
 /// Throws std::invalid_argument, naming the option, for a value out of range or a combination that makes no sense.

@@ -14,7 +14,7 @@
 namespace affmatch {
 
 enum class MatchKind {
-  Detected,  ///< Both regions were detected, and their descriptors are near.
+  Detected,  ///< Both features were detected, and their descriptors are near.
   Guided,    ///< Detected in one image, and found in the other by aligning the patches.
 };
 
@@ -51,12 +51,34 @@ struct Match {
   Witness witness = Witness::Descriptors;
   /// Of b's position, given a's, in B's pixels. Zero where unknown.
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
+  /// Index in MatchOptions::given, or -1. Its point in A is then exactly the given one.
+  int given = -1;
 };
 
 /// A connected set of matches whose local affinities agree: one surface, as a rule.
 struct Region {
   int matchCount = 0;
   Affinity affinity;  ///< The least-squares fit to its matches, from A to B.
+  std::string proposer = {};  ///< The one whose seed it grew from, as in MatchResult::rounds.
+};
+
+/// A motion that the pair holds beside the answer.
+struct Alternative {
+  int matchCount = 0;
+  std::vector<Eigen::Vector2d> outlineA;  ///< The convex hull of its matches.
+  std::vector<Eigen::Vector2d> outlineB;
+  std::optional<FittedModel> model;
+  bool still = false;  ///< Whether it is fixed to the frame.
+  bool mirrored = false;
+};
+
+/// One turn of the search.
+struct Round {
+  std::string proposer;
+  std::string searched;  ///< "whole", the "rest" beside a still part, or the "mirror" image.
+  int seeds = 0;
+  int matches = 0;  ///< Of all rounds, that stood after it.
+  double seconds = 0;
 };
 
 /// One copy of A in B.
@@ -79,12 +101,26 @@ struct MatchResult {
   /// How many features took part, those of simulated views included.
   int featureCountA = 0;
   int featureCountB = 0;
-  /// The only part of a result that differs from run to run.
+  /// These and the rounds' seconds are the only part of a result that differs from run to run.
   std::vector<StageTime> times;
-  /// Empty where the answer can be trusted. Where there are no matches, it says why.
+  /// What is in doubt about the answer. Where there are no matches, it says why.
   std::vector<Warning> warnings;
   /// Whether B is a mirror image of A. All is in B's own pixels, so the local affinities have negative determinants.
   bool mirrored = false;
+  std::vector<Round> rounds = {};
+  /// The probability that the answer is not false: that most matches are right, and the model is not far off.
+  /// 0 without matches.
+  double confidence = 0;
+  /// The other motions, the largest first. There may be some where there is no answer.
+  std::vector<Alternative> alternatives = {};
+  /// Of the texture that the answer puts in view in both images, the share that agrees. Known only for a plane.
+  std::optional<double> agreement = std::nullopt;
+  /// The quantities from which the confidence follows, by name. They serve to fit it, and may change.
+  std::vector<std::pair<std::string, double>> cues = {};
 };
+
+/// The answer as MatchOptions::guess for the next frame of a video: its homography, or for a scene in depth the
+/// affinity that fits its matches best. Empty without matches.
+std::optional<Eigen::Matrix3d> guessFrom(const MatchResult& result);
 
 }  // namespace affmatch

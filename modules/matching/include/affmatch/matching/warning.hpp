@@ -11,11 +11,14 @@ enum class WarningKind {
   Ambiguous,        ///< A pattern repeats, and another answer fits about as well.
   Overlay,          ///< What agrees is fixed to the camera or the screen, and the rest differs.
   Mirrored,         ///< B matches better as a mirror image, which the options do not allow.
-  WeakEvidence,     ///< Look-alikes can agree as well as this.
+  WeakEvidence,     ///< The confidence is low.
   UncertainModel,   ///< The matches lie in too small a part, or are too loose, to fix the model.
   Planar,           ///< The matches lie on one plane, which leaves the epipolar geometry open.
   Panoramic,        ///< The camera only turned, so there is no baseline.
   AssumedCamera,    ///< The intrinsics were not given, but taken from the image's EXIF.
+  DoubtfulCamera,   ///< The intrinsics do not fit the image's size, or the matches.
+  OtherMotion,      ///< Another part of the pair moves differently, and could be the one that is meant.
+  CutShort,         ///< The time limit ended the search.
 };
 
 /// The enumerator's name in lower case, with hyphens: "little-texture".

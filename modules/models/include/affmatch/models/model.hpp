@@ -7,7 +7,8 @@
 namespace affmatch {
 
 /// The one relation that all matches must obey. With None, surfaces may bend and objects move apart.
-enum class Model { None, Affine, Homography, Fundamental, Essential };
+/// A translation only shifts; a rigid motion also turns; a similarity also scales.
+enum class Model { None, Affine, Homography, Fundamental, Essential, Translation, Rigid, Similarity };
 
 /// The enumerator's name in lower case. The inverse throws std::invalid_argument, listing the names.
 const char* toString(Model model);
@@ -32,10 +33,17 @@ struct RelativePose {
   double translationUncertainty = 0;  ///< Of its direction, in degrees.
 };
 
+/// A bend that the matches plainly show, and that no calibration has named.
+struct FittedLens {
+  /// OpenCV's k1 of both images, for a principal point in the middle and a focal length of half the diagonal.
+  double k1 = 0;
+  Eigen::Matrix3d matrix;  ///< The epipolar model for pixels that are undistorted by it.
+};
+
 struct FittedModel {
   Model kind = Model::None;
-  /// On pixels: b ~ matrix * a for an affinity or a homography, and b' * matrix * a = 0 for the epipolar models.
-  /// Where a lens distorts, it holds for the undistorted pixels.
+  /// On pixels: b ~ matrix * a for the models of a plane, and b' * matrix * a = 0 for the epipolar ones.
+  /// Where the options name a lens, it holds for the undistorted pixels.
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
   /// Of the matches that obey it, in pixels of the coarser image.
   double medianError = 0;
@@ -44,6 +52,8 @@ struct FittedModel {
   Configuration configuration = Configuration::General;
   /// The error to expect over all that both images show, also far from the matches. In pixels of the coarser image.
   double uncertainty = 0;
+  /// For the epipolar models. The matches then obey the lens's matrix, and a fundamental `matrix` only roughly.
+  std::optional<FittedLens> lens = std::nullopt;
 };
 
 }  // namespace affmatch

@@ -1,0 +1,67 @@
+#include "benchmark/shake.hpp"
+
+#include <opencv2/imgproc.hpp>
+
+#include "affmatch/geometry/transform.hpp"
+#include "codecs/codecs.hpp"
+#include "models/residuals.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kMinShakenSide = 100;  // pixels; a smaller image is only turned
+constexpr double kMaxCrop = 0.03;    // of a side, at each edge
+constexpr std::array kShakeScales{0.85, 1.1};
+constexpr std::array kShakeGammas{0.85, 1.2};
+constexpr std::array kShakeQualities{85, 96};
+constexpr int kClockwise = 6;  // as EXIF's orientation
+
+/// Returns the map from the old pixels to the new.
+Eigen::Matrix3d shakeImage(cv::Mat& image, cv::RNG& random) {
+  Eigen::Matrix3d toNew = Eigen::Matrix3d::Identity();
+  if (std::min(image.rows, image.cols) < kMinShakenSide) return toNew;
+  const auto margin = [&](int side) { return static_cast<int>(random.uniform(0.0, kMaxCrop) * side); };
+  const cv::Point first{margin(image.cols), margin(image.rows)};
+  const cv::Point last{image.cols - margin(image.cols), image.rows - margin(image.rows)};
+  image = image(cv::Rect(first, last)).clone();
+  toNew.topRightCorner<2, 1>() << -first.x, -first.y;
+  if (image.type() != CV_8UC1 && image.type() != CV_8UC3) return toNew;  // no JPEG holds it
+
+  const double scale = random.uniform(kShakeScales[0], kShakeScales[1]);
+  const cv::Size size(cvRound(scale * image.cols), cvRound(scale * image.rows));
+  const double x = size.width / static_cast<double>(image.cols), y = size.height / static_cast<double>(image.rows);
+  cv::resize(image, image, size, 0, 0, cv::INTER_CUBIC);
+  const double gamma = random.uniform(kShakeGammas[0], kShakeGammas[1]);
+  cv::Mat1b table(1, 256);
+  for (int i = 0; i < table.cols; ++i) table(i) = cv::saturate_cast<uchar>(255 * std::pow(i / 255.0, gamma));
+  cv::LUT(image, table, image);
+  image = decodeJpeg(encodeJpeg(image, random.uniform(kShakeQualities[0], kShakeQualities[1])), {INFINITY}).bands;
+  return (Eigen::Matrix3d() << x, 0, (x - 1) / 2, 0, y, (y - 1) / 2, 0, 0, 1).finished() * toNew;
+}
+
+}  // namespace
+
+bool canShake(const TestPair& pair) {
+  return pair.truth != Truth::PerPixel && pair.truth != Truth::Labelled && !keepsShapes(pair.model);
+}
+
+TestPair shake(TestPair pair, cv::Mat& a, cv::Mat& b, int seed, bool turn) {
+  auto state = static_cast<std::uint64_t>(seed);
+  for (const char c : pair.name) state = state * 1000003 + static_cast<unsigned char>(c);
+  cv::RNG random(state);
+  const Eigen::Matrix3d toA = shakeImage(a, random);
+  Eigen::Matrix3d toB = shakeImage(b, random);
+  Eigen::Matrix3d axes = Eigen::Matrix3d::Identity();  // of B's camera
+  for (int quarters = turn ? random.uniform(1, 4) : 0; quarters > 0; --quarters) {
+    toB = (Eigen::Matrix3d() << 0, -1, b.rows - 1, 1, 0, 0, 0, 0, 1).finished() * toB;
+    axes = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished() * axes;
+    b = upright(b, kClockwise);
+  }
+  pair.homography = toB * pair.homography * toA.inverse();
+  if (const auto pose = pair.pose)
+    pair.pose = {toA * pose->cameraA, toB * pose->cameraB * axes.transpose(), axes * pose->rotation, axes * pose->translation};
+  for (Landmark& landmark : pair.landmarks) landmark = {projected(landmark.a, toA), projected(landmark.b, toB)};
+  return pair;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "affmatch/matching/result.hpp"
+#include "features/prepared_image.hpp"
+#include "pair/stage_timer.hpp"
+
+namespace affmatch::detail {
+
+/// How much a search may do. It is all that a preset sets.
+struct Budget {
+  double featureShare = 1;         ///< Features to detect, over the default for the image's size.
+  int neighbours = 4;              ///< Nearest descriptors kept for each feature.
+  double sites = 9000;             ///< Points of the image at which a guided match is looked for.
+  int tilts = kViewRounds;         ///< Of simulated views. With none, only a guess and the own features are tried.
+  std::size_t ampleMatches = 800;  ///< A region with so many ends the search.
+};
+
+Budget budgetOf(Preset preset);
+
+/// What one search is about. It never changes.
+struct Pair {
+  /// An image that has only its pixels gets features once a proposer needs them.
+  Features a;
+  Features b;
+  MatchOptions options;
+  StageTimer& timer;
+  /// Rough matches from the caller, by region. Each may be off by half the scale of its frames.
+  std::vector<Match> seeds = {};
+  /// A motion that is explained already, and that no match may follow.
+  std::optional<Eigen::Matrix3d> knownMotion = std::nullopt;
+
+  Budget budget() const { return budgetOf(options.preset); }
+  /// Grey values where there are pixels to align, and else descriptors.
+  Witness firstWitness() const {
+    return options.align && hasPixels(a) && hasPixels(b) ? Witness::Grey : Witness::Descriptors;
+  }
+  /// The model that all matches must obey together.
+  Model model() const { return options.multiInstance ? Model::None : options.model; }
+  /// Whether nothing but the given matches is asked about.
+  bool givenOnly() const { return !options.given.empty() && !options.guidedMatches; }
+
+  /// Whether a rough match lies within the guess's error, and does not follow the known motion.
+  bool allows(const Eigen::Vector2d& inA, const Eigen::Vector2d& inB) const;
+  /// The same, and whether its affinity is one that the model could have.
+  bool allows(const Match& seed) const;
+};
+
+/// Both images, with features detected in those that have only their pixels.
+std::array<Features, 2> withFeatures(const Features& a, const Features& b, const MatchOptions& options);
+
+/// Throws std::invalid_argument unless the features are valid, oriented and, if asked, described.
+void requireMatchable(const Features& features, bool needDescriptors);
+
+/// The image's box, or that of the frames where its size is unknown.
+Box extentOf(const Features& features);
+
+inline double areaOf(const Box& box) { return std::max(1.0, (box.max - box.min).prod()); }
+
+}  // namespace affmatch::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "matching/region_summary.hpp"
+
+namespace affmatch::detail {
+
+/// Without one region of this much evidence, in nats, the images are unrelated.
+inline constexpr double kConclusiveEvidence = 10;
+
+/// What verification has found for and against a region.
+struct RegionRecord {
+  double evidence = 0;        ///< The log of the odds against its arising by chance between these two images, in nats.
+  double patches = 0;         ///< How many of its patches would fit on its ground without overlapping.
+  double contradictions = 0;  ///< The same, of those beside it in which the images disagree.
+  int round = 0;              ///< In which its first seed came.
+
+  /// For two regions that turn out to be one.
+  void add(const RegionRecord& other);
+};
+
+/// A match that has passed verification.
+struct VerifiedMatch {
+  Match match;
+  double step = 1;          ///< Shared pixels between the samples of the patch that verified it.
+  double distinctness = 0;  ///< Of its descriptors; 0 for a guided match.
+  double rival = 0;         ///< The best correlation beside the match, where verifying has measured it.
+  RegionRecord record = {};
+};
+
+/// The records of the matches' regions, added up.
+RegionRecord totalOf(const std::vector<VerifiedMatch>& matches);
+/// The record of the region with the most evidence.
+RegionRecord bestOf(const std::vector<VerifiedMatch>& matches);
+
+/// The matches of the largest region.
+std::vector<Match> largestRegion(const std::vector<VerifiedMatch>& matches);
+
+/// Numbers the regions from 0, largest first, and sorts the matches by region. Returns the new number of each.
+std::map<int, int> renumberRegions(std::vector<Match>& matches);
+
+/// Appends the regions of `more`, which must be sorted by region, numbering them on from the last of `matches`.
+void appendRegions(const std::vector<Match>& more, std::vector<Match>& matches);
+
+std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,65 @@
+#include "pair/constraint.hpp"
+
+#include "geometry/local_affinity.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr double kMaxTransferError = 2;  // shared pixels
+constexpr double kMaxEpipolarError = 1;
+constexpr double kSameMotion = 1.5;  // pixels; the scene drags a match on dust about half as far
+// A match that is not aligned on grey values may lie farther off, by its deviation over the usual one.
+constexpr double kUsualDeviation = 0.35;  // shared pixels
+constexpr double kMaxLooseness = 3;
+
+Eigen::Matrix2d toleranceOf(const Match& match) {
+  const SharedPixels shared(match.local);
+  if (match.witness == Witness::Grey) return match.local * shared.inA;
+  const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
+  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxLooseness) * match.local * shared.inA;
+}
+
+}  // namespace
+
+bool Constraint::admits(const Match& match, double slack) const {
+  if (slack == 0 && knownMotion && follows(*knownMotion, match.a.centre, match.b.centre)) return false;
+  return kind == Model::None ||
+         modelError(kind, matrix, undistorted(correspondenceOf(match), cameras)) <= maxError + slack;
+}
+
+bool follows(const Eigen::Matrix3d& motion, const Eigen::Vector2d& a, const Eigen::Vector2d& b) {
+  return (projected(a, motion) - b).squaredNorm() < square(kSameMotion);
+}
+
+Constraint Constraint::reversed() const {
+  Constraint result = *this;
+  result.matrix = isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse());
+  std::swap(result.cameras.a, result.cameras.b);
+  if (knownMotion) result.knownMotion = knownMotion->inverse().eval();
+  return result;
+}
+
+CameraPair camerasOf(const MatchOptions& options) {
+  if (!options.intrinsicsA) return {};
+  const Camera a{*options.intrinsicsA, options.distortionA};
+  return {a, options.intrinsicsB ? Camera{*options.intrinsicsB, options.distortionB} : a};
+}
+
+double maxModelError(const MatchOptions& options) {
+  if (options.maxModelError > 0) return options.maxModelError;
+  return isEpipolar(options.model) ? kMaxEpipolarError : kMaxTransferError;
+}
+
+Correspondence correspondenceOf(const Match& match) {
+  return {match.a.centre, match.b.centre, toleranceOf(match), match.region, match.covariance, match.local};
+}
+
+Match reversed(Match match) {
+  std::swap(match.a, match.b);
+  std::swap(match.featureA, match.featureB);
+  match.local = match.local.inverse().eval();
+  match.covariance = match.local * match.covariance * match.local.transpose();
+  return match;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+
+#include "pair/findings.hpp"
+#include "pair/pair.hpp"
+#include "propagation/candidates.hpp"
+
+namespace affmatch::detail {
+
+/// The features that have been matched so far.
+struct FeaturePool {
+  std::array<Features, 2> own;                    ///< Of the images themselves; those of views follow them in `search`.
+  std::shared_ptr<const CandidateSearch> search;  ///< Empty until a proposer has needed features.
+  std::vector<Candidate> candidates;
+  std::vector<Match> propagated;
+  int tilts = 0;              ///< That have been simulated.
+  bool rectified = false;     ///< Whether the images have been viewed through a region's affinity.
+  bool looksMirrored = false;  ///< Whether more descriptors agree with those of B's mirror image.
+};
+
+/// All that a proposer may know beside the pair.
+struct Known {
+  Findings findings;
+  Binding binding;  ///< Only once the search has an answer.
+  FeaturePool pool;
+  std::vector<Match> lastSeeds;  ///< Of the proposer before.
+};
+
+struct Proposal {
+  Seeds seeds;
+  std::optional<FeaturePool> pool = std::nullopt;  ///< To replace the known one.
+};
+
+/// A source of seeds. It verifies nothing, and changes nothing.
+struct Proposer {
+  const char* name;
+  /// Empty where it does not apply.
+  std::optional<Proposal> (*propose)(const Pair& pair, const Known& known);
+  /// Its time, over that of preparing both images' pixels. For the time limit.
+  double cost = 0;
+  /// It is asked while the search has this need, or a greater one.
+  Need meets = Need::Answer;
+};
+
+/// Those that look for an answer, cheapest and likeliest first.
+const std::vector<Proposer>& searchingProposers();
+/// Those that add to an answer, under its model.
+const std::vector<Proposer>& finishingProposers();
+
+}  // namespace affmatch::detail

@@ -1,0 +1,98 @@
+// The proposers that add to the pool of features, and propagate all of its candidates.
+#include "features/descriptor_symmetries.hpp"
+#include "geometry/local_affinity.hpp"
+#include "sources.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+// A glance is worth taking with so many candidates of less distrust. A pattern that repeats has none.
+constexpr float kDistinctDistrust = 0.75F;
+constexpr int kMinDistinctCandidates = 15;
+
+FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
+  FeaturePool pool;
+  pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, options); });
+  return pair.timer.run("candidates", kDetectionShare, [&] {
+    pool.search = std::make_shared<CandidateSearch>(pool.own[0], pool.own[1], budgetOf(options.preset).neighbours);
+    pool.candidates = pool.search->candidates();
+    pool.looksMirrored = pair.firstWitness() == Witness::Grey && looksMirrored(pool.own[0], pool.own[1]);
+    return pool;
+  });
+}
+
+Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth::Compete) {
+  pool.propagated = propagateAllowed(pair, pool.search->a(), pool.search->b(), pool.candidates);
+  return {{pool.propagated, false, growth}, pool};
+}
+
+bool canSimulateViews(const Pair& pair, const FeaturePool& pool) {
+  return canSearchPixels(pair) && pool.search && hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
+}
+
+template <class Detect>
+Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
+  const std::array<Features, 2> views = pair.timer.run("views", 0.6, detect);
+  pool.candidates = pair.timer.run("candidates", 0, [&] {
+    const auto search = std::make_shared<CandidateSearch>(*pool.search);
+    search->add(views[0], views[1]);
+    pool.search = search;
+    return search->candidates();
+  });
+  return proposalFrom(pair, std::move(pool));
+}
+
+std::optional<Proposal> proposeTilt(const Pair& pair, FeaturePool pool, int tilt) {
+  if (!canSimulateViews(pair, pool) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
+    return std::nullopt;
+  pool.tilts = tilt + 1;
+  return withViews(pair, std::move(pool), [&] {
+    return std::array{pair.a.pixels->viewFeatures(tilt), pair.b.pixels->viewFeatures(tilt)};
+  });
+}
+
+}  // namespace
+
+std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
+  const MatchOptions& options = pair.options;
+  const bool allStages = options.guidedMatches && options.rematchUnderModel && options.competeRegions;
+  const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
+                             options.detection.keypointDetectors.empty() &&
+                             options.detection.detectors == DetectOptions().detectors;
+  if (!isPlane(pair.model()) || !allStages || !usualFeatures || options.preset >= Preset::Thorough ||
+      pair.firstWitness() != Witness::Grey || !known.findings.matches.empty())
+    return std::nullopt;
+  MatchOptions quick = options;
+  quick.preset = Preset::Realtime;
+  const FeaturePool pool = poolOf(pair, quick);
+  const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
+                                      [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
+  return distinct < kMinDistinctCandidates || pool.looksMirrored ? Proposal() : proposalFrom(pair, pool, Growth::Glance);
+}
+
+std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const Known& /*known*/) {
+  if (pair.givenOnly()) return std::nullopt;
+  return proposalFrom(pair, poolOf(pair, pair.options));
+}
+
+std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const Known& known) {
+  if (known.pool.rectified || known.findings.matches.empty() || !canSimulateViews(pair, known.pool)) return std::nullopt;
+  const std::vector<Match> largest = largestRegion(known.findings.matches);
+  const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
+  const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
+  const Eigen::Matrix2d steps = SharedPixels(linear).inA;
+  FeaturePool pool = known.pool;
+  pool.rectified = true;
+  return withViews(pair, std::move(pool),
+                   [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
+}
+
+std::optional<Proposal> proposeTiltedViews(const Pair& pair, const Known& known) {
+  return proposeTilt(pair, known.pool, 0);
+}
+
+std::optional<Proposal> proposeSteepViews(const Pair& pair, const Known& known) {
+  return proposeTilt(pair, known.pool, 1);
+}
+
+}  // namespace affmatch::detail

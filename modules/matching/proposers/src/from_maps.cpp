@@ -1,0 +1,99 @@
+// The proposers whose seeds come from a map of a whole image.
+#include "geometry/local_affinity.hpp"
+#include "imaging/global_search.hpp"
+#include "lock_on.hpp"
+#include "sources.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+/// Samples across the part that the images have in common, from coarse to fine.
+namespace sides {
+const std::vector<double> kGuess{60, 120, 240};
+const std::vector<double> kFirstLock{100};
+const std::vector<double> kLaterLocks{140, 220};
+const std::vector<double> kOffPlane{150, 75};
+}  // namespace sides
+
+/// How many rough maps are taken from each search.
+namespace maps {
+constexpr std::size_t kShifts = 6;
+constexpr std::size_t kTemplatePlaces = 8;
+constexpr std::size_t kSimilarities = 10;
+constexpr std::size_t kFollowedSimilarities = 3;
+}  // namespace maps
+
+constexpr SeedGrid kCloseGuessGrid{8, 0.03};
+constexpr SeedGrid kShiftGrid{8, 0.015};
+constexpr SeedGrid kTemplateGrid{4, 0.08};
+constexpr double kTemplateAreaShare = 0.06;  // of the other image's
+
+}  // namespace
+
+std::optional<Proposal> proposeCloseGuess(const Pair& pair, const Known& /*known*/) {
+  if (!pair.options.guess || pair.options.preset != Preset::Realtime || pair.firstWitness() != Witness::Grey)
+    return std::nullopt;
+  return Proposal{{seedsOn(kCloseGuessGrid, *pair.a.pixels, *pair.b.pixels, *pair.options.guess)}};
+}
+
+std::optional<Proposal> proposeGuess(const Pair& pair, const Known& /*known*/) {
+  if (!pair.options.guess || pair.firstWitness() != Witness::Grey) return std::nullopt;
+  const Eigen::Matrix3d& guess = *pair.options.guess;
+  return pair.timer.run("guess", kDetectionShare, [&] {
+    return Proposal{{lockOn(*pair.a.pixels, *pair.b.pixels, {guess}, sides::kGuess).seeds}};
+  });
+}
+
+std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) {
+  if (pair.model() != Model::Translation || pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
+  const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
+  return pair.timer.run("global", kDetectionShare, [&] {
+    Proposal proposal;
+    const auto allows = [&](const Eigen::Vector2d& shift) { return pair.allows({0, 0}, shift); };
+    for (const Affinity& shift : likelyShifts(a.pyramid(), b.pyramid(), maps::kShifts, allows))
+      appendRegions(seedsOn(kShiftGrid, a, b, toHomography(shift)), proposal.seeds.matches);
+    return proposal;
+  });
+}
+
+std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) {
+  if (!canSearchPixels(pair)) return std::nullopt;
+  const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
+  const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
+  if (small.area() > kTemplateAreaShare * large.area()) return std::nullopt;
+  return pair.timer.run("template", 0.6, [&] {
+    Proposal proposal;
+    for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces))
+      appendRegions(seedsOn(kTemplateGrid, small, large, toHomography(place)), proposal.seeds.matches);
+    for (Match& seed : proposal.seeds.matches) seed = inB ? seed : reversed(seed);
+    return proposal;
+  });
+}
+
+std::optional<Proposal> proposeSimilarities(const Pair& pair, const Known& known) {
+  if (!needsStructure(pair, known)) return std::nullopt;
+  const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
+  return pair.timer.run("global", 0.7, [&] {
+    std::vector<Lock> locks;
+    for (const Affinity& map : likelySimilarities(a.structure(), b.structure(), maps::kSimilarities))
+      locks.push_back(lockOn(a, b, {toHomography(map)}, sides::kFirstLock));
+    std::stable_sort(locks.begin(), locks.end(), [](const Lock& p, const Lock& q) { return p.score > q.score; });
+    Proposal proposal{{{}, true}};
+    for (std::size_t i = 0; i < std::min(maps::kFollowedSimilarities, locks.size()) && locks[i].score > 0; ++i)
+      appendRegions(lockOn(a, b, locks[i], sides::kLaterLocks).seeds, proposal.seeds.matches);
+    return proposal;
+  });
+}
+
+std::optional<Proposal> proposeOffPlane(const Pair& pair, const Known& known) {
+  if (!needsStructure(pair, known) || known.findings.matches.empty()) return std::nullopt;
+  const Eigen::Matrix3d plane = toHomography(summariseRegions(largestRegion(known.findings.matches))[0].affinity);
+  return pair.timer.run("global", 0.8, [&] {
+    Proposal proposal{{{}, true}};
+    for (const double side : sides::kOffPlane)
+      appendRegions(straySeeds(*pair.a.pixels, *pair.b.pixels, plane, side), proposal.seeds.matches);
+    return proposal;
+  });
+}
+
+}  // namespace affmatch::detail

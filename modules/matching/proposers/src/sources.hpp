@@ -1,0 +1,50 @@
+#pragma once
+
+#include "proposers/proposers.hpp"
+
+/// The proposers, by the file that has them.
+namespace affmatch::detail {
+
+using Propose = std::optional<Proposal>(const Pair& pair, const Known& known);
+
+// from_matches.cpp
+Propose proposeCallersSeeds;  ///< Pair::seeds.
+Propose proposeGivenMatches;  ///< Another matcher's, each with the affinity of its neighbours.
+Propose proposeGivenRows;     ///< The same, each with the affinity of the answer around it.
+
+// from_maps.cpp
+Propose proposeCloseGuess;    ///< From one frame of a video to the next, patches align straight from the guess.
+Propose proposeGuess;         ///< The guess, corrected by blocks of structure.
+Propose proposeShifts;        ///< For a translation: the shifts at which the images correlate best.
+Propose proposeTemplate;      ///< A small image as a whole, at every place and scale in the other.
+Propose proposeSimilarities;  ///< The structure of the whole images, at every turn, scale and shift.
+Propose proposeOffPlane;      ///< Blocks that lie before or behind the largest region, and so near to its affinity.
+
+// from_features.cpp
+Propose proposeGlance;          ///< A few features, which is enough for one clear plane.
+Propose proposeOwnFeatures;     ///< The paper's method.
+Propose proposeRectifiedViews;  ///< Features of both images as the largest region's affinity rectifies them.
+Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.
+Propose proposeSteepViews;
+
+// from_structure.cpp
+Propose proposeOnStructure;    ///< The last proposer's seeds again.
+Propose proposeSignBlind;      ///< The own features, by descriptors that ignore the sign of contrast.
+Propose proposeDenseFeatures;  ///< Descriptors on a grid.
+
+// from_model.cpp
+Propose proposeAlongLines;  ///< The candidates on their epipolar lines. Those rule out most look-alikes.
+Propose proposeAlongLinesOnStructure;
+Propose proposeAlongRivalLines;
+Propose proposeCompletion;  ///< All candidates and sites that the regions lead to.
+Propose proposeCover;       ///< Every site, where a plane's model puts it.
+
+/// Whether the options and the features allow the proposers that look at the pixels again.
+bool canSearchPixels(const Pair& pair);
+/// Grey values are the more exact witness. Where they have matched much, structure would add nothing.
+bool needsStructure(const Pair& pair, const Known& known);
+/// The regions that grow from those of the candidates that the pair allows.
+std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,
+                                    std::vector<Candidate> candidates);
+
+}  // namespace affmatch::detail

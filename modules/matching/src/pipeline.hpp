@@ -1,0 +1,10 @@
+#pragma once
+
+#include "pair/pair.hpp"
+
+namespace affmatch::detail {
+
+/// The one way from a pair to its result. Every entry point and every preset takes it.
+MatchResult runPipeline(const Pair& pair);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+
+#include "verdict/verdict.hpp"
+
+namespace affmatch::detail {
+
+/// The quantities from which the confidence follows. Shares run from 0 to 1.
+enum class Cue {
+  Evidence,       ///< log(1 + nats).
+  LookAlikes,     ///< The same, of what many regions reach in this pair, right or wrong.
+  Tied,           ///< 1 where a rival explains the same ground about as well.
+  PerPatch,       ///< Nats for each patch.
+  Contradicted,   ///< The share of the patches at which the images disagree.
+  Matches,        ///< The log of their number.
+  Obeying,        ///< The share of the regions' matches that obey the model.
+  OnStructure,    ///< The share of the matches that have this witness.
+  OnDescriptors,  ///< The same.
+  InDepth,        ///< 1 for an epipolar model.
+  MirrorLead,     ///< The log of a mirror image's lead, or 0.
+  Uncertainty,    ///< log(1 + the model's uncertainty over that from which it is warned of).
+  Degenerate,     ///< 1 for an epipolar model of one plane, or of a turn on the spot.
+  Count,
+};
+
+class Cues {
+ public:
+  double& operator[](Cue cue) { return values_[static_cast<std::size_t>(cue)]; }
+  double operator[](Cue cue) const { return values_[static_cast<std::size_t>(cue)]; }
+  std::vector<std::pair<std::string, double>> named() const;
+
+ private:
+  std::array<double, static_cast<std::size_t>(Cue::Count)> values_{};
+};
+
+/// A logistic function of the cues: the probability that the answer is not false.
+double confidenceFrom(const Cues& cues);
+
+}  // namespace affmatch::detail

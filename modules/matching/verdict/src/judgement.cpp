@@ -1,0 +1,142 @@
+// How far a finished answer can be trusted, and what to tell the user.
+#include "confidence.hpp"
+#include "explanations/agreement.hpp"
+#include "standing.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr std::size_t kFewFeatures = 12;
+constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
+
+/// An answer needs so many times the look-alikes' evidence to be given at all.
+constexpr double kLeastLead = 2.2;
+constexpr double kLeastLeadOfSparse = 1.5;  // on structure or in depth, true regions are weak too
+
+/// From these on, a model comes with a warning.
+constexpr double kMaxPoseUncertainty = 5;  // degrees
+constexpr double kMaxUncertainty = 4;      // shared pixels
+constexpr double kMaxOffCentre = 0.2;      // of the principal point, as a share of the image's width or height
+constexpr double kMaxStrain = 2.5;
+
+std::optional<Warning> doubtAbout(const FittedModel& model) {
+  if (model.configuration == Configuration::Panoramic) {
+    return Warning{
+        WarningKind::Panoramic,
+        "The camera turned on the spot, so there is a rotation but no baseline. Move the camera, or fit a homography."};
+  }
+  const bool planar = model.configuration == Configuration::Planar;
+  if (model.pose) {
+    const double degrees = std::max(model.pose->rotationUncertainty, model.pose->translationUncertainty);
+    if (degrees <= kMaxPoseUncertainty) return std::nullopt;
+    if (planar)
+      return Warning{WarningKind::Planar, cv::format("The matches lie on one plane, and the pose may be %.0f degrees "
+                                                     "off. Include something before or behind it.",
+                                                     degrees)};
+    return Warning{
+        WarningKind::UncertainModel,
+        cv::format("The pose may be %.0f degrees off. Take views that share more, or have a longer baseline.",
+                   degrees)};
+  }
+  if (planar && model.kind == Model::Fundamental) {
+    return Warning{WarningKind::Planar,
+                   "The matches lie on one plane, or the camera only turned, so the fundamental matrix is arbitrary. "
+                   "Fit a homography, or give the intrinsics."};
+  }
+  if (model.uncertainty <= kMaxUncertainty)
+    return std::nullopt;
+  return Warning{WarningKind::UncertainModel, cv::format("The matches lie in too small a part, or are too loose, to "
+                                                         "fix the model: away from them it may be %.0f pixels off.",
+                                                         model.uncertainty)};
+}
+
+std::optional<Warning> doubtAboutCameras(const Pair& pair, const RobustFit& fit) {
+  if (!fit.model.pose) return std::nullopt;
+  const CameraPair cameras = camerasOf(pair.options);
+  for (const auto& [camera, size] : {std::pair(cameras.a, pair.a.imageSize), std::pair(cameras.b, pair.b.imageSize)}) {
+    const Eigen::Array2d point = camera.matrix.topRightCorner<2, 1>();
+    if (size.empty() || (point / Eigen::Array2d(size.width, size.height) - 0.5).abs().maxCoeff() < kMaxOffCentre) continue;
+    return Warning{WarningKind::DoubtfulCamera,
+                   cv::format("The principal point (%.0f, %.0f) is far from the middle of a %dx%d image. Unless the image "
+                              "is a crop, the intrinsics are for another size, and the pose is wrong.",
+                              point.x(), point.y(), size.width, size.height)};
+  }
+  if (fit.strain < kMaxStrain) return std::nullopt;
+  return Warning{WarningKind::DoubtfulCamera,
+                 cv::format("The matches fit %.1f times better without the intrinsics. Check that they belong to these "
+                            "images, at this size and zoom.", fit.strain)};
+}
+
+/// The likeliest cause of a low confidence.
+Warning doubtAboutEvidence(const Cues& cues) {
+  if (cues[Cue::MirrorLead] > 0)
+    return {WarningKind::Mirrored, "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
+  if (cues[Cue::Tied] > 0)
+    return {WarningKind::Ambiguous, "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
+  return {WarningKind::WeakEvidence, "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
+}
+
+Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, const std::optional<FittedModel>& model) {
+  const RegionRecord total = totalOf(findings.matches);
+  const auto count = static_cast<double>(findings.matches.size());
+  const auto shareOf = [&](Witness witness) {
+    return static_cast<double>(std::count_if(findings.matches.begin(), findings.matches.end(),
+                                             [&](const VerifiedMatch& one) { return one.match.witness == witness; })) / count;
+  };
+  Cues cues;
+  cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
+  cues[Cue::LookAlikes] = std::log1p(findings.lookAlikeEvidence);
+  cues[Cue::Tied] = isTied(findings) ? 1 : 0;
+  cues[Cue::PerPatch] = total.evidence / (1 + total.patches);
+  cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
+  cues[Cue::Matches] = std::log(count);
+  cues[Cue::Obeying] = choice.answer ? choice.answer->explanation.obeyingShare : 1;
+  cues[Cue::OnStructure] = shareOf(Witness::Structure);
+  cues[Cue::OnDescriptors] = shareOf(Witness::Descriptors);
+  cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
+  cues[Cue::MirrorLead] = std::log(std::max(1.0, choice.mirrorLead));
+  if (!model) return cues;
+  const double degrees = model->pose ? std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty) : 0;
+  cues[Cue::Uncertainty] = std::log1p(model->pose ? degrees / kMaxPoseUncertainty : model->uncertainty / kMaxUncertainty);
+  cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
+  return cues;
+}
+
+}  // namespace
+
+Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer, const std::optional<FittedModel>& model) {
+  const Findings& findings = answer.findings;
+  const bool sparse = !findings.structure.matches.empty() || isEpipolar(pair.options.model);
+  if (evidenceOf(pair, findings) < (sparse ? kLeastLeadOfSparse : kLeastLead) * findings.lookAlikeEvidence) {
+    return {true, 0, {{WarningKind::Ambiguous,
+       "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."}}};
+  }
+  const Cues cues = cuesOf(pair, choice, findings, model);
+  Judgement judgement{false, confidenceFrom(cues), choice.warnings, cues.named()};
+  if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && cues[Cue::OnStructure] == 0)
+    judgement.agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
+  const std::optional<Warning> ofModel = model ? doubtAbout(*model) : std::nullopt;
+  const std::optional<Warning> ofCameras = answer.fit ? doubtAboutCameras(pair, *answer.fit) : std::nullopt;
+  // An uncertain model lowers the confidence too, and has a warning of its own.
+  Cues ofEvidence = cues;
+  if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = 0;
+  if (confidenceFrom(ofEvidence) < kTrustedConfidence) judgement.warnings.push_back(doubtAboutEvidence(cues));
+  for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
+    if (warning) judgement.warnings.push_back(*warning);
+  }
+  // No measure of the matches can tell which motion is meant, or whether the camera is the right one.
+  if (!choice.warnings.empty() || ofCameras) judgement.confidence /= 2;
+  return judgement;
+}
+
+Warning reasonForNoAnswer(const Findings& findings, std::size_t features) {
+  if (isTied(findings)) {
+    return {WarningKind::Ambiguous,
+            "A pattern repeats, and several answers fit equally well. Show more of its surroundings, or give a guess."};
+  }
+  if (features < kFewFeatures)
+    return {WarningKind::LittleTexture, "An image has too little texture to match. Check its focus, exposure and mask."};
+  return {WarningKind::NothingInCommon, "The images seem to show nothing in common."};
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,70 @@
+// How much evidence a search has, and whether it needs more.
+#include "standing.hpp"
+
+#include "verdict/verdict.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+/// Where things look alike, as windows do, false regions are no chance.
+namespace strong {
+constexpr double kEvidence = 15;  // nats,
+constexpr double kLead = 6;       // and so many times the look-alikes' evidence
+}  // namespace strong
+
+/// When more search could not change the answer. Shares are of the sites.
+namespace ample {
+constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
+constexpr double kGlancedShare = 0.2;
+constexpr double kGlancedDominance = 0.9;  // of the matches
+constexpr double kStructureShare = 0.25;
+constexpr double kNatsPerBlock = 0.4;  // a facade that is off by a storey covers as much, but each block says little
+constexpr double kLead = 10;           // over the look-alikes' evidence
+}  // namespace ample
+
+bool isAmple(const Pair& pair, const Findings& findings) {
+  const auto largest = [](const Winners& winners) { return static_cast<double>(largestRegion(winners.matches).size()); };
+  const auto covers = [&](const Winners& winners, double share) {
+    return largest(winners) > share * static_cast<double>(winners.sites);
+  };
+  const Winners &first = findings.first, &structure = findings.structure;
+  const auto count = static_cast<double>(first.matches.size());
+  if (findings.glanced) {
+    return covers(first, ample::kGlancedShare) && largest(first) > ample::kGlancedDominance * count &&
+           isStrong(pair, findings) && !isTied(findings);
+  }
+  if (!pair.seeds.empty() && isStrong(pair, findings)) return true;
+  // A match adds about one nat, so the budget's number of matches serves for the evidence too.
+  const auto enough = static_cast<double>(pair.budget().ampleMatches);
+  const double evidence = (pair.options.model != Model::None ? totalOf : bestOf)(first.matches).evidence;
+  const bool overwhelming = evidence > enough + ample::kLead * findings.lookAlikeEvidence && 2 * count > enough;
+  const bool distinct =
+      totalOf(structure.matches).evidence > ample::kNatsPerBlock * static_cast<double>(structure.matches.size());
+  return overwhelming || largest(first) >= enough || covers(first, ample::kShare) ||
+         (distinct && covers(structure, ample::kStructureShare));
+}
+
+}  // namespace
+
+double evidenceOf(const Pair& pair, const Findings& findings) {
+  const bool addsUp = pair.options.model != Model::None || findings.lookAlikeEvidence == 0;
+  return (addsUp ? totalOf : bestOf)(findings.matches).evidence;
+}
+
+bool isStrong(const Pair& pair, const Findings& findings) {
+  return evidenceOf(pair, findings) >= strong::kEvidence + strong::kLead * findings.lookAlikeEvidence;
+}
+
+bool isTied(const Findings& findings) {
+  const Winners &first = findings.first, &structure = findings.structure;
+  if (findings.matches.empty()) return first.tied || structure.tied;
+  return totalOf(first.matches).evidence >= totalOf(structure.matches).evidence ? first.tied : structure.tied;
+}
+
+Need needOf(const Pair& pair, const Findings& findings) {
+  if (!isAmple(pair, findings)) return Need::Answer;
+  const bool wantsDepth = isEpipolar(pair.model()) && pair.options.rematchUnderModel && pair.options.simulateViews;
+  return wantsDepth && isFlat(findings.matches) ? Need::Depth : Need::Nothing;
+}
+
+}  // namespace affmatch::detail

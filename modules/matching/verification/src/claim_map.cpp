@@ -1,0 +1,124 @@
+#include "claim_map.hpp"
+
+#include "geometry/local_affinity.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+// In shared pixels.
+constexpr double kMinClaimRadius = 8;
+constexpr double kMinSeparation = 1.5;
+constexpr double kAgreement = 3;         // two mappings that differ by less are the same
+constexpr double kAgreementSlope = 0.3;  // more for each pixel between the matches
+
+constexpr double kSpacingsPerClaim = 1.0;
+constexpr double kSpacingsPerCell = 2;
+
+GridLayout layoutOver(const Box& box, const Box& anchor, double spacing) {
+  return {box, (anchor.max - anchor.min).prod() / square(kSpacingsPerCell * spacing)};
+}
+
+}  // namespace
+
+ClaimMap::ClaimMap(const Box& anchor, const Box& target, const Rules& rules)
+    : rules_(rules),
+      inAnchor_(layoutOver(anchor, anchor, rules.spacing)),
+      inTarget_(layoutOver(target, anchor, rules.spacing)) {}
+
+template <class Visit>
+void ClaimMap::forEachClaim(const Match& proposal, const Visit& visit) const {
+  const SharedPixels shared(proposal.local);
+  const SharedPixels claim(proposal.local, std::max(kMinClaimRadius, kSpacingsPerClaim * rules_.spacing),
+                           kMinClaimRadius);
+  const auto consider = [&](int index) {
+    if (!alive_[index]) return;
+    const Match& other = matches_[index].match;
+    const Eigen::Vector2d offsetA = other.a.centre - proposal.a.centre;
+    const Eigen::Vector2d offsetB = other.b.centre - proposal.b.centre;
+    const double insideA = (claim.fromA * offsetA).squaredNorm();
+    const double inside = rules_.targetExclusive ? std::min(insideA, (claim.fromB * offsetB).squaredNorm()) : insideA;
+    if (inside > 1) return;
+    const Eigen::Vector2d inA = shared.fromA * offsetA;
+    const Eigen::Vector2d inB = shared.fromB * offsetB;
+    const double distance = std::sqrt(std::min(inA.squaredNorm(), inB.squaredNorm()));
+    const bool agrees = (inA - inB).squaredNorm() < square(kAgreement + kAgreementSlope * distance);
+    visit(index, !agrees ? Ground::Contested : distance < kMinSeparation ? Ground::Taken : Ground::Shared, -inside);
+  };
+  inAnchor_.forEachNear({proposal.a.centre, claim.inA}, consider);
+  if (rules_.targetExclusive) inTarget_.forEachNear({proposal.b.centre, proposal.local * claim.inA}, consider);
+}
+
+ClaimMap::Claim ClaimMap::claimOn(const Match& proposal) const {
+  const int own = rootOf(proposal.region);
+  Claim strongest;
+  double nearest = 0;
+  forEachClaim(proposal, [&](int index, Ground ground, double nearness) {
+    if (ground == Ground::Contested) {
+      const int holder = rootOf(matches_[index].match.region);
+      if (holder != own && regions_[holder].hold <= regions_[own].push) return;
+    }
+    if (std::tie(ground, nearness) <= std::tie(strongest.ground, nearest)) return;
+    strongest = {ground, index};
+    nearest = nearness;
+  });
+  return strongest;
+}
+
+int ClaimMap::agreeingRegion(const Match& proposal) const {
+  int region = -1;
+  bool contested = false;
+  forEachClaim(proposal, [&](int index, Ground ground, double /*nearness*/) {
+    const int holder = rootOf(matches_[index].match.region);
+    if (ground != Ground::Contested) region = holder;
+    contested |= ground == Ground::Contested && regions_[holder].hold > 0;
+  });
+  return contested ? -1 : region;
+}
+
+std::vector<int> ClaimMap::rivalsOf(const Match& match) const {
+  std::vector<int> rivals;
+  forEachClaim(match, [&](int index, Ground ground, double /*nearness*/) {
+    const int holder = rootOf(matches_[index].match.region);
+    const bool known = holder == rootOf(match.region) || std::count(rivals.begin(), rivals.end(), holder) > 0;
+    if (ground == Ground::Contested && !known) rivals.push_back(holder);
+  });
+  return rivals;
+}
+
+int ClaimMap::openRegion(double push, double hold) {
+  regions_.push_back({static_cast<int>(regions_.size()), push, hold});
+  return regions_.back().parent;
+}
+
+int ClaimMap::rootOf(int region) const {
+  while (regions_[region].parent != region) region = regions_[region].parent;
+  return region;
+}
+
+void ClaimMap::merge(int first, int second) {
+  const auto [older, newer] = std::minmax({rootOf(first), rootOf(second)});
+  if (older == newer) return;
+  regions_[newer].parent = older;
+  regions_[older].record.add(regions_[newer].record);
+  regions_[older].hold = std::max(regions_[older].hold, regions_[newer].hold);
+}
+
+void ClaimMap::add(const VerifiedMatch& verified) {
+  matches_.push_back(verified);
+  alive_.push_back(true);
+  inAnchor_.add(verified.match.a.centre);
+  inTarget_.add(verified.match.b.centre);
+}
+
+std::vector<VerifiedMatch> ClaimMap::living() const {
+  std::vector<VerifiedMatch> result;
+  for (int i = 0; i < size(); ++i) {
+    if (!alive_[i]) continue;
+    result.push_back(matches_[i]);
+    result.back().match.region = rootOf(matches_[i].match.region);
+    result.back().record = recordOf(matches_[i].match.region);
+  }
+  return result;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <unordered_set>
+#include <vector>
+
+#include "guided_growth.hpp"
+#include "pair/findings.hpp"
+
+namespace affmatch::detail {
+
+/// Regions that grow from seeds before one witness, and compete for their ground. It lasts from round to round: a
+/// region that has grown stays in the map, winning or not, and a seed that has been tried is not tried again.
+class Competition {
+ public:
+  /// The matches that the map has already stay, whatever competes with them.
+  Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<Site>& sites, const MatchOptions& options);
+
+  /// Grows the seeds' regions in their order, within a budget.
+  void enter(const std::map<int, std::vector<Match>>& seeds, int round);
+
+  /// The regions that have a clear lead over their rivals. None, if not even the strongest has, or none is conclusive.
+  Winners winners() const;
+
+  /// As in Findings.
+  double lookAlikeEvidence() const;
+
+ private:
+  struct Contender;
+  using Contenders = std::map<int, Contender>;
+
+  bool isNew(const std::vector<Match>& members);
+  void explore(std::vector<Match> members, bool free, int round);
+  bool plant(const std::vector<Match>& members);
+  std::size_t attempts() const { return probes_ + (growth_ ? growth_->attempts() : 0); }
+  bool isEstablished(std::size_t matches) const;
+  Contenders contenders() const;
+  std::vector<const Contender*> rivalsOf(const Contender& own, const Contenders& all) const;
+
+  ClaimMap& claims_;
+  const Verifier& verifier_;
+  bool exclusive_;
+  bool inDepth_;  // the other regions can then fix a model, under which rivals meet again
+  int settled_;   // how many of the map's matches were there before
+  std::size_t sites_;
+  std::optional<GuidedGrowth> growth_;
+  std::map<int, double> weights_;  // of each planted region's matches
+  std::map<int, int> contradictions_;
+  std::multiset<double> evidence_;  // of all that have grown, kept or not
+  std::unordered_set<std::size_t> tried_;
+  std::size_t probes_ = 0;
+};
+
+}  // namespace affmatch::detail

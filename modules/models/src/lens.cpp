@@ -1,0 +1,81 @@
+#include "lens.hpp"
+
+#include "base/parallel.hpp"
+#include "model_refinement.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr std::array kTriedBends{-0.14, -0.1, -0.06, -0.025, 0.025};
+constexpr double kFirstBendStep = 0.02;
+constexpr int kBendHalvings = 4;
+constexpr std::size_t kBendPoints = 300;
+
+struct Bend {
+  double k1 = 0;
+  Eigen::Matrix3d matrix;
+  double support = 0;
+};
+
+}  // namespace
+
+CameraPair lensesOf(const std::array<Box, 2>& extents, double k1) {
+  const auto lensOver = [k1](const Box& box) {
+    Camera camera;
+    camera.matrix.diagonal().head<2>().setConstant((box.max - box.min).norm() / 2);
+    camera.matrix.topRightCorner<2, 1>() = (box.min + box.max - Eigen::Vector2d::Ones()) / 2;
+    camera.distortion.coefficients[0] = k1;
+    return camera;
+  };
+  return {lensOver(extents[0]), lensOver(extents[1])};
+}
+
+Points throughLenses(Points points, const CameraPair& lenses) {
+  for (Correspondence& c : points) c = undistorted(c, lenses);
+  const auto isLost = [](const Correspondence& c) { return !c.a.allFinite() || !c.b.allFinite(); };
+  points.erase(std::remove_if(points.begin(), points.end(), isLost), points.end());
+  return points;
+}
+
+Points withLenses(Points points, const CameraPair& lenses) {
+  for (Correspondence& c : points) std::tie(c.a, c.b) = std::pair(distorted(c.a, lenses.a), distorted(c.b, lenses.b));
+  return points;
+}
+
+double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& options,
+                  const std::array<Box, 2>& extents, double gain) {
+  const Points sample = sampleOf(points, kBendPoints, 0);
+  const ModelRefiner straight(options.kind, sample, options.cameras);
+  const double scale = kJudgingShare * options.maxError;
+  const double needed = gain * straight.support(fit.model.matrix, scale);
+  if (straight.support(fit.model.matrix, std::numeric_limits<float>::max()) < needed) return 0;
+
+  const auto tryBend = [&](double k1, const Eigen::Matrix3d& start) {
+    const ModelRefiner some(options.kind, throughLenses(sample, lensesOf(extents, k1)), options.cameras);
+    Hypotheses starts{start};
+    if (fit.plane && fit.model.configuration != Configuration::General) {
+      const Eigen::Matrix3d plane =
+          ModelRefiner(Model::Homography, some.points()).refined(*fit.plane, 8 * options.maxError, kLocalIterations);
+      starts.push_back(planeAndParallax(plane, some.points(), options.maxError));
+    }
+    Bend best{k1, start};
+    for (Eigen::Matrix3d matrix : starts) {
+      for (const double width : {8, 3, 1}) matrix = some.refined(matrix, width * options.maxError, 2);
+      const double support = some.support(matrix, scale);
+      if (support > best.support) best = {k1, matrix, support};
+    }
+    return best;
+  };
+  const auto isWorse = [](const Bend& p, const Bend& q) { return p.support < q.support; };
+  std::array<Bend, kTriedBends.size()> tried;
+  parallelFor(tried.size(), 1, [&](std::size_t i) { tried[i] = tryBend(kTriedBends[i], fit.model.matrix); });
+  Bend best = *std::max_element(tried.begin(), tried.end(), isWorse);
+  if (gain * best.support < needed) return 0;
+  for (int halving = 0; halving < kBendHalvings; ++halving) {
+    const double step = std::ldexp(kFirstBendStep, -halving);
+    best = std::max({best, tryBend(best.k1 - step, best.matrix), tryBend(best.k1 + step, best.matrix)}, isWorse);
+  }
+  return best.support > needed ? best.k1 : 0;
+}
+
+}  // namespace affmatch::detail

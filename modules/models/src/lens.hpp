@@ -1,0 +1,20 @@
+#pragma once
+
+#include "hypotheses.hpp"
+
+/// An unknown lens bends a large plane. A pinhole's model then spends its epipole on the bend, and loses what stands
+/// off the plane. One radial term, as in FittedLens, straightens most lenses.
+namespace affmatch::detail {
+
+CameraPair lensesOf(const std::array<Box, 2>& extents, double k1);
+
+/// Undistorted, and without those for which that is impossible.
+Points throughLenses(Points points, const CameraPair& lenses);
+/// The inverse, for the positions.
+Points withLenses(Points points, const CameraPair& lenses);
+
+/// The k1 under which the points best obey a model of the fit's kind. 0 unless their support grows by the factor `gain`.
+double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& options,
+                  const std::array<Box, 2>& extents, double gain);
+
+}  // namespace affmatch::detail

@@ -1,0 +1,116 @@
+#include "valleys.hpp"
+
+#include "base/numeric.hpp"
+#include "base/parallel.hpp"
+#include "configuration.hpp"
+#include "model_refinement.hpp"
+#include "poses.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+constexpr int kBaselines = 16;  // over half the sphere
+constexpr std::size_t kDescentPoints = 80;
+constexpr int kDescentIterations = 8;
+constexpr double kDescentScale = 50;  // times the largest error: the points are inliers, and the start is far off
+
+constexpr double kSameDegrees = 3;            // a nearer pose lies in the same valley
+constexpr double kRivalDegrees = 10;          // a nearer one is no rival: the covariance speaks for it
+constexpr double kDecidingObservations = 2;   // that a pose explains and another does not
+constexpr double kDecidingNats = 12;          // of likelihood; far above 1, since lenses add errors that are not random
+constexpr double kLeastValleyNoise = 0.05;    // shared pixels
+
+struct Valley {
+  Eigen::Matrix3d matrix;
+  RelativePose pose;
+  double observations = 0;  ///< That lie within the limit.
+  double cost = 0;          ///< The negative log-likelihood, in nats.
+};
+
+double degreesApart(const RelativePose& p, const RelativePose& q) {
+  return std::max(degreesBetween(p.rotation, q.rotation), degreesBetween(p.translation, q.translation));
+}
+
+/// Spread evenly over the directions with z > 0, on a spiral of the golden angle.
+Eigen::Vector3d baseline(int index) {
+  const double z = (index + 0.5) / kBaselines, angle = index * kPi * (3 - std::sqrt(5.0));
+  return {std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z};
+}
+
+/// The hypotheses, and then the floors that the baselines lead to, none of them twice.
+std::vector<Valley> distinctFloors(Hypotheses floors, const Points& inliers, const FitOptions& options) {
+  const ModelRefiner few(Model::Essential, sampleOf(inliers, kDescentPoints, 0), options.cameras);
+  const Eigen::Matrix3d turn = bestTurn(inliers, options.cameras);
+  const std::size_t given = floors.size();
+  floors.resize(given + kBaselines);
+  parallelFor(kBaselines, 1, [&](int i) {
+    floors[given + i] = few.refined(toPixels(crossMatrix(baseline(i)) * turn, options.cameras),
+                                    kDescentScale * options.maxError, kDescentIterations);
+  });
+  const double limit = 2 * options.maxError;
+  std::vector<Valley> valleys;
+  for (const Eigen::Matrix3d& matrix : floors) {
+    if (!valleys.empty() && !(medianOf(few.errors(matrix)) < limit)) continue;
+    const RelativePose pose = poseFrom(matrix, few.points(), options.cameras);
+    const auto isSame = [&](const Valley& known) { return degreesApart(pose, known.pose) < kSameDegrees; };
+    if (std::none_of(valleys.begin(), valleys.end(), isSame)) valleys.push_back({matrix, pose});
+  }
+  return valleys;
+}
+
+}  // namespace
+
+Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitOptions& options) {
+  Points near;
+  std::copy_if(points.begin(), points.end(), std::back_inserter(near),
+               [&](const Correspondence& c) { return modelError(options.kind, matrix, c) <= options.maxError; });
+  if (options.kind != Model::Essential) return near;
+  const RelativePose pose = poseFrom(matrix, near, options.cameras);
+  const auto isBehind = [&](const Correspondence& c) {
+    return liesBehind(c, pose, options.cameras, kMinParallax * options.maxError);
+  };
+  near.erase(std::remove_if(near.begin(), near.end(), isBehind), near.end());
+  return near;
+}
+
+Hypotheses deepestValleys(const Hypotheses& hypotheses, const Points& points,
+                          const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options) {
+  const Points inliers = inliersOf(hypotheses[0], points, options);
+  if (inliers.size() < kMinMatches) return {hypotheses[0]};
+  std::vector<Valley> valleys = distinctFloors(hypotheses, inliers, options);
+  const ModelRefiner sample(Model::Essential, sampleOf(points, kSamplePoints, 0), options.cameras);
+  std::vector<Points> obeying(valleys.size());
+  std::vector<double> noises(valleys.size());
+  parallelFor(valleys.size(), 1, [&](std::size_t i) {
+    Valley& valley = valleys[i];
+    valley.matrix = sample.refined(valley.matrix, options.maxError, kLocalIterations);
+    obeying[i] = inliersOf(valley.matrix, points, options);
+    valley.pose = poseFrom(valley.matrix, obeying[i], options.cameras);
+    noises[i] = medianOf(sample.errors(valley.matrix));
+  });
+  // Errors are taken to follow Cauchy's law, whose scale is their median. Past the limit, all are as likely.
+  const double noise = std::clamp(*std::min_element(noises.begin(), noises.end()), kLeastValleyNoise, options.maxError);
+  const auto costOf = [&](double error) { return std::log1p(square(error / noise)); };
+  for (std::size_t i = 0; i < valleys.size(); ++i) {
+    for (const Correspondence& c : obeying[i]) {
+      valleys[i].observations += c.share;
+      valleys[i].cost += c.share * (costOf(modelError(options.kind, valleys[i].matrix, c)) - costOf(2 * options.maxError));
+    }
+  }
+  std::stable_sort(valleys.begin(), valleys.end(), [](const Valley& p, const Valley& q) { return p.cost < q.cost; });
+
+  // On a plane, a better fit does not decide between its two poses: a flaw in the calibration gives as much.
+  const bool flat = plane && explains(*plane, inliers, kMinParallax * options.maxError);
+  std::vector<Valley> kept{valleys[0]};
+  for (const Valley& valley : valleys) {
+    const auto isNear = [&](const Valley& known) { return degreesApart(valley.pose, known.pose) < kRivalDegrees; };
+    const bool asGood = valley.observations + kDecidingObservations >= valleys[0].observations &&
+                        (flat || valley.cost < valleys[0].cost + kDecidingNats);
+    if (asGood && std::none_of(kept.begin(), kept.end(), isNear)) kept.push_back(valley);
+  }
+  Hypotheses floors;
+  for (const Valley& valley : kept) floors.push_back(valley.matrix);
+  return floors;
+}
+
+}  // namespace affmatch::detail
