@@ -1,7 +1,7 @@
 # The Python package and the command, for rattler-build: `./run conda-package`.
 package:
   name: affmatch
-  version: 0.1.0
+  version: ${{ env.get("AFFMATCH_VERSION") }}  # ./run takes it from CMakeLists.txt
 
 source:
   path: ..

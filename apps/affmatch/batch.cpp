@@ -19,7 +19,10 @@ void runBatch(const BatchArguments& arguments) {
     progress.clear();
     printProblem("skipped " + problem);
   };
-  checkOutputs({arguments.report, arguments.database}, {arguments.pairList});
+  options.intrinsics = arguments.intrinsics;
+  options.masks = arguments.masks;
+  detail::checkOutputName(arguments.report, "HTML", {".html"});
+  checkOutputs({arguments.report, arguments.database}, {arguments.pairList, arguments.intrinsics});
   const CollectionSummary summary = matchCollection(arguments.folder, arguments.database, options);
   progress.clear();
   std::cout << describe(summary);

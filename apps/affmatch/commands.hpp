@@ -29,8 +29,9 @@ struct MatchArguments {
 void runMatch(const MatchArguments& arguments);
 
 struct RegisterArguments {
-  std::string fixed, moving, fixedMask, movingMask, guess;
-  std::string output, outputMask, field, report;
+  std::string fixed, fixedMask, movingMask, guess;
+  std::vector<std::string> moving;
+  std::string output, outputMask, field, report, matrix, motions;
   bool despiteWarnings = false;
   MatchOptions options;
   WarpOptions warping;
@@ -72,7 +73,7 @@ struct BenchmarkArguments {
 void runBenchmark(const BenchmarkArguments& arguments);
 
 struct BatchArguments {
-  std::string folder, pairList, database, report;
+  std::string folder, pairList, database, report, intrinsics, masks;
   CollectionOptions options;
 };
 void runBatch(const BatchArguments& arguments);

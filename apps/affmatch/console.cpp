@@ -1,5 +1,6 @@
 #include "console.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -13,7 +14,16 @@ namespace {
 constexpr int kBarWidth = 30;
 constexpr const char* kClearLine = "\r\x1b[K";
 
+int realOutput = -1;  // standard output, once that has been silenced
+
 }  // namespace
+
+void beQuiet() {
+  if (!isQuiet()) realOutput = dup(STDOUT_FILENO);
+  dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+}
+
+bool isQuiet() { return realOutput >= 0; }
 
 void printProblem(const std::string& message) { std::cerr << "affmatch: " << printable(message) << '\n'; }
 
@@ -21,9 +31,10 @@ std::string outputPath(const std::string& name) { return name == "-" ? "" : name
 
 void writeOutput(const std::string& name, const std::string& bytes) {
   if (name != "-") return writeFile(name, bytes);
+  if (isQuiet()) dup2(realOutput, STDOUT_FILENO);
   if (!std::cout.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush())
     throw std::runtime_error("standard output: cannot write");
-  dup2(STDERR_FILENO, STDOUT_FILENO);
+  isQuiet() ? beQuiet() : void(dup2(STDERR_FILENO, STDOUT_FILENO));
 }
 
 std::string counted(std::size_t count, const std::string& one, const std::string& many) {
@@ -34,7 +45,7 @@ ProgressBar::ProgressBar() : terminal_(isatty(STDERR_FILENO) != 0) {}
 
 void ProgressBar::show(const std::string& label, double done) {
   const auto tenths = static_cast<int>(10 * done);
-  if (!terminal_ && tenths <= tenths_) return;
+  if (isQuiet() || (!terminal_ && tenths <= tenths_)) return;
   tenths_ = tenths;
   const auto filled = static_cast<std::size_t>(kBarWidth * std::clamp(done, 0.0, 1.0));
   std::cerr << (terminal_ ? kClearLine : "") << '[' << std::string(filled, '#') << std::string(kBarWidth - filled, '.')

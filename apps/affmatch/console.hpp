@@ -12,6 +12,10 @@ using detail::printable;
 /// One line on standard error, after the program's name.
 void printProblem(const std::string& message);
 
+/// From now on, summaries and progress bars print nothing. Outputs that are named "-" still do.
+void beQuiet();
+bool isQuiet();
+
 /// The file that an output's name stands for: none for "-", which is standard output.
 std::string outputPath(const std::string& name);
 

@@ -7,6 +7,7 @@
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/options.hpp"
+#include "files/read_file.hpp"
 #include "io/checked_features.hpp"
 
 namespace affmatch::cli {
@@ -30,6 +31,7 @@ void checkUsage(const MatchOptions& options);
 cv::Mat readMaskIfAny(const std::string& name, const cv::Mat& image, const ReadImageOptions& options);
 
 using detail::checkComparable;
+using detail::checkOutputName;
 using detail::readFeaturesOf;
 
 }  // namespace affmatch::cli

@@ -4,6 +4,10 @@
 #include <iostream>
 #include <opencv2/core/utils/logger.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "base/instruction_sets.hpp"
 #include "commands.hpp"
 #include "console.hpp"
@@ -46,6 +50,7 @@ CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& 
   command.add_option_function<int>("--threads", setThreads, "At most so many; results do not depend on it")
       ->check(CLI::Range(1, kMaxThreads))
       ->group("Resources");
+  command.add_flag_callback("-q,--quiet", beQuiet, "Print nothing but warnings and errors")->group("Resources");
   command.add_option("--max-megapixels", reading.maxMegapixels, "Refuse larger images")
       ->check(kPositive)
       ->capture_default_str()
@@ -137,7 +142,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
 void addRegister(CLI::App& app, RegisterArguments& a) {
   CLI::App& c = addCommand(app, "register", "Lay one image on another", a.reading);
   addFile(c, "FIXED", a.fixed, "The image that stays")->required();
-  addFile(c, "MOVING", a.moving, "The image that is laid on it")->required();
+  c.add_option("MOVING", a.moving, "The image that is laid on it; or several, or a TIFF of many pages")->type_name("FILE")->required();
   addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field; translation, rigid, similarity, affine or homography");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
@@ -145,6 +150,8 @@ void addRegister(CLI::App& app, RegisterArguments& a) {
           "Write its mask: 255 where known, 128 where a gap is filled, 0 where empty");
   addFile(c, "--field", a.field, "Write the field as Middlebury .flo");
   addFile(c, "--report", a.report, "Write an HTML page on which to compare the two");
+  addFile(c, "--matrix", a.matrix, "Write the model's matrix, from FIXED to MOVING, as text");
+  addFile(c, "--motions", a.motions, "Write each page's matrix and confidence as CSV");
   c.add_flag("--nearest", a.warping.nearest, "Take the nearest pixel's value, as label images need");
   c.add_flag_callback(
       "--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave empty what is not known");
@@ -269,6 +276,8 @@ void addBatch(CLI::App& app, BatchArguments& a) {
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
   c.add_option("--max-features,--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
+  addFile(c, "--intrinsics", a.intrinsics, "The camera of all images: any calibration that match takes");
+  c.add_option("--masks", a.masks, "Match only where NAME.png in this folder is not zero, as COLMAP does")->type_name("FOLDER");
 }
 
 /// `--detector` takes all the detectors' names that follow it, and leaves any other word to the command.
@@ -314,6 +323,15 @@ std::string explainUnknownWord(const CLI::App& app, const std::vector<std::strin
   return "";
 }
 
+/// Each round frees pictures of a few megabytes that the next needs again. By default, glibc hands them back at once.
+void keepFreedMemory() {
+#ifdef __GLIBC__
+  constexpr int kMegabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 16 * kMegabyte);
+  mallopt(M_TRIM_THRESHOLD, 64 * kMegabyte);
+#endif
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Matches images by ellipse overlap and match propagation.", "affmatch");
   app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
@@ -332,6 +350,8 @@ int run(int argc, char** argv) {
   addRepeatability(app, repeatability);
   addBenchmark(app, benchmark);
   addBatch(app, batch);
+
+    if (argc == 1) return std::cerr << app.help(), kWrongUsage;
 
   const std::vector<std::string> words = withDetectorsJoined({argv + 1, argv + argc});
   try {
@@ -362,6 +382,7 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace affmatch::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write, as a full disk does
+  keepFreedMemory();
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   affmatch::detail::followOpenCvInstructionSets();
   try {

@@ -69,6 +69,8 @@ void runMatch(const MatchArguments& arguments) {
   MatchOptions options = checkedOptions(a);
   checkOutputs({outputPath(a.output), a.drawing, a.report},
                {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess, a.matches});
+  checkOutputName(a.output, "JSON or CSV", {".json", ".csv"});
+  checkOutputName(a.report, "HTML", {".html"});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);
   const cv::Mat maskA = readMaskIfAny(a.maskA, imageA, a.reading);

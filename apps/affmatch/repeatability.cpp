@@ -25,6 +25,7 @@ void explainEmptiness(const char* side, const Features& features, int common) {
 
 void runRepeatability(const RepeatabilityArguments& arguments) {
   const RepeatabilityArguments& a = arguments;
+  checkOutputName(a.output, "JSON", {".json"});
   checkOutputs({outputPath(a.output)}, {a.imageA, a.imageB, a.homography, a.regionsA, a.regionsB});
   const Eigen::Matrix3d homography = readMatrix(a.homography);
   const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);

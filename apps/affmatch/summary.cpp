@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "console.hpp"
+
 namespace affmatch::cli {
 namespace {
 
@@ -97,6 +99,7 @@ void printSummary(const MatchResult& result, std::FILE* out) {
   }
   for (const Alternative& other : result.alternatives) printAlternative(other, out);
   for (const Warning& warning : result.warnings) {
+    if (isQuiet()) printProblem(std::string(toString(warning.kind)) + ": " + warning.message);
     std::fprintf(out, "%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind),
                  warning.message.c_str());
   }

@@ -11,7 +11,8 @@ target_link_libraries(affmatch_python PRIVATE affmatch::benchmark affmatch_bench
 set_target_properties(affmatch_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 affmatch_warnings(affmatch_python)
 
+file(MAKE_DIRECTORY ${package_dir})
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/affmatch affmatch/*.py affmatch/*.pyi)
 foreach(file ${files} py.typed)
-  configure_file(affmatch/${file} ${package_dir}/${file} COPYONLY)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/affmatch/${file} ${package_dir}/${file} SYMBOLIC COPY_ON_ERROR)
 endforeach()

@@ -33,6 +33,7 @@ PACKAGES = {
     "JPEG": ("libjpeg-dev", "libjpeg-turbo"), "PNG": ("libpng-dev", "libpng"), "TIFF": ("libtiff-dev", "libtiff"),
     "PkgConfig": ("pkg-config", "pkg-config"), "libwebp": ("libwebp-dev", "libwebp-base"),
     "libexif": ("libexif-dev", "libexif"), "nlohmann_json": ("nlohmann-json3-dev", "nlohmann_json"),
+    "yaml-cpp": ("libyaml-cpp-dev", "yaml-cpp"), "zlib": ("zlib1g-dev", "zlib"),
     "SQLite3": ("libsqlite3-dev", "libsqlite"), "CLI11": ("libcli11-dev", "cli11"),
     "pybind11": ("pybind11-dev", "pybind11"), "Python": ("python3-dev", "python"), "CMake": ("cmake", "cmake"),
 }
@@ -58,15 +59,13 @@ def configure(build: str) -> None:
     raise missing(named[0]) if named else SystemExit("affmatch: CMake failed, as it says above")
 
 
-def built_files() -> dict[str, bytes]:
-    with tempfile.TemporaryDirectory() as build:
-        configure(build)
-        if subprocess.call(["cmake", "--build", build, "--target", "affmatch_python", "affmatch_program",
-                            "-j", str(os.cpu_count() or 1)]) != 0:
-            raise SystemExit("affmatch: the build failed, as it says above")
-        files = {f"affmatch/{file.name}": file for file in sorted(Path(build, "python/affmatch").iterdir())}
-        files[f"affmatch-{VERSION}.data/scripts/affmatch"] = Path(build, "bin/affmatch")
-        return {name: file.read_bytes() for name, file in files.items()}
+def build_in(build: Path) -> dict[str, bytes]:
+    """Returns the program, by its place in a wheel."""
+    configure(str(build))
+    if subprocess.call(["cmake", "--build", build, "--target", "affmatch_python", "affmatch_program",
+                        "-j", str(os.cpu_count() or 1)]) != 0:
+        raise SystemExit("affmatch: the build failed, as it says above")
+    return {f"affmatch-{VERSION}.data/scripts/affmatch": (build / "bin/affmatch").read_bytes()}
 
 
 def record_line(name: str, content: bytes) -> str:
@@ -75,10 +74,24 @@ def record_line(name: str, content: bytes) -> str:
 
 
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: Optional[str] = None) -> str:
+    with tempfile.TemporaryDirectory() as build:
+        files = build_in(Path(build))
+        package = sorted(Path(build, "python/affmatch").iterdir())
+        files |= {f"affmatch/{file.name}": file.read_bytes() for file in package}
+    return write_wheel(wheel_directory, files)
+
+
+def build_editable(wheel_directory: str, config_settings: object = None,
+                   metadata_directory: Optional[str] = None) -> str:
+    """The package stays in build-editable, where its Python files are links to the sources."""
+    build = ROOT / "build-editable"
+    return write_wheel(wheel_directory, build_in(build) | {"affmatch.pth": os.fsencode(build / "python") + b"\n"})
+
+
+def write_wheel(wheel_directory: str, files: dict[str, bytes]) -> str:
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
     info = f"affmatch-{VERSION}.dist-info"
-    files = built_files()
     files[f"{info}/METADATA"] = METADATA.encode()
     files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: affmatch\nRoot-Is-Purelib: false\nTag: {tag}\n".encode()
     files[f"{info}/RECORD"] = ("".join(record_line(*file) for file in files.items()) + f"{info}/RECORD,,\n").encode()

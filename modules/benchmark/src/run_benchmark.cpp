@@ -125,6 +125,9 @@ Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options)
   if (pairs.empty()) throw FileError(dataSet, "none of its pairs can be shaken: their truth or model holds only for these very pixels");
   Benchmark benchmark = withoutScores(dataSet, pairs, options);
   checkOutputs({options.json, options.csv, options.report}, checkedInputs(dataSet, pairs, options));
+  checkOutputName(options.json, "JSON", {".json"});
+  checkOutputName(options.csv, "CSV", {".csv"});
+  checkOutputName(options.report, "HTML", {".html"});
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
   Subject first;
   for (const TestPair& pair : pairs) {

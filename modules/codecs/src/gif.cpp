@@ -14,6 +14,9 @@ namespace affmatch::detail {
 StoredImage decodeGif([[maybe_unused]] std::string_view bytes, [[maybe_unused]] const ReadImageOptions& options) {
 #ifdef AFFMATCH_WITH_GIF
   static const LazyLibrary kLibrary("libgif", 7, "GIF");
+  // Some writers leave out the trailer, which would follow the empty block that ends a frame.
+  const std::string whole = std::string(bytes) + (bytes.back() == '\0' ? ";" : "");
+  bytes = whole;
   const auto take = [](GifFileType* file, GifByteType* out, int count) {
     auto& rest = *static_cast<std::string_view*>(file->UserData);
     const std::size_t taken = rest.copy(reinterpret_cast<char*>(out), count);

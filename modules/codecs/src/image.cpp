@@ -67,6 +67,16 @@ cv::Mat upright(cv::Mat pixels, int orientation) {
   return pixels;
 }
 
+cv::Matx33d toUpright(cv::Size2d stored, int orientation) {
+  if (orientation < 2 || orientation > 8) return cv::Matx33d::eye();
+  const bool swaps = orientation > 4;
+  const int flips = (orientation - 1) % 4;
+  const bool x = flips == 1 || flips == 2, y = flips >= 2;
+  const cv::Size2d last = (swaps ? cv::Size2d(stored.height, stored.width) : stored) - cv::Size2d(1, 1);
+  const cv::Matx33d flip(x ? -1 : 1, 0, x ? last.width : 0, 0, y ? -1 : 1, y ? last.height : 0, 0, 0, 1);
+  return swaps ? flip * cv::Matx33d(0, 1, 0, 1, 0, 0, 0, 0, 1) : flip;
+}
+
 cv::Size checkedSize(std::uint64_t width, std::uint64_t height, const ReadImageOptions& options) {
   if (width == 0 || height == 0) throw std::runtime_error("the image has no pixels");
   const double pixels = static_cast<double>(width) * static_cast<double>(height);

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <opencv2/core.hpp>
 #include <stdexcept>
 #include <string>
 
@@ -10,10 +11,13 @@ namespace affmatch::detail {
 /// A shared library that is loaded when a file first needs it, so that it slows no other run. It stays loaded.
 class LazyLibrary {
  public:
-  LazyLibrary(const std::string& name, int version, const std::string& format) {
-    const std::string number = std::to_string(version);
-    handle_ = dlopen((name + ".so." + number).c_str(), RTLD_LAZY);
-    if (handle_ == nullptr) handle_ = dlopen((name + "." + number + ".dylib").c_str(), RTLD_LAZY);
+  /// Takes the newest of `versions` from `version` on.
+  LazyLibrary(const std::string& name, int version, const std::string& format, int versions = 1) {
+    while (handle_ == nullptr && --versions >= 0) {
+      const std::string number = std::to_string(version + versions);
+      for (const std::string& file : {cv::format("%s.so.%s", name.c_str(), number.c_str()), cv::format("%s.%s.dylib", name.c_str(), number.c_str())})
+        handle_ = handle_ != nullptr ? handle_ : dlopen(file.c_str(), RTLD_LAZY);
+    }
     if (handle_ == nullptr)
       throw std::runtime_error("reading " + format + " needs " + name + ", which is not installed");
   }
@@ -26,7 +30,7 @@ class LazyLibrary {
   }
 
  private:
-  void* handle_;
+  void* handle_ = nullptr;
 };
 
 [[noreturn]] inline void refuseAsNotBuiltIn(const std::string& format, const std::string& library) {

@@ -1,8 +1,10 @@
 #include "affmatch/io/raster.hpp"
 
+#include <fstream>
 #include <opencv2/core.hpp>
 
 #include "codecs/codecs.hpp"
+#include "codecs/gdal.hpp"
 #include "files/read_file.hpp"
 
 namespace affmatch {
@@ -29,19 +31,55 @@ cv::Mat withFewBands(const Raster& raster) {
   return few;
 }
 
-/// Where every band has the no-data value: a pure red is no hole.
-cv::Mat1b holesIn(const cv::Mat& bands, double noData) {
-  cv::Mat1b holes(bands.size(), 255);
-  for (int i = 0; i < bands.channels(); ++i) {
-    cv::Mat band;
-    cv::extractChannel(bands, band, i);
-    if (band.depth() == CV_16F) band.convertTo(band, CV_32F);
-    holes &= band == (band.depth() == CV_32F ? static_cast<float>(noData) : noData);
-  }
+cv::Mat1b holesInBand(const cv::Mat& bands, int index, double noData) {
+  cv::Mat band;
+  cv::extractChannel(bands, band, index);
+  if (band.depth() == CV_16F) band.convertTo(band, CV_32F);
+  if (std::isnan(noData)) return ~(band >= -std::numeric_limits<double>::infinity());
+  return band == (band.depth() == CV_32F ? static_cast<float>(noData) : noData);
+}
+
+/// Where any band has the no-data value. Among 8-bit colours it takes all of them: a pure red is no hole.
+cv::Mat1b holesIn(const Raster& raster, double noData) {
+  const bool all = raster.bands.depth() == CV_8U && raster.colour;
+  cv::Mat1b holes = holesInBand(raster.bands, 0, noData);
+  for (int i = 1; i < raster.bands.channels(); ++i)
+    holes = all ? holes & holesInBand(raster.bands, i, noData) : holes | holesInBand(raster.bands, i, noData);
   return holes;
 }
 
+/// A band that is nearly all holes would leave nothing of the others, so the first that has data takes its place.
+Raster withoutEmptyBands(Raster raster) {
+  constexpr double kEmptyShare = 0.95;
+  const cv::Mat& bands = raster.bands;
+  if (bands.channels() == 1 || bands.depth() == CV_8U || (!raster.noData && bands.depth() < CV_32F)) return raster;
+  std::vector<int> empty, full;
+  for (int i = 0; i < bands.channels(); ++i) {
+    const int holes = std::max(cv::countNonZero(holesInBand(bands, i, NAN)), raster.noData ? cv::countNonZero(holesInBand(bands, i, *raster.noData)) : 0);
+    (holes > kEmptyShare * static_cast<double>(bands.total()) ? empty : full).push_back(i);
+  }
+  if (empty.empty() || full.empty()) return raster;
+  cv::Mat mended = bands.clone();
+  for (const int band : empty) cv::mixChannels(bands, mended, std::vector{full[0], band});
+  raster.bands = mended;
+  return raster;
+}
+
 }  // namespace
+
+bool detail::mayHaveOtherPlace(const std::filesystem::path& path) {
+  const std::string own = path.extension().string();
+  if (own.size() < 4) return false;
+  std::error_code ignored;
+  for (const std::string& ending : {std::string{'.', own[1], own.back(), 'w'}, std::string{'.', own[1], own.back(), 'W'}, own + "w", std::string(".wld"),
+                                    own + ".aux.xml", std::string(".RPB"), std::string(".rpb"), std::string("_RPC.TXT"), std::string("_rpc.txt")}) {
+    if (std::filesystem::exists(path.parent_path() / (path.stem().string() + ending), ignored)) return true;
+  }
+  constexpr std::size_t kHeaderBytes = 1 << 14;
+  std::string start(kHeaderBytes, '\0');
+  if (std::filesystem::is_regular_file(path, ignored)) std::ifstream(path, std::ios::binary).read(start.data(), kHeaderBytes);
+  return start.compare(4, 4, "jP  ") == 0 && (start.find("uuid") != std::string::npos || start.find("gml.data") != std::string::npos);
+}
 
 Raster readRaster(const std::filesystem::path& path, const ReadImageOptions& options) {
   detail::StoredImage stored = detail::readStoredImage(path, options);
@@ -50,8 +88,9 @@ Raster readRaster(const std::filesystem::path& path, const ReadImageOptions& opt
 }
 
 cv::Mat toImage(const Raster& raster) {
-  cv::Mat image = withFewBands(raster);
-  const cv::Mat1b holes = raster.noData ? holesIn(raster.bands, *raster.noData) : cv::Mat1b();
+  const Raster usable = withoutEmptyBands(raster);
+  cv::Mat image = withFewBands(usable);
+  const cv::Mat1b holes = raster.noData ? holesIn(usable, *raster.noData) : cv::Mat1b();
   if (holes.empty() || cv::countNonZero(holes) == 0) return image;
   cv::Mat floats;
   image.convertTo(floats, image.depth() == CV_32S || image.depth() == CV_64F ? CV_64F : CV_32F);

@@ -1,6 +1,8 @@
 #include <opencv2/imgproc.hpp>
 
 #include "codecs/codecs.hpp"
+#include "codecs/gdal.hpp"
+#include "tiff_page.hpp"
 #include "tiff_tags.hpp"
 
 namespace affmatch::detail {
@@ -9,11 +11,11 @@ namespace {
 constexpr double kMaxThumbnailPixels = 320 * 320;
 constexpr double kMaxThumbnailShare = 0.25;  // of the image's pixels
 constexpr int kMaxDirectories = 16;          // that are searched for the image behind a thumbnail
-constexpr double kBigTiffBytes = 3e9;
 constexpr std::size_t kStripBytes = 1 << 18;
 
 /// OpenCV's depth for the samples, or -1. Unsigned 32-bit samples are read as signed, and mended afterwards.
 int depthOf(int bits, int format) {
+  if (format == SAMPLEFORMAT_COMPLEXINT || format == SAMPLEFORMAT_COMPLEXIEEEFP) return -1;
   if (format == SAMPLEFORMAT_IEEEFP) return bits == 16 ? CV_16F : bits == 32 ? CV_32F : bits == 64 ? CV_64F : -1;
   if (format == SAMPLEFORMAT_INT) return bits == 8 ? CV_8S : bits == 16 ? CV_16S : bits == 32 ? CV_32S : -1;
   return bits == 8 ? CV_8U : bits > 8 && bits <= 16 ? CV_16U : bits == 32 ? CV_32S : -1;
@@ -56,7 +58,7 @@ void unpack(cv::Mat& block, std::size_t bits, std::size_t rowBytes) {
 }
 
 /// Reads one plane, tile by tile or strip by strip.
-cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options) {
+cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options, double missing) {
   const bool tiled = TIFFIsTiled(tiff.handle()) != 0;
   const std::uint32_t stripRows = std::min<std::uint32_t>(tiff.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), size.height);
   cv::Mat block(tiled ? checkedSize(tiff.field<std::uint32_t>(TIFFTAG_TILEWIDTH),
@@ -71,9 +73,13 @@ cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t p
     for (int x = 0; x < size.width; x += block.cols) {
       TIFF* const handle = tiff.handle();
       const cv::Rect part = cv::Rect({x, y}, block.size()) & cv::Rect({}, size);
-      const tmsize_t got =
-          tiled ? TIFFReadEncodedTile(handle, TIFFComputeTile(handle, x, y, 0, plane), block.data, capacity)
-                : TIFFReadEncodedStrip(handle, TIFFComputeStrip(handle, y, plane), block.data, capacity);
+      const std::uint32_t index = tiled ? TIFFComputeTile(handle, x, y, 0, plane) : TIFFComputeStrip(handle, y, plane);
+      int broken = 0;
+      if (TIFFGetStrileByteCountWithErr(handle, index, &broken) == 0 && TIFFGetStrileOffset(handle, index) == 0 && broken == 0) {
+        pixels(part).reshape(1).setTo(missing);  // a sparse file leaves it out
+        continue;
+      }
+      const tmsize_t got = (tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(handle, index, block.data, capacity);
       tiff.require(got >= static_cast<tmsize_t>(part.height * rowBytes));
       if (bits % 8 != 0) unpack(block, bits, rowBytes);
       block(cv::Rect({}, part.size())).copyTo(pixels(part));
@@ -87,13 +93,14 @@ void readSamples(const TiffFile& tiff, cv::Size size, int depth, int photometric
                  Raster& raster) {
   const int samples = tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
   checkBands(samples);
+  const double missing = noDataOf(tiff).value_or(0);
   std::vector<cv::Mat> planes;
   if (tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) {
     planes.reserve(samples);
     for (int i = 0; i < samples; ++i)
-      planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options));
+      planes.push_back(readPlane(tiff, size, depth, static_cast<std::uint16_t>(i), options, missing));
   } else {
-    cv::split(readPlane(tiff, size, CV_MAKETYPE(depth, samples), 0, options), planes);
+    cv::split(readPlane(tiff, size, CV_MAKETYPE(depth, samples), 0, options, missing), planes);
   }
   if (samples == 3 || samples == 4) std::swap(planes[0], planes[2]);
   raster.unsigned32 = depth == CV_32S && tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT) != SAMPLEFORMAT_INT;
@@ -164,38 +171,52 @@ cv::Mat stripOf(const Raster& raster, cv::Range rows) {
 
 }  // namespace
 
+bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage& image) {
+  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
+  const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  const int depth = depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
+  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  if (photometric == PHOTOMETRIC_PALETTE) image.beyondBands.emplace_back("its palette");
+  if (photometric == PHOTOMETRIC_MINISWHITE) image.beyondBands.emplace_back("its sense of black and white");
+  if (bits % 8 != 0 || depth < 0) image.beyondBands.emplace_back("the type of its samples");
+  if (photometric <= PHOTOMETRIC_RGB && depth >= 0) {
+    readSamples(tiff, size, depth, photometric, options, image);
+  } else if (bits <= 8 || photometric > PHOTOMETRIC_SEPARATED) {
+    image.bands = readColours(tiff, size);
+  }
+  std::uint16_t extras = 0;
+  const std::uint16_t* kinds = nullptr;
+  TIFFGetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, &extras, &kinds);
+  if (extras > 1 && std::count(kinds, kinds + extras, EXTRASAMPLE_UNSPECIFIED) < extras)
+    image.beyondBands.emplace_back("the role of its alpha band");
+  return !image.bands.empty();
+}
+
+void writePage(const TiffFile& tiff, const Raster& raster) {
+  const cv::Mat& bands = raster.bands;
+  const auto stripRows = static_cast<int>(kStripBytes / (bands.cols * bands.elemSize()) + 1);
+  writeLayout(tiff, raster, stripRows);
+  writeTags(tiff, raster);
+  for (int y = 0; y < bands.rows; y += stripRows) {
+    const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
+    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data, static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
+  }
+  tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
+}
+
 StoredImage decodeTiff(std::string_view bytes, const ReadImageOptions& options) {
   const TiffFile tiff(bytes);
   skipThumbnail(tiff);
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
-                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
-  const int depth =
-      depthOf(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE), tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
-  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   StoredImage image;
-  if (photometric <= PHOTOMETRIC_RGB && depth >= 0) {
-    readSamples(tiff, size, depth, photometric, options, image);
-  } else {
-    image.bands = readColours(tiff, size);
-  }
+  if (!readPage(tiff, options, image)) static_cast<Raster&>(image) = decodeWithGdal(bytes);
   readTags(tiff, image);
   return image;
 }
 
 std::string encodeTiff(const Raster& raster) {
-  const cv::Mat& bands = raster.bands;
-  const std::size_t rowBytes = bands.cols * bands.elemSize();
-  const auto stripRows = static_cast<int>(kStripBytes / rowBytes + 1);
   std::string bytes;
-  const TiffFile tiff(bytes, static_cast<double>(rowBytes) * bands.rows > kBigTiffBytes);
-  writeLayout(tiff, raster, stripRows);
-  writeTags(tiff, raster);
-  for (int y = 0; y < bands.rows; y += stripRows) {
-    const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
-    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data,
-                                       static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
-  }
-  tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
+  const TiffFile tiff(bytes, static_cast<double>(raster.bands.total() * raster.bands.elemSize()) > kBigTiffBytes);
+  writePage(tiff, raster);
   return {bytes.begin(), bytes.end()};  // the file still refers to them while it closes
 }
 

@@ -10,7 +10,9 @@ TiffFile::TiffFile(std::string_view bytes) : bytes_(bytes) { open("rm"); }
 
 TiffFile::TiffFile(std::string& bytes, bool big) : written_(&bytes) { open(big ? "w8" : "w"); }
 
-void TiffFile::open(const char* mode) {
+TiffFile::TiffFile(const std::filesystem::path& path, const char* mode) { open(mode, path.c_str()); }
+
+void TiffFile::open(const char* mode, const char* path) {
   const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
                                                                              TIFFOpenOptionsFree);
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keepError, this);
@@ -19,7 +21,7 @@ void TiffFile::open(const char* mode) {
   const auto close = [](thandle_t) { return 0; };
   const auto size = [](thandle_t self) { return toff_t{static_cast<TiffFile*>(self)->bytes_.size()}; };
   handle_.reset(
-      TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr, nullptr, options.get()));
+      path != nullptr ? TIFFOpenExt(path, mode, options.get()) : TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr, nullptr, options.get()));
   require(handle_ != nullptr);
 }
 

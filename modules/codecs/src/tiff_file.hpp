@@ -3,6 +3,7 @@
 #include <tiffio.h>
 
 #include <array>
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -14,14 +15,18 @@ inline constexpr std::array<ttag_t, 4> kGeoNumberTags{33550, 33922, 34264, 34736
 inline constexpr ttag_t kGeoKeysTag = 34735;
 inline constexpr ttag_t kGeoTextTag = 34737;
 inline constexpr ttag_t kNoDataTag = 42113;  ///< GDAL's.
+inline constexpr ttag_t kGdalMetadataTag = 42112;
+inline constexpr ttag_t kRpcTag = 50844;
 
-/// A TIFF in memory, which keeps libtiff's first error instead of printing it.
+/// A TIFF, which keeps libtiff's first error instead of printing it.
 class TiffFile {
  public:
   /// For reading.
   explicit TiffFile(std::string_view bytes);
   /// For writing into `bytes`, which are whole once this is destroyed.
   TiffFile(std::string& bytes, bool big);
+  /// On disk, in a mode of TIFFOpen. Only what is asked for is read.
+  TiffFile(const std::filesystem::path& path, const char* mode);
   TiffFile(const TiffFile&) = delete;
   TiffFile& operator=(const TiffFile&) = delete;
 
@@ -37,7 +42,7 @@ class TiffFile {
   void require(bool success) const;
 
  private:
-  void open(const char* mode);
+  void open(const char* mode, const char* path = nullptr);
   static int keepError(TIFF* handle, void* self, const char* module, const char* format, va_list arguments);
   static tmsize_t read(thandle_t self, void* out, tmsize_t count);
   static tmsize_t write(thandle_t self, void* data, tmsize_t count);

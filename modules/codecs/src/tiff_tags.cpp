@@ -30,11 +30,6 @@ std::vector<T> valuesOf(const TiffFile& tiff, ttag_t tag) {
   return values == nullptr ? std::vector<T>() : std::vector<T>(values, values + count);
 }
 
-std::string textOf(const TiffFile& tiff, ttag_t tag) {
-  const std::vector<char> letters = valuesOf<char>(tiff, tag);
-  return {letters.begin(), std::find(letters.begin(), letters.end(), '\0')};
-}
-
 double numberOf(const TiffFile& tiff, ttag_t tag, std::size_t index = 0) {
   const auto pick = [&](const auto& values) { return index < values.size() ? static_cast<double>(values[index]) : 0; };
   return pick(valuesOf<double>(tiff, tag)) + pick(valuesOf<float>(tiff, tag)) +
@@ -81,17 +76,32 @@ void writeText(const TiffFile& tiff, ttag_t tag, const std::string& text) {
 
 }  // namespace
 
+std::string textOf(const TiffFile& tiff, ttag_t tag) {
+  const std::vector<char> letters = valuesOf<char>(tiff, tag);
+  return {letters.begin(), std::find(letters.begin(), letters.end(), '\0')};
+}
+
+std::optional<double> noDataOf(const TiffFile& tiff) {
+  const std::string text = textOf(tiff, kNoDataTag);
+  const char* const start = text.data() + std::min(text.find_first_not_of(" +"), text.size());
+  double value = 0;
+  return std::from_chars(start, text.data() + text.size(), value).ec == std::errc() ? std::optional(value) : std::nullopt;
+}
+
 void readTags(const TiffFile& tiff, StoredImage& image) {
-  const std::string noData = textOf(tiff, kNoDataTag);
-  const char* const start = noData.data() + std::min(noData.find_first_not_of(" +"), noData.size());
-  if (double value = 0; std::from_chars(start, noData.data() + noData.size(), value).ec == std::errc())
-    image.noData = value;
+  image.noData = noDataOf(tiff);
   for (const ttag_t tag : kGeoNumberTags) {
     if (auto values = valuesOf<double>(tiff, tag); !values.empty()) image.geo.numbers[static_cast<int>(tag)] = values;
   }
   image.geo.keys = valuesOf<std::uint16_t>(tiff, kGeoKeysTag);
   image.geo.text = textOf(tiff, kGeoTextTag);
+  if (!textOf(tiff, kGdalMetadataTag).empty()) image.beyondBands.emplace_back("its bands' scales and metadata");
+  if (!valuesOf<double>(tiff, kRpcTag).empty()) image.beyondBands.emplace_back(kRpcPart);
   image.exif = readExif(tiff);
+  if (image.exif.orientation > 1 && !image.geo.numbers.empty()) {  // the tags hold for the pixels before they are turned
+    image.geo = {};
+    image.beyondBands.emplace_back(kPlacePart);
+  }
 }
 
 void writeTags(const TiffFile& tiff, const Raster& raster) {

@@ -35,7 +35,10 @@ std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<s
   if (options.preset == Preset::Realtime)
     throw std::invalid_argument("the realtime preset is for pairs; a collection takes fast, default or thorough");
   if (names.empty()) throw FileError(folder, "there are no images in the folder");
-  std::vector<fs::path> inputs{options.pairList};
+  if (std::error_code ignored; !options.masks.empty() && !fs::is_directory(options.masks, ignored))
+    throw FileError(options.masks, "there is no such folder of masks");
+  if (!options.intrinsics.empty()) namingFile(options.intrinsics, [&] { readText(options.intrinsics); });
+  std::vector<fs::path> inputs{options.pairList, options.intrinsics};
   for (const std::string& name : names) inputs.push_back(folder / name);
   checkOutputs({database}, inputs);
   if (options.pairList.empty()) return {names, {}};
@@ -47,6 +50,16 @@ std::pair<std::vector<std::string>, NamePairs> checkedInputs(const std::vector<s
     needed.insert({names[a], names[b]});
   }
   return {{needed.begin(), needed.end()}, pairs};
+}
+
+std::vector<std::string> namedImages(const std::vector<std::string>& given) {
+  std::set<std::string> names;
+  for (const std::string& name : given) {
+    const fs::path path = fs::path(name).lexically_normal();
+    if (path.empty() || path.is_absolute() || *path.begin() == "..") throw FileError(name, "an image must be named by its path within the folder");
+    names.insert(path.generic_string());
+  }
+  return {names.begin(), names.end()};
 }
 
 std::optional<std::set<Pair>> namedPairs(const NamePairs& listed, const CollectionState& state) {
@@ -100,13 +113,20 @@ void writePairs(const std::map<Pair, Link>& fresh, TrackedCollection& tracked, C
     if (written.count(pair) > 0) continue;
     IndexPairs matches = std::move(tracked.matches[pair]);
     if (matches.size() < kMinPairMatches) matches.clear();
-    state.colmap.addPair(state.idsOf(pair), matches, link);
+    state.colmap.addPair(state.idsOf(pair), matches, link, state.camerasOf(pair));
     state.journal.forgetTies(state.idsOf(pair));
     ++state.summary.pairs;
     state.summary.matchedPairs += matches.empty() ? 0 : 1;
     state.summary.matches += matches.size();
   }
   state.summary.tracks = tracked.tracks;
+}
+
+void mendHalfStoredPairs(CollectionState& state) {
+  const auto links = state.byIndices(state.journal.links());
+  for (const auto& [pair, matches] : state.byIndices(state.colmap.halfStoredPairs())) {
+    if (links.count(pair) > 0) state.colmap.addPair(state.idsOf(pair), matches, links.at(pair), state.camerasOf(pair));
+  }
 }
 
 void describeGraph(CollectionState& state) {
@@ -134,7 +154,11 @@ void noteVoidOptions(CollectionState& state) {
       state.summary.notes.push_back(option + " has no effect on the images that the database already had (" +
                                     std::to_string(earlier) + ")");
   };
-  note(state.options.maxRegions > 0, "--max-regions");
+  note(state.options.maxRegions > 0, "--max-features");
+  note(!state.options.intrinsics.empty() && std::any_of(state.images.begin(), state.images.end(), [](const CollectionImage& image) { return !image.camera.known; }), "--intrinsics");
+  const auto unmasked = std::count_if(state.images.begin(), state.images.end(), [&](const CollectionImage& image) { return state.maskOf(image.name).empty(); });
+  if (!state.options.masks.empty() && unmasked > 0)
+    state.summary.notes.push_back("images without a mask are used whole (" + std::to_string(unmasked) + ")");
   note(state.options.singleCamera, "--single-camera");
   note(state.options.preset != Preset::Default, "--preset");
 }
@@ -143,7 +167,7 @@ void noteVoidOptions(CollectionState& state) {
 
 CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const fs::path& folder,
                                     const fs::path& database, const CollectionOptions& options) {
-  const ImageListing listing = listImages(folder);
+  const ImageListing listing = options.images.empty() ? listImages(folder) : ImageListing{namedImages(options.images), {}};
   const auto [names, listed] = checkedInputs(listing.images, folder, database, options);
   CollectionState state{executor, batchSize, folder, options, Sqlite(database)};
   for (const std::string& name : listing.passedOver)
@@ -151,10 +175,12 @@ CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchS
   state.sqlite.transaction([&] {
     state.journal.createTables();
     state.colmap.createTables();
+    state.journal.forgetWhatIsGone();
   });
   extractImages(names, state);
   if (state.images.empty()) throw FileError(folder, "none of its images can be read");
   noteVoidOptions(state);
+  state.sqlite.transaction([&] { mendHalfStoredPairs(state); });
 
   const std::map<Pair, Link> fresh = searchPairs(namedPairs(listed, state), state);
   TrackedCollection tracked = buildTracks(soundLinks(fresh, state), state);

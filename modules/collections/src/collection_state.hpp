@@ -14,6 +14,7 @@ struct CollectionImage {
   ImageId id;
   std::string name;
   ImageFacts facts;
+  CalibratedCamera camera = {};
 };
 
 /// What the stages of matchCollection share.
@@ -32,7 +33,22 @@ struct CollectionState {
 
   int imageCount() const { return static_cast<int>(images.size()); }
   IdPair idsOf(const Pair& pair) const { return {images[pair.first].id, images[pair.second].id}; }
-  ImageFile fileOf(const std::string& name) const { return {(folder / name).string(), options.reading.maxMegapixels}; }
+  ImageFile fileOf(const std::string& name) const { return {(folder / name).string(), options.reading.maxMegapixels, maskOf(name)}; }
+
+  /// Empty if it has none.
+  std::string maskOf(const std::string& name) const {
+    if (options.masks.empty()) return "";
+    for (const std::filesystem::path& mask : {options.masks / (name + ".png"), (options.masks / name).replace_extension(".png")}) {
+      if (std::error_code ignored; std::filesystem::exists(mask, ignored)) return mask.string();
+    }
+    return "";
+  }
+
+  /// Both, or where either is unknown, none.
+  std::array<CalibratedCamera, 2> camerasOf(const Pair& pair) const {
+    const std::array both{images[pair.first].camera, images[pair.second].camera};
+    return both[0].known && both[1].known ? both : std::array<CalibratedCamera, 2>();
+  }
 
   /// The entries whose images both take part.
   template <class Value>
@@ -51,6 +67,7 @@ struct CollectionState {
   bool reports(const std::string& problem) {
     if (problem.empty() || !problems.insert(problem).second) return !problem.empty();
     ++summary.skippedImages;
+    summary.skipped.push_back(problem);
     if (options.onSkipped) options.onSkipped(problem);
     return true;
   }

@@ -24,6 +24,8 @@ class ColmapDatabase {
   std::map<std::string, ImageId> imageIds();
   /// With a camera of its own, unless one is given.
   ImageId addImage(const std::string& name, const ImageFacts& facts, std::optional<std::int64_t> camera);
+  /// As the simplest of COLMAP's models that holds it. Returns its id.
+  std::int64_t addCamera(const ImageFacts& facts, const Camera& camera);
   std::int64_t cameraOf(ImageId image);
   std::array<std::int64_t, 2> sizeOf(ImageId image);
 
@@ -33,8 +35,12 @@ class ColmapDatabase {
 
   /// How many verified matches each pair has that has been tried.
   std::map<IdPair, std::size_t> matchCounts();
+  /// The verified ones.
   IndexPairs matches(const IdPair& pair);
-  void addPair(const IdPair& pair, const IndexPairs& matches, const Link& link);
+  /// The pairs that one of the two tables of matches has and the other lacks, with their matches.
+  std::map<IdPair, IndexPairs> halfStoredPairs();
+  /// Fills whichever of the two tables lacks the pair.
+  void addPair(const IdPair& pair, const IndexPairs& matches, const Link& link, const std::array<CalibratedCamera, 2>& cameras);
 
  private:
   void addFrame(ImageId image, std::int64_t camera);

@@ -1,6 +1,10 @@
 #include "extraction.hpp"
 
 #include "features/report_progress.hpp"
+#include "files/read_file.hpp"
+#include "io/parsers.hpp"
+#include "io/text.hpp"
+#include "io/upright_camera.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -9,12 +13,16 @@ constexpr double kShareOfWork = 0.1;
 constexpr std::size_t kImagesPerTransaction = 16;  // fixed, since they are also the evidence for a shared camera
 constexpr std::size_t kMinFrames = 3;              // of one size and without EXIF, to be taken for one camera's
 
+constexpr double kMaxOffCentre = 0.2;  // of a side
+
 bool sameSize(const ImageFacts& p, const ImageFacts& q) { return p.width == q.width && p.height == q.height; }
 
 class ImageTable {
  public:
   explicit ImageTable(CollectionState& state)
-      : state_(state), ids_(state.colmap.imageIds()), facts_(state.journal.images()) {}
+      : state_(state), ids_(state.colmap.imageIds()), facts_(state.journal.images()) {
+    for (const auto& [id, facts] : facts_) sizes_[state.colmap.cameraOf(id)] = {facts.width, facts.height};
+  }
 
   std::optional<CollectionImage> find(const std::string& name) const {
     const auto id = ids_.find(name);
@@ -32,7 +40,7 @@ class ImageTable {
     for (const auto& [name, extraction] : batch) {
       const ImageFacts& facts = extraction.facts;
       const bool isNew = ids_.count(name) == 0;
-      if (isNew) ids_[name] = state_.colmap.addImage(name, facts, sharedCamera(facts, uniform));
+      if (isNew) ids_[name] = state_.colmap.addImage(name, facts, state_.options.intrinsics.empty() ? sharedCamera(facts, uniform) : calibratedCamera(name, extraction));
       const ImageId id = ids_[name];
       if (state_.colmap.sizeOf(id) != std::array<std::int64_t, 2>{facts.width, facts.height}) {
         state_.reports(state_.fileOf(name).path + ": the database has it with another size");
@@ -46,6 +54,30 @@ class ImageTable {
   }
 
  private:
+  /// For the pixels as they are stored.
+  std::int64_t calibratedCamera(const std::string& name, const Extraction& image) {
+    const cv::Size stored(image.facts.width, image.facts.height);
+    const cv::Size size = swapsSides(image.orientation) ? cv::Size(stored.height, stored.width) : stored;
+    const Camera camera = namingFile(state_.options.intrinsics, [&] {
+      try {
+        return uprightCamera(parseCamera(readText(state_.options.intrinsics), size, 0, [&] { return image.orientation; }), size, undoing(image.orientation));
+      } catch (const std::exception& error) {
+        throw std::runtime_error(std::string(error.what()) + " (for " + name + ")");
+      }
+    });
+    const Eigen::Array2d centre = camera.matrix.topRightCorner<2, 1>().array() / Eigen::Array2d(stored.width, stored.height);
+    if (camera.matrix(0, 1) != 0) throw FileError(state_.options.intrinsics, "COLMAP has no camera with a skew");
+    for (const auto& [id, known] : state_.journal.cameras()) {
+      if (known.matrix == toStored(camera.matrix) && known.distortion.coefficients == camera.distortion.coefficients && sizes_[id] == stored) return id;
+    }
+    if ((centre - 0.5).abs().maxCoeff() > kMaxOffCentre)
+      state_.summary.notes.push_back("the principal point is far from the middle of " + name + "; are the intrinsics for this size?");
+    const std::int64_t id = state_.colmap.addCamera(image.facts, camera);
+    state_.journal.addCamera(id, {true, toStored(camera.matrix), camera.distortion});
+    sizes_[id] = stored;
+    return id;
+  }
+
   std::optional<std::int64_t> sharedCamera(const ImageFacts& image, bool uniform) const {
     for (const auto& [id, other] : facts_) {
       const bool sameExif = other.focalLength == image.focalLength && other.camera == image.camera;
@@ -58,6 +90,7 @@ class ImageTable {
   CollectionState& state_;
   std::map<std::string, ImageId> ids_;
   std::map<ImageId, ImageFacts> facts_;
+  std::map<std::int64_t, cv::Size> sizes_;  // by camera
 };
 
 }  // namespace
@@ -86,6 +119,8 @@ void extractImages(const std::vector<std::string>& names, CollectionState& state
   for (const std::string& name : names) {
     if (const auto image = table.find(name)) state.images.push_back(*image);
   }
+  std::map<std::int64_t, CalibratedCamera> cameras = state.journal.cameras();
+  for (CollectionImage& image : state.images) image.camera = cameras[state.colmap.cameraOf(image.id)];
   std::sort(state.images.begin(), state.images.end(),
             [](const CollectionImage& p, const CollectionImage& q) { return p.id < q.id; });
 }

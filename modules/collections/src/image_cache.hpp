@@ -9,6 +9,9 @@
 
 namespace affmatch::detail {
 
+/// Empty if it has none. Throws FileError.
+cv::Mat maskOf(const ImageFile& file, cv::Size size);
+
 /// The images that were last used, with their scale spaces, in about a gigabyte.
 class ImageCache {
  public:

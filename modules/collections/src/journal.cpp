@@ -6,13 +6,15 @@
 namespace affmatch::detail {
 namespace {
 
-// Format 1 kept its features in COLMAP's tables, and so needs only these added.
-constexpr std::int64_t kFormat = 2;
+// Format 1 kept its features in COLMAP's tables, and format 2 had no cameras. Both need only the missing tables added.
+constexpr std::int64_t kFormat = 3;
 constexpr const char* kJournalSchema = R"(
 CREATE TABLE IF NOT EXISTS affmatch_format (version INTEGER NOT NULL);
 CREATE TABLE IF NOT EXISTS affmatch_features (image_id INTEGER PRIMARY KEY NOT NULL, own_keypoints INTEGER NOT NULL,
   facts BLOB NOT NULL, features BLOB NOT NULL, FOREIGN KEY(image_id) REFERENCES images(image_id) ON DELETE CASCADE);
 CREATE TABLE IF NOT EXISTS affmatch_pairs (pair_id INTEGER PRIMARY KEY NOT NULL, link BLOB NOT NULL, ties BLOB);
+CREATE TABLE IF NOT EXISTS affmatch_cameras (camera_id INTEGER PRIMARY KEY NOT NULL, matrix BLOB NOT NULL,
+  coefficients BLOB NOT NULL, fisheye INTEGER NOT NULL);
 )";
 
 }  // namespace
@@ -29,6 +31,30 @@ void Journal::createTables() {
     throw FileError(sqlite_.path(), "it was written by a newer affmatch (format " + std::to_string(version) + ")");
   sqlite_.query(version == 0 ? "INSERT INTO affmatch_format VALUES (?)" : "UPDATE affmatch_format SET version = ?",
                 {kFormat});
+}
+
+void Journal::forgetWhatIsGone() {
+  // A pair without ties has been written out. A pair's id holds its two images' ids.
+  sqlite_.execute(R"(
+DELETE FROM affmatch_features WHERE image_id NOT IN (SELECT image_id FROM images);
+DELETE FROM affmatch_cameras WHERE camera_id NOT IN (SELECT camera_id FROM cameras);
+UPDATE affmatch_features SET own_keypoints = 1 WHERE image_id NOT IN (SELECT image_id FROM keypoints);
+DELETE FROM affmatch_pairs WHERE pair_id / 2147483647 NOT IN (SELECT image_id FROM affmatch_features)
+  OR pair_id % 2147483647 NOT IN (SELECT image_id FROM affmatch_features)
+  OR (ties IS NULL AND pair_id NOT IN (SELECT pair_id FROM matches UNION SELECT pair_id FROM two_view_geometries));
+)");
+}
+
+std::map<std::int64_t, CalibratedCamera> Journal::cameras() {
+  std::map<std::int64_t, CalibratedCamera> cameras;
+  for (const Sqlite::Row& row : sqlite_.query("SELECT camera_id, matrix, coefficients, fisheye FROM affmatch_cameras"))
+    cameras[std::stoll(row[0])] = {true, decoded<StoredMatrix>(row[1]), {decoded<decltype(Distortion::coefficients)>(row[2]), row[3] != "0"}};
+  return cameras;
+}
+
+void Journal::addCamera(std::int64_t id, const CalibratedCamera& camera) {
+  sqlite_.query("INSERT INTO affmatch_cameras VALUES (?, ?, ?, ?)",
+                {id, Blob{packed(camera.matrix)}, Blob{packed(camera.distortion.coefficients)}, std::int64_t{camera.distortion.fisheye}});
 }
 
 std::map<ImageId, ImageFacts> Journal::images() {

@@ -12,6 +12,13 @@ class Journal {
   /// Creates them, or brings an earlier format's up to date. Throws FileError for a later one's.
   void createTables();
 
+  /// Forgets what another program has removed from its own tables, so that it is made again.
+  void forgetWhatIsGone();
+
+  /// The cameras that came from a calibration, by COLMAP's ids.
+  std::map<std::int64_t, CalibratedCamera> cameras();
+  void addCamera(std::int64_t id, const CalibratedCamera& camera);
+
   std::map<ImageId, ImageFacts> images();
   SeedFeatures features(ImageId image);
   /// `ownKeypoints` says that no other program or release has given it any, so that ours can be appended.

@@ -42,7 +42,7 @@ bool isWeakness(const Warning& warning) { return warning.kind == WarningKind::We
 
 /// Doubts about the model do not matter here, since the mapper fits its own; and a third image may help weak evidence.
 bool mayBeFalse(const Warning& warning) {
-  return warning.kind != WarningKind::UncertainModel && warning.kind != WarningKind::Planar && warning.kind != WarningKind::OtherMotion && !isWeakness(warning);
+  return warning.kind == WarningKind::Ambiguous || warning.kind == WarningKind::Overlay || warning.kind == WarningKind::Mirrored;
 }
 
 template <class T>
@@ -67,6 +67,7 @@ void addPlaneAndRotation(const std::vector<Match>& some, const MatchTask& task, 
   link.planar = plane && static_cast<double>(inliers.size()) > kPlanarShare * static_cast<double>(some.size());
   if (plane) link.homography = toStored(plane->matrix);
 
+  if (task.cameraA.known) return;
   options.model = Model::Essential;
   options.intrinsicsA = likelyCamera(task.a.facts);
   options.intrinsicsB = likelyCamera(task.b.facts);
@@ -86,6 +87,11 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   options.model = Model::Fundamental;
   options.preset = Preset::Fast;  // the matches only lead the tracks' anchors, so they may be sparse
   options.simulateViews = task.inFull;
+  if (task.cameraA.known) {
+    options.model = Model::Essential;
+    std::tie(options.intrinsicsA, options.distortionA) = std::pair(task.cameraA.camera().matrix, task.cameraA.distortion);
+    std::tie(options.intrinsicsB, options.distortionB) = std::pair(task.cameraB.camera().matrix, task.cameraB.distortion);
+  }
   const MatchResult result =
       matchPrepared(withPixels(task.a.features, images.get(task.imageA)),
                      withPixels(task.b.features, images.get(task.imageB)), options, seedsOf(task.guess));
@@ -98,6 +104,7 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   pair.link.weak = std::any_of(result.warnings.begin(), result.warnings.end(), isWeakness);
   pair.link.fundamental = toStored(result.model->matrix);
   addPlaneAndRotation(thinned(result.matches, kPoseMatches), task, pair.link);
+  if (const auto& pose = result.model->pose) std::tie(pair.link.rotation, pair.link.rotationDoubt) = std::pair(toStored(pose->rotation), pose->rotationUncertainty);
   for (const Match& match : thinned(result.matches, kMaxTies))
     pair.ties.push_back({Place::of(match.a).centre, Place::of({match.b.centre, match.local})});
   pair.link.sketch = thinned(pair.ties, kSketchTies);

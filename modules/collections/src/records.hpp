@@ -8,8 +8,10 @@
 
 #include <cstdint>
 #include "affmatch/geometry/frame.hpp"
+#include "affmatch/models/camera.hpp"
 
-/// What tasks find and the database keeps. Their packed form is part of the database's format.
+/// What tasks find and the database keeps. Their packed form is part of the database's format: to change it, raise
+/// the format in journal.cpp, and migrate. The tests hold the layout to that.
 /// Images are taken as stored, not turned by EXIF, because COLMAP takes them so.
 namespace affmatch::detail {
 
@@ -61,8 +63,9 @@ struct SeedFeatures {
 struct Extraction {
   ImageFacts facts;
   SeedFeatures features;
+  std::int32_t orientation = 1;  ///< EXIF's. The database does not keep it.
 
-  auto fields() { return std::tie(facts, features); }
+  auto fields() { return std::tie(facts, features, orientation); }
 };
 
 using StoredMatrix = std::array<double, 9>;  ///< By rows.
@@ -76,12 +79,20 @@ inline StoredMatrix toStored(const Eigen::Matrix3d& m) {
   return stored;
 }
 
+struct CalibratedCamera {
+  bool known = false;
+  StoredMatrix matrix{};
+  Distortion distortion;
+
+  Camera camera() const { return known ? Camera{fromStored(matrix), distortion} : Camera(); }
+};
+
 /// What matching has found of a pair, from the image with the smaller id to the other.
 struct Link {
   std::int32_t matches = 0;  ///< 0 where they share nothing.
   bool searchedInFull = false;
   bool planar = false;
-  StoredMatrix fundamental{};
+  StoredMatrix fundamental{};  ///< Of undistorted pixels, where both cameras are calibrated.
   StoredMatrix homography{};
   StoredMatrix rotation{};
   double rotationDoubt = 180;    ///< Degrees.

@@ -21,7 +21,7 @@ std::string describe(const CollectionSummary& summary) {
        << "matches  " << summary.matches << '\n'
        << "tracks   " << summary.tracks << '\n';
   for (const std::vector<int>& piece : summary.pieces) {
-    text << (piece.size() > 1 ? "piece    " + std::to_string(piece.size()) + " images: " : "left out ");
+    text << (piece.size() > 1 ? "group    " + std::to_string(piece.size()) + " images: " : "left out ");
     for (std::size_t i = 0; i < std::min(kNamedImages, piece.size()); ++i)
       text << (i > 0 ? ", " : "") << printable(summary.names[piece[i]]);
     text << (piece.size() == 1             ? ": it matches none of the images that it was tried with\n"

@@ -13,6 +13,7 @@ namespace {
 
 constexpr double kMinCorrelation = 0.85;
 constexpr double kMinCoreCorrelation = 0.8;
+constexpr double kMaxCentreMismatch = 0.7;  // beyond it, the patch has followed a surface beside the point
 constexpr double kMaxUncertainty = 0.3;  // shared pixels
 constexpr double kCoarseStep = 2;
 constexpr double kAnchorScale = 2;  // pixels; of the frame that COLMAP is given
@@ -24,10 +25,10 @@ Extraction perform(const ExtractTask& task, ImageCache& /*images*/) {
   options.preset = task.preset;
   options.detection.maxRegions = task.maxRegions;
   const Features features =
-      namingFile(task.image.path, [&] { return detectFeatures(toImage(image), detectionOptions(options, size)); });
+      namingFile(task.image.path, [&] { return detectFeatures(toImage(image), detectionOptions(options, size), maskOf(task.image, size)); });
   Extraction found{
       {size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera, image.exif.time},
-      {}};
+      {}, image.exif.orientation};
   if (const auto& position = image.exif.position) found.facts.position.assign(position->begin(), position->end());
   for (const Frame& frame : features.frames) found.features.frames.push_back(Place::of(frame));
   if (!features.frames.empty())
@@ -37,8 +38,10 @@ Extraction perform(const ExtractTask& task, ImageCache& /*images*/) {
 
 std::vector<Place> perform(const FindAnchorsTask& task, ImageCache& images) {
   std::vector<Place> anchors;
-  for (const Eigen::Vector2d& point : findSpreadPeaks(images.get(task.image)->pyramid(), task.spacing))
-    anchors.push_back(Place::of({point, kAnchorScale * Eigen::Matrix2d::Identity()}));
+  const ImageCache::Image image = images.get(task.image);
+  for (const Eigen::Vector2d& point : findSpreadPeaks(image->pyramid(), task.spacing)) {
+    if (image->contains(point)) anchors.push_back(Place::of({point, kAnchorScale * Eigen::Matrix2d::Identity()}));
+  }
   return anchors;
 }
 
@@ -46,7 +49,8 @@ std::optional<Placement> placeExactly(const Pyramid& anchor, const Pyramid& targ
   const auto attempt = [&](const Placement& from, double step) {
     const std::optional<Alignment> found = alignPatches(anchor, target, guess.point(), from, step);
     const bool good = found && found->correlation >= kMinCorrelation && found->coreCorrelation >= kMinCoreCorrelation &&
-                      found->uncertainty <= kMaxUncertainty;
+                      found->uncertainty <= kMaxUncertainty &&
+                      centreMismatch(anchor, target, guess.point(), found->placement, step) <= kMaxCentreMismatch;
     return good ? std::optional(found->placement) : std::nullopt;
   };
   const auto [point, linear] = guess.to.frame();

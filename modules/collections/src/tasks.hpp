@@ -12,8 +12,9 @@ namespace affmatch::detail {
 struct ImageFile {
   std::string path;
   double maxMegapixels = 0;
+  std::string mask = {};
 
-  auto fields() { return std::tie(path, maxMegapixels); }
+  auto fields() { return std::tie(path, maxMegapixels, mask); }
 };
 
 enum class TaskKind : std::int32_t { Extract, Match, FindAnchors, Align, Describe };
@@ -35,8 +36,9 @@ struct MatchTask {
   Extraction a, b;
   std::vector<Tie> guess;  ///< What other pairs predict.
   bool inFull = false;     ///< With simulated views, and on structure.
+  CalibratedCamera cameraA = {}, cameraB = {};
 
-  auto fields() { return std::tie(imageA, imageB, a, b, guess, inFull); }
+  auto fields() { return std::tie(imageA, imageB, a, b, guess, inFull, cameraA, cameraB); }
 };
 
 /// Corners and blobs, at most one in each square of `spacing` pixels.

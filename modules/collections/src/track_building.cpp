@@ -93,8 +93,9 @@ class TrackBuilder {
   bool obeysLink(int from, const Place& inFrom, int to, const Place& inTo) const {
     const Eigen::Matrix3d matrix = fromStored(links_.at(std::minmax(from, to)).fundamental);
     const Eigen::Matrix2d local = inTo.frame().axes * inFrom.frame().axes.inverse();
-    return modelError(Model::Fundamental, from < to ? matrix : matrix.transpose(), inFrom.point(), inTo.point(),
-                      local * SharedPixels(local).inA) <= kMaxEpipolarError;
+    const auto [first, second] = state_.camerasOf({from, to});
+    const Correspondence points = undistorted({inFrom.point(), inTo.point(), local * SharedPixels(local).inA}, {first.camera(), second.camera()});
+    return modelError(Model::Fundamental, from < to ? matrix : matrix.transpose(), points) <= kMaxEpipolarError;
   }
 
   /// The anchors not yet tried in `target` that the images of the last hop carry there.

@@ -17,6 +17,7 @@ struct Grids {
   int stride;  // samples
 };
 constexpr Grids kSparse{113, 1.414, 4, 6};
+constexpr Grids kTurned{113, 1.414, 3, 7};  // for each of the other quarter turns, which are rare
 constexpr Grids kFine{87, 1.26, 7, 3};
 
 constexpr int kChannels = 6;
@@ -69,10 +70,13 @@ cv::Mat_<Channels> pooledOrientations(const cv::Mat1f& image) {
   return pooled;
 }
 
-Described describeGrid(const PreparedImage& image, double step, int stride) {
-  const cv::Size size(cvFloor((image.size().width - 1) / step) + 1, cvFloor((image.size().height - 1) / step) + 1);
+Described describeGrid(const PreparedImage& image, double step, int stride, int quarterTurns) {
+  const Eigen::Matrix2d turn = rotationBy(kPi / 2 * quarterTurns).array().round();
+  const Eigen::Vector2d last(image.size().width - 1, image.size().height - 1), span = turn.cwiseAbs() * last / step;
+  const cv::Size size(cvFloor(span.x()) + 1, cvFloor(span.y()) + 1);
   if (step < kMinStep || std::min(size.width, size.height) <= 2 * kReach) return {};
-  const Frame grid{{0, 0}, step * Eigen::Matrix2d::Identity()};
+  const Frame grid{(last - step * turn * span) / 2, step * turn};
+  const auto pixelOf = [&](cv::Point at) -> Eigen::Vector2d { return grid.centre + grid.axes * Eigen::Vector2d(at.x, at.y); };
   cv::Mat1f grey = render(PatchSampler(image.pyramid(), grid.axes, kBlur), grid, size);
   cv::sqrt(grey, grey);  // lifts the shadows
   const cv::Mat_<Channels> pooled = pooledOrientations(grey);
@@ -89,7 +93,7 @@ Described describeGrid(const PreparedImage& image, double step, int stride) {
   std::vector<std::pair<float, cv::Point>> places;
   for (int y = kReach; y + kReach < size.height; y += stride) {
     for (int x = kReach; x + kReach < size.width; x += stride) {
-      if (image.contains({x * step, y * step})) places.emplace_back(histogramAt({x, y}).norm(), cv::Point(x, y));
+      if (image.contains(pixelOf({x, y}))) places.emplace_back(histogramAt({x, y}).norm(), cv::Point(x, y));
     }
   }
   std::stable_sort(places.begin(), places.end(), [](const auto& p, const auto& q) { return p.first > q.first; });
@@ -101,7 +105,7 @@ Described describeGrid(const PreparedImage& image, double step, int stride) {
     const auto histogram = (histogramAt(at) / contrast).eval();
     std::copy_n(histogram.data(), kLength,
                 &described.histograms(static_cast<Eigen::Index>(described.frames.size()), 0));
-    described.frames.push_back({{at.x * step, at.y * step}, kCellSide * grid.axes});
+    described.frames.push_back({pixelOf(at), kCellSide * grid.axes});
   }
   return described;
 }
@@ -135,13 +139,21 @@ Projection learnProjection(const std::vector<Described>& grids, Eigen::Index tot
 }  // namespace
 
 std::array<Features, 2> denseFeatures(const PreparedImage& a, const PreparedImage& b) {
-  std::vector<Described> grids(kSparse.count + kFine.count);
+  struct GridLevel {
+    const Grids* plan;
+    int quarterTurns;
+    int index;
+  };
+  std::vector<GridLevel> levels;
+  for (GridLevel level : {GridLevel{&kFine, 0, 0}, {&kSparse, 0, 0}, {&kTurned, 1, 0}, {&kTurned, 2, 0}, {&kTurned, 3, 0}}) {
+    for (; level.index < level.plan->count; ++level.index) levels.push_back(level);
+  }
+  std::vector<Described> grids(levels.size());
   parallelFor(grids.size(), 1, [&](std::size_t i) {
-    const bool inA = i < kSparse.count;
-    const Grids& plan = inA ? kSparse : kFine;
-    const PreparedImage& image = inA ? a : b;
-    const double side = plan.smallestSide * std::pow(plan.sideRatio, inA ? i : i - kSparse.count);
-    grids[i] = describeGrid(image, std::sqrt(image.area()) / side, plan.stride);
+    const Grids& plan = *levels[i].plan;
+    const PreparedImage& image = &plan == &kFine ? b : a;
+    const double side = plan.smallestSide * std::pow(plan.sideRatio, levels[i].index);
+    grids[i] = describeGrid(image, std::sqrt(image.area()) / side, plan.stride, levels[i].quarterTurns);
   });
   Eigen::Index total = 0;
   for (const Described& grid : grids) total += grid.histograms.rows();
@@ -157,7 +169,7 @@ std::array<Features, 2> denseFeatures(const PreparedImage& a, const PreparedImag
   });
   std::array<Features, 2> features;
   for (std::size_t i = 0; i < grids.size(); ++i) {
-    Features& side = features[i < kSparse.count ? 0 : 1];
+    Features& side = features[levels[i].plan == &kFine ? 1 : 0];
     side.frames.insert(side.frames.end(), grids[i].frames.begin(), grids[i].frames.end());
     Rows& rows = grids[i].histograms;
     if (rows.rows() > 0) side.descriptors.push_back(cv::Mat(static_cast<int>(rows.rows()), kAxes, CV_32F, rows.data()));

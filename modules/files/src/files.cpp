@@ -53,6 +53,7 @@ class TemporaryFile {
   ~TemporaryFile() { unlink(path_.c_str()); }
 
   std::FILE* file() { return file_.get(); }
+  const fs::path& path() const { return path_; }
 
   void moveIntoPlace() {
     if (fsync(fileno(file_.get())) != 0 || std::fclose(file_.release()) != 0 ||
@@ -124,6 +125,21 @@ std::string readBytes(const fs::path& path, const std::function<void(std::string
   while (std::feof(file.get()) == 0)
     readMore(unknownSize || size < bytes.size() ? bytes.size() : size - bytes.size() + 1);
   return bytes;
+}
+
+void writeThrough(const fs::path& path, const std::function<void(const fs::path&)>& write) {
+  if (isStream(path)) throw FileError(path, "this format cannot be written to a pipe or a device");
+  const auto temporary = namingFile(path, [&] { return std::make_unique<TemporaryFile>(resolved(path)); });
+  write(temporary->path());
+  namingFile(path, [&] { temporary->moveIntoPlace(); });
+}
+
+void checkOutputName(const fs::path& path, const std::string& content, const std::vector<std::string>& fitting) {
+  static const std::vector<std::string> kKnown{".npz", ".npy", ".h5", ".hdf5", ".mat", ".pkl", ".pickle", ".pt", ".parquet", ".xlsx", ".xml", ".yml", ".yaml",
+      ".json", ".csv", ".tsv", ".html", ".flo", ".pfm", ".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".pdf", ".db", ".gz", ".zip"};
+  const std::string extension = lowerCaseExtension(path);
+  if (std::count(kKnown.begin(), kKnown.end(), extension) > 0 && std::count(fitting.begin(), fitting.end(), extension) == 0)
+    throw FileError(path, "this output is " + content + ", not " + extension + "; name it " + fitting.at(0));
 }
 
 std::string printable(std::string text) {

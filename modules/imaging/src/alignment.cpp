@@ -28,7 +28,15 @@ constexpr float kShapeStiffness = 0.3F;  // pulls the linear part towards the gu
 constexpr std::array<float, 3> kHopeless{0.1F, 0.4F, 0.55F};  // correlations at which to give up, by iteration
 constexpr double kIndependentSamples = 30;                    // in a blurred, windowed patch
 
+constexpr float kUnlikeGrey = 0.03F;  // of the grey range; a sample's weight falls by a factor of e with each
+constexpr float kUnlikeDistance = 8;
+constexpr float kUsualContrast = 0.07F;  // the deviation in a patch, of the grey range
+constexpr double kBoldnessPower = 0.3;
+
 constexpr AlignmentGrid kGrid;
+constexpr int kMiddleSample = kAlignmentSide * kAlignmentSide / 2;
+
+using Row = Eigen::Map<Eigen::Array<float, AlignmentGrid::kCount, 1>>;
 
 AlignmentValues withUnitSum(AlignmentValues window) {
   const float sum = std::accumulate(window.begin(), window.end(), 0.0F);
@@ -96,7 +104,7 @@ class Template {
   static constexpr int kConstant = kWarpParameters;
   static constexpr int kSelf = kWarpParameters + 1;
 
-  static float middle(const AlignmentValues& patch) { return patch[kAlignmentSide * kAlignmentSide / 2]; }
+  static float middle(const AlignmentValues& patch) { return patch[kMiddleSample]; }
 
   AlignmentValues values_;
   AlignmentBasis basis_;
@@ -116,7 +124,7 @@ double coreCorrelation(const AlignmentValues& first, const AlignmentValues& seco
 }  // namespace
 
 std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
-                                      const Placement& guess, double step) {
+                                      const Placement& guess, double step, bool ownSurface) {
   const Frame source{point, SharedPixels(guess.linear).inA * step};
   const Frame start{guess.point, guess.linear * source.axes};
   if (!isMostlyInside(anchor, source) || !isMostlyInside(target, start)) return std::nullopt;
@@ -124,6 +132,12 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
   AlignmentValues window = kWindow;
   leaveOutPastBorder(anchor, source, window);
   leaveOutPastBorder(target, start, window);
+  if (ownSurface) {
+    AlignmentValues own;
+    PatchSampler(anchor, source.axes, kBlur).sample(source, kGrid, own);
+    Row(window.data()) *= ((Row(own.data()) - own[kMiddleSample]).abs() / (-2 * kUnlikeGrey)).exp();
+    window = withUnitSum(window);
+  }
   const Template patch(anchor, source, window);
   if (!patch.hasStructure()) return std::nullopt;
   Matrix6 normal = patch.normal();
@@ -166,6 +180,27 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
                      noise * found.axes * spread * found.axes.transpose()};
   }
   return Alignment{guess};
+}
+
+double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point, const Placement& place, double step) {
+  static const AlignmentValues kNearness = [] {
+    AlignmentValues weights = kGrid.window(kWindowSigma);
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      weights[i] = weights[i] > 0 ? std::exp(-std::hypot(kGrid.u[i], kGrid.v[i]) / kUnlikeDistance) : 0;
+    return weights;
+  }();
+  const Frame source{point, SharedPixels(place.linear).inA * step};
+  const Frame there{place.point, place.linear * source.axes};
+  AlignmentValues first, second, window = kNearness;
+  PatchSampler(anchor, source.axes, kBlur).sample(source, kGrid, first);
+  PatchSampler(target, there.axes, kBlur).sample(there, kGrid, second);
+  Row weights(window.data());
+  weights *= (((Row(first.data()) - first[kMiddleSample]).abs() + (Row(second.data()) - second[kMiddleSample]).abs()) / -kUnlikeGrey).max(-30).exp();
+  weights /= weights.sum();
+  const auto [varianceFirst, varianceSecond, covariance] = patchCovariance(window, first, second);
+  static const AlignmentValues kWhole = withUnitSum(kGrid.window(kWindowSigma));
+  const double boldness = std::pow(patchCovariance(kWhole, first, first)[0] / square(kUsualContrast), kBoldnessPower / 2);
+  return boldness * (1 - covariance / std::sqrt(std::max(varianceFirst * varianceSecond, std::numeric_limits<float>::min())));
 }
 
 }  // namespace affmatch::detail

@@ -63,47 +63,73 @@ double bestOffPeak(const Square<kShifts>& surface, int peakX, int peakY) {
   return std::min(best, 1.0F);
 }
 
-/// Fits a paraboloid to the 3x3 values around a peak. False where they do not fall in every direction.
-bool locatePeak(const Square<3>& around, Eigen::Vector2d& offset, Eigen::Matrix2d& variance) {
+constexpr int kStructureShifts = 2 * kStructureReach + 1;
+constexpr float kMinBlockEnergy = kMinStructureEnergy * kStructureBlockSide * kStructureBlockSide;
+
+/// A block of the anchor, and its products with the target at every shift.
+struct ShiftedBlock {
+  static constexpr int kArea = kStructureBlockSide + kStructureShifts - 1;
+  std::array<Samples<kStructureBlockSide>, 2> block;
+  std::array<Samples<kArea>, 2> area;
+  float energy = 0;
+  Square<kStructureShifts> energies;
+  Square<kStructureShifts + 1> products = Square<kStructureShifts + 1>::Zero();
+
+  /// False where either image has too few edges.
+  bool correlate(const StructureField& anchor, const Frame& source, const StructureField& target, const Frame& start) {
+    block = structureAt<kStructureBlockSide>(anchor, source);
+    energy = (block[0].square().square() + block[1].square().square()).sum();
+    if (!(energy > kMinBlockEnergy)) return false;
+    area = structureAt<kArea>(target, start);
+    energies = boxSums<kStructureBlockSide, kArea>(area[0].square().square() + area[1].square().square());
+    if (!(energies(kStructureReach, kStructureReach) > kMinBlockEnergy)) return false;
+    for (const int part : {0, 1})
+      addCorrelation(block[part].values.data(), kStructureBlockSide, area[part].values.data(), kArea, kStructureShifts + 1, products.data());
+    return true;
+  }
+};
+
+}  // namespace
+
+std::optional<Peak> fitPeak(const Eigen::Array33f& around) {
   const double top = around(1, 1);
   const double mixed = (around(0, 2) + around(2, 0) - around(0, 0) - around(2, 2)) / 4;
   Eigen::Matrix2d sharpness;
   sharpness << 2 * top - around(1, 0) - around(1, 2), mixed, mixed, 2 * top - around(0, 1) - around(2, 1);
-  if (!(sharpness.determinant() > 0)) return false;
-  offset = sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
-  variance = std::max(0.0, 1 - square(top)) / (top * kIndependentBlockSamples) * sharpness.inverse() +
-             kMinVariance * Eigen::Matrix2d::Identity();
-  return offset.norm() < 1.5;
+  if (!(sharpness.determinant() > 0)) return std::nullopt;
+  const Eigen::Vector2d offset = sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
+  return offset.norm() < 1.5 ? std::optional(Peak{offset, sharpness}) : std::nullopt;
 }
 
-}  // namespace
-
 std::optional<BlockMatch> matchStructure(const StructureField& anchor, const StructureField& target,
-                                         const Eigen::Vector2d& point, const Placement& guess, double step) {
-  constexpr int kBlock = kStructureBlockSide, kShifts = 2 * kStructureReach + 1, kArea = kBlock + kShifts - 1;
-  constexpr float kMinEnergy = kMinStructureEnergy * kBlock * kBlock;
+                                         const Eigen::Vector2d& point, const Placement& guess, double step, bool pooled) {
+  constexpr int kBlock = kStructureBlockSide, kShifts = kStructureShifts;
   const Frame source{point, SharedPixels(guess.linear).inA * step};
   const Frame start{guess.point, guess.linear * source.axes};
-  auto block = structureAt<kBlock>(anchor, source);
-  const float energy = (block[0].square().square() + block[1].square().square()).sum();
-  if (!(energy > kMinEnergy)) return std::nullopt;
-  auto area = structureAt<kArea>(target, start);
-  const Square<kShifts> energies = boxSums<kBlock, kArea>(area[0].square().square() + area[1].square().square());
-  if (!(energies(kStructureReach, kStructureReach) > kMinEnergy)) return std::nullopt;
-
-  Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
-  for (const int part : {0, 1})
-    addCorrelation(block[part].values.data(), kBlock, area[part].values.data(), kArea, kShifts + 1, products.data());
-  const Square<kShifts> surface =
-      products.topLeftCorner<kShifts, kShifts>() / (energy * energies.max(kMinEnergy)).sqrt();
+  ShiftedBlock middle;
+  if (!middle.correlate(anchor, source, target, start)) return std::nullopt;
+  auto& [block, area, energy, energies, products] = middle;
+  float allEnergy = energy;
+  Square<kShifts> allEnergies = energies;
+  for (int corner = 0; pooled && corner < kPooledBlocks - 1; ++corner) {
+    const Eigen::Vector2d way = kPooledOffset * Eigen::Vector2d(corner % 2 == 0 ? -1 : 1, corner < 2 ? -1 : 1);
+    ShiftedBlock beside;
+    if (!beside.correlate(anchor, {source.centre + source.axes * way, source.axes}, target, {start.centre + start.axes * way, start.axes}))
+      continue;
+    allEnergy += beside.energy;
+    allEnergies += beside.energies;
+    products += beside.products;
+  }
+  const Square<kShifts> surface = products.topLeftCorner<kShifts, kShifts>() / (allEnergy * allEnergies.max(kMinBlockEnergy)).sqrt();
   int x = 0;
   int y = 0;
   const double top = surface.maxCoeff(&y, &x);
-  Eigen::Vector2d offset;
-  Eigen::Matrix2d variance;
   const bool inside = std::min(x, y) > 0 && std::max(x, y) < kShifts - 1;
-  if (!inside || !(top > 0) || !locatePeak(surface.block<3, 3>(y - 1, x - 1), offset, variance))
-    return BlockMatch{guess.point};
+  const std::optional<Peak> peak = inside && top > 0 ? fitPeak(surface.block<3, 3>(y - 1, x - 1)) : std::nullopt;
+  if (!peak) return BlockMatch{guess.point};
+  const double independent = kIndependentBlockSamples * allEnergy / energy;
+  const Eigen::Matrix2d variance = std::max(0.0, 1 - square(top)) / (top * independent) * peak->sharpness.inverse() +
+                                   kMinVariance * Eigen::Matrix2d::Identity();
 
   constexpr int kInset = (kBlock - kCoreSide) / 2;
   Eigen::Array3f core = Eigen::Array3f::Zero();  // the product, and the two energies
@@ -114,7 +140,7 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
   }
   // A match beside an edge, as in the sky over a roof, has no evidence of its own.
   if (core[1] < kMinCoreShare * energy || core[2] < kMinCoreShare * energies(y, x)) return std::nullopt;
-  offset += Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
+  const Eigen::Vector2d offset = peak->offset + Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
   return BlockMatch{start.centre + start.axes * offset,
                     offset.norm(),
                     std::min(top, 1.0),

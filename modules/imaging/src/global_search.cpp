@@ -22,6 +22,7 @@ constexpr double kTemplateSide = 20;  // samples
 constexpr double kTemplateScalesPerOctave = 4;
 constexpr int kTemplateZoomIn = 3;          // scales by which the template may be larger than its copy
 constexpr double kMaxSearchedPixels = 2e6;  // at one scale
+constexpr int kTemplateTurns = 16;
 constexpr int kPeaksPerScale = 3;
 constexpr double kTemplateBlur = 0.8;  // samples
 
@@ -111,6 +112,23 @@ cv::Mat1f shrunk(const Pyramid& image, double step) {
   return render(PatchSampler(image, grid.axes, kTemplateBlur), grid, size);
 }
 
+/// A template as a turned camera would see it, and the map from its pixels to these samples.
+struct Pattern {
+  cv::Mat1f values;
+  Affinity toSamples;
+};
+
+/// The largest upright rectangle of the template's shape that lies within it.
+Pattern patternOf(const Pyramid& small, double step, int turn) {
+  const Eigen::Matrix2d steps = step * rotationBy(2 * kPi * turn / kTemplateTurns);
+  const Eigen::Vector2d middle = middleOf(small.image().size());
+  Eigen::Vector2d half = std::abs(steps(0, 0)) >= std::abs(steps(0, 1)) ? middle : Eigen::Vector2d(middle.reverse());
+  half *= (middle.array() / (steps.cwiseAbs() * half).array()).minCoeff();
+  const cv::Size size(cvFloor(2 * half.x()) + 1, cvFloor(2 * half.y()) + 1);
+  const Frame grid{middle - steps * middleOf(size), steps};
+  return {render(PatchSampler(small, steps, kTemplateBlur), grid, size), affinityBetween(grid, Frame{{0, 0}, Eigen::Matrix2d::Identity()})};
+}
+
 /// The image's detail, with its contrast evened out, in the corner of a canvas of zeros.
 cv::Mat1f detailOn(cv::Size canvas, const cv::Mat1f& image) {
   cv::Mat1f mean;
@@ -164,28 +182,34 @@ std::vector<Affinity> likelySimilarities(const StructureField& a, const Structur
   return bestDistinct(std::move(found), a.size(), count);
 }
 
-std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count) {
+std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count, bool turned) {
   const double step = std::max(1.0, sideOf(small.image().size()) / kTemplateSide);
-  const cv::Mat1f pattern = shrunk(small, step);
+  std::vector<Pattern> patterns;
+  for (int turn = turned ? 1 : 0; turn < (turned ? kTemplateTurns : 1); ++turn) patterns.push_back(patternOf(small, step, turn));
   std::vector<double> zooms;
   for (int k = -kTemplateZoomIn;; ++k) {
     const double zoom = std::exp2(k / kTemplateScalesPerOctave);
-    if (zoom * small.image().cols > large.image().cols || zoom * small.image().rows > large.image().rows) break;
+    if (zoom * sideOf(small.image().size()) > sideOf(large.image().size())) break;
     if (sideOf(large.image().size()) / (zoom * step) < std::sqrt(kMaxSearchedPixels)) zooms.push_back(zoom);
   }
   zooms.push_back(std::min(large.image().cols / static_cast<double>(small.image().cols),
                            large.image().rows / static_cast<double>(small.image().rows)));  // a thumbnail
   const auto searchScale = [&](std::size_t i, std::size_t /*end*/, std::vector<Scored>& found) {
     const cv::Mat1f scene = shrunk(large, zooms[i] * step);
-    if (scene.cols < pattern.cols || scene.rows < pattern.rows) return;
-    cv::Mat1f scores;
-    cv::matchTemplate(scene, pattern, scores, cv::TM_CCOEFF_NORMED);
-    for (int peak = 0; peak < kPeaksPerScale; ++peak) {
-      double score = 0;
-      cv::Point at;
-      cv::minMaxLoc(scores, nullptr, &score, nullptr, &at);
-      found.push_back({score, {zooms[i] * Eigen::Matrix2d::Identity(), zooms[i] * step * Eigen::Vector2d(at.x, at.y)}});
-      scores(cv::Rect(at - cv::Point(pattern.size()) / 2, pattern.size()) & cv::Rect({}, scores.size())) = 0;
+    for (const auto& [pattern, toSamples] : patterns) {
+      if (scene.cols < pattern.cols || scene.rows < pattern.rows) continue;
+      cv::Mat1f scores;
+      cv::matchTemplate(scene, pattern, scores, cv::TM_CCOEFF_NORMED);
+      for (int peak = 0; peak < kPeaksPerScale; ++peak) {
+        double score = 0;
+        cv::Point at;
+        cv::minMaxLoc(scores, nullptr, &score, nullptr, &at);
+        // A smaller pattern correlates better by chance.
+        const double significance = std::atanh(std::min(score, 0.99)) * sideOf(pattern.size());
+        const double pixels = zooms[i] * step;
+        found.push_back({significance, {pixels * toSamples.linear, pixels * (toSamples.offset + Eigen::Vector2d(at.x, at.y))}});
+        scores(cv::Rect(at - cv::Point(pattern.size()) / 2, pattern.size()) & cv::Rect({}, scores.size())) = 0;
+      }
     }
   };
   return bestDistinct(parallelCollect<Scored>(zooms.size(), 1, searchScale), small.image().size(), count);

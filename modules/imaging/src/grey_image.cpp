@@ -6,12 +6,14 @@
 #include <stdexcept>
 #include <string>
 
+#include "base/numeric.hpp"
 #include "imaging/no_data.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr double kOutlierShare = 0.002;  // of the pixels, at each end: hot and dead pixels, glints
+constexpr int kSpikeReach = 2;  // pixels
 constexpr int kRangeSamples = 20000;
 constexpr double kPlainInk = 0.004;  // of the full range
 
@@ -69,7 +71,12 @@ std::pair<double, double> valueRange(const cv::Mat& grey, const cv::Mat1b& known
   for (std::size_t i = 0; i < grey.total(); i += stride) {
     const cv::Point at(static_cast<int>(i % grey.cols), static_cast<int>(i / grey.cols));
     if (!known.empty() && known(at) == 0) continue;
-    values.push_back(valueAt(grey, at));
+    // The median of a short row ignores lone pixels, however many there are.
+    std::vector<double> row;
+    for (int x = std::max(0, at.x - kSpikeReach); x <= std::min(grey.cols - 1, at.x + kSpikeReach); ++x) {
+      if (known.empty() || known(at.y, x) != 0) row.push_back(valueAt(grey, {x, at.y}));
+    }
+    values.push_back(medianOf(std::move(row)));
   }
   if (values.empty()) return {low, high};
   std::sort(values.begin(), values.end());

@@ -16,7 +16,7 @@ constexpr int kMaxSequenceLength = 99;
 bool isImage(const fs::path& path) {
   static const std::set<std::string> kExtensions{".jpg",  ".jpeg", ".jpe",  ".jfif", ".png", ".tif", ".tiff",
                                                  ".webp", ".bmp",  ".ppm",  ".pgm",  ".pbm", ".pnm", ".gif",
-                                                 ".jp2",  ".j2k",  ".heic", ".heif", ".avif"};
+                                                 ".jp2",  ".j2k",  ".heic", ".heif", ".hif", ".avif"};
   return kExtensions.count(lowerCaseExtension(path)) > 0;
 }
 

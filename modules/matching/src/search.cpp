@@ -5,6 +5,12 @@ namespace {
 
 constexpr std::array kLookNames{"whole", "rest", "mirror"};
 
+// For the time limit.
+constexpr double kLeastWork = 0.6;  // megapixels
+constexpr double kMostWork = 1.2;
+constexpr double kTellingSeconds = 0.1;  // a shorter round says little about the machine's pace
+constexpr double kPaceMargin = 1.3;
+
 const char* stageOf(const Seeds& seeds) {
   if (seeds.growth >= Growth::Complete) return "alignment";
   return seeds.onStructure ? "structure" : "competition";
@@ -20,7 +26,11 @@ Search::Search(Pair pair, Look look, std::vector<Round>& log)
 std::optional<Growth> Search::play(const Proposer& proposer) {
   StageTimer& timer = pair_.timer;
   const double start = timer.elapsed();
-  std::optional<Proposal> proposal = timer.hasTimeFor(0) ? proposer.propose(pair_, known_) : std::nullopt;
+  const double megapixels = (areaOf(extentOf(pair_.a)) + areaOf(extentOf(pair_.b))) / 2e6;
+  // Only the own features grow with the images; all else works on reduced copies.
+  const double usual = proposer.seconds * std::clamp(megapixels, kLeastWork, known_.pool.search ? kMostWork : megapixels + kMostWork);
+  std::optional<Proposal> proposal = timer.hasTimeFor(pace_ * usual) ? proposer.propose(pair_, known_) : std::nullopt;
+  if (proposal && proposal->pool && usual > kTellingSeconds) pace_ = kPaceMargin * (timer.elapsed() - start) / usual;
   known_.lastSeeds.clear();
   if (!proposal) return std::nullopt;
   if (proposal->pool) known_.pool = std::move(*proposal->pool);
@@ -50,7 +60,7 @@ Explanation Search::finish(Explanation answer) {
     known_.binding = bindingOf(pair_.options, answer.fit);
     const std::optional<Growth> growth = known_.findings.matches.empty() ? std::nullopt : play(proposer);
     // Rounds along the lines of one sure model cannot change it much.
-    if (!growth || growth == Growth::Adopt || (growth == Growth::Compete && !known_.binding.rival)) continue;
+    if (!growth || growth >= Growth::Centre || (growth == Growth::Compete && !known_.binding.rival)) continue;
     answer = bound(pair_, std::move(known_.findings));
     known_.findings = answer.findings;
   }

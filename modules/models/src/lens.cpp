@@ -50,26 +50,29 @@ double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& 
   const double needed = gain * straight.support(fit.model.matrix, scale);
   if (straight.support(fit.model.matrix, std::numeric_limits<float>::max()) < needed) return 0;
 
-  const auto tryBend = [&](double k1, const Eigen::Matrix3d& start) {
+  const auto tryBend = [&](double k1, const Eigen::Matrix3d& start, bool afresh = false) {
     const ModelRefiner some(options.kind, throughLenses(sample, lensesOf(extents, k1)), options.cameras);
+    if (some.points().size() < kMinMatches) return Bend{k1, start};
     Hypotheses starts{start};
-    if (fit.plane && fit.model.configuration != Configuration::General) {
-      const Eigen::Matrix3d plane =
-          ModelRefiner(Model::Homography, some.points()).refined(*fit.plane, 8 * options.maxError, kLocalIterations);
-      starts.push_back(planeAndParallax(plane, some.points(), options.maxError));
+    if (afresh) {
+      const Hypotheses more = proposeModels(some.points(), some.points(), dominantPlane(some.points(), options.maxError), options);
+      starts.insert(starts.end(), more.begin(), more.end());
     }
     Bend best{k1, start};
     for (Eigen::Matrix3d matrix : starts) {
-      for (const double width : {8, 3, 1}) matrix = some.refined(matrix, width * options.maxError, 2);
+      for (const double width : {4, 2, 1}) matrix = some.refined(matrix, width * options.maxError, 2);
       const double support = some.support(matrix, scale);
       if (support > best.support) best = {k1, matrix, support};
     }
     return best;
   };
   const auto isWorse = [](const Bend& p, const Bend& q) { return p.support < q.support; };
+  // A model that has lost what stands off the plane is no start from which to find it.
+  const bool onPlane = options.kind == Model::Fundamental && fit.model.configuration == Configuration::Planar;
   std::array<Bend, kTriedBends.size()> tried;
-  parallelFor(tried.size(), 1, [&](std::size_t i) { tried[i] = tryBend(kTriedBends[i], fit.model.matrix); });
+  parallelFor(tried.size(), 1, [&](std::size_t i) { tried[i] = tryBend(kTriedBends[i], fit.model.matrix, onPlane); });
   Bend best = *std::max_element(tried.begin(), tried.end(), isWorse);
+  if (getenv("DBG")) {fprintf(stderr,"lens need %.1f:",needed); for (auto& t: tried) fprintf(stderr," %.3f:%.1f",t.k1,t.support); fprintf(stderr,"\n");} // DBG
   if (gain * best.support < needed) return 0;
   for (int halving = 0; halving < kBendHalvings; ++halving) {
     const double step = std::ldexp(kFirstBendStep, -halving);

@@ -19,7 +19,12 @@ constexpr double kMinScale = 0.05;          // shared pixels
 
 constexpr double kIndependentCells = 150;  // in the box around the matches, at most
 constexpr double kMinCellSide = 12;        // shared pixels; about a patch
-constexpr double kLensGain = 1.1;  // of the support, for a lens to be believed
+/// By which a lens must raise the support to be believed.
+namespace lens_gain {
+constexpr double kUsual = 1.1;
+constexpr double kCalibrated = 1.35;  // the caller has said that there is none
+constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
+}  // namespace lens_gain
 
 /// The matches of one cell make one observation.
 void shareOut(Points& points) {
@@ -98,12 +103,15 @@ std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
   std::optional<RobustFit> fit = fitPinhole(points, options);
   if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;
 
-  const double needed = kLensGain * supportOf(*fit, options);
-  const double k1 = likelyBend(*fit, points, options, *options.extents, kLensGain);
+  const bool onPlane = fit->model.configuration == Configuration::Planar;
+  const double gain = options.kind == Model::Essential ? lens_gain::kCalibrated : onPlane ? lens_gain::kOffPlane : lens_gain::kUsual;
+  const double k1 = likelyBend(*fit, points, options, *options.extents, gain);
   if (k1 == 0) return fit;
   const CameraPair lenses = lensesOf(*options.extents, k1);
   std::optional<RobustFit> bent = fitPinhole(throughLenses(points, lenses), options);
-  if (!bent || supportOf(*bent, options) < needed) return fit;
+  if (!bent) return fit;
+  const bool stillFlat = bent->model.configuration != Configuration::General;
+  if (supportOf(*bent, options) < std::max(gain, stillFlat ? lens_gain::kUsual : 0) * supportOf(*fit, options)) return fit;
   bent->lenses = lenses;
   bent->model.lens = {k1, bent->model.matrix};
   if (options.kind == Model::Essential) return bent;

@@ -9,11 +9,11 @@ from ._core import version as __version__
 from ._features import detect, draw_features, features_from_frames, load_features, to_keypoints
 from ._folders import Collection, Tracks, batch, benchmark, read_tracks
 from ._images import read_image, write_image
-from ._matches import Matches, MatchWarning, load_matches
-from ._registration import Registration, Warped, register
+from ._matches import Alternative, Matches, MatchWarning, load_matches
+from ._registration import PageMotion, Registration, Warped, register, register_stack
 
-__all__ = ["Camera", "Cancelled", "Collection", "Features", "FileError", "MatchWarning", "Matches", "Registration",
-           "Repeatability", "Tracks", "Warped", "__version__", "batch", "benchmark", "detect", "draw_features",
-           "features_from_frames", "get_num_threads", "intersection_area", "load_features", "load_matches", "match",
-           "overlap", "read_image", "read_tracks", "register", "repeatability", "set_num_threads", "to_keypoints",
-           "write_image"]
+__all__ = ["Alternative", "Camera", "Cancelled", "Collection", "Features", "FileError", "MatchWarning", "Matches",
+           "PageMotion", "Registration", "Repeatability", "Tracks", "Warped", "__version__", "batch", "benchmark",
+           "detect", "draw_features", "features_from_frames", "get_num_threads", "intersection_area", "load_features",
+           "load_matches", "match", "overlap", "read_image", "read_tracks", "register", "register_stack",
+           "repeatability", "set_num_threads", "to_keypoints", "write_image"]

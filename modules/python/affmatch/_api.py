@@ -13,7 +13,8 @@ from ._cameras import Camera, camera
 from ._core import Features
 from ._features import detect
 from ._images import Image, mask_pixels, pixels, size_of
-from ._matches import Matches, from_native, label, remember
+from ._matches import Matches, from_native, label
+from ._origins import ORIGINS, Origin, Source
 
 _ELLIPSE_VALUES = 5
 
@@ -40,6 +41,35 @@ def homography_of(given: Any, name: str) -> Floats | None:
     return _arguments.matrix(np.vstack([values, [0, 0, 1]]) if values.shape == (2, 3) else values, name)
 
 
+def guess_of(given: Any) -> Floats | None:
+    if isinstance(given, Matches):
+        return _core.guess_from(given)
+    return _core.read_guess(given) if _arguments.is_path(given) else homography_of(given, "guess")
+
+
+def _given_rows(matches: Any, scores: ArrayLike | None) -> Floats:
+    """N x 5: x and y in A and in B, and the score."""
+    if _arguments.is_path(matches):
+        stored = _core.read_matches(matches)
+        rows = np.empty((0, 5)) if stored is None else stored
+    elif isinstance(matches, Matches):
+        rows = np.c_[matches.points_a, matches.points_b, matches.score]
+    else:
+        parts = [_arguments.array(part, "matches") for part in
+                 (matches if isinstance(matches, (tuple, list)) and len(matches) == 2 else [matches])]
+        parts = [part[0] if part.ndim == 3 and len(part) == 1 else part for part in parts]
+        shapes = [part.shape for part in parts]
+        if len(set(shapes)) > 1 or shapes[0][1:] != (4 // len(parts),):
+            raise ValueError(f"matches must be two arrays of the shape (N, 2), or one of (N, 4), not {shapes}")
+        rows = np.c_[np.hstack(parts), np.zeros(len(parts[0]))]
+    if scores is not None:
+        values = _arguments.array(scores, "scores").ravel()
+        if len(values) != len(rows):
+            raise ValueError(f"scores must have one value for each of the {len(rows)} matches, not {len(values)}")
+        rows[:, 4] = values
+    return np.ascontiguousarray(rows, np.float64)
+
+
 def match(a: Image | Features, b: Image | Features, *, model: str | None = "none", preset: str = "default",
           mask_a: Image | None = None, mask_b: Image | None = None, multi_instance: bool = False,
           intrinsics_a: ArrayLike | Camera | FilePath | None = None,
@@ -47,11 +77,13 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
           guided: bool = True, progress: Progress | None = None, mirror: bool = False,
           guess: ArrayLike | FilePath | Matches | None = None, detector: str | Sequence[str] = "hessian-affine",
           max_regions: int | None = None, adapt_shape: bool = True, min_overlap: float = 0.4, align: bool = True,
-          competition: bool = True, views: bool = True, rematch: bool = True) -> Matches:
-    """Matches two images. Look at the result's `warnings`: they say what is in doubt, or why nothing was found.
+          competition: bool = True, views: bool = True, rematch: bool = True, matches: Any = None,
+          scores: ArrayLike | None = None, motion: str = "any", guess_error: float | None = None,
+          time_limit: float | None = None, max_features: int | None = None) -> Matches:
+    """Matches two images. Look at the result's `confidence` and `warnings` before you trust it.
 
     a, b: images, as for `detect`; or features that were computed before.
-    model: none (or None), affine, homography, fundamental or essential.
+    model: none (or None), translation, rigid, similarity, affine, homography, fundamental or essential.
     preset: realtime, fast, default or thorough.
     mask_a, mask_b: images of the same sizes; matches lie where they are not zero.
     multi_instance: finds every copy of A in B.
@@ -60,7 +92,12 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
     max_error: pixels from the model. None is 2, or 1 from an epipolar line.
     mirror: also tries B's mirror image.
     guess: a rough homography or affinity from A to B, its file, or an earlier result, from which to start.
-    detector, max_regions, adapt_shape, progress: as for `detect`.
+    guess_error: pixels by which the guess can be off. Answers beyond that are ruled out.
+    matches, scores: another matcher's, from which to start: two N x 2 arrays or tensors, one N x 4, or a file. The
+        result's `given` leads back to their rows. With guided=False, only those come back.
+    motion: where parts move differently, the one that is meant: any, moving or still.
+    time_limit: seconds after which the best answer so far is returned.
+    detector, max_features, max_regions, adapt_shape, progress: as for `detect`.
     min_overlap: the Jaccard index that a match's ellipses need; 0 for no test.
     align, guided, competition, views, rematch: False leaves a stage out. They are: aligning the patches; matches that
         only one image detected; deciding between rival regions; searching further; looking again under the model.
@@ -68,12 +105,19 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
     options = _arguments.options(
         model=model, preset=preset, multi_instance=multi_instance, max_error=max_error, guided=guided,
         progress=progress, mirror=mirror, detector=detector, max_regions=max_regions, adapt_shape=adapt_shape,
-        min_overlap=min_overlap, align=align, competition=competition, views=views, rematch=rematch)
-    options["guess"] = homography_of(guess, "guess")
-    (first, inside_a), (second, inside_b) = _side(a, mask_a, "a"), _side(b, mask_b, "b")
-    cameras = {"intrinsics_a": camera(intrinsics_a, "intrinsics_a", size_of(first)),
+        min_overlap=min_overlap, align=align, competition=competition, views=views, rematch=rematch,
+        motion=motion, guess_error=guess_error, time_limit=time_limit, max_features=max_features)
+    options["guess"] = guess_of(guess)
+    if options["guess"] is None and isinstance(guess, Matches):  # the object was lost, and may be anywhere
+        options["guess_error"] = 0.0
+    if matches is not None and len(rows := _given_rows(matches, scores)):
+        options["given"] = rows
+    elif matches is not None and not guided:
+        raise ValueError("matches is empty, and guided=False asks for no others")
+    (first, inside_a), (second, inside_b) = side_of(a, mask_a, "a"), side_of(b, mask_b, "b")
+    cameras = {"intrinsics_a": camera(intrinsics_a, "intrinsics_a", size_of(first), 0, a),
                "intrinsics_b": camera(intrinsics_a if intrinsics_b is None else intrinsics_b, "intrinsics_b",
-                                      size_of(second))}
+                                      size_of(second), 1, b)}
     assumptions = []
     if model == "essential" and intrinsics_a is None:
         cameras["intrinsics_a"], assumption = _camera_from_exif(a)
@@ -90,12 +134,14 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
         fields = _core.match_images(first, second, inside_a, inside_b, options | cameras)
     fields["warnings"] += assumptions if "matrix" in fields else []
     images = label(a, "A", size_of(first)), label(b, "B", size_of(second))
-    return remember(from_native(**fields, images=images), a, b, cameras)
+    result = from_native(**fields, images=images)
+    ORIGINS[result] = Origin((Source(a, first), Source(b, second)), cameras)
+    return result
 
 
-def _side(given: Any, mask: Any, name: str) -> tuple[NDArray[Any] | Features, NDArray[Any] | None]:
+def side_of(given: Any, mask: Any, name: str) -> tuple[NDArray[Any] | Features, NDArray[Any] | None]:
     if not isinstance(given, Features):
-        image = pixels(given, name)
+        image = pixels(given, name, any_bands=name in ("fixed", "moving"))
         return image, mask_pixels(mask, f"mask_{name}", image)
     if mask is not None:
         raise ValueError(f"mask_{name} is of no use: features carry their own mask; give it to detect")

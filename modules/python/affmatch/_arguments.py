@@ -88,17 +88,20 @@ def _function(value: Any, name: str) -> Any:
 
 
 _CHECKS: dict[str, Callable[[Any, str], Any]] = {
-    "model": _optional(word, "none"), "preset": word, "progress": _optional(_function),
+    "model": _optional(word, "none"), "preset": word, "motion": word, "progress": _optional(_function),
     **dict.fromkeys(["detector", "matchers"], _one_or_more(word)),
     **dict.fromkeys(["regions", "matches"], _one_or_more(path)),
-    **dict.fromkeys(["max_regions", "window"], _optional(count)),
-    **dict.fromkeys(["max_error", "min_overlap", "normalised_radius", "tolerance"], _optional(number, 0.0)),
-    **dict.fromkeys(["pairs", "report", "csv", "plots", "images"], _optional(path)),
+    **dict.fromkeys(["max_regions", "window", "shake"], _optional(count)),
+    **dict.fromkeys(["max_error", "min_overlap", "normalised_radius", "tolerance", "guess_error", "time_limit"],
+                    _optional(number, 0.0)),
+    **dict.fromkeys(["pairs", "report", "csv", "plots", "images", "intrinsics", "masks", "motions"], _optional(path)),
     **dict.fromkeys(["adapt_shape", "multi_instance", "align", "guided", "competition", "views", "rematch", "mirror",
-                     "all_pairs", "single_camera"], flag),
+                     "all_pairs", "single_camera", "nearest", "despite_warnings", "turn", "fields"], flag),
 }
 
 
 def options(**given: Any) -> dict[str, Any]:
-    """A keyword means the same in every function that has it."""
+    """A keyword means the same in every function that has it. `max_features` is the present name of `max_regions`."""
+    if (most := given.pop("max_features", None)) is not None:
+        given["max_regions"] = count(most, "max_features")
     return {name: _CHECKS[name](value, name) for name, value in given.items()}

@@ -17,12 +17,12 @@ class Camera(NamedTuple):
     fisheye: bool = False
 
 
-def camera(given: Any, name: str, image_size: tuple[int, int]) -> Camera | None:
-    """From a matrix, a Camera or a calibration file."""
+def camera(given: Any, name: str, image_size: tuple[int, int], which: int, image: Any) -> Camera | None:
+    """From a matrix, a Camera or a calibration file, which may hold two: `which` is 0 for A and 1 for B."""
     if given is None:
         return None
     if _arguments.is_path(given):
-        return Camera(*_core.read_camera(given, image_size))
+        return Camera(*_core.read_camera(given, image_size, which, image if _arguments.is_path(image) else None))
     matrix, distortion, fisheye = given if isinstance(given, Camera) else Camera(given)
     coefficients = _arguments.array(distortion, f"the distortion of {name}").ravel().tolist() + [0] * _COEFFICIENTS
     if any(coefficients[_COEFFICIENTS:]):

@@ -11,17 +11,20 @@ from ._core import Features
 from ._images import Image, mask_pixels, pixels
 
 _POINT_SCALE = 3.0  # pixels; for keypoints that come without a size
+# Whose frames are how many times their detection scale. An ORB keypoint's size is that of its whole patch.
+_MAGNIFICATIONS = {"affmatch": 1.0, "opencv": 1.0, "kornia": 6.0, "orb": 7.5}
 
 
 def detect(image: Image, *, detector: str | Sequence[str] = "hessian-affine", max_regions: int | None = None,
            mask: Image | None = None, adapt_shape: bool = True, preset: str = "default",
-           progress: Progress | None = None) -> Features:
+           progress: Progress | None = None, max_features: int | None = None) -> Features:
     """Finds and describes oriented affine frames, to be matched any number of times.
 
     image: a file's name; a PIL image; an array (H, W) or (H, W, C) in BGR order; or an array or tensor (C, H, W) or
         (1, C, H, W) in RGB order. Any type and range will do.
     detector: hessian-affine, harris-affine, dog-affine, mser, sift, akaze or orb; or a list of them, to be pooled.
-    max_regions: keeps the strongest. None lets the preset and the image's size choose.
+    max_features: keeps the strongest. None lets the preset and the image's size choose.
+    max_regions: its earlier name.
     mask: an image of the same size; features lie where it is not zero.
     adapt_shape: False leaves the regions as circles.
     preset: as for `match`.
@@ -29,7 +32,8 @@ def detect(image: Image, *, detector: str | Sequence[str] = "hessian-affine", ma
     """
     values = pixels(image, "image")
     return _core.detect(values, mask_pixels(mask, "mask", values), _arguments.options(
-        detector=detector, max_regions=max_regions, adapt_shape=adapt_shape, preset=preset, progress=progress))
+        detector=detector, max_regions=max_regions, adapt_shape=adapt_shape, preset=preset, progress=progress,
+        max_features=max_features))
 
 
 def _frames(given: Any) -> Floats:
@@ -56,7 +60,7 @@ def _attach(features: Features, image: Image | None, mask: Image | None) -> Feat
 
 def features_from_frames(frames: ArrayLike | Sequence[Any], descriptors: ArrayLike | None = None, *,
                          image: Image | None = None, image_size: tuple[int, int] = (0, 0), mask: Image | None = None,
-                         binary: bool = False) -> Features:
+                         binary: bool = False, convention: str = "affmatch") -> Features:
     """Features from another detector.
 
     frames: (N, 2, 3) or kornia's (1, N, 2, 3), each [A | centre]; a list of cv2.KeyPoint; or points (N, 2), which are
@@ -66,8 +70,13 @@ def features_from_frames(frames: ArrayLike | Sequence[Any], descriptors: ArrayLi
     image_size: (width, height), which `repeatability` needs if there is no image.
     mask: as for `detect`.
     binary: the descriptors are packed bits, as ORB's are.
+    convention: whose sizes the frames have. "affmatch" and "opencv" (SIFT's and AKAZE's keypoints) are at the detection
+        scale; "kornia" and "orb" are larger, and are reduced to it.
     """
+    if convention not in _MAGNIFICATIONS:
+        raise ValueError(f"convention must be one of {', '.join(_MAGNIFICATIONS)}, not {convention!r}")
     lafs = np.ascontiguousarray(_frames(frames))
+    lafs[:, :, :2] /= _MAGNIFICATIONS[convention]
     rows = None if descriptors is None else _arguments.array(descriptors, "descriptors")
     if rows is not None:
         rows = rows[0] if rows.ndim == 3 and len(rows) == 1 else rows

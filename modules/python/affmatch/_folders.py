@@ -18,7 +18,7 @@ class Collection:
     """How a collection hangs together. Printing it gives the program's summary.
 
     names: of the images that took part.
-    ties: (a, b, matches) for each matched pair, by indices in `names`.
+    ties: (a, b, matches) for each pair of images that match, by indices in `names`.
     pieces: the connected groups of indices, the largest first.
     skipped: "FILE: cause" for each image that was left out.
     notes: on files that were passed over, and options that had no effect.
@@ -38,29 +38,41 @@ class Collection:
         return f"<Collection: {len(self.names)} images, {len(self.ties)} ties, {len(self.pieces)} pieces>"
 
 
-def batch(folder: FilePath, database: FilePath, *, pairs: FilePath | None = None, window: int = 0,
+def batch(folder: FilePath | Sequence[FilePath], database: FilePath, *, pairs: FilePath | None = None, window: int = 0,
           all_pairs: bool = False, preset: str = "default", max_regions: int | None = None,
-          single_camera: bool = False, report: FilePath | None = None, progress: Progress | None = None) -> Collection:
+          single_camera: bool = False, report: FilePath | None = None, progress: Progress | None = None,
+          intrinsics: FilePath | None = None, masks: FilePath | None = None,
+          max_features: int | None = None) -> Collection:
     """Matches a folder of images into a database that is ready for COLMAP's mapper.
 
-    folder: the images are in it or below it.
+    folder: the images are in it or below it. Or a list of files, which are named from the folder that holds them all.
     database: made, or added to; a run that was stopped resumes.
     pairs, window, all_pairs: a file with two names a line; each image with the next so many; every pair. Without
         these, the images choose their pairs.
     preset: fast, default or thorough.
-    max_regions, progress: as for `detect`.
+    max_features, max_regions, progress: as for `detect`.
+    intrinsics: a calibration file for all images.
+    masks: a folder in which NAME.jpg has the mask NAME.jpg.png.
     single_camera: all images of one size share a camera.
     report: where to write an HTML page with the graph of images.
     """
     return batch_on(None, 0, folder, database, pairs=pairs, window=window, all_pairs=all_pairs, preset=preset,
-                    max_regions=max_regions, single_camera=single_camera, report=report, progress=progress)
+                    max_regions=max_regions, single_camera=single_camera, report=report, progress=progress,
+                    intrinsics=intrinsics, masks=masks, max_features=max_features)
 
 
-def batch_on(executor: Callable[[list[bytes]], list[bytes]] | None, batch_size: int, folder: FilePath,
+def batch_on(executor: Callable[[list[bytes]], list[bytes]] | None, batch_size: int, folder: Any,
              database: FilePath, **options: Any) -> Collection:
+    checked = _arguments.options(**options)
+    checked["masks"] = checked["masks"] and os.path.abspath(checked["masks"])  # workers have other working folders
+    if isinstance(folder, (list, tuple)):
+        files = [os.fsencode(os.path.abspath(_arguments.path(file, "each of folder"))) for file in folder]
+        if not files:
+            raise ValueError("the list of images is empty")
+        folder = os.path.commonpath([os.path.dirname(file) for file in files])
+        checked["names"] = [os.path.relpath(file, folder) for file in files]
     images = os.path.abspath(_arguments.path(folder, "folder"))
-    return Collection(**_core.batch(images, _arguments.path(database, "database"), _arguments.options(**options),
-                                    executor, batch_size))
+    return Collection(**_core.batch(images, _arguments.path(database, "database"), checked, executor, batch_size))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,21 +103,24 @@ def benchmark(data_set: FilePath, *, detector: str | Sequence[str] = "hessian-af
               matchers: str | Sequence[str] = "affmatch", matches: FilePath | Sequence[FilePath] = (),
               images: FilePath | None = None, normalised_radius: float | None = 30.0, tolerance: float = 5.0,
               csv: FilePath | None = None, report: FilePath | None = None, plots: FilePath | None = None,
-              progress: Progress | None = None) -> dict[str, Any]:
+              progress: Progress | None = None, shake: int | None = None, turn: bool = False, fields: bool = False,
+              max_features: int | None = None) -> dict[str, Any]:
     """Scores detectors and matchers, and returns what the program writes as JSON.
 
-    data_set: a folder in the Oxford, HPatches or EVD layout, or a list of pairs with poses in SuperGlue's format.
+    data_set: a folder in the Oxford, HPatches or EVD layout, or a list of pairs and their truth.
     detector: each is scored by itself; [] for none.
-    max_regions, adapt_shape, progress: as for `detect`.
+    max_features, max_regions, adapt_shape, progress: as for `detect`.
     regions, matches: folders with other people's region files, and with their matches.
     matchers: any of affmatch, sift and orb; [] for none.
     images: the folder of a list's images; by default the list's own.
     normalised_radius: as for `repeatability`.
     tolerance: pixels within which a match is correct.
+    shake, turn: a seed by which the images are first changed a little; and whether B is also turned.
+    fields: also scores the dense field, where there is truth for every pixel.
     csv, report, plots: where to write the scores as CSV, an HTML page, and a folder of SVG plots.
     """
     scores: dict[str, Any] = json.loads(_core.benchmark(_arguments.path(data_set, "data_set"), _arguments.options(
         detector=detector, max_regions=max_regions, adapt_shape=adapt_shape, regions=regions, matchers=matchers,
         matches=matches, images=images, normalised_radius=normalised_radius, csv=csv, report=report, plots=plots,
-        tolerance=tolerance, progress=progress)))
+        tolerance=tolerance, progress=progress, shake=shake, turn=turn, fields=fields, max_features=max_features)))
     return scores

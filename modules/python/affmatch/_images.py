@@ -13,15 +13,17 @@ Image = Union[ArrayLike, FilePath]
 
 _NATIVE_TYPES = [np.dtype(code) for code in "BbHhifd"]
 _MAX_CHANNELS = 4
+_MAX_MEGAPIXELS = 300
 _PIL_GREY_MODES = ("1", "L", "LA", "I", "F")
 
 
-def read_image(path: FilePath, *, max_megapixels: float = 300) -> NDArray[Any]:
+def read_image(path: FilePath, *, max_megapixels: float = _MAX_MEGAPIXELS) -> NDArray[Any]:
     """Reads the file at `path`: grey or BGR, at its own depth, and turned as its EXIF data says.
 
-    Raises FileError, also for an image of more than `max_megapixels`.
+    A file of five or more bands gives them all, in its own order. Raises FileError, also for an image of more than
+    `max_megapixels`.
     """
-    return _core.read_image(_arguments.path(path, "path"), _arguments.number(max_megapixels, "max_megapixels"))
+    return _core.read_image(_arguments.path(path, "path"), _arguments.number(max_megapixels, "max_megapixels"), True)
 
 
 def write_image(path: FilePath, image: Image, *, no_data: float | None = None,
@@ -42,12 +44,12 @@ def _from_rgb(array: NDArray[Any]) -> NDArray[Any]:
     return array[..., [2, 1, 0, 3][:array.shape[2]]] if array.ndim == 3 and array.shape[2] >= 3 else array
 
 
-def pixels(image: Any, name: str) -> NDArray[Any]:
-    """(H, W) or (H, W, C), with colours in BGR order."""
+def pixels(image: Any, name: str, any_bands: bool = False) -> NDArray[Any]:
+    """(H, W) or (H, W, C), with colours in BGR order. With `any_bands`, five or more give their mean."""
     if image is None:
         raise ValueError(f"{name} is None, which is what cv2.imread returns for a file that it cannot read")
     if _arguments.is_path(image):
-        return read_image(image)
+        return _core.read_image(image, _MAX_MEGAPIXELS, False)
     if hasattr(image, "getbands"):  # PIL's
         if image.mode.split(";")[0] not in _PIL_GREY_MODES:
             image = image.convert("RGBA" if "A" in image.mode or "transparency" in image.info else "RGB")
@@ -55,6 +57,8 @@ def pixels(image: Any, name: str) -> NDArray[Any]:
     array = given = _arguments.array(image, name)
     if array.ndim == 4 and len(array) == 1:
         array = array[0]
+    if any_bands and array.ndim == 3 and min(array.shape[0], array.shape[2]) > _MAX_CHANNELS:
+        return _core.to_image(native(array.transpose(1, 2, 0) if array.shape[0] < min(array.shape[1:]) else array))
     if array.ndim == 3 and array.shape[0] <= _MAX_CHANNELS < array.shape[2]:
         array = _from_rgb(array.transpose(1, 2, 0))
     if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= _MAX_CHANNELS):

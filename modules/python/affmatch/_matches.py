@@ -6,7 +6,6 @@ import html
 import json
 import os
 import tempfile
-import weakref
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from . import _arguments, _core
 from ._arguments import FilePath, Floats
 from ._features import to_keypoints
 from ._images import Image, pixels, write_image
+from ._origins import ORIGINS, Origin
 
 _JSON_FORMAT = 1
 _WITNESSES = ["descriptors", "grey", "structure"]
@@ -25,7 +25,8 @@ _WITNESSES = ["descriptors", "grey", "structure"]
 _COLUMNS: dict[str, tuple[tuple[int, ...], Any]] = {
     "frames_a": ((2, 3), float), "frames_b": ((2, 3), float), "local_affinity": ((2, 2), float),
     "covariance": ((2, 2), float), "overlap": ((), float), "score": ((), float), "region": ((), np.int32),
-    "guided": ((), bool), "index_a": ((), np.int32), "index_b": ((), np.int32), "witness": ((), int)}
+    "guided": ((), bool), "index_a": ((), np.int32), "index_b": ((), np.int32), "witness": ((), int),
+    "given": ((), np.int32)}
 _WIDTHS = [int(np.prod(shape)) for shape, _ in _COLUMNS.values()]
 
 
@@ -34,6 +35,22 @@ class MatchWarning(NamedTuple):
 
     kind: str
     message: str
+
+
+class Alternative(NamedTuple):
+    """Another motion that the pair holds.
+
+    outline_a, outline_b: the convex hull of its matches.
+    still: whether it is fixed to the frame.
+    model: its "matrix" and the model's other fields, named as in `Matches`; empty without a model.
+    """
+
+    match_count: int
+    outline_a: Floats
+    outline_b: Floats
+    still: bool
+    mirrored: bool
+    model: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +64,14 @@ class Matches:
     index_a, index_b: in the features, or -1.
     local_affinity, covariance: N x 2 x 2; from A to B around the match, and of its point in B.
     witness: what verified it: "grey", "structure" or "descriptors".
-    warnings: empty where the answer can be trusted. Where there are no matches, they say why.
+    given: the match's row in the matches that were given, or -1.
+    confidence: the probability that the answer is not false.
+    warnings: what is in doubt. Where there are no matches, they say why.
+    alternatives: the pair's other motions.
+    agreement: under the model of a plane, the share of the texture in view that agrees.
+    lens: (k1, the matrix for undistorted pixels), where an unknown lens bends the matches.
+    rounds, region_proposers, cues: how the search went: (proposer, look, seeds, matches, seconds) for each round, who
+        found each region, and the quantities from which the confidence follows.
     mirrored: whether B is a mirror image of A.
     model, matrix, median_error: the model's name and its matrix on pixels; None where none was fitted.
     configuration, uncertainty: "general", "planar" or "panoramic"; the error to expect of the model, in pixels.
@@ -84,6 +108,14 @@ class Matches:
     instances: tuple[tuple[list[int], Floats], ...] = ()
     feature_counts: tuple[int, int] = (0, 0)
     images: tuple[tuple[str, int, int], ...] | None = None
+    given: NDArray[np.int32] | None = None
+    confidence: float | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    agreement: float | None = None
+    lens: tuple[float, Floats] | None = None
+    rounds: tuple[tuple[str, str, int, int, float], ...] = ()
+    region_proposers: tuple[str, ...] = ()
+    cues: tuple[tuple[str, float], ...] = ()
 
     @property
     def points_a(self) -> Floats:
@@ -102,7 +134,7 @@ class Matches:
         rows = np.atleast_1d(np.arange(len(self))[chosen])
         some = dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS
                                             if getattr(self, name) is not None})
-        _ORIGINS[some] = _ORIGINS.get(self, _Origin())
+        ORIGINS[some] = ORIGINS.get(self, Origin())
         return some
 
     def __repr__(self) -> str:
@@ -128,54 +160,40 @@ class Matches:
     def save(self, path: FilePath) -> None:
         """Writes the program's JSON to `path`, or CSV to a name that ends in .csv."""
         csv = os.fsdecode(_arguments.path(path, "path")).lower().endswith(".csv")
+        _core.check_output_name(path, "JSON or CSV", [".json", ".csv"])
         _core.write_file(path, _core.to_csv(self) if csv else _core.to_json(self, self.images))
 
     def draw(self, a: Image | None = None, b: Image | None = None) -> NDArray[np.uint8]:
-        """A picture in BGR. The images `a` and `b` are needed only if those that were matched no longer exist."""
+        """A picture in BGR. The images `a` and `b` are needed only for a result that was loaded or unpickled."""
         return _core.draw_matches(self._image(0, a), self._image(1, b), self)
 
     def report(self, path: FilePath | None = None, a: Image | None = None, b: Image | None = None) -> str:
         """An HTML page on which to explore the matches, also written to `path`. `a` and `b` are as for `draw`."""
         name_a, name_b = (name for name, _, _ in self.images) if self.images else "AB"
         page = _core.match_report(self._image(0, a), self._image(1, b), self, name_a, name_b,
-                                  _ORIGINS.get(self, _Origin()).cameras or {})
+                                  ORIGINS.get(self, Origin()).cameras or {})
         if path is not None:
             _core.write_file(_arguments.path(path, "path"), page.encode())
         return page
 
     def _image(self, side: int, given: Any) -> NDArray[Any]:
-        source = _ORIGINS.get(self, _Origin()).sources[side] if given is None else given
-        source = source() if isinstance(source, weakref.ref) else source
+        sources = ORIGINS.get(self, Origin()).sources
+        source = sources[side].get() if given is None and sources else given
         source = _core.grey_image(source) if isinstance(source, _core.Features) else source
         if source is None:
             raise ValueError(f"give the image {'ab'[side]}: the one that was matched is no longer there")
-        return pixels(source, "ab"[side])
+        return pixels(source, "ab"[side], any_bands=True)
 
     def _native(self) -> dict[str, Any]:
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        if self.given is None:
+            fields["given"] = np.full(len(self), -1)
         if self.witness is not None:
             fields["witness"] = np.array([_WITNESSES.index(name) for name in self.witness])
         table = np.hstack([np.zeros((len(self), width)) if fields[name] is None else fields[name].reshape(-1, width)
                            for name, width in zip(_COLUMNS, _WIDTHS)])
         instances = [(*instance, outline) for instance, outline in zip(self.instances, self.outlines)]
         return fields | {"table": np.ascontiguousarray(table, np.float64), "instances": instances}
-
-
-class _Origin(NamedTuple):
-    sources: tuple[Any, ...] = (None, None)
-    cameras: dict[str, Any] | None = None
-
-
-# Kept beside the results, and weakly, so that a result neither holds its images in memory nor pickles them.
-_ORIGINS: weakref.WeakKeyDictionary[Matches, _Origin] = weakref.WeakKeyDictionary()
-
-
-def remember(matches: Matches, a: Any, b: Any, cameras: dict[str, Any] | None = None) -> Matches:
-    """Lets the result draw itself for as long as its images exist."""
-    _ORIGINS[matches] = _Origin(tuple(os.path.abspath(side) if _arguments.is_path(side) else
-                                      weakref.ref(side) if type(side).__weakrefoffset__ else None
-                                      for side in (a, b)), cameras)
-    return matches
 
 
 def label(source: Any, fallback: str, size: tuple[int, int]) -> tuple[str, int, int]:
@@ -186,6 +204,8 @@ def from_native(table: Any, region_affinities: Any, instances: Any, warnings: An
     rows = np.reshape([] if table is None else table, (-1, sum(_WIDTHS)))
     for (name, (shape, kind)), part in zip(_COLUMNS.items(), np.split(rows, np.cumsum(_WIDTHS), axis=1)):
         fields[name] = part.reshape(len(rows), *shape).astype(kind)
+    fields["alternatives"] = tuple(Alternative(count, np.array(in_a), np.array(in_b), *rest)
+                                   for count, in_a, in_b, *rest in fields["alternatives"])
     fields["witness"] = np.array(_WITNESSES)[fields["witness"]]
     return Matches(region_affinities=np.reshape(region_affinities, (-1, 2, 3)),
                    outlines=[np.array(outline) for _, _, outline in instances],
@@ -197,7 +217,17 @@ def _row(match: dict[str, Any]) -> Any:
     xx, xy, yy = match.get("covariance", (0, 0, 0))
     return np.r_[np.ravel(match["frame_a"]), np.ravel(match["frame_b"]), np.ravel(match["local_affinity"]),
                  xx, xy, xy, yy, match["overlap"], match["score"], match["region"], match["kind"] == "guided",
-                 match["feature_a"], match["feature_b"], _WITNESSES.index(match.get("witness", "grey"))]
+                 match["feature_a"], match["feature_b"], _WITNESSES.index(match.get("witness", "grey")),
+                 match.get("given", -1)]
+
+
+def _model_fields(stored: dict[str, Any] | None) -> dict[str, Any]:
+    known = {field.name for field in dataclasses.fields(Matches)} | {"type"}
+    fields = {"model" if key == "type" else key: np.array(value) if isinstance(value, list) else value
+              for key, value in (stored or {}).items() if key in known}
+    if "lens" in fields:
+        fields["lens"] = fields["lens"]["k1"], np.array(fields["lens"]["matrix"])
+    return fields
 
 
 def load_matches(path: FilePath) -> Matches:
@@ -208,14 +238,16 @@ def load_matches(path: FilePath) -> Matches:
             stored = json.load(file)
         if stored["format"] > _JSON_FORMAT:
             raise _core.FileError(f"{name}: it was written by a newer affmatch")
-        known = {field.name for field in dataclasses.fields(Matches)} | {"type"}
-        model = {"model" if key == "type" else key: np.array(value) if isinstance(value, list) else value
-                 for key, value in (stored["model"] or {}).items() if key in known}
+        others = [(other["matches"], other["outline_a"], other["outline_b"], other["still"], other["mirrored"],
+                   _model_fields(other["model"])) for other in stored.get("alternatives", [])]
         return from_native(
             [_row(match) for match in stored["matches"]], [region["affinity"] for region in stored["regions"]],
             [(copy["regions"], copy["homography"], copy["outline"]) for copy in stored["instances"]],
             [(warning["kind"], warning["message"]) for warning in stored.get("warnings", [])],
-            mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]), **model,
+            mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]),
+            **_model_fields(stored["model"]), confidence=stored.get("confidence"), agreement=stored.get("agreement"),
+            alternatives=others, cues=tuple(stored.get("cues", {}).items()),
+            region_proposers=tuple(region.get("proposer", "") for region in stored["regions"]),
             images=tuple((i["name"], i["width"], i["height"]) for i in stored.get("images") or []) or None)
     except _core.FileError:
         raise

@@ -1,16 +1,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments, _core
-from ._api import homography_of
+from ._api import guess_of, side_of
 from ._arguments import FilePath, Floats, Progress
-from ._images import Image, mask_pixels, native, pixels, size_of
-from ._matches import Matches, MatchWarning, from_native, label, remember
+from ._core import Features
+from ._images import Image, native, pixels, size_of
+from ._matches import Matches, MatchWarning, from_native, label
+from ._origins import ORIGINS, Origin, Source
 
 
 class Warped(NamedTuple):
@@ -38,7 +41,7 @@ class Registration:
 
     @property
     def warnings(self) -> tuple[MatchWarning, ...]:
-        """Empty where the answer can be trusted."""
+        """What is in doubt, or why there is no field."""
         return self.matches.warnings
 
     def __repr__(self) -> str:
@@ -54,7 +57,7 @@ class Registration:
 
         image: of the moving one's size; a file's name, or an array (H, W), (H, W, C) or (C, H, W).
         nearest: takes the nearest pixel's value, as labels need.
-        fill: False leaves empty what is not known.
+        fill: False also leaves the small gaps empty that one surface encloses.
         no_data: the value that marks a hole. None takes the file's, or one of the usual fill values.
         """
         given: Any = image
@@ -86,12 +89,13 @@ class Registration:
 
     def save(self, path: FilePath) -> None:
         """Writes the field to `path`, in Middlebury's .flo format."""
+        _core.check_output_name(_arguments.path(path, "path"), "Middlebury's .flo", [".flo"])
         _core.write_file(_arguments.path(path, "path"), _core.to_flo(self._answered()))
 
     def report(self, path: FilePath | None = None, fixed: Image | None = None, moving: Image | None = None) -> str:
         """An HTML page on which to compare the two, also written to `path`.
 
-        `fixed` and `moving` are needed only if the images that were registered no longer exist.
+        `fixed` and `moving` are needed only for a registration that was unpickled.
         """
         page = _core.registration_report(self.matches._image(0, fixed), self.matches._image(1, moving),
                                          self._answered())
@@ -100,20 +104,57 @@ class Registration:
         return page
 
 
-def register(fixed: Image, moving: Image, *, model: str | None = "none", preset: str = "default",
+def register(fixed: Image | Features, moving: Image | Features, *, model: str | None = "none", preset: str = "default",
              mask_fixed: Image | None = None, mask_moving: Image | None = None, mirror: bool = False,
-             guess: ArrayLike | FilePath | Matches | None = None, progress: Progress | None = None) -> Registration:
+             guess: ArrayLike | FilePath | Matches | None = None, progress: Progress | None = None,
+             motion: str = "any", guess_error: float | None = None, time_limit: float | None = None) -> Registration:
     """Finds where each pixel of one image lies in another. Look at the result's `warnings`.
 
-    fixed, moving: images, as for `detect`.
-    model: none for a dense field that follows bent surfaces and depth edges; or affine or homography.
-    preset, mask_fixed, mask_moving, mirror, guess, progress: as for `match`.
+    fixed, moving: images, as for `detect` but with any number of bands; or features that have their image.
+    model: none for a dense field that follows bent surfaces and depth edges; or translation, rigid, similarity, affine
+        or homography, whose matrix is the result's `matches.matrix`.
+    preset, mask_fixed, mask_moving, mirror, guess, guess_error, motion, time_limit, progress: as for `match`.
     """
-    options = _arguments.options(model=model, preset=preset, mirror=mirror, progress=progress)
-    first, second = pixels(fixed, "fixed"), pixels(moving, "moving")
-    fields, field, known = _core.register(first, second, mask_pixels(mask_fixed, "mask_fixed", first),
-                                          mask_pixels(mask_moving, "mask_moving", second),
-                                          options | {"guess": homography_of(guess, "guess")})
+    options = _arguments.options(model=model, preset=preset, mirror=mirror, progress=progress, motion=motion,
+                                 guess_error=guess_error, time_limit=time_limit)
+    sides = side_of(fixed, mask_fixed, "fixed"), side_of(moving, mask_moving, "moving")
+    first, second = (side if isinstance(side, Features) else _core.prepare(side, inside) for side, inside in sides)
+    fields, field, known = _core.register(first, second, options | {"guess": guess_of(guess)})
     images = label(fixed, "fixed", size_of(first)), label(moving, "moving", size_of(second))
-    return Registration(remember(from_native(**fields, images=images), fixed, moving), field,
-                        None if known is None else known > 0, size_of(second))
+    matches = from_native(**fields, images=images)
+    ORIGINS[matches] = Origin((Source(fixed, sides[0][0]), Source(moving, sides[1][0])))
+    return Registration(matches, field, None if known is None else known > 0, size_of(second))
+
+
+class PageMotion(NamedTuple):
+    """How a `page` of a `file` lies on the fixed image. `matrix` is None where it failed, and `warning` says why."""
+
+    file: Path
+    page: int
+    matrix: Floats | None
+    confidence: float
+    warning: str
+
+
+def register_stack(fixed: FilePath, moving: FilePath | Sequence[FilePath], output: FilePath | None = None, *,
+                   model: str | None = "none", preset: str = "default", motions: FilePath | None = None,
+                   mask_fixed: Image | None = None, mask_moving: Image | None = None, nearest: bool = False,
+                   despite_warnings: bool = False, guess: ArrayLike | FilePath | Matches | None = None,
+                   guess_error: float | None = None, motion: str = "any",
+                   progress: Progress | None = None) -> list[PageMotion]:
+    """Lays every page of a stack on the fixed image. The channels of one time point move together.
+
+    fixed: a file. Of a stack, the first time point counts.
+    moving: a TIFF of many pages, or several files.
+    output, motions: where to write the aligned stack as TIFF, and the result as CSV.
+    nearest: takes the nearest pixel's value, as labels need.
+    despite_warnings: also lays the pages whose answer is in doubt. Otherwise they are left empty.
+    model, preset, mask_fixed, mask_moving, guess, guess_error, motion, progress: as for `register`.
+    """
+    options = _arguments.options(model=model, preset=preset, motions=motions, nearest=nearest, motion=motion,
+                                 despite_warnings=despite_warnings, guess_error=guess_error, progress=progress)
+    given: Any = moving
+    files = [_arguments.path(file, "moving") for file in ([given] if _arguments.is_path(given) else given)]
+    first, second = (None if mask is None else pixels(mask, "a mask") for mask in (mask_fixed, mask_moving))
+    return [PageMotion(*row) for row in _core.register_stack(_arguments.path(fixed, "fixed"), files, output, first,
+                                                             second, options | {"guess": guess_of(guess)})]

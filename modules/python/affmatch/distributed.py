@@ -10,7 +10,7 @@ import sys
 import time
 import warnings
 from contextlib import nullcontext
-from typing import Any, Callable
+from typing import Any, Callable, Sequence
 
 from distributed import Client, KilledWorker, LocalCluster
 
@@ -77,19 +77,22 @@ def _run_all(client: Any, tasks: list[bytes]) -> list[bytes]:
             for task, outcome in zip(tasks, outcomes)]
 
 
-def _batch(client: Any, folder: FilePath, database: FilePath, **options: Any) -> Collection:
+def _batch(client: Any, folder: Any, database: FilePath, **options: Any) -> Collection:
     _check_workers(client)
     return batch_on(lambda tasks: _run_all(client, tasks), _TASKS_PER_THREAD * max(1, sum(client.nthreads().values())),
                     folder, database, **options)
 
 
-def match_collection(client: Client, folder: FilePath, database: FilePath, *, pairs: FilePath | None = None,
+def match_collection(client: Client, folder: FilePath | Sequence[FilePath], database: FilePath, *,
+                     pairs: FilePath | None = None,
                      window: int = 0, preset: str = "default", max_regions: int = 0, single_camera: bool = False,
                      progress: Callable[[str, float], object] = lambda stage, done: None, all_pairs: bool = False,
-                     report: FilePath | None = None) -> list[str]:
+                     report: FilePath | None = None, intrinsics: FilePath | None = None, masks: FilePath | None = None,
+                     max_features: int | None = None) -> list[str]:
     """`affmatch.batch` on the `client`'s cluster. Returns "FILE: cause" for each image that was skipped."""
     return _batch(client, folder, database, pairs=pairs, window=window, preset=preset, max_regions=max_regions,
-                  single_camera=single_camera, all_pairs=all_pairs, report=report,
+                  single_camera=single_camera, all_pairs=all_pairs, report=report, intrinsics=intrinsics,
+                  masks=masks, max_features=max_features,
                   progress=lambda stage, done: progress(stage, done) or None).skipped
 
 
@@ -108,7 +111,9 @@ def main() -> None:
     parser.add_argument("--window", type=int, default=0)
     parser.add_argument("--all-pairs", action="store_true")
     parser.add_argument("--preset", choices=("fast", "default", "thorough"), default="default")
-    parser.add_argument("--max-regions", type=int, default=0)
+    parser.add_argument("--intrinsics", metavar="FILE")
+    parser.add_argument("--masks", metavar="FOLDER")
+    parser.add_argument("--max-features", "--max-regions", type=int, default=0)
     parser.add_argument("--single-camera", action="store_true")
     parser.add_argument("--report", metavar="FILE")
     arguments = vars(parser.parse_args())

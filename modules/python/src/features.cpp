@@ -5,6 +5,7 @@
 #include "affmatch/report/report.hpp"
 #include "bindings.hpp"
 #include "features/prepared_image.hpp"
+#include "files/read_file.hpp"
 
 namespace affmatch::python {
 namespace {
@@ -95,6 +96,7 @@ py::tuple repeatability(const Features& a, const Features& b, const Eigen::Matri
 }
 
 void save(const Features& features, const std::filesystem::path& path) {
+  detail::checkOutputName(path, "JSON or Oxford's text", {".json"});
   writeFeatures(path, features, path.extension() == ".json" ? FeatureFormat::Json : FeatureFormat::Oxford);
 }
 
@@ -130,6 +132,7 @@ void bindFeatures(py::module_& module) {
       .def(py::pickle(&pickleFeatures, &unpickleFeatures));
   module.def("make_features", makeFeatures);
   module.def("with_image", withImage, noGil);
+  module.def("prepare", [](const cv::Mat& image, const cv::Mat& mask) { return withImage({}, image, mask); }, noGil);
   module.def("grey_image", [](const Features& f) { return f.pixels ? cv::Mat(f.pixels->image().pixels) : cv::Mat(); });
   module.def("read_features", readFeatures, noGil);
   module.def("draw_features", drawFeatures, noGil);

@@ -21,9 +21,11 @@ py::list toNames(const std::vector<std::string>& names) {
 py::dict toDict(const CollectionSummary& summary) {
   py::list ties;
   py::list notes;
+  py::list skipped;
+  for (const std::string& problem : summary.skipped) skipped.append(toReadable(problem));
   for (const ImagePair& tie : summary.ties) ties.append(py::make_tuple(tie.a, tie.b, tie.matches));
   for (const std::string& note : summary.notes) notes.append(toReadable(note));
-  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes,
+  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes, "skipped"_a = skipped,
                   "text"_a = toReadable(describe(summary)));
 }
 
@@ -39,26 +41,22 @@ py::dict batch(const Path& folder, const Path& database, const py::dict& given, 
   take(given, "preset", options.preset, presetNamed);
   take(given, "max_regions", options.maxRegions);
   take(given, "single_camera", options.singleCamera);
+  take(given, "intrinsics", options.intrinsics);
+  take(given, "masks", options.masks);
+  take(given, "names", options.images);
   options.progress = toProgress(given["progress"]);
-  py::list skipped;
-  options.onSkipped = [&](const std::string& problem) {
-    const py::gil_scoped_acquire acquire;
-    skipped.append(toReadable(problem));
-  };
   const auto inPython = [&](const std::vector<std::string>& tasks) {
     const py::gil_scoped_acquire acquire;
     return executor(std::vector<py::bytes>(tasks.begin(), tasks.end())).cast<std::vector<std::string>>();
   };
   const bool here = executor.is_none();
-  py::dict fields = toDict(withoutGil([&] {
+  return toDict(withoutGil([&] {
     checkOutputs({report, database}, {options.pairList});
     CollectionSummary summary = here ? matchCollection(folder, database, options)
                                      : detail::matchCollectionOn(inPython, batchSize, folder, database, options);
     if (!report.empty()) writeFile(report, collectionReport(folder, summary));
     return summary;
   }));
-  fields["skipped"] = skipped;
-  return fields;
 }
 
 py::bytes runTask(const std::string& task) {
@@ -89,6 +87,9 @@ py::str benchmark(const Path& dataSet, const py::dict& given) {
   take(given, "images", options.imageFolder);
   take(given, "normalised_radius", options.protocol.normalisedRadius);
   take(given, "tolerance", options.tolerance);
+  take(given, "shake", options.shake);
+  take(given, "turn", options.turn);
+  take(given, "fields", options.fields);
   take(given, "csv", options.csv);
   take(given, "report", options.report);
   take(given, "plots", options.plotFolder);

@@ -1,5 +1,8 @@
 #include "affmatch/io/camera_files.hpp"
+#include "affmatch/io/files.hpp"
+#include "affmatch/io/match_files.hpp"
 #include "affmatch/io/results.hpp"
+#include "affmatch/io/stacks.hpp"
 #include "affmatch/io/text_files.hpp"
 #include "affmatch/matching/match.hpp"
 #include "affmatch/report/report.hpp"
@@ -33,10 +36,29 @@ py::dict matchTwoFeatureSets(const Features& a, const Features& b, const py::dic
   return toFields(withoutGil([&] { return matchFeatures(a, b, options); }));
 }
 
-py::tuple registerTwoImages(const cv::Mat& fixed, const cv::Mat& moving, const cv::Mat& fixedMask,
-                            const cv::Mat& movingMask, const py::dict& given) {
+py::list registerPages(const Path& fixed, const std::vector<Path>& moving, const std::optional<Path>& output, const cv::Mat& fixedMask,
+                       const cv::Mat& movingMask, const py::dict& given) {
+  StackOptions options{toMatchOptions(given), {}, {}, fixedMask, movingMask};
+  Path table;
+  take(given, "nearest", options.warping.nearest);
+  take(given, "despite_warnings", options.despiteWarnings);
+  take(given, "motions", table);
+  py::list list;
+  for (const PageMotion& motion : withoutGil([&] {
+         std::vector<Path> inputs = moving;
+         inputs.push_back(fixed);
+         checkOutputs({output.value_or(Path()), table}, inputs);
+         std::vector<PageMotion> motions = registerStack(fixed, moving, output.value_or(Path()), options);
+         if (!table.empty()) writeFile(table, toCsv(motions));
+         return motions;
+       }))
+    list.append(py::make_tuple(motion.file, motion.page, motion.matrix, motion.confidence, motion.warning));
+  return list;
+}
+
+py::tuple registerTwoImages(const Features& fixed, const Features& moving, const py::dict& given) {
   const MatchOptions options = toMatchOptions(given);
-  const Registration found = withoutGil([&] { return registerImages(fixed, moving, options, fixedMask, movingMask); });
+  const Registration found = withoutGil([&] { return registerFeatures(fixed, moving, options); });
   return py::make_tuple(toFields(found.matches), toArray(found.field), toArray(found.known));
 }
 
@@ -51,6 +73,7 @@ Registration toRegistration(const py::handle& given) {
 
 void bindRegistration(py::module_& module) {
   module.def("register", registerTwoImages);
+  module.def("register_stack", registerPages);
   module.def("warp", [](const py::handle& given, const cv::Mat& image, bool nearest, bool fillGaps,
                         std::optional<double> noData) {
     const Registration registration = toRegistration(given);
@@ -94,6 +117,15 @@ MatchOptions toMatchOptions(const py::dict& given) {
   take(given, "rematch", options.rematchUnderModel);
   take(given, "mirror", options.mirror);
   take(given, "guess", options.guess);
+  take(given, "guess_error", options.guessError);
+  take(given, "motion", options.motion, motionNamed);
+  take(given, "time_limit", options.timeLimit);
+  cv::Mat rows;
+  take(given, "given", rows);
+  for (int i = 0; i < rows.rows; ++i) {
+    const double* const row = rows.ptr<double>(i);
+    options.given.push_back({{row[0], row[1]}, {row[2], row[3]}, row[4]});
+  }
   if (given.contains("progress")) options.progress = toProgress(given["progress"]);
   return options;
 }
@@ -102,8 +134,15 @@ void bindMatching(py::module_& module) {
   module.def("match_images", matchTwoImages);
   module.def("match_features", matchTwoFeatureSets);
   module.def("read_matrix", readMatrix);
-  module.def("read_camera", [](const Path& path, Size size) {
-    return toTuple(readCamera(path, {size.first, size.second}));
+  module.def("read_guess", readGuess);
+  module.def("guess_from", [](const py::handle& matches) { return guessFrom(toResult(matches)); });
+  module.def("read_matches", [](const Path& path) {
+    cv::Mat1d rows;
+    for (const GivenMatch& m : readMatches(path)) rows.push_back(cv::Mat1d(cv::Matx<double, 1, 5>(m.a.x(), m.a.y(), m.b.x(), m.b.y(), m.score)));
+    return toArray(rows);
+  });
+  module.def("read_camera", [](const Path& path, Size size, int which, const std::optional<Path>& image) {
+    return toTuple(readCamera(path, {size.first, size.second}, which, image.value_or(Path())));
   });
   module.def("camera_from_exif", [](const Path& path) {
     const Camera camera = cameraFromExif(path);

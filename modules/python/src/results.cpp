@@ -7,7 +7,7 @@ namespace {
 using namespace py::literals;
 using Matrix23 = Eigen::Matrix<double, 2, 3>;
 
-constexpr int kMatchColumns = 27;
+constexpr int kMatchColumns = 28;
 
 /// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
 template <class SomeMatch, class Visit>
@@ -21,7 +21,7 @@ void forEachNumber(SomeMatch& m, const Visit& visit) {
     for (int i = 0; i < 4; ++i) visit((*matrix)(i / 2, i % 2));
   }
   std::apply([&](auto&... value) { (visit(value), ...); },
-             std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness));
+             std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness, m.given));
 }
 
 /// The enumerator, up to `last`, that has the name.
@@ -37,6 +37,7 @@ void addModel(const FittedModel& model, py::dict& fields) {
   fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind),
                         "median_error"_a = model.medianError, "configuration"_a = toString(model.configuration),
                         "uncertainty"_a = model.uncertainty);
+  if (model.lens) fields["lens"] = py::make_tuple(model.lens->k1, model.lens->matrix);
   if (!model.pose) return;
   fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation,
                         "essential"_a = model.pose->essential,
@@ -52,7 +53,10 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "uncertainty", model.uncertainty);
   if (!fields["configuration"].is_none())
     model.configuration = named(fields["configuration"], Configuration::Panoramic);
-  if (fields["essential"].is_none()) return model;
+  std::optional<std::pair<double, Eigen::Matrix3d>> lens;
+  take(fields, "lens", lens);
+  if (lens) model.lens = FittedLens{lens->first, lens->second};
+  if (!fields.contains("essential") || fields["essential"].is_none()) return model;
   RelativePose& pose = model.pose.emplace();
   take(fields, "essential", pose.essential);
   take(fields, "rotation", pose.rotation);
@@ -60,6 +64,23 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "rotation_uncertainty", pose.rotationUncertainty);
   take(fields, "translation_uncertainty", pose.translationUncertainty);
   return model;
+}
+
+py::list toList(const std::vector<Alternative>& alternatives) {
+  py::list list;
+  for (const Alternative& other : alternatives) {
+    py::dict model;
+    if (other.model) addModel(*other.model, model);
+    list.append(py::make_tuple(other.matchCount, other.outlineA, other.outlineB, other.still, other.mirrored, model));
+  }
+  return list;
+}
+
+Alternative toAlternative(const py::handle& given) {
+  using Outline = std::vector<Eigen::Vector2d>;
+  const py::dict model = given.attr("model");
+  return {given.attr("match_count").cast<int>(), given.attr("outline_a").cast<Outline>(), given.attr("outline_b").cast<Outline>(),
+          model.empty() ? std::nullopt : std::optional(toModel(model)), given.attr("still").cast<bool>(), given.attr("mirrored").cast<bool>()};
 }
 
 }  // namespace
@@ -81,6 +102,12 @@ py::dict toFields(const MatchResult& result) {
   py::dict fields("table"_a = toArray(table), "region_affinities"_a = affinities, "instances"_a = instances,
                   "warnings"_a = warnings, "mirrored"_a = result.mirrored,
                   "feature_counts"_a = std::pair(result.featureCountA, result.featureCountB));
+  py::list proposers;
+  py::list rounds;
+  for (const Region& region : result.regions) proposers.append(region.proposer);
+  for (const Round& round : result.rounds) rounds.append(py::make_tuple(round.proposer, round.searched, round.seeds, round.matches, round.seconds));
+  fields.attr("update")("confidence"_a = result.confidence, "agreement"_a = result.agreement, "alternatives"_a = toList(result.alternatives),
+                        "region_proposers"_a = py::tuple(proposers), "rounds"_a = py::tuple(rounds), "cues"_a = py::tuple(py::cast(result.cues)));
   if (result.model) addModel(*result.model, fields);
   return fields;
 }
@@ -106,8 +133,14 @@ MatchResult toResult(const py::handle& matches) {
     result.instances.push_back({regions, homography, outline});
   for (const py::handle warning : fields["warnings"])
     result.warnings.push_back(
-        {named(warning.attr("kind"), WarningKind::AssumedCamera), warning.attr("message").cast<std::string>()});
+        {named(warning.attr("kind"), WarningKind::CutShort), warning.attr("message").cast<std::string>()});
   take(fields, "mirrored", result.mirrored);
+  take(fields, "confidence", result.confidence);
+  take(fields, "agreement", result.agreement);
+  take(fields, "cues", result.cues);
+  for (const py::handle other : fields["alternatives"]) result.alternatives.push_back(toAlternative(other));
+  const auto proposers = fields["region_proposers"].cast<std::vector<std::string>>();
+  for (std::size_t i = 0; i < proposers.size(); ++i) result.regions.at(i).proposer = proposers[i];
   std::tie(result.featureCountA, result.featureCountB) = fields["feature_counts"].cast<std::pair<int, int>>();
   if (!fields["matrix"].is_none()) result.model = toModel(fields);
   return result;

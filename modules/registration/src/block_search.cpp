@@ -5,21 +5,18 @@
 
 #include "base/numeric.hpp"
 #include "geometry/local_affinity.hpp"
+#include "imaging/block_matching.hpp"
 #include "imaging/patch_sampler.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-struct Sweep {
-  double samplesAcross;  ///< Of the image.
-  int reachX, reachY;    ///< Samples.
-};
-
-constexpr Sweep kAllAround{500, 55, 55};
-constexpr Sweep kAlongLine{800, 110, 0};
+constexpr double kGapSamplesAcross = 500;  // of the image
 
 // In samples.
 constexpr int kHalfBlock = 8;
+constexpr int kGapReach = 55;
+constexpr double kBlockFrameSamples = 2;  // the length of a seed's axes
 constexpr int kPeakRadius = 3;
 constexpr double kGapBlur = 0.7;
 constexpr int kGapMeanBox = 7;
@@ -39,44 +36,31 @@ cv::Mat1f textureAround(const PreparedImage& image, const Frame& frame, const Ei
   return values / (mean + kNoise);
 }
 
-/// Moves the area onto a line, and turns both frames so that its first axis runs along it.
-void layAlong(const Eigen::Vector3d& coefficients, Frame& block, Frame& area) {
-  Eigen::Hyperplane<double, 2> line(coefficients.head<2>(), coefficients.z());
-  line.normalize();
-  const Eigen::Vector2d along = area.axes.inverse() * perpendicular(line.normal());
-  const Eigen::Matrix2d turn = rotationTo(along.normalized());
-  block.axes *= turn;
-  area = {line.projection(area.centre), area.axes * turn};
-}
-
 }  // namespace
 
 std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b, const Eigen::Vector2d& point,
-                                 const std::vector<Match>& matches, const std::optional<Eigen::Matrix3d>& fundamental) {
+                                 const std::vector<Match>& matches) {
   const Match& nearest = *std::min_element(matches.begin(), matches.end(), [&](const Match& p, const Match& q) {
     return (p.a.centre - point).squaredNorm() < (q.a.centre - point).squaredNorm();
   });
-  const Sweep& sweep = fundamental ? kAlongLine : kAllAround;
   const Eigen::Matrix2d pixel = SharedPixels(nearest.local).inA;
-  Frame block{point, std::max(1.0, std::sqrt(a.area() / pixel.determinant()) / sweep.samplesAcross) * pixel};
-  Frame area{nearest.b.centre + nearest.local * (point - nearest.a.centre), nearest.local * block.axes};
-  if (fundamental) layAlong(*fundamental * point.homogeneous(), block, area);
-  if (!area.centre.allFinite()) return std::nullopt;  // the epipole has no line
+  const Frame block{point, std::max(1.0, std::sqrt(a.area() / pixel.determinant()) / kGapSamplesAcross) * pixel};
+  const Frame area{nearest.b.centre + nearest.local * (point - nearest.a.centre), nearest.local * block.axes};
 
-  const Eigen::Vector2i half(kHalfBlock, kHalfBlock), reach(sweep.reachX, sweep.reachY);
+  const Eigen::Vector2i half(kHalfBlock, kHalfBlock), reach(kGapReach, kGapReach);
   cv::Mat1f surface;
   cv::matchTemplate(textureAround(b, area, half + reach), textureAround(a, block, half), surface, cv::TM_CCORR_NORMED);
   double best = 0;
   double next = 0;
   cv::Point peak;
   cv::minMaxLoc(surface, nullptr, &best, nullptr, &peak);
-  if (peak.x == 0 || peak.x == surface.cols - 1) return std::nullopt;
-  const double left = surface(peak.y, peak.x - 1), right = surface(peak.y, peak.x + 1);
+  if (!cv::Rect(1, 1, surface.cols - 2, surface.rows - 2).contains(peak)) return std::nullopt;
+  const Eigen::Array33f around = Eigen::Map<Eigen::Array33f>(cv::Mat1f(surface({peak.x - 1, peak.y - 1, 3, 3}).t())[0]);
+  const std::optional<Peak> top = fitPeak(around);
   cv::circle(surface, peak, kPeakRadius, 0, cv::FILLED);
   cv::minMaxLoc(surface, nullptr, &next);
-  const double curvature = 2 * best - left - right;
-  if (best - next < kMinLead || curvature <= 0) return std::nullopt;
-  const Eigen::Vector2d shift(peak.x - reach.x() + (right - left) / (2 * curvature), peak.y - reach.y());
+  if (best - next < kMinLead || !top) return std::nullopt;
+  const Eigen::Vector2d shift = Eigen::Vector2d(peak.x - reach.x(), peak.y - reach.y()) + top->offset;
   const Frame found{area.centre + area.axes * shift, kBlockFrameSamples * area.axes};
   return Match{{point, kBlockFrameSamples * block.axes}, found, nearest.local, 1, best - next, 0, MatchKind::Guided};
 }

@@ -7,11 +7,8 @@
 
 namespace affmatch::detail {
 
-inline constexpr double kBlockFrameSamples = 2;  ///< The length of the axes of a found block's frames.
-
-/// Where the block around a point of A agrees best with B, near where the nearest match would put it: along its
-/// epipolar line if there is a fundamental matrix, and else all around. Empty if no place stands out.
-std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b, const Eigen::Vector2d& point,
-                                 const std::vector<Match>& matches, const std::optional<Eigen::Matrix3d>& fundamental);
+/// Where the block around a point of A agrees best with B, near where the nearest match would put it. Empty if no
+/// place stands out.
+std::optional<Match> searchBlock(const PreparedImage& a, const PreparedImage& b, const Eigen::Vector2d& point, const std::vector<Match>& matches);
 
 }  // namespace affmatch::detail

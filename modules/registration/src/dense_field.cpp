@@ -2,12 +2,14 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "base/opencv_versions.hpp"
 #include "base/parallel.hpp"
 #include "depth_edges.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/no_data.hpp"
 #include "interpolation.hpp"
 #include "refinement.hpp"
+#include "rigid_field.hpp"
 #include "visibility.hpp"
 
 namespace affmatch::detail {
@@ -25,9 +27,15 @@ double medianZoom(const std::vector<Match>& matches) {
   std::vector<double> areas;
   areas.reserve(matches.size());
   for (const Match& match : matches) areas.push_back(std::abs(match.local.determinant()));
-  const auto middle = areas.begin() + static_cast<std::ptrdiff_t>(areas.size() / 2);
-  std::nth_element(areas.begin(), middle, areas.end());
-  return std::sqrt(*middle);
+  return std::sqrt(medianOf(std::move(areas)));
+}
+
+cv::Mat1b setNodes(const AffineLattice& lattice) {
+  cv::Mat1b set(lattice.size());
+  for (int y = 0; y < set.rows; ++y) {
+    for (int x = 0; x < set.cols; ++x) set(y, x) = lattice(y, x).isSet() ? 255 : 0;
+  }
+  return set;
 }
 
 /// Continues the known nodes smoothly over the others, as departures from the largest region's affinity.
@@ -52,10 +60,23 @@ void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLat
   }
 }
 
+/// With its holes and bays filled.
+cv::Mat1b withinOutline(const cv::Mat1b& nodes) {
+  std::vector<std::vector<cv::Point>> contours;
+  cv::findContours(nodes, contours, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);
+  cv::Mat1b inside(nodes.size(), 0);
+  for (const std::vector<cv::Point>& contour : contours) {
+    std::vector<cv::Point> hull;
+    cv::convexHull(contour, hull);
+    cv::fillConvexPoly(inside, hull, 255);
+  }
+  return inside;
+}
+
 }  // namespace
 
-void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, const std::vector<Match>& matches,
-                       Registration& registration) {
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration) {
+  const std::vector<Match>& matches = registration.matches.matches;
   const double zoom = medianZoom(matches);
   const double step = std::max({1.0, std::sqrt(fixed.area() / kMaxSamples), kMinSharedStep / zoom});
   const auto spacing = static_cast<float>(kSamplesPerNode * step);
@@ -66,18 +87,20 @@ void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, 
   const auto grey =
       std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness == Witness::Grey; });
   cv::Mat1b known;
-  if (static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size())) {
+  const bool comparable = static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size());
+  if (comparable) {
     const GreyPair pair(fixed.pyramid(), moving.pyramid(), lattice, zoom);
+    const cv::Mat1b reached = setNodes(lattice);
+    // A smooth area far from any match starts as the surface around it continues.
+    continueOverGaps(reached, registration.matches.regions[0].affinity, lattice);
     alignNodes(pair, kWideWindow, lattice);
     moveDepthEdges(pair, lattice);
     alignNodes(pair, kNarrowWindow, lattice);
-    known = visibleNodes(pair, lattice, matches);
+    known = visibleNodes(pair, lattice, matches) & withinOutline(reached);
   } else {
     known = nodesAmongMatches(lattice, matches);
   }
-  for (int y = 0; y < known.rows; ++y) {
-    for (int x = 0; x < known.cols; ++x) known(y, x) &= lattice(y, x).isSet() ? 255 : 0;
-  }
+  known &= setNodes(lattice);
   continueOverGaps(known, registration.matches.regions[0].affinity, lattice);
 
   parallelFor(fixed.size().height, 16, [&](int y) {
@@ -89,6 +112,8 @@ void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, 
       registration.known(y, x) = known(cvCeil(node.y() - 0.5F), cvCeil(node.x() - 0.5F));
     }
   });
+  if (const auto frame = comparable && !registration.matches.mirrored ? parallaxFrameOf(matches) : std::nullopt)
+    addRigidField(fixed, moving, *frame, registration);
 }
 
 }  // namespace affmatch::detail

@@ -5,8 +5,7 @@
 
 namespace affmatch::detail {
 
-/// Fills in the field from these matches, which must not be empty, and `known` from what the images show.
-void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, const std::vector<Match>& matches,
-                       Registration& registration);
+/// Fills in the field from the matches, of which there must be some, and `known` from what the images show.
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration);
 
 }  // namespace affmatch::detail

@@ -1,10 +1,8 @@
 #include "gaps.hpp"
 
-#include <Eigen/LU>
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/matching/stages.hpp"
-#include "base/numeric.hpp"
 #include "base/opencv_versions.hpp"
 #include "base/parallel.hpp"
 #include "block_search.hpp"
@@ -18,15 +16,6 @@ constexpr double kCellsAcross = 100;
 constexpr int kClearCells = 2;         // around a match, there is no gap
 constexpr double kMinGapShare = 0.04;  // of the matches' hull
 constexpr std::size_t kTrials = 80;
-constexpr std::size_t kTrialsOnLines = 700;  // which are cheaper
-constexpr double kMinRigidShare = 0.97;      // of the matches
-
-constexpr double kCompanyCells = 5;
-constexpr int kMinCompany = 4;
-// In a block's samples.
-constexpr double kCompanySlack = 0.7;
-constexpr double kCompanySlope = 0.05;  // more for each sample between two blocks
-constexpr double kBlockDeviation = 0.33;
 
 /// The cells within the matches' hull that are far from any. None if they are few.
 cv::Mat1b gapCells(cv::Size size, double cell, const std::vector<Match>& matches, Frame Match::*side) {
@@ -51,67 +40,35 @@ Features within(const cv::Mat1b& cells, Features image) {
   return image;
 }
 
-/// Empty unless the scene is rigid and has depth.
-std::optional<Eigen::Matrix3d> fundamentalOf(const std::vector<Match>& matches) {
-  MatchOptions options;
-  options.model = Model::Fundamental;
-  std::vector<Match> obeying = matches;
-  const std::optional<FittedModel> model = fitModel(obeying, options);
-  if (!model || model->configuration != Configuration::General) return std::nullopt;
-  if (static_cast<double>(obeying.size()) < kMinRigidShare * static_cast<double>(matches.size())) return std::nullopt;
-  return model->matrix;
-}
-
-/// The blocks that several of their neighbours put on the same surface.
-std::vector<Match> withCompany(const std::vector<Match>& blocks, double radius) {
-  std::vector<Match> kept;
-  for (Match block : blocks) {
-    const Eigen::Matrix2d sample = block.b.axes / kBlockFrameSamples;
-    const Eigen::Matrix2d toSamples = sample.inverse();
-    const auto agrees = [&](const Match& other) {
-      const Eigen::Vector2d offset = other.a.centre - block.a.centre;
-      const Eigen::Vector2d expected = block.local * offset;
-      return offset.norm() < radius && (toSamples * (other.b.centre - block.b.centre - expected)).norm() <
-                                           kCompanySlack + kCompanySlope * (toSamples * expected).norm();
-    };
-    if (std::count_if(blocks.begin(), blocks.end(), agrees) <= kMinCompany) continue;  // it counts itself
-    block.covariance = square(kBlockDeviation) * sample * sample.transpose();
-    block.witness = Witness::Grey;
-    kept.push_back(block);
-  }
-  return kept;
-}
-
 }  // namespace
 
-std::vector<Match> matchInGaps(const Features& a, const Features& b, const MatchOptions& options, MatchResult& result) {
+void matchInGaps(const Features& a, const Features& b, const MatchOptions& options, MatchResult& result) {
   const double cell = std::sqrt(a.pixels->area()) / kCellsAcross;
   const cv::Mat1b gaps = gapCells(a.imageSize, cell, result.matches, &Match::a);
   const cv::Mat1b gapsOfB =
       gapCells(b.imageSize, std::sqrt(b.pixels->area()) / kCellsAcross, result.matches, &Match::b);
-  if (gaps.empty() || gapsOfB.empty() || result.mirrored) return {};
+  if (gaps.empty() || gapsOfB.empty() || result.mirrored) return;
   reportProgress(options.progress, "gaps", 1);
   const Features openA = within(gaps, a), openB = within(gapsOfB, b);
-  const std::optional<Eigen::Matrix3d> fundamental = fundamentalOf(result.matches);
   std::vector<cv::Point> cells;
   cv::findNonZero(gaps, cells);
-  const std::size_t trials = std::min(cells.size(), fundamental ? kTrialsOnLines : kTrials);
+  const std::size_t trials = std::min(cells.size(), kTrials);
   std::vector<Match> seeds =
       parallelCollect<Match>(trials, 1, [&](std::size_t trial, std::size_t, std::vector<Match>& found) {
         const cv::Point at = cells[trial * cells.size() / trials];
         const Eigen::Vector2d point = cell * Eigen::Vector2d(at.x + 0.5, at.y + 0.5);
-        const std::optional<Match> seed = searchBlock(*a.pixels, *b.pixels, point, result.matches, fundamental);
+        const std::optional<Match> seed = searchBlock(*a.pixels, *b.pixels, point, result.matches);
         if (seed && openB.pixels->contains(seed->b.centre)) found.push_back(*seed);
       });
   std::stable_sort(seeds.begin(), seeds.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
   for (std::size_t i = 0; i < seeds.size(); ++i) seeds[i].region = static_cast<int>(i);
 
   std::vector<Match> more = verifyMatches(openA, openB, seeds, options);
-  const std::vector<Region> regions = summariseRegions(more);
+  std::vector<Region> regions = summariseRegions(more);
+  for (Region& region : regions) region.proposer = "gaps";
   for (Match& match : more) match.region += static_cast<int>(result.regions.size());
   result.matches.insert(result.matches.end(), more.begin(), more.end());
   result.regions.insert(result.regions.end(), regions.begin(), regions.end());
-  return fundamental ? withCompany(seeds, kCompanyCells * cell) : std::vector<Match>();
 }
 
 }  // namespace affmatch::detail

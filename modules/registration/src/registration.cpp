@@ -3,10 +3,11 @@
 #include <Eigen/Geometry>
 #include <stdexcept>
 
+#include "affmatch/matching/match.hpp"
 #include "base/parallel.hpp"
 #include "dense_field.hpp"
+#include "features/report_progress.hpp"
 #include "gaps.hpp"
-#include "matching/match_prepared.hpp"
 #include "models/residuals.hpp"
 
 namespace affmatch {
@@ -36,26 +37,30 @@ bool shows(const detail::PreparedImage& image, const cv::Point2f& point) {
 
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
                             const cv::Mat& fixedMask, const cv::Mat& movingMask) {
+  return registerFeatures(withImage({}, fixed, fixedMask), withImage({}, moving, movingMask), options);
+}
+
+Registration registerFeatures(const Features& a, const Features& b, const MatchOptions& options) {
   if (detail::isEpipolar(options.model))
-    throw std::invalid_argument("a registration's model must be none, affine or homography");
+    throw std::invalid_argument("a registration's model must not be fundamental or essential; none follows a scene in depth");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
-  const Features a = withImage({}, fixed, fixedMask), b = withImage({}, moving, movingMask);
-  Registration registration{detail::matchPrepared(a, b, options), {}, {}, moving.size()};
+  if (!a.pixels || !b.pixels) throw std::invalid_argument("a registration needs the pixels; withImage adds them");
+  Registration registration{matchFeatures(a, b, options), {}, {}, b.imageSize};
   if (registration.matches.matches.empty()) return registration;
 
-  registration.field.create(fixed.size());
-  registration.known.create(fixed.size());
+  registration.field.create(a.imageSize);
+  registration.known.create(a.imageSize);
   const std::optional<FittedModel>& model = registration.matches.model;
   if (model) {
     applyModel(model->matrix, registration);
   } else {
-    std::vector<Match> support = detail::matchInGaps(a, b, options, registration.matches);
-    support.insert(support.begin(), registration.matches.matches.begin(), registration.matches.matches.end());
-    detail::computeDenseField(*a.pixels, *b.pixels, support, registration);
+    detail::matchInGaps(a, b, options, registration.matches);
+    detail::reportProgress(options.progress, "field", 1);
+    detail::computeDenseField(*a.pixels, *b.pixels, registration);
     if (!a.pixels->mask().empty()) registration.known.setTo(0, a.pixels->mask() == 0);
   }
-  detail::parallelFor(fixed.rows, 16, [&](int y) {
-    for (int x = 0; x < fixed.cols; ++x) {
+  detail::parallelFor(a.imageSize.height, 16, [&](int y) {
+    for (int x = 0; x < a.imageSize.width; ++x) {
       if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x))))
         registration.known(y, x) = 0;
     }

@@ -49,9 +49,7 @@ float medianAt(const cv::Mat1f& values, const cv::Mat1b& where) {
   for (int i = 0, seen = 0; i < static_cast<int>(values.total()); ++i) {
     if (where(i) != 0 && seen++ % stride == 0) some.push_back(values(i));
   }
-  const auto middle = some.begin() + static_cast<std::ptrdiff_t>(some.size() / 2);
-  std::nth_element(some.begin(), middle, some.end());
-  return *middle;
+  return medianOf(std::move(some));
 }
 
 /// How much the two images differ around each node, over what noise, resampling and the light explain.

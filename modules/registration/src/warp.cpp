@@ -6,6 +6,7 @@
 #include "affmatch/registration/registration.hpp"
 #include "base/parallel.hpp"
 #include "imaging/no_data.hpp"
+#include "small_gaps.hpp"
 
 namespace affmatch {
 namespace {
@@ -23,19 +24,19 @@ template <class T>
 class Sampler {
  public:
   Sampler(const cv::Mat& image, const WarpOptions& options, int taps)
-      : image_(image), options_(options), taps_(taps), sums_(image.channels()) {}
+      : image_(image), options_(options), taps_(taps), sums_(image.channels()), weights_(image.channels()) {}
 
-  /// False outside the image, and in its holes.
+  /// False outside the image, and where every band has a hole. Each band has its own.
   bool sample(cv::Point2d point, T* out) {
     if (!cv::Rect2d({-0.5, -0.5}, cv::Size2d(image_.size())).contains(point)) return false;
     const T* const nearest = pixelAt(cvFloor(point.y + 0.5), cvFloor(point.x + 0.5));
-    if (isHole(nearest)) return false;
+    if (std::all_of(nearest, nearest + sums_.size(), [&](T value) { return isHole(value); })) return false;
     if (options_.nearest) return std::copy_n(nearest, sums_.size(), out), true;
     std::fill(sums_.begin(), sums_.end(), 0);
-    weight_ = 0;
+    std::fill(weights_.begin(), weights_.end(), 0);
     for (int i = 0; i < taps_ * taps_; ++i)
       addAround(point + cv::Point2d(cv::Point(i % taps_, i / taps_)) - cv::Point2d(taps_ - 1, taps_ - 1) / 2);
-    for (std::size_t c = 0; c < sums_.size(); ++c) out[c] = cv::saturate_cast<T>(sums_[c] / weight_);
+    for (std::size_t c = 0; c < sums_.size(); ++c) out[c] = isHole(nearest[c]) ? nearest[c] : cv::saturate_cast<T>(sums_[c] / weights_[c]);
     return true;
   }
 
@@ -44,21 +45,19 @@ class Sampler {
     return image_.ptr<T>(std::clamp(y, 0, image_.rows - 1), std::clamp(x, 0, image_.cols - 1));
   }
 
-  bool isHole(const T* pixel) const {
-    return std::all_of(pixel, pixel + sums_.size(), [&](T value) {
-      return std::isnan(value) || (options_.noData && value == cv::saturate_cast<T>(*options_.noData));
-    });
-  }
+  bool isHole(T value) const { return std::isnan(value) || (options_.noData && value == cv::saturate_cast<T>(*options_.noData)); }
 
   void addAround(cv::Point2d point) {
     const int x = cvFloor(point.x), y = cvFloor(point.y);
     for (int i = 0; i < 4; ++i) {
       const int column = x + i % 2, row = y + i / 2;
       const T* const pixel = pixelAt(row, column);
-      if (isHole(pixel)) continue;
       const double weight = (1 - std::abs(point.x - column)) * (1 - std::abs(point.y - row));
-      for (std::size_t c = 0; c < sums_.size(); ++c) sums_[c] += weight * pixel[c];
-      weight_ += weight;
+      for (std::size_t c = 0; c < sums_.size(); ++c) {
+        if (isHole(pixel[c])) continue;
+        sums_[c] += weight * pixel[c];
+        weights_[c] += weight;
+      }
     }
   }
 
@@ -66,7 +65,7 @@ class Sampler {
   const WarpOptions& options_;
   int taps_;
   std::vector<double> sums_;
-  double weight_ = 0;
+  std::vector<double> weights_;
 };
 
 template <class T>
@@ -74,13 +73,14 @@ WarpedImage warpAs(const Registration& registration, const cv::Mat& image, const
   const cv::Mat2f& field = registration.field;
   WarpedImage warped{cv::Mat(field.size(), image.type()), cv::Mat1b(field.size()), options.noData};
   const T background = cv::saturate_cast<T>(options.noData.value_or(0));
+  const cv::Mat1b shows = options.fillGaps ? cv::Mat1b(registration.known | detail::smallGaps(registration)) : registration.known;
   detail::parallelFor(field.rows, 16, [&](int y) {
     Sampler<T> sampler(image, options, tapsFor(registration));
     for (int x = 0; x < field.cols; ++x) {
       T* const out = warped.pixels.ptr<T>(y, x);
       const bool known = registration.known(y, x) != 0;
       const bool shown =
-          (known || options.fillGaps) && sampler.sample(cv::Point2d(x, y) + cv::Point2d(cv::Vec2d(field(y, x))), out);
+          shows(y, x) != 0 && sampler.sample(cv::Point2d(x, y) + cv::Point2d(cv::Vec2d(field(y, x))), out);
       if (!shown) std::fill_n(out, image.channels(), background);
       warped.mask(y, x) = !shown ? 0 : known ? kWarpKnown : kWarpFilled;
     }

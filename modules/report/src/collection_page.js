@@ -1,6 +1,8 @@
 const SIDE = 1000;  // of a piece's drawing
 const LAYOUT_STEPS = 300000;
 
+const counted = (count, word) => `${count} ${word}${count === 1 ? '' : 's'}`;
+
 function svg(parent, name, attributes, title) {
   const element = parent.appendChild(document.createElementNS('http://www.w3.org/2000/svg', name));
   Object.entries(attributes).forEach(([key, value]) => element.setAttribute(key, value));
@@ -53,9 +55,9 @@ function drawPiece(piece) {
   const zoom = Math.min(2 * size, (SIDE - size) / Math.max(Math.max(...xs) - left, Math.max(...ys) - top));
   const at = image => places.get(image).map((value, k) => size / 2 + zoom * (value - [left, top][k]));
   byId('pieces').append(Object.assign(document.createElement('h2'), {
-    textContent: piece.length > 1 ? `${piece.length} images, ${ties.length} pairs` :
-      `Tied to nothing: ${data.names[piece[0]]}`}));
-  const drawing = svg(byId('pieces'), 'svg', {viewBox: `0 0 ${SIDE} ${size + zoom * (Math.max(...ys) - top)}`});
+    textContent: piece.length > 1 ? `A group of ${piece.length} images, joined by ${counted(ties.length, 'pair')}` :
+      `Left out, since it matches no other: ${data.names[piece[0]]}`}));
+  const drawing = svg(byId('pieces'), 'svg', {viewBox: `0 0 ${SIDE} ${1.2 * size + zoom * (Math.max(...ys) - top)}`});
   for (const [a, b, matches] of ties) {
     const [[x1, y1], [x2, y2]] = [at(a), at(b)];
     svg(drawing, 'line', {x1, y1, x2, y2, stroke: '#3d8bfd88', 'stroke-width': Math.sqrt(matches) * size / 1200},
@@ -66,10 +68,16 @@ function drawPiece(piece) {
     const [href, name] = [data.thumbnails[image], data.names[image]];
     if (href) svg(drawing, 'image', {href, x: x - size / 2, y: y - size / 2, width: size, height: size}, name);
     if (!href) svg(drawing, 'circle', {cx: x, cy: y, r: size / 4, fill: '#e8a000'}, name);
+    const anchor = x < size ? 'start' : x > SIDE - size ? 'end' : 'middle';
+    if (href) svg(drawing, 'text', {x: x + {start: -size / 2, middle: 0, end: size / 2}[anchor], y: y + 0.62 * size,
+                                    'font-size': size / 7, 'text-anchor': anchor, fill: 'currentColor'})
+      .textContent = name;
   }
 }
 
-byId('summary').textContent =
-  `${data.names.length} images in ${data.pieces.length} ${data.pieces.length === 1 ? 'piece' : 'pieces'}`;
+const groups = data.pieces.filter(piece => piece.length > 1).length;
+byId('summary').textContent = `${counted(data.names.length, 'image')}: ${counted(groups, 'group')}, ` +
+  `${data.pieces.length - groups} left out, ${data.skipped.length} skipped`;
+listWarnings(data.skipped.map(message => ({kind: 'skipped', message})));
 listWarnings(data.notes.map(message => ({kind: 'note', message})));
 data.pieces.forEach(drawPiece);

@@ -11,7 +11,9 @@ constexpr int kMaxSide = 1400;  // pixels, of each image
 constexpr int kGap = 12;
 constexpr int kCaptionHeight = 34;
 constexpr int kMinCanvasWidth = 420;  // room for the caption
-constexpr double kDimming = 0.7;      // so that the colours stand out
+constexpr double kDimming = 0.85;  // these two, so that the regions' colours stand out
+constexpr double kSaturation = 0.7;
+constexpr int kDashLength = 8;  // pixels
 constexpr int kFractionBits = 4;      // OpenCV draws at fixed-point positions
 constexpr int kOutlinePoints = 32;
 constexpr int kPixelsPerDotSide = 900;     // a picture this wide gets larger dots
@@ -31,7 +33,8 @@ class Pane {
         used_(view_.size(), 0) {
     cv::Mat grey;
     cv::cvtColor(picture.pixels, grey, cv::COLOR_BGR2GRAY);
-    cv::cvtColor(grey * kDimming, view_, cv::COLOR_GRAY2BGR);
+    cv::cvtColor(grey, grey, cv::COLOR_GRAY2BGR);
+    cv::addWeighted(picture.pixels, kDimming * kSaturation, grey, kDimming * (1 - kSaturation), 0, view_);
   }
 
   /// In fixed point, from the pane's corner.
@@ -52,6 +55,14 @@ class Pane {
 
   void polygon(const std::vector<cv::Point>& corners, const cv::Scalar& colour, int thickness = 1) {
     cv::polylines(view_, corners, true, colour, thickness, cv::LINE_AA, kFractionBits);
+  }
+
+  void dashed(const std::vector<Eigen::Vector2d>& corners) {
+    int along = 0;
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      cv::LineIterator line(view_, place(corners[i]) / (1 << kFractionBits), place(corners[(i + 1) % corners.size()]) / (1 << kFractionBits));
+      for (int k = 0; k < line.count; ++k, ++line) cv::circle(view_, line.pos(), 1, along++ / kDashLength % 2 == 0 ? kText : kBackground, cv::FILLED);
+    }
   }
 
   std::vector<cv::Point> outline(const Frame& frame) const {
@@ -98,10 +109,11 @@ cv::Mat3b canvasWithCaption(cv::Size content, const std::string& caption) {
 }
 
 std::string captionFor(const MatchResult& result) {
-  if (result.matches.empty()) return "no matches";
+  const std::string others = result.alternatives.empty() ? "" : "; dashed: other motions";
+  if (result.matches.empty()) return "no matches" + others;
   return std::to_string(result.matches.size()) + " matches in " + std::to_string(result.regions.size()) +
          (result.regions.size() == 1 ? " region" : " regions") +
-         (result.model ? std::string(", ") + toString(result.model->kind) : "");
+         (result.model ? std::string(", ") + toString(result.model->kind) : "") + others;
 }
 
 }  // namespace
@@ -141,6 +153,10 @@ cv::Mat drawMatches(const cv::Mat& imageA, const cv::Mat& imageB, const MatchRes
     cv::line(canvas, left.placeOnCanvas(match->a.centre), right.placeOnCanvas(match->b.centre), kText, 1, cv::LINE_AA,
              kFractionBits);
   }
+  for (const Alternative& other : result.alternatives) {
+    left.dashed(other.outlineA);
+    right.dashed(other.outlineB);
+  }
   for (const Instance& instance : result.instances) {
     std::vector<cv::Point> corners;
     for (const Eigen::Vector2d& corner : instance.outline) corners.push_back(right.place(corner));
@@ -153,7 +169,7 @@ cv::Mat drawFeatures(const cv::Mat& image, const Features& features) {
   const detail::Picture picture = detail::toPicture(image, 2 * kMaxSide);
   const std::vector<int> regions = firstFrameOfEachRegion(features);
   cv::Mat3b canvas = canvasWithCaption(picture.pixels.size(),
-                                       std::to_string(regions.size()) + " regions at detection scale, by octave");
+                                       std::to_string(regions.size()) + " features at detection scale, by octave");
   Pane pane(picture, canvas, {0, 0});
   for (const int i : regions) {
     const Frame& frame = features.frames[i];

@@ -2,7 +2,7 @@ const result = data.result;
 const HOVER_RADIUS = 14;  // screen pixels
 const WARP_SIDE = 1600;   // pixels, at most, of the warped picture
 const hiddenRegions = new Set();
-let hovered = null;
+let hovered = result.matches.find(match => match.kind === 'detected') || result.matches[0] || null;
 let warped = null;
 const scene = reconstruct();
 const sceneAngles = [0, 1.2];
@@ -33,6 +33,7 @@ class Pane {
     Object.assign(this, {side, info: data[side], canvas: byId('pane-' + side), image: new Image()});
     this.image.src = this.info.url;
     byId('name-' + side).textContent = side.toUpperCase() + ': ' + this.info.name;
+    this.canvas.style.aspectRatio = `${this.info.width} / ${this.info.height}`;
     this.canvas.addEventListener('wheel', event => this.zoomAt(event), {passive: false});
     this.canvas.addEventListener('pointermove', event => this.point(event));
     this.canvas.addEventListener('dblclick', () => { this.fit(); redraw(); });
@@ -112,6 +113,18 @@ class Pane {
       context.lineWidth = 2 * pixel;
       context.stroke();
     }
+    for (const other of result.alternatives) {
+      context.beginPath();
+      other['outline_' + this.side].forEach(([x, y]) => context.lineTo(x, y));
+      context.closePath();
+      context.lineWidth = 2 * pixel;
+      for (const [colour, dashes] of [['#000', []], ['#fff', [8 * pixel, 8 * pixel]]]) {
+        context.setLineDash(dashes);
+        context.strokeStyle = colour;
+        context.stroke();
+      }
+      context.setLineDash([]);
+    }
     if (hovered) {
       context.beginPath();
       epipolarCurve(result.matches.indexOf(hovered), this.side).forEach(([x, y]) => context.lineTo(x, y));
@@ -126,7 +139,7 @@ class Pane {
 
 // Maps a point of A into B: by the model of a plane, or else by the affinity of the nearest match.
 function mappingToB() {
-  if (['affine', 'homography'].includes(result.model.type)) {
+  if (!['fundamental', 'essential'].includes(result.model.type)) {
     const [p, q, r] = result.model.matrix;
     return (x, y) => {
       const w = r[0] * x + r[1] * y + r[2];
@@ -230,7 +243,24 @@ function summary() {
   const {type, median_error: error, uncertainty} = result.model || {};
   const model = type ? `, ${type} (median error ${error.toFixed(2)} px, uncertainty ${uncertainty.toFixed(1)} px)` : '';
   const matches = plural(result.matches.length, 'match', 'matches');
-  return `${matches} in ${plural(result.regions.length, 'region', 'regions')}${model}${result.mirrored ? ', mirrored' : ''}`;
+  return `${matches} in ${plural(result.regions.length, 'region', 'regions')}${model}${result.mirrored ? ', mirrored' : ''}` +
+    (result.confidence > 0 ? `, confidence ${result.confidence.toFixed(3)}` : '');
+}
+
+function describeModel(model) {
+  const rows = matrix => matrix.map(row => row.map(value => value.toPrecision(4).padStart(11)).join('')).join('\n');
+  const pose = model.rotation && `\nrotation, to ${model.rotation_uncertainty.toFixed(2)}°\n${rows(model.rotation)}
+baseline, to ${model.translation_uncertainty.toFixed(2)}°\n${rows([model.translation])}`;
+  return `${model.type}, from A to B\n${rows(model.matrix)}${pose || ''}`;
+}
+
+function listOthers() {
+  for (const {matches, still, mirrored} of result.alternatives) {
+    const kind = mirrored ? 'a mirror image' : still ? 'a still part' : 'a moving part';
+    byId('others').append(Object.assign(document.createElement('div'),
+                                        {textContent: `${kind}: ${plural(matches, 'match', 'matches')}`}));
+  }
+  byId('others-view').hidden = result.alternatives.length === 0;
 }
 
 function layOut() {
@@ -250,6 +280,9 @@ byId('scene').addEventListener('pointermove', event => {
 });
 listWarnings(result.warnings);
 listRegions();
+listOthers();
+byId('model-view').hidden = !result.model;
+if (result.model) byId('model').textContent = describeModel(result.model);
 document.addEventListener('input', redraw);
 window.addEventListener('resize', layOut);
 window.addEventListener('load', layOut);

@@ -15,7 +15,8 @@ constexpr const char* kRegistrationScript =
 #include "registration_page.js.inc"
     ;
 
-const cv::Scalar kUnknownTint(160, 40, 255, 130);
+const cv::Scalar kEmptyTint(160, 40, 255, 90);
+const cv::Scalar kFilledTint(10, 214, 255, 130);
 
 cv::Mat coloured(const cv::Mat& values, double least, double most) {
   cv::Mat levels;
@@ -36,8 +37,10 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
     cv::resize(image, small, below.size(), 0, 0, method);
     return small;
   };
-  const cv::Mat warped =
-      warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels).pixels;
+  const WarpedImage warped = warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels);
+  const cv::Mat filled = warped.mask == kWarpFilled;
+  cv::Mat marks(below.size(), CV_8UC4, kEmptyTint);
+  marks.setTo(kFilledTint, reduced(filled, cv::INTER_NEAREST));
   const cv::Mat known = reduced(registration.known, cv::INTER_NEAREST);
   std::array<cv::Mat, 2> offsets;
   cv::split(reduced(registration.field, cv::INTER_NEAREST), offsets.data());
@@ -54,13 +57,15 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
                     {"movingName", movingName},
                     {"matches", registration.matches.matches.size()},
                     {"known", cv::mean(registration.known)[0] / 255},
-                    {"least", least},
+                    {"filled", cv::mean(filled)[0] / 255},
+{"confidence", registration.matches.confidence},
+{"least", least},
                     {"most", most},
                     {"warnings", detail::warningsToJson(registration.matches.warnings)},
                     {"fixed", detail::toDataUrl(below)},
-                    {"warped", detail::toDataUrl(reduced(warped, cv::INTER_AREA))},
+                    {"warped", detail::toDataUrl(reduced(warped.pixels, cv::INTER_AREA))},
                     {"field", detail::toDataUrl(coloured(size, least, most).setTo(0, known == 0))},
-                    {"unknown", detail::toDataUrl(cv::Mat(below.size(), CV_8UC4, kUnknownTint).setTo(0, known))},
+                    {"unknown", detail::toDataUrl(marks.setTo(0, known))},
                     {"colours", detail::toDataUrl(coloured(ramp, 0, 255))}};
   return detail::htmlPage("affmatch: registration", kRegistrationBody, detail::toText(page), kRegistrationScript);
 }

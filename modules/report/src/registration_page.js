@@ -29,8 +29,11 @@ function draw() {
   byId('scale').hidden = mode !== 'field';
 }
 
-byId('summary').textContent = `${Math.round(100 * data.known)}% of the fixed image is registered`;
-byId('names').textContent = `${data.movingName} on ${data.fixedName}, from ${data.matches.toLocaleString('en')} matches`;
+const [known, filled, empty] = [data.known, data.filled, Math.max(0, 1 - data.known - data.filled)]
+  .map(share => (100 * share).toFixed(1) + '%');
+byId('summary').textContent = `${known} of the fixed image is known, ${filled} filled and ${empty} empty`;
+byId('names').textContent = `${data.movingName} on ${data.fixedName}, from ${data.matches.toLocaleString('en')} matches` +
+  (data.confidence > 0 ? `, with a confidence of ${data.confidence.toFixed(3)}` : '');
 byId('colours').src = data.colours;
 byId('least').textContent = data.least.toFixed(1);
 byId('most').textContent = data.most.toFixed(1) + ' px';

@@ -15,9 +15,14 @@ namespace affmatch::detail {
 
 inline constexpr const char* kCutOff = "the image is cut off";
 
+inline constexpr const char* kPlacePart = "its place on the ground";
+inline constexpr const char* kRpcPart = "its RPC model";
+
 /// A raster as it is stored, not turned.
 struct StoredImage : Raster {
   Exif exif = {};
+  /// What the file holds and `bands` do not, such as "its palette". Only GDAL carries these over to another file.
+  std::vector<std::string> beyondBands = {};
 };
 
 /// The size, once it is known to be neither zero nor over the limit.
@@ -43,6 +48,9 @@ StoredImage readStoredImage(const std::filesystem::path& path, const ReadImageOp
 
 /// Undoes EXIF's orientation.
 cv::Mat upright(cv::Mat pixels, int orientation);
+
+/// Where that takes the pixels of an image of this size.
+cv::Matx33d toUpright(cv::Size2d stored, int orientation);
 
 /// These take what checkRasterFormat lets through.
 std::string encodePng(const cv::Mat& image);

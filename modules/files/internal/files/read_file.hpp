@@ -13,6 +13,9 @@ namespace affmatch::detail {
 /// of the wrong kind at once. Throws std::runtime_error with the cause alone.
 std::string readBytes(const std::filesystem::path& path, const std::function<void(std::string_view)>& checkStart);
 
+/// As writeFile, for a writer that needs a path. It is given a new, empty file, which then takes the place of `path`.
+void writeThrough(const std::filesystem::path& path, const std::function<void(const std::filesystem::path&)>& write);
+
 /// The machine's fault and not the file's, so a collection must stop rather than pass over it.
 class OutOfMemory : public FileError {
  public:
@@ -35,6 +38,9 @@ auto namingFile(const std::filesystem::path& path, const Work& work) {
     throw FileError(path, error.what());
   }
 }
+
+/// Throws FileError if an output's extension is that of a well-known format, and none of `fitting`.
+void checkOutputName(const std::filesystem::path& path, const std::string& content, const std::vector<std::string>& fitting);
 
 /// With control characters replaced, so that a file's name cannot break the line or drive the terminal.
 std::string printable(std::string text);

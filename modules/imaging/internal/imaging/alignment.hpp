@@ -24,8 +24,13 @@ struct Alignment {
 
 /// Affine Lucas-Kanade with brightness and contrast free: moves `guess` until the patch around it in `target`
 /// correlates best with the patch around `point` in `anchor`. Empty where the patch cannot tell: it lacks
-/// two-dimensional structure, or lies mostly outside an image.
+/// two-dimensional structure, or lies mostly outside an image. With `ownSurface`, the samples count the more, the
+/// more they look like the middle one: at a depth edge, those are likely to lie on its surface.
 std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
-                                      const Placement& guess, double step);
+                                      const Placement& guess, double step, bool ownSurface = false);
+
+/// 1 less the correlation of two aligned patches, over the samples that look like the middle one in both (Yoon and
+/// Kweon, 2006). It is high where a patch has followed a surface beside its centre; and the more so, the bolder the patch is.
+double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point, const Placement& place, double step);
 
 }  // namespace affmatch::detail

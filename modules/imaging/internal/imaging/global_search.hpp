@@ -16,7 +16,7 @@ std::vector<Affinity> likelySimilarities(const StructureField& a, const Structur
 std::vector<Affinity> likelyShifts(const Pyramid& a, const Pyramid& b, std::size_t count,
                                    const std::function<bool(const Eigen::Vector2d&)>& allows);
 
-/// Where the whole of `small` lies upright in `large`, at any scale.
-std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count);
+/// Where the whole of `small` lies in `large`, at any scale: upright, or if `turned`, at any other turn.
+std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count, bool turned);
 
 }  // namespace affmatch::detail

@@ -59,7 +59,9 @@ std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
   const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
                              options.detection.keypointDetectors.empty() &&
                              options.detection.detectors == DetectOptions().detectors;
-  if (!isPlane(pair.model()) || !allStages || !usualFeatures || options.preset >= Preset::Thorough ||
+  // With a time limit, it also gives any model an early answer.
+  const bool wanted = (isPlane(pair.model()) && options.preset < Preset::Thorough) || options.timeLimit > 0;
+  if (!wanted || !allStages || !usualFeatures ||
       pair.firstWitness() != Witness::Grey || !known.findings.matches.empty())
     return std::nullopt;
   MatchOptions quick = options;
@@ -92,6 +94,8 @@ std::optional<Proposal> proposeTiltedViews(const Pair& pair, const Known& known)
 }
 
 std::optional<Proposal> proposeSteepViews(const Pair& pair, const Known& known) {
+  // They are the dearest, and hardly ever find a match of which the other views have shown no trace.
+  if (!hasTrace(known) && pair.options.preset != Preset::Thorough) return std::nullopt;
   return proposeTilt(pair, known.pool, 1);
 }
 

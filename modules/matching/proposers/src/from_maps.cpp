@@ -26,7 +26,22 @@ constexpr std::size_t kFollowedSimilarities = 3;
 constexpr SeedGrid kCloseGuessGrid{8, 0.03};
 constexpr SeedGrid kShiftGrid{8, 0.015};
 constexpr SeedGrid kTemplateGrid{4, 0.08};
+constexpr double kFoundTemplate = 100;  // nats
 constexpr double kTemplateAreaShare = 0.06;  // of the other image's
+
+std::optional<Proposal> placesOfTemplate(const Pair& pair, bool turned) {
+  if (!canSearchPixels(pair)) return std::nullopt;
+  const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
+  const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
+  if (small.area() > kTemplateAreaShare * large.area()) return std::nullopt;
+  return pair.timer.run("template", 0.6, [&] {
+    Proposal proposal;
+    for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces, turned))
+      appendRegions(seedsOn(kTemplateGrid, small, large, toHomography(place)), proposal.seeds.matches);
+    for (Match& seed : proposal.seeds.matches) seed = inB ? seed : reversed(seed);
+    return proposal;
+  });
+}
 
 }  // namespace
 
@@ -44,8 +59,10 @@ std::optional<Proposal> proposeGuess(const Pair& pair, const Known& /*known*/) {
   });
 }
 
-std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) {
-  if (pair.model() != Model::Translation || pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
+std::optional<Proposal> proposeShifts(const Pair& pair, const Known& known) {
+  // A translation needs nothing else. For other planes, it finds the narrow overlap that look-alikes have crowded out.
+  const bool due = pair.model() == Model::Translation ? !known.pool.search : known.findings.lookAlikeEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
+  if (!due || pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
   return pair.timer.run("global", kDetectionShare, [&] {
     Proposal proposal;
@@ -56,18 +73,11 @@ std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) 
   });
 }
 
-std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) {
-  if (!canSearchPixels(pair)) return std::nullopt;
-  const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
-  const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
-  if (small.area() > kTemplateAreaShare * large.area()) return std::nullopt;
-  return pair.timer.run("template", 0.6, [&] {
-    Proposal proposal;
-    for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces))
-      appendRegions(seedsOn(kTemplateGrid, small, large, toHomography(place)), proposal.seeds.matches);
-    for (Match& seed : proposal.seeds.matches) seed = inB ? seed : reversed(seed);
-    return proposal;
-  });
+std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) { return placesOfTemplate(pair, false); }
+
+std::optional<Proposal> proposeTurnedTemplate(const Pair& pair, const Known& known) {
+  const bool found = bestOf(known.findings.matches).evidence > kFoundTemplate;
+  return found || pair.model() == Model::Translation ? std::nullopt : placesOfTemplate(pair, true);
 }
 
 std::optional<Proposal> proposeSimilarities(const Pair& pair, const Known& known) {

@@ -62,4 +62,9 @@ std::optional<Proposal> proposeCover(const Pair& pair, const Known& known) {
   return proposal;
 }
 
+std::optional<Proposal> proposeCentres(const Pair& pair, const Known& known) {
+  if (isPlane(pair.options.model) || pair.firstWitness() != Witness::Grey) return std::nullopt;
+  return Proposal{{{}, false, Growth::Centre, known.binding.model}};
+}
+
 }  // namespace affmatch::detail

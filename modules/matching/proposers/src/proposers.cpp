@@ -6,41 +6,50 @@ namespace affmatch::detail {
 const std::vector<Proposer>& searchingProposers() {
   static const std::vector<Proposer> kList{
       {"seeds", proposeCallersSeeds},
-      {"given", proposeGivenMatches},
-      {"given on structure", proposeOnStructure, 5},
+      {"given", proposeGivenMatches, 0.02},
+      {"given on structure", proposeOnStructure, 0.06},
       {"close guess", proposeCloseGuess},
-      {"guess", proposeGuess, 3},
-      {"guess on structure", proposeOnStructure, 5},
-      {"shifts", proposeShifts, 2},
-      {"glance", proposeGlance, 1},
-      {"features", proposeOwnFeatures, 4},
-      {"template", proposeTemplate, 8},
-      {"rectified views", proposeRectifiedViews, 10},
-      {"tilted views", proposeTiltedViews, 15, Need::Depth},
-      {"rectified views", proposeRectifiedViews, 10},
-      {"steep views", proposeSteepViews, 20},
-      {"rectified views", proposeRectifiedViews, 10},
-      {"sign-blind", proposeSignBlind, 8},
-      {"similarities", proposeSimilarities, 10},
-      {"dense features", proposeDenseFeatures, 12},
-      {"off plane", proposeOffPlane, 3},
+      {"guess", proposeGuess, 0.06},
+      {"guess on structure", proposeOnStructure, 0.01},
+      {"shifts", proposeShifts, 0.02},
+      {"glance", proposeGlance, 0.03},
+      {"features", proposeOwnFeatures, 0.2},
+      {"shifts", proposeShifts, 0.02},
+      {"template", proposeTemplate, 0.1},
+      {"turned template", proposeTurnedTemplate, 1.2},
+      {"sign-blind", proposeSignBlindEarly, 0.2},
+      {"rectified views", proposeRectifiedViews, 0.3},
+      {"tilted views", proposeTiltedViews, 0.4, Need::Depth},
+      {"rectified views", proposeRectifiedViews, 0.3},
+      {"steep views", proposeSteepViews, 0.4},
+      {"rectified views", proposeRectifiedViews, 0.3},
+      {"sign-blind", proposeSignBlind, 0.2},
+      {"similarities", proposeSimilarities, 0.25},
+      {"dense features", proposeDenseFeatures, 0.35},
+      {"off plane", proposeOffPlane, 0.05},
   };
   return kList;
 }
 
 const std::vector<Proposer>& finishingProposers() {
   static const std::vector<Proposer> kList{
-      {"lines", proposeAlongLines, 1},
-      {"lines on structure", proposeAlongLinesOnStructure, 1},
-      {"rival's lines", proposeAlongRivalLines, 1},
-      {"completion", proposeCompletion, 2},
-      {"cover", proposeCover, 3},
-      {"cover", proposeCover, 3},
-      {"cover", proposeCover, 3},
-      {"cover", proposeCover, 3},
+      {"lines", proposeAlongLines, 0.02},
+      {"lines on structure", proposeAlongLinesOnStructure, 0.01},
+      {"rival's lines", proposeAlongRivalLines, 0.02},
+      {"completion", proposeCompletion, 0.03},
+      {"cover", proposeCover, 0.06},
+      {"cover", proposeCover, 0.06},
+      {"cover", proposeCover, 0.06},
+      {"cover", proposeCover, 0.06},
+      {"centres", proposeCentres, 0.03},
       {"given rows", proposeGivenRows},
   };
   return kList;
+}
+
+bool hasTrace(const Known& known) {
+  constexpr double kTrace = 0;  // nats; chance reaches about -12
+  return known.findings.first.bestEvidence > kTrace;
 }
 
 bool canSearchPixels(const Pair& pair) {

@@ -48,6 +48,11 @@ double groundOf(const Pair& pair, const Contender& contender) {
   return reframingOf(contender) != nullptr ? std::min(share, reframingOf(contender)->agreement) : share;
 }
 
+/// Whether no more than `share` of the texture agrees under the reframing, and the edges of the rest do not either.
+bool disagreesBeside(const Pair& pair, const Reframing& reframing, double share) {
+  return reframing.agreement <= share && !edgesAgree(reframing.matrix, *pair.a.pixels, *pair.b.pixels, reframing.explained);
+}
+
 bool isLayered(const Pair& pair, const Contender& moving, const Contender& still) {
   const GridLayout layout(extentOf(pair.a), square(kLayerCells));
   std::vector<bool> held(layout.cells());
@@ -108,9 +113,7 @@ Warning otherMotionWarning(const Contender& answer, const Contender& other) {
 /// For an answer that is a reframing, and has no rival: whether it is all that the images share.
 void warnOfOverlay(const Pair& pair, const Reframing& reframing, Choice& choice) {
   const double least = reframing.still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay;
-  if (reframing.agreement > least || pair.options.motion != Motion::Any ||
-      edgesAgree(reframing.matrix, *pair.a.pixels, *pair.b.pixels, reframing.explained))
-    return;
+  if (pair.options.motion != Motion::Any || !disagreesBeside(pair, reframing, least)) return;
   choice.warnings.push_back(
       {WarningKind::Overlay,
        cv::format("Only %.0f%% of the texture agrees, and that part is an exact copy, as a logo, a menu or dust would "
@@ -160,8 +163,7 @@ Choice choose(const Pair& pair, Contenders contenders) {
   // What is asked for, then what could fix the model, then what has strong evidence, then the larger.
   const auto rankOf = [&](const Contender& c) {
     const bool unwanted = motion != Motion::Any && isStill(c) != (motion == Motion::Still);
-    const Reframing* const reframing = reframingOf(c);
-    const bool overlay = reframing != nullptr && reframing->agreement <= agreeing::kLikelyAnOverlay;
+    const bool overlay = reframingOf(c) != nullptr && disagreesBeside(pair, *reframingOf(c), agreeing::kLikelyAnOverlay);
     const bool strong = isStrong(pair, c.explanation.findings);
     const bool leads = &c == contenders.data() || c.look == Look::Rest;
     return std::tuple(!unwanted, !overlay, strong || leads, strong && !(isStill(c) && isEpipolar(pair.model())),

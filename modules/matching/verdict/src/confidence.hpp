@@ -11,6 +11,9 @@ enum class Cue {
   Evidence,       ///< log(1 + nats).
   LookAlikes,     ///< The same, of what many regions reach in this pair, right or wrong.
   Tied,           ///< 1 where a rival explains the same ground about as well.
+  Rival,  ///< The strength of the leading region's best rival, over its own.
+  Cover,  ///< The share of the sites in view that the largest region holds.
+  Agreement,  ///< As in MatchResult, less a half; 0 where it is not known.
   PerPatch,       ///< Nats for each patch.
   Contradicted,   ///< The share of the patches at which the images disagree.
   Matches,        ///< The log of their number.
@@ -21,6 +24,7 @@ enum class Cue {
   MirrorLead,     ///< The log of a mirror image's lead, or 0.
   Uncertainty,    ///< log(1 + the model's uncertainty over that from which it is warned of).
   Degenerate,     ///< 1 for an epipolar model of one plane, or of a turn on the spot.
+  OffPlane,  ///< How far the evidence off the main plane falls short of a safe lead over the look-alikes, as a log.
   Count,
 };
 

@@ -8,10 +8,7 @@ namespace {
 
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
-
-/// An answer needs so many times the look-alikes' evidence to be given at all.
-constexpr double kLeastLead = 2.2;
-constexpr double kLeastLeadOfSparse = 1.5;  // on structure or in depth, true regions are weak too
+constexpr double kLeastConfidence = 0;     // and one with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -76,6 +73,20 @@ Warning doubtAboutEvidence(const Cues& cues) {
   return {WarningKind::WeakEvidence, "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
 }
 
+/// An epipolar model rests on what lies off the main plane, however much lies on it.
+double shortfallOffPlane(const Explanation& answer) {
+  constexpr double kOffPlaneError = 3;  // shared pixels
+  constexpr double kSafeLead = 10;
+  if (!answer.fit || !answer.fit->plane || !isEpipolar(answer.fit->model.kind)) return 0;
+  const Constraint plane{Model::Homography, *answer.fit->plane, kOffPlaneError};
+  std::map<int, double> sizes;
+  for (const VerifiedMatch& one : answer.findings.matches) ++sizes[one.match.region];
+  double off = 1;
+  for (const VerifiedMatch& one : answer.findings.matches)
+    off += plane.admits(one.match) ? 0 : std::max(0.0, one.record.evidence) / sizes[one.match.region];
+  return std::log1p(kSafeLead * (1 + answer.findings.lookAlikeEvidence) / off);
+}
+
 Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, const std::optional<FittedModel>& model) {
   const RegionRecord total = totalOf(findings.matches);
   const auto count = static_cast<double>(findings.matches.size());
@@ -87,6 +98,9 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
   cues[Cue::LookAlikes] = std::log1p(findings.lookAlikeEvidence);
   cues[Cue::Tied] = isTied(findings) ? 1 : 0;
+  const Winners& winners = decidingWinners(findings);
+  cues[Cue::Rival] = winners.rivalShare;
+  cues[Cue::Cover] = std::min(1.0, static_cast<double>(largestRegion(winners.matches).size()) / (1 + static_cast<double>(winners.sitesInView)));
   cues[Cue::PerPatch] = total.evidence / (1 + total.patches);
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
   cues[Cue::Matches] = std::log(count);
@@ -106,20 +120,22 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
 
 Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer, const std::optional<FittedModel>& model) {
   const Findings& findings = answer.findings;
-  const bool sparse = !findings.structure.matches.empty() || isEpipolar(pair.options.model);
-  if (evidenceOf(pair, findings) < (sparse ? kLeastLeadOfSparse : kLeastLead) * findings.lookAlikeEvidence) {
-    return {true, 0, {{WarningKind::Ambiguous,
-       "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."}}};
-  }
-  const Cues cues = cuesOf(pair, choice, findings, model);
-  Judgement judgement{false, confidenceFrom(cues), choice.warnings, cues.named()};
-  if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && cues[Cue::OnStructure] == 0)
-    judgement.agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
+  Cues cues = cuesOf(pair, choice, findings, model);
+  cues[Cue::OffPlane] = shortfallOffPlane(answer);
+  std::optional<double> agreement;
+  if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
+    agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
+  cues[Cue::Agreement] = agreement.value_or(0.5) - 0.5;
+  Judgement judgement{false, confidenceFrom(cues), choice.warnings, cues.named(), agreement};
   const std::optional<Warning> ofModel = model ? doubtAbout(*model) : std::nullopt;
   const std::optional<Warning> ofCameras = answer.fit ? doubtAboutCameras(pair, *answer.fit) : std::nullopt;
   // An uncertain model lowers the confidence too, and has a warning of its own.
   Cues ofEvidence = cues;
-  if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = 0;
+  if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
+  if (confidenceFrom(ofEvidence) < kLeastConfidence) {
+    const Warning alike{WarningKind::Ambiguous, "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
+    return {true, 0, {findings.lookAlikeEvidence > kConclusiveEvidence ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
+  }
   if (confidenceFrom(ofEvidence) < kTrustedConfidence) judgement.warnings.push_back(doubtAboutEvidence(cues));
   for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
     if (warning) judgement.warnings.push_back(*warning);

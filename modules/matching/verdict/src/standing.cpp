@@ -17,6 +17,8 @@ namespace ample {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
 constexpr double kGlancedShare = 0.2;
 constexpr double kGlancedDominance = 0.9;  // of the matches
+constexpr double kPlaneShare = 0.3;  // of the sites in view,
+constexpr double kPlaneEvidence = 150;  // with so many nats
 constexpr double kStructureShare = 0.25;
 constexpr double kNatsPerBlock = 0.4;  // a facade that is off by a storey covers as much, but each block says little
 constexpr double kLead = 10;           // over the look-alikes' evidence
@@ -30,10 +32,15 @@ bool isAmple(const Pair& pair, const Findings& findings) {
   const Winners &first = findings.first, &structure = findings.structure;
   const auto count = static_cast<double>(first.matches.size());
   if (findings.glanced) {
-    return covers(first, ample::kGlancedShare) && largest(first) > ample::kGlancedDominance * count &&
+    return isPlane(pair.model()) && covers(first, ample::kGlancedShare) && largest(first) > ample::kGlancedDominance * count &&
            isStrong(pair, findings) && !isTied(findings);
   }
   if (!pair.seeds.empty() && isStrong(pair, findings)) return true;
+  // A plane's model will lead to the rest of its matches, and can be no better than what agrees all over.
+  const Winners& deciding = decidingWinners(findings);
+  if (isPlane(pair.model()) && isStrong(pair, findings) && !deciding.tied && evidenceOf(pair, findings) > ample::kPlaneEvidence &&
+      largest(deciding) > ample::kPlaneShare * static_cast<double>(deciding.sitesInView))
+    return true;
   // A match adds about one nat, so the budget's number of matches serves for the evidence too.
   const auto enough = static_cast<double>(pair.budget().ampleMatches);
   const double evidence = (pair.options.model != Model::None ? totalOf : bestOf)(first.matches).evidence;
@@ -55,10 +62,13 @@ bool isStrong(const Pair& pair, const Findings& findings) {
   return evidenceOf(pair, findings) >= strong::kEvidence + strong::kLead * findings.lookAlikeEvidence;
 }
 
-bool isTied(const Findings& findings) {
+const Winners& decidingWinners(const Findings& findings) {
   const Winners &first = findings.first, &structure = findings.structure;
-  if (findings.matches.empty()) return first.tied || structure.tied;
-  return totalOf(first.matches).evidence >= totalOf(structure.matches).evidence ? first.tied : structure.tied;
+  return totalOf(first.matches).evidence >= totalOf(structure.matches).evidence ? first : structure;
+}
+
+bool isTied(const Findings& findings) {
+  return findings.matches.empty() ? findings.first.tied || findings.structure.tied : decidingWinners(findings).tied;
 }
 
 Need needOf(const Pair& pair, const Findings& findings) {

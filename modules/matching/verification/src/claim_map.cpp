@@ -75,12 +75,14 @@ int ClaimMap::agreeingRegion(const Match& proposal) const {
   return contested ? -1 : region;
 }
 
-std::vector<int> ClaimMap::rivalsOf(const Match& match) const {
-  std::vector<int> rivals;
-  forEachClaim(match, [&](int index, Ground ground, double /*nearness*/) {
+std::map<int, int> ClaimMap::rivalsOf(const Match& match) const {
+  std::map<int, int> rivals;
+  std::map<int, double> nearest;
+  forEachClaim(match, [&](int index, Ground ground, double nearness) {
     const int holder = rootOf(matches_[index].match.region);
-    const bool known = holder == rootOf(match.region) || std::count(rivals.begin(), rivals.end(), holder) > 0;
-    if (ground == Ground::Contested && !known) rivals.push_back(holder);
+    if (ground != Ground::Contested || holder == rootOf(match.region)) return;
+    if (rivals.count(holder) == 0 || nearness > nearest[holder])
+      std::tie(rivals[holder], nearest[holder]) = std::pair(index, nearness);
   });
   return rivals;
 }

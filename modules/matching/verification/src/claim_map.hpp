@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "affmatch/matching/result.hpp"
@@ -42,8 +43,8 @@ class ClaimMap {
   /// The region that maps the proposal's surroundings as it does, or -1 if none does or one contests it.
   int agreeingRegion(const Match& proposal) const;
 
-  /// The other regions that map the ground of a match differently, whatever their hold.
-  std::vector<int> rivalsOf(const Match& match) const;
+  /// The other regions that map the ground of a match differently, whatever their hold, each with its nearest match.
+  std::map<int, int> rivalsOf(const Match& match) const;
 
   /// Regions grow through each other, unless one has a hold on its ground that is greater than the other's push.
   int openRegion(double push = 0, double hold = 0);

@@ -33,11 +33,25 @@ constexpr std::size_t kSamples = 100;       // matches of a region at which its 
 constexpr double kEstablishedShare = 0.06;  // of the sites; a region this large stops its weak rivals from growing
 constexpr double kClearLead = 2.5;          // the ratio of strengths by which a region must beat its rivals
 constexpr double kLeadOfStrongest = 1.3;    // the same for the strongest, unless it is established
-constexpr double kSameFlaws = 0.01;         // contradictions for each match
+constexpr double kFlawRatio = 1.5;  // a rival ties unless it has so many times the contradictions for each match,
+constexpr double kSameFlaws = 0.01;         // and so many more
 constexpr int kContactsToMerge = 3;
 }  // namespace rivalry
 
-constexpr int kManyRegions = 8;
+/// Look-alikes differ from the true place in some pixels. A region outclasses another that leaves so many times as much
+/// of its patches' variance unexplained, and a little more.
+namespace duel {
+constexpr double kRatio = 2.5;
+constexpr double kMargin = 0.003;
+constexpr double kLeastSize = 0.5;  // of the other's strength; a small part may be exact by chance
+}  // namespace duel
+
+double unexplainedBy(const VerifiedMatch& verified) { return 1 - square(verified.match.score); }
+
+bool outclasses(double unexplained, double other) { return other > duel::kRatio * unexplained + duel::kMargin; }
+
+constexpr std::size_t kManyRegions = 8;
+constexpr double kLeadOverLookAlikes = 6;  // of evidence, with which a region needs no exactness to stand out
 constexpr double kChanceEvidence = -12;  // nats; what the last of so many regions reaches where nothing looks alike
 
 void withdrawFrom(int first, ClaimMap& claims) {
@@ -46,10 +60,18 @@ void withdrawFrom(int first, ClaimMap& claims) {
 
 }  // namespace
 
+struct Competition::Rival {
+  int region = 0;
+  bool better = false;  ///< Whether it outclasses the region whose rival it is, on their common ground.
+  bool worse = false;
+};
+
 struct Competition::Contender {
   std::vector<int> matches;
   double strength = 0;
   double contradictions = 0;
+  double unexplained = 0;  ///< The sum over its matches.
+  std::vector<Rival> rivals = {};
 
   double flaws() const { return contradictions / static_cast<double>(matches.size()); }
 };
@@ -60,6 +82,7 @@ Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::
       verifier_(verifier),
       exclusive_(options.competeRegions),
       inDepth_(isEpipolar(options.model)),
+      onPlane_(isPlane(options.model) && !options.multiInstance),
       settled_(claims.size()),
       sites_(sites.size()) {
   if (!sites.empty()) growth_.emplace(claims, verifier, sites);
@@ -69,11 +92,11 @@ void Competition::enter(const std::map<int, std::vector<Match>>& seeds, int roun
   const bool aligns = growth_ && verifier_.traits.witness != Witness::Descriptors;
   const double budget = std::max(entry::kAttemptsPerSite * static_cast<double>(sites_), entry::kMinAttempts);
   const std::size_t attemptsBefore = attempts();
-  const std::size_t lastFree = evidence_.size() + entry::kFreeRivals - (evidence_.empty() ? 0 : 1);
+  const std::size_t lastFree = grown_.size() + entry::kFreeRivals - (grown_.empty() ? 0 : 1);
   for (const auto& [region, members] : seeds) {
     if (aligns && static_cast<double>(attempts() - attemptsBefore) > budget) break;
     if (!verifier_.task.timer.hasTimeFor(0)) break;
-    if (isNew(members)) explore(members, settled_ == 0 && evidence_.size() < lastFree, round);
+    if (isNew(members)) explore(members, settled_ == 0 && grown_.size() < lastFree, round);
   }
 }
 
@@ -109,7 +132,10 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
   auto [record, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
-  evidence_.insert(record.evidence);
+  double unexplained = 0;
+  for (int i = first; i < claims_.size(); ++i) unexplained += unexplainedBy(claims_[i]) / (claims_.size() - first);
+  grown_.push_back({record.evidence, unexplained});
+  if (getenv("DBG")) { double u=0; for (int i=first;i<claims_.size();++i) u+=1-square(claims_[i].match.score); const Match& m=claims_[first].match; fprintf(stderr,"r%d w%d n%d ev%.1f pat%.1f con%.1f/%d u%.4f d(%.0f,%.0f)\n",round,(int)verifier_.traits.witness,claims_.size()-first,record.evidence,record.patches,record.contradictions,contradictions,u/(claims_.size()-first),m.b.centre.x()-m.a.centre.x(),m.b.centre.y()-m.a.centre.y());} // DBG
   if (record.evidence < (inDepth_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);
   record.round = round;
@@ -150,66 +176,101 @@ Competition::Contenders Competition::contenders() const {
     const int planted = claims_[i].match.region;
     Contender& region = all[claims_.rootOf(planted)];
     region.matches.push_back(i);
+    region.unexplained += unexplainedBy(claims_[i]);
     region.strength += weights_.count(planted) > 0 ? weights_.at(planted) : rivalry::kBaseWeight;
   }
   for (const auto& [planted, count] : contradictions_) {
     if (const auto region = all.find(claims_.rootOf(planted)); region != all.end())
       region->second.contradictions += count;
   }
+  for (auto& [region, own] : all) own.rivals = rivalsOf(own.matches);
   return all;
 }
 
-std::vector<const Competition::Contender*> Competition::rivalsOf(const Contender& own, const Contenders& all) const {
-  const std::size_t stride = own.matches.size() / rivalry::kSamples + 1;
-  std::map<int, std::size_t> common;
-  for (std::size_t k = 0; k < own.matches.size() && exclusive_; k += stride) {
-    for (const int rival : claims_.rivalsOf(claims_[own.matches[k]].match)) common[rival] += stride;
+std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& matches) const {
+  struct CommonGround {
+    double samples = 0;
+    double own = 0;  // sums of what is unexplained
+    double other = 0;
+  };
+  const std::size_t stride = matches.size() / rivalry::kSamples + 1;
+  std::map<int, CommonGround> common;
+  for (std::size_t k = 0; k < matches.size() && exclusive_; k += stride) {
+    for (const auto& [rival, nearest] : claims_.rivalsOf(claims_[matches[k]].match)) {
+      CommonGround& ground = common[rival];
+      ground = {ground.samples + 1, ground.own + unexplainedBy(claims_[matches[k]]), ground.other + unexplainedBy(claims_[nearest])};
+    }
   }
-  std::vector<const Contender*> rivals;
+  std::vector<Rival> rivals;
   for (const auto& [rival, ground] : common) {
-    if (static_cast<double>(ground) > rivalry::kCommonShare * static_cast<double>(own.matches.size()))
-      rivals.push_back(&all.at(rival));
+    const double own = ground.own / ground.samples, other = ground.other / ground.samples;
+    if (ground.samples * static_cast<double>(stride) > rivalry::kCommonShare * static_cast<double>(matches.size()))
+      rivals.push_back({rival, outclasses(other, own), outclasses(own, other)});
   }
   return rivals;
 }
 
 Winners Competition::winners() const {
   const Contenders all = contenders();
-  const auto strongest = std::max_element(
-      all.begin(), all.end(), [](const auto& p, const auto& q) { return p.second.strength < q.second.strength; });
   Winners winners{{}, sites_};
+  const double mostUnexplained = weighLookAlikes(winners);
   std::set<int> losing;
+  int leader = -1;
+  for (const auto& [region, own] : all) {
+    const auto beats = [&, strength = own.strength](const Rival& rival) { return rival.better && all.at(rival.region).strength > duel::kLeastSize * strength; };
+    if (own.matches[0] >= settled_ && (own.unexplained > mostUnexplained * static_cast<double>(own.matches.size()) || std::any_of(own.rivals.begin(), own.rivals.end(), beats)))
+      losing.insert(region);
+    if (losing.count(region) == 0 && (leader < 0 || own.strength > all.at(leader).strength)) leader = region;
+  }
+  const std::set<int> outclassed = losing;
   bool conclusive = settled_ > 0;
   for (const auto& [region, own] : all) {
-    if (own.matches[0] < settled_) continue;
-    const bool leads = region == strongest->first;
-    double rival = 0;
-    for (const Contender* other : rivalsOf(own, all)) {
-      rival = std::max(rival, other->strength);
+    if (own.matches[0] < settled_ || losing.count(region) > 0) continue;
+    const bool leads = region == leader, evident = claims_.recordOf(region).evidence >= kConclusiveEvidence;
+    double strongest = 0;
+    for (const Rival& rival : own.rivals) {
+      const Contender& other = all.at(rival.region);
+      if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength)) continue;
+      strongest = std::max(strongest, other.strength);
       // Where a pattern fills the images, a true answer need not be the one that overlaps most.
-      winners.tied |=
-          leads && isEstablished(other->matches.size()) && other->flaws() <= own.flaws() + rivalry::kSameFlaws;
+      const bool large = isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kLeadOfStrongest * other.strength);
+      winners.tied |= leads && large && other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws;
     }
-    const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * rival;
-    const bool evident = claims_.recordOf(region).evidence >= kConclusiveEvidence;
-    winners.tied |= leads && !clear && evident;
-    if (clear || (leads && isEstablished(own.matches.size()))) {
+    if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
+    const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * strongest;
+    if (clear || (leads && isEstablished(own.matches.size())) || (inDepth_ && settled_ == 0 && (leads || (evident && own.strength > strongest)))) {
       conclusive |= evident;
-    } else {
-      losing.insert(region);
-      if (leads && settled_ == 0 && !inDepth_) return winners;
+      continue;
     }
+    losing.insert(region);
+    winners.tied |= leads && evident;
+    if (leads && settled_ == 0) return winners;
   }
   if (!conclusive) return winners;
   for (const VerifiedMatch& one : claims_.living()) {
     if (losing.count(one.match.region) == 0) winners.matches.push_back(one);
   }
+  if (growth_) winners.sitesInView = growth_->sitesInView(summariseRegions(largestRegion(winners.matches))[0].affinity);
   return winners;
 }
 
-double Competition::lookAlikeEvidence() const {
-  if (evidence_.size() < kManyRegions) return 0;
-  return std::max(0.0, *std::next(evidence_.rbegin(), kManyRegions - 1) - kChanceEvidence);
+double Competition::weighLookAlikes(Winners& winners) const {
+  std::vector<Grown> ranked = grown_;
+  std::stable_sort(ranked.begin(), ranked.end(), [](const Grown& p, const Grown& q) { return p.evidence > q.evidence; });
+  if (!ranked.empty()) winners.bestEvidence = ranked[0].evidence;
+  if (ranked.size() < kManyRegions) return 1;
+  const double common = ranked[kManyRegions - 1].evidence;
+  winners.lookAlikeEvidence = std::max(0.0, common - kChanceEvidence);
+  if (!onPlane_ || common < kConclusiveEvidence || ranked[0].evidence > kLeadOverLookAlikes * common) return 1;
+
+  // No region stands out by its evidence, as among cells that are all alike. An exact one still does.
+  std::vector<double> usual;
+  for (std::size_t i = 0; i < kManyRegions; ++i) usual.push_back(ranked[i].unexplained);
+  const double most = (medianOf(usual) - duel::kMargin) / duel::kRatio;
+  ranked.erase(std::remove_if(ranked.begin(), ranked.end(), [&](const Grown& one) { return one.unexplained > most; }), ranked.end());
+  if (ranked.empty() || ranked[0].evidence < 2 * kConclusiveEvidence) return 1;
+  winners.lookAlikeEvidence = ranked.size() < kManyRegions ? 0 : std::max(0.0, ranked[kManyRegions - 1].evidence - kChanceEvidence);
+  return most;
 }
 
 }  // namespace affmatch::detail

@@ -23,12 +23,15 @@ class Competition {
   /// The regions that have a clear lead over their rivals. None, if not even the strongest has, or none is conclusive.
   Winners winners() const;
 
-  /// As in Findings.
-  double lookAlikeEvidence() const;
-
  private:
+  struct Rival;
   struct Contender;
   using Contenders = std::map<int, Contender>;
+
+  struct Grown {
+    double evidence = 0;
+    double unexplained = 0;  // the mean share of its patches' variance
+  };
 
   bool isNew(const std::vector<Match>& members);
   void explore(std::vector<Match> members, bool free, int round);
@@ -36,18 +39,21 @@ class Competition {
   std::size_t attempts() const { return probes_ + (growth_ ? growth_->attempts() : 0); }
   bool isEstablished(std::size_t matches) const;
   Contenders contenders() const;
-  std::vector<const Contender*> rivalsOf(const Contender& own, const Contenders& all) const;
+  std::vector<Rival> rivalsOf(const std::vector<int>& matches) const;
+  /// Notes their evidence. Returns the most that a winner's patches may leave unexplained.
+  double weighLookAlikes(Winners& winners) const;
 
   ClaimMap& claims_;
   const Verifier& verifier_;
   bool exclusive_;
   bool inDepth_;  // the other regions can then fix a model, under which rivals meet again
+  bool onPlane_;  // only one motion can then be right
   int settled_;   // how many of the map's matches were there before
   std::size_t sites_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
   std::map<int, int> contradictions_;
-  std::multiset<double> evidence_;  // of all that have grown, kept or not
+  std::vector<Grown> grown_;  // kept or not
   std::unordered_set<std::size_t> tried_;
   std::size_t probes_ = 0;
 };

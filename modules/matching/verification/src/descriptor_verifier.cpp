@@ -52,9 +52,9 @@ class DescriptorVerifier : public Verifier {
     }
   }
 
-  Testimony verify(const Match& proposal, double doubt, double /*likelyStep*/) const override {
+  Testimony verify(const Match& proposal, const Expectation& expected) const override {
     const SharedPixels shared(proposal.local);
-    const double reach = doubt + kScaleDoubt * scaleOf(proposal);
+    const double reach = expected.doubt + kScaleDoubt * scaleOf(proposal);
     Testimony best;
     double most = kMinNats;
     grid_.forEachNear({proposal.b.centre, reach * proposal.local * shared.inA}, [&](int feature) {

@@ -36,7 +36,7 @@ class GreyVerifier : public Verifier {
       : Verifier(given, kGreyTraits), anchor_(task.anchor.pixels->pyramid()), target_(task.target.pixels->pyramid()) {}
 
   /// Takes the finest patch that verifies the proposal. The match's `local` becomes the aligned one.
-  Testimony verify(const Match& proposal, double doubt, double likelyStep) const override {
+  Testimony verify(const Match& proposal, const Expectation& expected) const override {
     const double least = proposal.kind == MatchKind::Detected ? kMinDetectedCorrelation : kMinGuidedCorrelation;
     bool judged = false;
     const auto convincing = [&](const Eigen::Vector2d& from, double step) {
@@ -46,7 +46,7 @@ class GreyVerifier : public Verifier {
                                                                                                    : std::nullopt;
     };
     double step = 1;
-    while (step * kCaptureRange * 1.5 < doubt || 2 * step < likelyStep) step *= 2;
+    while (step * kCaptureRange * 1.5 < expected.doubt || 2 * step < expected.step) step *= 2;
     std::optional<Alignment> best = convincing(proposal.b.centre, step);
     if (best) {
       while (best->step > 1) {
@@ -54,7 +54,7 @@ class GreyVerifier : public Verifier {
         if (!finer) break;
         best = finer;
       }
-    } else if (step < std::max(kMaxStep, likelyStep)) {  // one image may be blurred or noisy
+    } else if (step < std::max(kMaxStep, expected.step)) {  // one image may be blurred or noisy
       best = convincing(proposal.b.centre, 2 * step);
     }
     if (!best) return {std::nullopt, judged};

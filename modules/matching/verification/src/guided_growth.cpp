@@ -58,14 +58,23 @@ GuidedGrowth::Outcome GuidedGrowth::growFrom(int first) {
   }
 }
 
+std::size_t GuidedGrowth::sitesInView(const Affinity& map) const {
+  return std::count_if(sites_.begin(), sites_.end(), [&](const Site& site) {
+    return verifier_.isInView({site.frame, {map(site.frame.centre)}});
+  });
+}
+
 void GuidedGrowth::growUnderModel(int region) {
   const Constraint& model = verifier_.task.constraint;
+  int surplus = 0;
+  for (int i = 0; i < claims_.size(); ++i) surplus += claims_[i].pooled ? 1 : -1;
+  const bool faint = surplus > 0;
   std::vector<Attempt> attempts(sites_.size());
   parallelFor(sites_.size(), kSitesPerTask, [&](std::size_t i) {
     const Affinity prediction = linearised(model.matrix, sites_[i].frame.centre);
     if (!isPlausible(prediction.linear)) return;
     const double step = verifier_.usualStep(prediction.linear);
-    attempts[i] = attempt(static_cast<int>(i), prediction, region, model.maxError * step, step);
+    attempts[i] = attempt(static_cast<int>(i), prediction, region, {model.maxError * step, step, faint, faint});
   });
   Outcome outcome;
   const int first = claims_.size();
@@ -151,12 +160,11 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
   const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
   const double usualStep = verifier_.usualStep(prediction.linear);
   const bool sameWitness = parent.match.witness == verifier_.traits.witness;
-  return attempt(site, prediction, region, kBaseDoubt * usualStep + kDoubtSlope * distance,
-                 sameWitness ? parent.step : usualStep);
+  return attempt(site, prediction, region, {kBaseDoubt * usualStep + kDoubtSlope * distance, sameWitness ? parent.step : usualStep, false, parent.pooled});
 }
 
-GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, double doubt,
-                                            double likelyStep) const {
+GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, const Expectation& expected) const {
+  const double doubt = expected.doubt;
   const SharedPixels shared(prediction.linear);
   Frame frame = sites_[site].frame;
   if (sites_[site].feature < 0) frame.axes = kSiteScale * verifier_.usualStep(prediction.linear) * shared.inA;
@@ -165,7 +173,7 @@ GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction
   if (!verifier_.isInView(proposal) || !verifier_.task.constraint.admits(proposal, doubt)) return {};
   if (claims_.claimOn(proposal).ground >= ClaimMap::Ground::Taken) return {true, {}};
 
-  Testimony testimony = verifier_.verify(proposal, doubt, likelyStep);
+  Testimony testimony = verifier_.verify(proposal, expected);
   if (!testimony.verified || testimony.verified->match.kind == MatchKind::Detected) return {false, testimony};
   Match& match = testimony.verified->match;
   match.b.axes = match.local * frame.axes;

@@ -25,6 +25,9 @@ class GuidedGrowth {
   /// How many alignments have been tried.
   std::size_t attempts() const { return attempts_; }
 
+  /// How many sites the map takes into the target.
+  std::size_t sitesInView(const Affinity& map) const;
+
   /// Tries every site where the verifier's homography or affinity puts it, for `region`.
   void growUnderModel(int region);
 
@@ -47,7 +50,7 @@ class GuidedGrowth {
   void offerSitesAround(int match);
   std::vector<int> nextWave(std::size_t most);
   Attempt attemptFromNeighbours(int site) const;
-  Attempt attempt(int site, const Affinity& prediction, int region, double doubt, double likelyStep) const;
+  Attempt attempt(int site, const Affinity& prediction, int region, const Expectation& expected) const;
   void settle(int site, const Attempt& attempt, Outcome& outcome);
 
   ClaimMap& claims_;

@@ -38,36 +38,38 @@ class StructureVerifier : public Verifier {
         anchor_(task.anchor.pixels->structure()),
         target_(task.target.pixels->structure()) {}
 
-  Testimony verify(const Match& proposal, double doubt, double likelyStep) const override {
+  Testimony verify(const Match& proposal, const Expectation& expected) const override {
     bool judged = false;
-    const auto convincing = [&](const Eigen::Vector2d& from, double step, double travel) {
-      const auto found = matchStructure(anchor_, target_, proposal.a.centre, {from, proposal.local}, step);
+    const auto convincing = [&](const Eigen::Vector2d& from, double step, double travel, bool pooled) {
+      const auto found = matchStructure(anchor_, target_, proposal.a.centre, {from, proposal.local}, step, pooled);
       judged |= found.has_value();
-      const bool good = found && found->travel <= travel && found->correlation >= kMinBlockCorrelation &&
-                        found->coreCorrelation >= kMinBlockCoreCorrelation &&
+      const bool good = found && found->travel <= travel && found->correlation >= kMinBlockCorrelation / (pooled ? 2 : 1) &&
+ found->coreCorrelation >= (pooled ? 0 : kMinBlockCoreCorrelation) &&
                         found->uncertainty <= kMaxBlockUncertainty;
       return good ? found : std::nullopt;
     };
     const double usual = usualStep(proposal.local);
-    const auto attempt = [&](double step) {
-      return convincing(proposal.b.centre, step, std::clamp(doubt / step, 1.5, kMaxTravel));
+    const auto attempt = [&](double step, bool pooled = false) {
+      return convincing(proposal.b.centre, step, std::clamp(expected.doubt / step, 1.5, kMaxTravel), pooled);
     };
-    const bool coarse = likelyStep > 1.5 * usual;
+    const bool coarse = expected.step > 1.5 * usual;
     const double fine = std::max(finestStep(proposal.local), kFineShare * usual);
-    const bool wasFine = likelyStep < (fine + usual) / 2;
+    const bool wasFine = expected.step < (fine + usual) / 2;
     double step = coarse ? 2 * usual : wasFine ? fine : usual;
-    std::optional<BlockMatch> best = attempt(step);
+    std::optional<BlockMatch> best = expected.faint ? std::nullopt : attempt(step);
     // A larger block helps where there is little to see, and a smaller one where the scene has depth.
     const double other = coarse ? usual : !judged ? 2 * usual : wasFine ? usual : fine;
-    if (!best && std::abs(other - step) > 0.1 * step) best = attempt(step = other);
+    if (!best && !expected.faint && std::abs(other - step) > 0.1 * step) best = attempt(step = other);
+    const bool pooled = !best && (expected.faint || (expected.mayBeFaint && judged));
+    if (pooled) best = attempt(step = usual, true);
     if (!best) return {std::nullopt, judged};
 
-    VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival};
+    VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival, {}, pooled};
     Match& match = verified.match;
     match.score = best->correlation;
-    for (const double finest = finestStep(proposal.local); step > 1.3 * finest;) {
+    for (const double finest = finestStep(proposal.local); !pooled && step > 1.3 * finest;) {
       step = std::max(finest, step / 2);
-      const auto finer = convincing(best->point, step, kFinerTravel);
+      const auto finer = convincing(best->point, step, kFinerTravel, false);
       if (!finer) break;
       best = finer;
     }
@@ -85,13 +87,13 @@ class StructureVerifier : public Verifier {
     double places = 0;
     for (const Eigen::Vector2d& direction : {Eigen::Vector2d(1, 0), {0, 1}, {-1, 0}, {0, -1}}) {
       const auto found = matchStructure(anchor_, target_, match.a.centre,
-                                        {match.b.centre + away * direction, match.local}, verified.step);
+                                        {match.b.centre + away * direction, match.local}, verified.step, verified.pooled);
       if (!found || found->correlation == 0) continue;
       elsewhere += found->correlation;
       ++places;
     }
     return std::min(kMaxBlockEvidence,
-                    kNatsPerBlockLead * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere /
+kNatsPerBlockLead * (verified.pooled ? kPooledBlocks : 1) * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere /
                                                                                            std::max(1.0, places))));
   }
 

@@ -1,6 +1,9 @@
 #include "verification/verification.hpp"
 
+#include <utility>
+
 #include "arena.hpp"
+#include "centres.hpp"
 #include "competition.hpp"
 
 namespace affmatch::detail {
@@ -68,7 +71,8 @@ class Verification::Memory {
   explicit Memory(const Pair& pair) : pair_(pair) {}
 
   Findings compete(const Seeds& seeds, Findings findings, int round) {
-    if (findings.glanced) findings = {};
+    // A glance's regions are thin, and serve only if time runs out.
+    const Findings glance = findings.glanced ? std::exchange(findings, {}) : Findings();
     if (seeds.onStructure) appendRegions(seeds.matches, findings.structureSeeds);
     Winners& winners = seeds.onStructure ? findings.structure : findings.first;
     std::vector<Match> all = seeds.matches;
@@ -87,9 +91,9 @@ class Verification::Memory {
       current = kept.get();
     }
     winners = current->play(pair_, all, round);
-    findings.lookAlikeEvidence = std::max(findings.lookAlikeEvidence, current->competition->lookAlikeEvidence());
+    findings.lookAlikeEvidence = std::max(findings.first.lookAlikeEvidence, findings.structure.lookAlikeEvidence);
     findings.matches = joined(pair_, findings.first.matches, findings.structure.matches);
-    return findings;
+    return pair_.timer.wasCutShort() && glance.matches.size() > findings.matches.size() ? glance : findings;
   }
 
   Verified competeUnderModel(const Seeds& seeds, const Verified& settled, int round) {
@@ -152,6 +156,10 @@ class Verification::Memory {
     return arena.matches();
   }
 
+  Verified centre(const Seeds& seeds, const Verified& matches) const {
+    return pair_.firstWitness() == Witness::Grey ? heldByTheirCentres(pair_, matches, seeds.model) : matches;
+  }
+
   Witness witnessOf(const Seeds& seeds) const { return seeds.onStructure ? Witness::Structure : pair_.firstWitness(); }
 
  private:
@@ -185,6 +193,8 @@ Findings Verification::verify(const Seeds& seeds, Findings findings, int round) 
   Verified& matches = findings.matches;
   if (seeds.growth == Growth::Complete) {
     if (!matches.empty()) matches = memory_->complete(seeds, matches, findings.glanced);
+  } else if (seeds.growth == Growth::Centre) {
+    matches = memory_->centre(seeds, matches);
   } else if (seeds.growth == Growth::Adopt) {
     matches = memory_->adopt(seeds, findings);
   } else if (seeds.growth == Growth::Cover) {

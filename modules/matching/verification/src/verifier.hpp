@@ -15,6 +15,14 @@ struct Site {
   int feature = -1;
 };
 
+/// What is known of a proposed match before it is tried.
+struct Expectation {
+  double doubt = 0;  ///< How far off it may be, in shared pixels.
+  double step = 1;   ///< That worked nearby.
+  bool mayBeFaint = false;  ///< Whether it is likely enough to be worth a larger patch, where the usual one fails.
+  bool faint = false;       ///< Whether that was needed nearby.
+};
+
 /// What a witness says of one proposed match.
 struct Testimony {
   std::optional<VerifiedMatch> verified;
@@ -46,8 +54,7 @@ class Verifier {
   Verifier(Task given, const WitnessTraits& own) : task(std::move(given)), traits(own) {}
   virtual ~Verifier() = default;
 
-  /// `doubt` is how far off the proposal may be, in shared pixels, and `likelyStep` is the step that worked nearby.
-  virtual Testimony verify(const Match& proposal, double doubt, double likelyStep) const = 0;
+  virtual Testimony verify(const Match& proposal, const Expectation& expected) const = 0;
 
   /// The same for seeds, in parallel. Their scales say how far off they may be, and their ellipses must still overlap.
   virtual std::vector<VerifiedMatch> verifySeeds(const std::vector<Match>& proposals) const;

@@ -21,6 +21,7 @@
 #include "affmatch/io/match_files.hpp"
 #include "affmatch/io/raster.hpp"
 #include "affmatch/io/results.hpp"
+#include "affmatch/io/stacks.hpp"
 #include "affmatch/io/text_files.hpp"
 #include "affmatch/matching/match.hpp"
 #include "affmatch/matching/options.hpp"

@@ -30,6 +30,12 @@ struct CollectionOptions {
   std::function<void(const std::string&)> onSkipped;
   /// Tries all pairs, however many images there are.
   bool allPairs = false;
+  /// A calibration for all images, as readCamera takes it. COLMAP gets it as its camera, and the pairs obey its poses.
+  std::filesystem::path intrinsics = {};
+  /// A folder of masks, named as COLMAP's: NAME.jpg has NAME.jpg.png, or else NAME.png. Zero means outside.
+  std::filesystem::path masks = {};
+  /// Takes only these, by their paths from the folder.
+  std::vector<std::string> images = {};
 };
 
 /// Two images that the database ties together.
@@ -55,6 +61,7 @@ struct CollectionSummary {
   std::vector<std::vector<int>> pieces = {};
   /// Sentences on files that were passed over, and on options that had no effect.
   std::vector<std::string> notes = {};
+  std::vector<std::string> skipped = {};  ///< "FILE: cause" for each image that was left out.
 };
 
 /// A few lines for a terminal.

@@ -11,6 +11,7 @@ enum class Growth {
   Compete,   ///< They compete over the evenly spread sites. Under a model, the regions so far stay as they are.
   Complete,  ///< The regions so far take the seeds that agree with them, and grow over all sites.
   Cover,     ///< Every site is tried where the model's homography puts it. It needs no seeds.
+  Centre,    ///< Each match is tried again on the pixels that belong with its centre. It needs no seeds.
   Adopt,     ///< Each seed joins the region that it names. Nothing grows.
 };
 
@@ -29,13 +30,17 @@ struct Winners {
   std::vector<VerifiedMatch> matches;
   std::size_t sites = 0;  ///< That there were to cover.
   bool tied = false;      ///< Whether the leading region has a rival that explains its ground about as well.
+  double rivalShare = 0;  ///< The strength of its best rival, over its own.
+  double lookAlikeEvidence = 0;  ///< What many regions have reached, right or wrong, above chance. In nats.
+  double bestEvidence = -std::numeric_limits<double>::infinity();  ///< Of any region that has grown, winning or not.
+  std::size_t sitesInView = 0;   ///< Those that the largest region's affinity puts in both images.
 };
 
 struct Findings {
   std::vector<VerifiedMatch> matches;  ///< Of both witnesses, with all that has been added under a model.
   Winners first;
   Winners structure;
-  double lookAlikeEvidence = 0;  ///< What many regions have reached, right or wrong, above chance. In nats.
+  double lookAlikeEvidence = 0;  ///< The greater of the two.
   std::size_t beforeCover = 0;   ///< How many matches there were when Growth::Cover last began.
   std::vector<Match> structureSeeds = {};  ///< All that have competed on structure.
   bool glanced = false;          ///< Whether the regions come from Growth::Glance.

@@ -28,6 +28,7 @@ struct VerifiedMatch {
   double distinctness = 0;  ///< Of its descriptors; 0 for a guided match.
   double rival = 0;         ///< The best correlation beside the match, where verifying has measured it.
   RegionRecord record = {};
+  bool pooled = false;  ///< Whether its evidence was too faint for one block of structure.
 };
 
 /// The records of the matches' regions, added up.

@@ -33,7 +33,7 @@ class StageTimer {
 
   /// Whether work that takes so many seconds would end in time. If not, the caller must leave it out.
   bool hasTimeFor(double seconds) {
-    const bool enough = limit_ == 0 || elapsed() + seconds < kWorkingShare * limit_;
+    const bool enough = limit_ == 0 || elapsed() + seconds < limit_ - std::min(kLastStepsShare * limit_, kLastStepsSeconds);
     cutShort_ |= !enough;
     return enough;
   }
@@ -46,7 +46,9 @@ class StageTimer {
   }
 
  private:
-  static constexpr double kWorkingShare = 0.9;  // of the limit; the rest is for the last fit and the verdict
+  // The last fit and the verdict cannot be left out, and take no more than either of these.
+  static constexpr double kLastStepsShare = 0.35;  // of the limit
+  static constexpr double kLastStepsSeconds = 0.06;
 
   const ProgressCallback& progress_;
   double limit_;

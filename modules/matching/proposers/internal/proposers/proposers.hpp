@@ -16,6 +16,7 @@ struct FeaturePool {
   std::vector<Match> propagated;
   int tilts = 0;              ///< That have been simulated.
   bool rectified = false;     ///< Whether the images have been viewed through a region's affinity.
+  bool signBlind = false;  ///< Whether the own features have been matched without the sign of contrast.
   bool looksMirrored = false;  ///< Whether more descriptors agree with those of B's mirror image.
 };
 
@@ -37,8 +38,9 @@ struct Proposer {
   const char* name;
   /// Empty where it does not apply.
   std::optional<Proposal> (*propose)(const Pair& pair, const Known& known);
-  /// Its time, over that of preparing both images' pixels. For the time limit.
-  double cost = 0;
+  /// For the time limit: about the seconds that it takes on one core, for images of a megapixel. A round cannot be
+  /// stopped before its seeds are there.
+  double seconds = 0;
   /// It is asked while the search has this need, or a greater one.
   Need meets = Need::Answer;
 };

@@ -20,11 +20,14 @@ struct Registration {
   cv::Size movingSize;
 };
 
-/// With Model::None, a dense field that follows bent surfaces and depth edges. With an affinity or a homography, that
+/// With Model::None, a dense field that follows bent surfaces and depth edges. With the model of a plane, that
 /// model at every pixel. Images and masks are as for matchImages. Throws std::invalid_argument for the epipolar models
 /// and for several instances.
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options = {},
                             const cv::Mat& fixedMask = cv::Mat(), const cv::Mat& movingMask = cv::Mat());
+
+/// The same for images that are prepared already, by withImage or detectFeatures. One fixed image serves many.
+Registration registerFeatures(const Features& fixed, const Features& moving, const MatchOptions& options = {});
 
 /// Points of the fixed image in the moving one; not finite where unknown.
 std::vector<Eigen::Vector2d> mapToMoving(const Registration& registration, const std::vector<Eigen::Vector2d>& points);
@@ -33,7 +36,7 @@ std::vector<Eigen::Vector2d> mapToFixed(const Registration& registration, const 
 
 struct WarpOptions {
   bool nearest = false;  ///< Takes the nearest pixel's value, as labels need.
-  bool fillGaps = true;  ///< Also shows what the field's continuation leads to, where it is not known.
+  bool fillGaps = true;  ///< Also fills the small gaps in what is known that one surface encloses.
   /// The value that marks a hole in the image. It is never blended, and fills what stays empty. Without it, the
   /// usual fill values are looked for, and else 0 fills.
   std::optional<double> noData = std::nullopt;

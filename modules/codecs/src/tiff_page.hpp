@@ -1,0 +1,16 @@
+#pragma once
+
+#include "codecs/codecs.hpp"
+#include "tiff_file.hpp"
+
+namespace affmatch::detail {
+
+inline constexpr double kBigTiffBytes = 3e9;  ///< From so many on, a file needs offsets of 64 bits.
+
+/// Reads the pixels of the current directory. False for samples of a type that only GDAL reads.
+bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage& image);
+
+/// Writes the current directory, and begins the next.
+void writePage(const TiffFile& tiff, const Raster& raster);
+
+}  // namespace affmatch::detail

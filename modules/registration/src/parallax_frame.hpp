@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "affmatch/matching/result.hpp"
+
+namespace affmatch::detail {
+
+/// A rigid scene as a plane and the parallax from it. The moving image is laid on the fixed one by the plane's
+/// homography. Each point then lies on the line through its own place and the epipole, whatever the baseline.
+struct ParallaxFrame {
+  Eigen::Matrix3d plane;    ///< From the fixed image's pixels to the moving one's.
+  Eigen::Vector3d epipole;  ///< In the fixed image's pixels.
+  double least = 0;         ///< The range of the parallax, in those pixels.
+  double most = 0;
+  bool narrow = false;  ///< Whether nearly all surfaces look alike in the two images, once they are laid on each other.
+
+  /// The unit vector along which a point's parallax is counted.
+  Eigen::Vector2d directionAt(const Eigen::Vector2d& point) const {
+    return (epipole.head<2>() - epipole.z() * point).normalized();
+  }
+  double parallaxOf(const Match& match) const;
+};
+
+/// Empty unless one rigid motion binds the matches, and they show depth.
+std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches);
+
+}  // namespace affmatch::detail
