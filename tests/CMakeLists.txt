@@ -3,8 +3,9 @@
 set(suites geometry)
 set(libraries affmatch::geometry)
 if(NOT AFFMATCH_GEOMETRY_ONLY)
-  list(APPEND suites features models matching registration evaluation files io collections opencv)
-  list(APPEND libraries affmatch::affmatch affmatch_scenes ${AFFMATCH_OPENCV_GEOMETRY})
+  list(APPEND suites base imaging features models matching registration evaluation files codecs io collections report
+                     benchmark opencv)
+  list(APPEND libraries affmatch::affmatch affmatch::benchmark affmatch_scenes ${AFFMATCH_OPENCV_GEOMETRY})
   add_subdirectory(releases)
 endif()
 
@@ -23,6 +24,13 @@ foreach(suite ${suites})
   target_link_libraries(affmatch_tests PRIVATE ${target})
   add_test(NAME ${suite} COMMAND affmatch_tests --run_test=${suite})
 endforeach()
+
+if(NOT AFFMATCH_GEOMETRY_ONLY)
+  foreach(part pair propagation proposers verification explanations verdict)
+    target_link_libraries(affmatch_matching_tests PRIVATE affmatch_${part}_part)
+    target_include_directories(affmatch_matching_tests PRIVATE ${PROJECT_SOURCE_DIR}/modules/matching/${part}/src)
+  endforeach()
+endif()
 
 # The vector kernels again, as on the oldest processor. These cases reach them all.
 if(NOT AFFMATCH_GEOMETRY_ONLY)

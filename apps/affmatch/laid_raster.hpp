@@ -21,6 +21,7 @@ std::optional<Eigen::Matrix3d> guessFromPlaces(const SourceRaster& fixed, const 
 void printGroundShift(const SourceRaster& fixed, const SourceRaster& moving, const MatchResult& result);
 
 /// Writes the outputs that are asked for, and says what they could not keep. Returns the mask.
-cv::Mat1b writeLaid(const RegisterArguments& arguments, const Registration& registration, const SourceRaster& fixed, const SourceRaster& moving);
+cv::Mat1b writeLaid(const RegisterArguments& arguments, const Registration& registration, const SourceRaster& fixed,
+                    const SourceRaster& moving);
 
 }  // namespace affmatch::cli

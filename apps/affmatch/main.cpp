@@ -92,17 +92,21 @@ void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
 
 void addSearch(CLI::App& command, MatchOptions& options) {
   command.add_option("--guess-error", options.guessError, "Pixels by which the guess can be off, at most")
-      ->check(kPositive)->needs("--guess");
+      ->check(kPositive)
+      ->needs("--guess");
   addNamed(command, "--motion", options.motion, motionNamed, "Where parts move differently: any, moving or still");
   command.add_option("--time-limit", options.timeLimit, "Give the best answer so far after so many seconds")
-      ->type_name("SECONDS")->check(kPositive)->group("Resources");
+      ->type_name("SECONDS")
+      ->check(kPositive)
+      ->group("Resources");
 }
 
 void addMatch(CLI::App& app, MatchArguments& a) {
   CLI::App& c = addCommand(app, "match", "Match two images", a.reading);
   addFile(c, "A", a.imageA, "The first image")->required();
   addFile(c, "B", a.imageB, "The second image")->required();
-  addNamed(c, "--model", a.options.model, modelNamed, "none, translation, rigid, similarity, affine, homography, fundamental or essential");
+  addNamed(c, "--model", a.options.model, modelNamed,
+           "none, translation, rigid, similarity, affine, homography, fundamental or essential");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write the matches as JSON, or as CSV to a .csv; - is standard output");
   addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
@@ -133,7 +137,8 @@ void addMatch(CLI::App& app, MatchArguments& a) {
       ->capture_default_str()
       ->group("Stages");
   addSwitch("--no-align", a.options.align, "Propagation alone: no alignment, and so no guided matches or views");
-  addSwitch("--no-guided", a.options.guidedMatches, "Only matches between two detected features; with --matches, only those");
+  addSwitch("--no-guided", a.options.guidedMatches,
+            "Only matches between two detected features; with --matches, only those");
   addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
   addSwitch("--no-views", a.options.simulateViews, "Search no further than the images' own features");
   addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
@@ -142,8 +147,11 @@ void addMatch(CLI::App& app, MatchArguments& a) {
 void addRegister(CLI::App& app, RegisterArguments& a) {
   CLI::App& c = addCommand(app, "register", "Lay one image on another", a.reading);
   addFile(c, "FIXED", a.fixed, "The image that stays")->required();
-  c.add_option("MOVING", a.moving, "The image that is laid on it; or several, or a TIFF of many pages")->type_name("FILE")->required();
-  addNamed(c, "--model", a.options.model, modelNamed, "none for a dense field; translation, rigid, similarity, affine or homography");
+  c.add_option("MOVING", a.moving, "The image that is laid on it; or several, or a TIFF of many pages")
+      ->type_name("FILE")
+      ->required();
+  addNamed(c, "--model", a.options.model, modelNamed,
+           "none for a dense field; translation, rigid, similarity, affine or homography");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
   addFile(c, "--output-mask", a.outputMask,
@@ -247,14 +255,17 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   c.add_option("--tolerance", options.tolerance, "Pixels within which a match is correct, unless the list says")
       ->check(kPositive)
       ->capture_default_str();
-  CLI::Option* shake = c.add_option("--shake", options.shake, "First crop, resize and compress the images a little, by this seed")
-          ->type_name("SEED")->excludes("--regions", "--matches");
+  CLI::Option* shake =
+      c.add_option("--shake", options.shake, "First crop, resize and compress the images a little, by this seed")
+          ->type_name("SEED")
+          ->excludes("--regions", "--matches");
   c.add_flag("--turn", options.turn, "Also lay B on its side, or upside down")->needs(shake);
   c.add_flag("--fields", options.fields, "Also score register's dense field, where there is truth for every pixel");
   addNamed(c, "--preset", options.matching.preset, presetNamed, "Our matcher's: realtime, fast, default or thorough");
   c.add_flag("--multi-instance", options.matching.multiInstance, "As for match");
   c.add_flag("--mirror", options.matching.mirror, "As for match");
-  c.add_flag_callback("--no-align", [&options] { options.matching.align = false; }, "As for match");
+  c.add_flag_callback(
+      "--no-align", [&options] { options.matching.align = false; }, "As for match");
   addProtocol(c, options.protocol);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
   addFile(c, "--csv", a.csv, "Write them as CSV");
@@ -274,10 +285,12 @@ void addBatch(CLI::App& app, BatchArguments& a) {
       ->excludes(list, window);
   addFile(c, "--report", a.report, "Write an HTML page with the graph of images");
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
-  c.add_option("--max-features,--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")->check(kAtLeastOne);
+  c.add_option("--max-features,--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")
+      ->check(kAtLeastOne);
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
   addFile(c, "--intrinsics", a.intrinsics, "The camera of all images: any calibration that match takes");
-  c.add_option("--masks", a.masks, "Match only where NAME.png in this folder is not zero, as COLMAP does")->type_name("FOLDER");
+  c.add_option("--masks", a.masks, "Match only where NAME.png in this folder is not zero, as COLMAP does")
+      ->type_name("FOLDER");
 }
 
 /// `--detector` takes all the detectors' names that follow it, and leaves any other word to the command.
@@ -351,7 +364,7 @@ int run(int argc, char** argv) {
   addBenchmark(app, benchmark);
   addBatch(app, batch);
 
-    if (argc == 1) return std::cerr << app.help(), kWrongUsage;
+  if (argc == 1) return std::cerr << app.help(), kWrongUsage;
 
   const std::vector<std::string> words = withDetectorsJoined({argv + 1, argv + argc});
   try {

@@ -68,7 +68,8 @@ void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
   MatchOptions options = checkedOptions(a);
   checkOutputs({outputPath(a.output), a.drawing, a.report},
-               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess, a.matches});
+               {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess,
+                a.matches});
   checkOutputName(a.output, "JSON or CSV", {".json", ".csv"});
   checkOutputName(a.report, "HTML", {".html"});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);

@@ -22,7 +22,8 @@ void requireTrustworthy(const MatchResult& result, bool despiteWarnings) {
 
 std::string rowsOf(const Eigen::Matrix3d& matrix) {
   std::string text;
-  for (int i = 0; i < matrix.size(); ++i) text += detail::formatNumber(matrix(i / 3, i % 3)) + (i % 3 == 2 ? "\n" : " ");
+  for (int i = 0; i < matrix.size(); ++i)
+    text += detail::formatNumber(matrix(i / 3, i % 3)) + (i % 3 == 2 ? "\n" : " ");
   return text;
 }
 
@@ -40,22 +41,30 @@ void registerOneImage(const RegisterArguments& a, MatchOptions options) {
   requireTrustworthy(result, a.despiteWarnings);
   printGroundShift(fixedSource, movingSource, result);
   const cv::Mat1b mask = writeLaid(a, registration, fixedSource, movingSource);
-  const auto percent = [&](int value) { return 100.0 * cv::countNonZero(mask == value) / static_cast<double>(mask.total()); };
-  std::printf("known     %.1f%% of the fixed image; filled %.1f%%, empty %.1f%%\n", percent(kWarpKnown), percent(kWarpFilled), percent(0));
+  const auto percent = [&](int value) {
+    return 100.0 * cv::countNonZero(mask == value) / static_cast<double>(mask.total());
+  };
+  std::printf("known     %.1f%% of the fixed image; filled %.1f%%, empty %.1f%%\n", percent(kWarpKnown),
+              percent(kWarpFilled), percent(0));
   if (!a.field.empty()) writeFile(a.field, toFlo(registration));
   if (!a.matrix.empty() && result.model) writeFile(a.matrix, rowsOf(result.model->matrix));
   const std::string warning = result.warnings.empty() ? "" : result.warnings[0].message;
-  if (!a.motions.empty()) writeFile(a.motions, toCsv({PageMotion{a.moving[0], 0, guessFrom(result), result.confidence, warning}}));
+  if (!a.motions.empty())
+    writeFile(a.motions, toCsv({PageMotion{a.moving[0], 0, guessFrom(result), result.confidence, warning}}));
   if (!a.report.empty()) writeFile(a.report, registrationReport(fixed, moving, registration, a.fixed, a.moving[0]));
 }
 
 void registerPages(const RegisterArguments& a, const MatchOptions& matching) {
   if (!(a.outputMask + a.field + a.report + a.matrix).empty())
-    throw UsageError("--output-mask, --field, --report and --matrix are for one image; a stack has --output and --motions");
+    throw UsageError(
+        "--output-mask, --field, --report and --matrix are for one image; a stack has --output and --motions");
   const auto maskOf = [&](const std::string& name, const std::string& image) {
-    return name.empty() ? cv::Mat() : readMask(name, detail::StackReader(image, a.reading).read(0).bands.size(), a.reading);
+    return name.empty() ? cv::Mat()
+                        : readMask(name, detail::StackReader(image, a.reading).read(0).bands.size(), a.reading);
   };
-  StackOptions options{matching, a.warping, a.reading, maskOf(a.fixedMask, a.fixed), maskOf(a.movingMask, a.moving[0]), a.despiteWarnings};
+  StackOptions options{
+      matching,         a.warping, a.reading, maskOf(a.fixedMask, a.fixed), maskOf(a.movingMask, a.moving[0]),
+      a.despiteWarnings};
   ProgressBar progress;
   options.matching.progress = [&](const std::string& stage, double done) { return progress.show(stage, done), true; };
   const std::vector<PageMotion> motions = registerStack(a.fixed, {a.moving.begin(), a.moving.end()}, a.output, options);
@@ -64,7 +73,8 @@ void registerPages(const RegisterArguments& a, const MatchOptions& matching) {
   for (const PageMotion& motion : motions) {
     failed += motion.matrix ? 0 : 1;
     if (!motion.warning.empty())
-      printProblem(cv::format("%s: page %d is %s. %s", motion.file.c_str(), motion.page, motion.matrix ? "in doubt" : "left empty", motion.warning.c_str()));
+      printProblem(cv::format("%s: page %d is %s. %s", motion.file.c_str(), motion.page,
+                              motion.matrix ? "in doubt" : "left empty", motion.warning.c_str()));
   }
   if (!a.motions.empty()) writeFile(a.motions, toCsv(motions));
   std::printf("pages     %zu laid on the fixed image, %zu left empty\n", motions.size() - failed, failed);
@@ -78,7 +88,8 @@ void runRegister(const RegisterArguments& arguments) {
   options.guess = readGuessIfAny(a.guess);
   if (options.model == Model::Fundamental || options.model == Model::Essential)
     throw UsageError("--model must not be fundamental or essential; none follows a scene in depth");
-  if (!a.matrix.empty() && options.model == Model::None) throw UsageError("--matrix needs a --model; a dense field has --field");
+  if (!a.matrix.empty() && options.model == Model::None)
+    throw UsageError("--matrix needs a --model; a dense field has --field");
   checkUsage(options);
   std::vector<std::filesystem::path> inputs{a.fixed, a.fixedMask, a.movingMask, a.guess};
   inputs.insert(inputs.end(), a.moving.begin(), a.moving.end());

@@ -23,7 +23,8 @@ void printMotion(const FittedModel& model, std::FILE* out) {
   if (model.kind == Model::Similarity) std::fprintf(out, "scaled by %.5f, ", std::hypot(m(0, 1), m(1, 1)));
   if (model.kind != Model::Translation) {
     const double degrees = std::atan2(-m(0, 1), m(1, 1)) * 180 / CV_PI;
-    std::fprintf(out, "turned %.3f degrees %s about pixel (0, 0), ", std::abs(degrees), degrees < 0 ? "anticlockwise" : "clockwise");
+    std::fprintf(out, "turned %.3f degrees %s about pixel (0, 0), ", std::abs(degrees),
+                 degrees < 0 ? "anticlockwise" : "clockwise");
   }
   std::fprintf(out, "shifted %.2f px %s and %.2f px %s\n", std::abs(m(0, 2)), m(0, 2) < 0 ? "left" : "right",
                std::abs(m(1, 2)), m(1, 2) < 0 ? "up" : "down");
@@ -31,9 +32,13 @@ void printMotion(const FittedModel& model, std::FILE* out) {
 
 void printAlternative(const Alternative& other, std::FILE* out) {
   Eigen::Vector2d low = other.outlineA[0], high = low;
-  for (const Eigen::Vector2d& corner : other.outlineA) std::tie(low, high) = std::pair(low.cwiseMin(corner).eval(), high.cwiseMax(corner).eval());
+  for (const Eigen::Vector2d& corner : other.outlineA)
+    std::tie(low, high) = std::pair(low.cwiseMin(corner).eval(), high.cwiseMax(corner).eval());
   std::fprintf(out, "other     %s of %d matches, from (%.0f, %.0f) to (%.0f, %.0f) in A\n",
-               other.mirrored ? "a mirror image" : other.still ? "a still part" : "a motion", other.matchCount, low.x(), low.y(), high.x(), high.y());
+               other.mirrored ? "a mirror image"
+               : other.still  ? "a still part"
+                              : "a motion",
+               other.matchCount, low.x(), low.y(), high.x(), high.y());
 }
 
 void printModel(const FittedModel& model, std::FILE* out) {
@@ -41,7 +46,8 @@ void printModel(const FittedModel& model, std::FILE* out) {
                model.medianError, model.uncertainty, toString(model.configuration));
   if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
   if (model.kind >= Model::Translation) printMotion(model, out);
-  if (model.lens) std::fprintf(out, "lens      bends the matches, with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
+  if (model.lens)
+    std::fprintf(out, "lens      bends the matches, with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
   if (!model.pose) return;
   printRows("rotation", model.pose->rotation, out);
   std::fprintf(out, "          to about %.2f degrees\n", model.pose->rotationUncertainty);
@@ -55,7 +61,8 @@ void printFindings(const MatchResult& result, std::FILE* out) {
       result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
   std::fprintf(out, "matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
                guided);
-  const auto given = std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.given >= 0; });
+  const auto given =
+      std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.given >= 0; });
   if (given > 0) std::fprintf(out, "given     %td of them\n", given);
   std::fprintf(out, "trust     confidence %.3f", result.confidence);
   if (result.agreement) std::fprintf(out, "; %.0f%% of the texture in view agrees", 100 * *result.agreement);

@@ -1,4 +1,4 @@
-add_library(affmatch_scenes STATIC scenes.cpp)
+add_library(affmatch_scenes STATIC depth.cpp scenes.cpp street.cpp)
 target_include_directories(affmatch_scenes PUBLIC .)
 target_link_libraries(affmatch_scenes PUBLIC affmatch::features opencv_imgproc)
 affmatch_warnings(affmatch_scenes)

@@ -120,8 +120,7 @@ BOOST_AUTO_TEST_CASE(keypoints_become_circles_or_adapted_ellipses) {
       options.adaptShape = adapt;
       std::vector<double> aspects;
       for (const Ellipse& e : regionEllipses(detectFeatures(greyPoster(), options))) aspects.push_back(e.a() / e.b());
-      BOOST_TEST(aspects.size() <= 60);
-      BOOST_TEST(aspects.size() >= 57);  // those at the border, or on each other, are dropped
+      BOOST_TEST(aspects.size() == 60);
       BOOST_TEST((median(aspects) > 1.1) == adapt);
     }
   }

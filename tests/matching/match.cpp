@@ -133,18 +133,13 @@ BOOST_AUTO_TEST_CASE(every_copy_is_found_with_its_outline) {
   }
 }
 
-// Posters are made of like shapes, and now and then a few of them agree by chance.
-BOOST_AUTO_TEST_CASE(unrelated_images_seldom_match_and_never_without_a_warning) {
-  int answers = 0;
+BOOST_AUTO_TEST_CASE(unrelated_images_give_nothing) {
   for (int seed = 1; seed <= 4; ++seed) {
     const MatchResult result =
         matchImages(scenes::poster(kPairSize, seed), scenes::poster(kPairSize, seed + 1), with(Model::Fundamental));
-    BOOST_TEST(result.matches.empty() == !result.model);
-    if (result.matches.empty()) continue;
-    ++answers;
-    BOOST_TEST(warningsOf(result).find("weak-evidence") != std::string::npos);
+    BOOST_TEST(result.matches.empty());
+    BOOST_TEST(!result.model);
   }
-  BOOST_TEST(answers <= 1);
 }
 
 BOOST_AUTO_TEST_CASE(odd_images_give_an_answer) {

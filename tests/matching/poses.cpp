@@ -1,5 +1,6 @@
 #include <opencv2/imgproc.hpp>
 
+#include "depth.hpp"
 #include "support/pairs.hpp"
 
 using namespace affmatch;
@@ -87,6 +88,37 @@ BOOST_FIXTURE_TEST_CASE(a_wall_that_an_unknown_lens_bends_does_not_oust_the_box,
   BOOST_TEST(warningsOf(result) == "");
   const auto isOnBox = [](const Match& m) { return (m.a.centre - Eigen::Vector2d(480, 360)).norm() < 100; };
   BOOST_TEST(std::count_if(result.matches.begin(), result.matches.end(), isOnBox) > 200);
+  CHECK_NEAR(result.model.value().lens.value().k1, -0.2 * 600 * 600 / (840 * 840), 0.02);  // for a focal length of 600
+}
+
+BOOST_AUTO_TEST_CASE(neighbouring_views_through_a_long_lens_give_the_true_pose) {
+  const scenes::Boards statue{scenes::upright(scenes::poster({300, 240}, 1), {0, 0, 20.5}, 2.6),
+                              scenes::upright(scenes::poster({120, 140}, 2), {-0.5, 0.1, 20}, 1),
+                              scenes::upright(scenes::poster({100, 100}, 3), {0.6, -0.2, 19.6}, 0.8)};
+  for (const double degrees : {4, 8, -6}) {
+    const Eigen::Vector3d middle(0, 0, 20);
+    const scenes::Viewpoint first{kPairSize, 2400, {0, 0, 0}, middle};
+    const scenes::Viewpoint second{
+        kPairSize, 2400, middle - Eigen::AngleAxisd(degrees * kPi / 180, Eigen::Vector3d::UnitY()) * middle, middle};
+    MatchOptions options = with(Model::Essential);
+    options.intrinsicsA = first.matrix();
+    const RelativePose pose =
+        matchImages(scenes::photograph(statue, first), scenes::photograph(statue, second), options)
+            .model.value()
+            .pose.value();
+    BOOST_TEST((pose.translation + second.rotation() * second.position.normalized()).norm() < 0.03);
+    BOOST_TEST(Eigen::AngleAxisd(pose.rotation * second.rotation().transpose()).angle() * 180 / kPi <
+               3 * pose.rotationUncertainty + 0.2);
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(intrinsics_for_another_size_are_warned_of, Room) {
+  MatchOptions options = with(Model::Essential);
+  options.intrinsicsA = Eigen::Vector3d(2, 2, 1).asDiagonal() * camera.matrix;
+  const MatchResult result =
+      matchImages(view(Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()), view(rotation, translation), options);
+  BOOST_TEST(warningsOf(result).find("doubtful-camera") != std::string::npos);
+  BOOST_TEST(result.confidence <= 0.5);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -43,10 +43,7 @@ BOOST_AUTO_TEST_CASE(the_stages_one_by_one_give_what_the_pipeline_does) {
   const Features b = detectFeatures(scenes::warped(image, scenes::viewChange(size, size, 2, 1.1), size));
   const std::vector<Match> matches = verifyMatches(a, b, propagateMatches(a, b, findCandidates(a, b)));
   BOOST_TEST(matches.size() > 1000);
-  // The pipeline takes the two images in an order of its own.
-  const std::size_t swapped = verifyMatches(b, a, propagateMatches(b, a, findCandidates(b, a))).size();
-  const std::size_t whole = matchFeatures(a, b).matches.size();
-  BOOST_TEST((whole == matches.size() || whole == swapped));
+  BOOST_TEST(matches.size() == matchFeatures(a, b).matches.size());
   for (const int count : {0, 1}) {
     Features few = a;
     few.frames.resize(count);

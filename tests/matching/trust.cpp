@@ -42,7 +42,7 @@ void checkRefused(const cv::Mat& a, const cv::Mat& b, const std::string& reason)
 BOOST_AUTO_TEST_SUITE(matching)
 
 BOOST_AUTO_TEST_CASE(no_answer_has_a_reason) {
-  checkRefused(scenes::poster(kPairSize, 1), scenes::poster(kPairSize, 6), "nothing-in-common");
+  checkRefused(scenes::poster(kPairSize, 1), scenes::poster(kPairSize, 2), "nothing-in-common");
   checkRefused(scenes::poster(kPairSize, 1), cv::Mat1b(kPairSize, 90), "little-texture");
 }
 
@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(a_chessboard_is_ambiguous) {
   const cv::Mat board = scenes::chessboard({500, 400}, 20);
   const MatchResult result =
       matchImages(board({{0, 0}, kPairSize}), board({{67, 43}, kPairSize}), with(Model::Homography));
-  BOOST_TEST(!result.warnings.empty());
+  BOOST_TEST(warningsOf(result).find("ambiguous") == 0);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_mirror_image_is_named_or_matched, PlanarPair) {
@@ -135,9 +135,79 @@ BOOST_FIXTURE_TEST_CASE(the_realtime_preset_follows_a_plane, PlanarPair) {
 }
 
 BOOST_FIXTURE_TEST_CASE(the_order_of_the_images_does_not_matter, PlanarPair) {
-  const MatchResult forth = matchImages(a, b), back = matchImages(b, a);
-  BOOST_REQUIRE_EQUAL(forth.matches.size(), back.matches.size());
-  BOOST_CHECK(forth.matches.at(0).a.centre == back.matches[0].b.centre);
+  for (const Model model : {Model::None, Model::Homography}) {
+    for (const bool guessed : {false, true}) {
+      MatchOptions there = with(model), home = with(model);
+      if (guessed) std::tie(there.guess, home.guess) = std::pair(truth, truth.inverse().eval());
+      const MatchResult forth = matchImages(a, b, there), back = matchImages(b, a, home);
+      BOOST_REQUIRE_EQUAL(forth.matches.size(), back.matches.size());
+      BOOST_TEST((forth.matches.at(0).a.centre - back.matches[0].b.centre).norm() < 1e-6);
+    }
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_logo_decides_nothing_at_another_size_or_place, PlanarPair) {
+  cv::Mat other = scenes::poster({420, 300}, 2);
+  const cv::Mat logo = scenes::poster({110, 80}, 3);
+  stamp(logo, {a, b});
+  logo.copyTo(other({280, 200, 110, 80}));
+  cv::resize(b({4, 2, 352, 274}), b, {}, 0.9, 0.9, cv::INTER_AREA);
+  const Eigen::Matrix3d shrink = moved(-0.05, -0.05) * Eigen::Vector3d(0.9, 0.9, 1).asDiagonal() * moved(-4, -2);
+  const MatchResult result = checkTrusted(a, b, shrink * truth, 800, 0.4);
+  BOOST_TEST((result.alternatives.size() == 1 && result.alternatives[0].still));
+  checkRefused(a, other, "overlay");
+}
+
+BOOST_AUTO_TEST_CASE(the_moving_and_the_still_part_can_be_asked_for) {
+  cv::Mat a = scenes::poster(kPairSize, 1), b = a.clone();
+  const cv::Mat thing = scenes::poster({120, 100}, 2);
+  const Eigen::Matrix3d before = moved(30, 40),
+                        after = moved(60, 30) * scenes::viewChange(thing.size(), kPairSize, 0.5, 1);
+  scenes::paint(thing, before, a);
+  scenes::paint(thing, after, b);
+  MatchOptions options = with(Model::Homography);
+  const MatchResult either = matchImages(a, b, options);
+  BOOST_TEST(warningsOf(either) == "other-motion");
+  BOOST_REQUIRE_EQUAL(either.alternatives.size(), 1);
+  BOOST_TEST((either.alternatives[0].matchCount > 100 && either.alternatives[0].model &&
+              either.alternatives[0].outlineA.size() > 3));
+  options.motion = Motion::Still;
+  checkTrusted(a, b, moved(0, 0), 1000, 0.1, options);
+  options.motion = Motion::Moving;
+  checkTrusted(a, b, after * before.inverse(), 200, 0.3, options);
+}
+
+BOOST_AUTO_TEST_CASE(an_exact_copy_beats_an_icon_with_another_digit) {
+  const auto icon = [](const char* digit) {
+    cv::Mat picture = scenes::poster({64, 64}, 4);
+    cv::circle(picture, {44, 44}, 11, cv::Scalar::all(240), cv::FILLED, cv::LINE_AA);
+    cv::putText(picture, digit, {38, 50}, cv::FONT_HERSHEY_SIMPLEX, 0.6, cv::Scalar::all(20), 2, cv::LINE_AA);
+    return picture;
+  };
+  cv::Mat screen(240, 480, CV_8UC3, cv::Scalar::all(200));
+  const std::array digits{"2", "7", "8", "4"};
+  for (int i = 0; i < 4; ++i) icon(digits.at(i)).copyTo(screen({30 + 110 * i, 90, 64, 64}));
+  for (int i = 0; i < 4; ++i) checkTrusted(icon(digits.at(i)), screen, moved(30 + 110 * i, 90), 50, 0.1);
+}
+
+BOOST_AUTO_TEST_CASE(a_small_template_is_found_on_its_side) {
+  const cv::Mat screen = scenes::poster({480, 360}, 1);
+  cv::Mat icon;
+  cv::rotate(screen({300, 200, 28, 28}), icon, cv::ROTATE_90_CLOCKWISE);
+  const Eigen::Matrix3d truth = moved(300, 200) * scenes::viewChange(icon.size(), icon.size(), -kPi / 2, 1);
+  MatchOptions options;
+  options.detection.maxRegions = 1;
+  checkErrors(transferErrors(matchImages(icon, screen, options), truth), 10, 0.2);
+}
+
+BOOST_FIXTURE_TEST_CASE(matches_in_one_corner_leave_the_model_uncertain, PlanarPair) {
+  cv::Mat1b corner(kPairSize, uchar{0});
+  corner({60, 70, 26, 26}).setTo(255);
+  cv::Mat noise(kPairSize, CV_16SC3);
+  cv::RNG(1).fill(noise, cv::RNG::NORMAL, cv::Scalar::all(0), cv::Scalar::all(12));
+  cv::add(b, noise, b, cv::noArray(), CV_8U);
+  BOOST_TEST(warningsOf(matchImages(a, b, with(Model::Homography), corner)).find("uncertain-model") !=
+             std::string::npos);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,6 +1,7 @@
 #include <Eigen/Geometry>
 
 #include "affmatch/matching/stages.hpp"
+#include "model_refinement.hpp"
 #include "support/checks.hpp"
 
 using namespace affmatch;
@@ -48,6 +49,28 @@ BOOST_FIXTURE_TEST_CASE(intrinsics_give_the_relative_pose, WallScene) {
   const RelativePose pose = fitModel(matches, options).value().pose.value();
   BOOST_TEST((pose.rotation - rotation).norm() < 0.002);
   BOOST_TEST((pose.translation - translation.normalized()).norm() < 0.003);
+}
+
+BOOST_FIXTURE_TEST_CASE(no_step_of_the_refinement_raises_the_loss, WallScene) {
+  constexpr double kScale = 300;
+  std::vector<detail::Correspondence> points;
+  points.reserve(100);
+  for (int i = 0; i < 100; ++i)
+    points.push_back({matches[i].a.centre, matches[i].b.centre, Eigen::Matrix2d::Identity()});
+  Random random(3);
+  for (int trial = 0; trial < 60; ++trial) {
+    const detail::ModelRefiner refiner(trial % 2 == 0 ? Model::Essential : Model::Fundamental, points,
+                                       {{camera}, {camera}});
+    const auto lossOf = [&](const Eigen::Matrix3d& matrix) {
+      double loss = 0;
+      for (const double error : refiner.errors(matrix))
+        loss += 1 - std::pow(std::max(0.0, 1 - std::pow(error / kScale, 2)), 3);
+      return loss;
+    };
+    const Eigen::Matrix3d essential = rotation.colwise().cross(random.point(2).homogeneous());
+    const Eigen::Matrix3d start = camera.inverse().transpose() * essential * camera.inverse();
+    BOOST_TEST(lossOf(refiner.refined(start, kScale, 1)) <= lossOf(start) + 1e-9);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -2,6 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "depth.hpp"
 #include "support/pairs.hpp"
 
 using namespace affmatch;
@@ -32,8 +33,50 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   BOOST_TEST((there[0] - truth(60, 70)).norm() < 0.2);
   BOOST_TEST(!there[1].allFinite());
   BOOST_TEST((mapToFixed(found, {there[0]})[0] - Eigen::Vector2d(60, 70)).norm() < 0.05);
-  BOOST_TEST(warpImage(found, moving).mask(140, 180) == kWarpFilled);
-  BOOST_TEST(warpImage(found, moving, {false, false}).mask(140, 180) == 0);
+  BOOST_TEST(warpImage(found, moving).mask(140, 180) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(only_small_gaps_within_one_surface_are_filled) {
+  Registration found{{}, cv::Mat2f(200, 200, cv::Vec2f(1, 0)), cv::Mat1b(200, 200, 255), {200, 200}};
+  found.field.colRange(150, 200).setTo(cv::Scalar(-9, 0));
+  for (const cv::Rect& gap : {cv::Rect(20, 20, 8, 8), {146, 20, 8, 8}, {0, 60, 8, 8}, {40, 100, 60, 60}})
+    found.known(gap).setTo(0);
+  const cv::Mat1b image(200, 200, 90), mask = warpImage(found, image).mask;
+  BOOST_TEST(cv::countNonZero(mask == kWarpFilled) == 64);
+  BOOST_TEST(mask(24, 24) == kWarpFilled);
+  BOOST_TEST(warpImage(found, image, {false, false}).mask(24, 24) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_scene_in_depth_keeps_thin_things_and_marks_what_is_hidden_for_any_baseline) {
+  const scenes::Boards room{scenes::upright(scenes::poster({700, 560}, 1), {0, 0, 6}, 8),
+                            scenes::upright(scenes::poster({150, 170}, 2), {-0.6, 0.1, 4}, 1.2),
+                            scenes::upright(scenes::poster({8, 240}, 3), {0.8, 0, 3.5}, 0.06)};
+  const scenes::Viewpoint first{kPairSize, 400};
+  for (const Eigen::Vector3d& step : {Eigen::Vector3d(0.4, 0, 0), {0.25, 0.3, 0.1}, {0.3, 0, -0.6}}) {
+    const scenes::Viewpoint second{kPairSize, 400, step, {0, 0, 8}};
+    const cv::Mat2f truth = scenes::truePlaces(room, first, second);
+    const Registration found = registerImages(scenes::photograph(room, first), scenes::photograph(room, second));
+    cv::Mat1b right(kPairSize), seen(kPairSize);
+    truth.forEach([&](const cv::Vec2f& place, const int* at) {
+      seen(at) = std::isnan(place[0]) ? 0 : 255;
+      right(at) = cv::norm(found.field(at) + cv::Vec2f(cv::Vec2i(at[1], at[0])) - place) < 1 ? found.known(at) : 0;
+    });
+    BOOST_TEST(cv::mean(right, seen)[0] / 255 > 0.93);
+    BOOST_TEST(cv::mean(found.known, ~seen)[0] / 255 < 0.3);
+    BOOST_TEST(cv::mean(right({269, 50, 4, 180}))[0] / 255 > 0.7);  // the pole, which is 7 pixels wide
+    const std::vector<double> errors = errorsOf(found.matches, [&](const Match& m) {
+      const cv::Vec2f place = truth(cvRound(m.a.centre.y()), cvRound(m.a.centre.x()));
+      return std::isnan(place[0]) ? 100 : (Eigen::Vector2d(place[0], place[1]) - m.b.centre).norm();
+    });
+    checkErrors(errors, 1500, 0.6, 0.985);
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(the_search_of_gaps_can_be_cancelled, PlanarPair) {
+  b({110, 80, 130, 120}).setTo(cv::Scalar::all(90));
+  MatchOptions options;
+  options.progress = [](const std::string& stage, double /*done*/) { return stage != "gaps"; };
+  BOOST_CHECK_THROW(registerImages(a, b, options), Cancelled);
 }
 
 BOOST_AUTO_TEST_CASE(faint_streaks_before_a_vivid_scene_get_their_own_depth) {
@@ -57,8 +100,8 @@ BOOST_AUTO_TEST_CASE(faint_streaks_before_a_vivid_scene_get_their_own_depth) {
   const Registration found = registerImages(view(0), view(1));
   cv::Mat1b right;
   cv::inRange(found.field, cv::Scalar(kPostShift - 0.5, -0.5), cv::Scalar(kPostShift + 0.5, 0.5), right);
-  BOOST_TEST(cv::countNonZero(right(post) & found.known(post)) > 0.6 * post.area());
-  const cv::Rect hidden(306, 143, 21, 194);  // the wall that the post covers in the other view, less its rim
+  BOOST_TEST(cv::countNonZero(right(post) & found.known(post)) > 0.8 * post.area());
+  const cv::Rect hidden(post.x + kPostShift + 10, post.y, -kPostShift - 10, post.height);
   BOOST_TEST(cv::countNonZero(found.known(hidden)) < 0.15 * hidden.area());
 }
 

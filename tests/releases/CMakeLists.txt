@@ -1,12 +1,15 @@
-# Release 0.1's examples, unchanged, against today's library. test_releases.py runs them.
-foreach(name match_pair one_to_many overlap panorama)
-  add_executable(release_0.1_${name} 0.1/examples/${name}.cpp)
-  target_compile_options(release_0.1_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)  # keeps the build short
-  target_link_libraries(release_0.1_${name} PRIVATE affmatch::affmatch)
+# Each release's examples, unchanged, against today's library. test_releases.py runs them.
+foreach(release 0.1 0.2)
+  foreach(name match_pair one_to_many overlap panorama)
+    set(target release_${release}_${name})
+    add_executable(${target} ${release}/examples/${name}.cpp)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)  # keeps the build short
+    target_link_libraries(${target} PRIVATE affmatch::affmatch)
+  endforeach()
 endforeach()
 
-foreach(name geometry features matching evaluation io report collections opencv affmatch)
+foreach(name geometry features matching evaluation io report collections opencv affmatch models registration)
   if(NOT TARGET affmatch::${name})
-    message(FATAL_ERROR "Release 0.1 has the target affmatch::${name}")
+    message(FATAL_ERROR "A release has the target affmatch::${name}")
   endif()
 endforeach()

@@ -53,8 +53,9 @@ std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   if (pair.model == Model::None) return std::vector<uchar>(result.matches.size(), 1);
   if ((result.model && (!wantsPose || result.model->pose)) || result.matches.size() < (result.model ? 1 : kMinInliers))
     return inliers;
-  const TruePose cameras = (wantsPose ? pair.pose : std::nullopt).value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(),
-                                                       Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()});
+  const TruePose cameras = (wantsPose ? pair.pose : std::nullopt)
+                               .value_or(TruePose{Eigen::Matrix3d::Identity(), Eigen::Matrix3d::Identity(),
+                                                  Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()});
   const auto a = pointsOf(result, &Match::a, cameras.cameraA.inverse());
   const auto b = pointsOf(result, &Match::b, cameras.cameraB.inverse());
   const cv::Mat identity = cv::Mat::eye(3, 3, CV_64F);
@@ -139,12 +140,14 @@ MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
 
 void checkMatcherName(const std::string& name) { enumeratorNamed<Matcher>(name, kMatcherNames, "matcher"); }
 
-MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair, MatchOptions options) {
+MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair,
+                       MatchOptions options) {
   const auto matcher = enumeratorNamed<Matcher>(name, kMatcherNames, "matcher");
   if (matcher == Matcher::Sift) return matchByRatio(*cv::SIFT::create(), {a, b}, pair);
   if (matcher == Matcher::Orb) return matchByRatio(*cv::ORB::create(kOrbFeatures), {a, b}, pair);
   options.model = pair.model;
-  if (pair.pose && pair.model == Model::Essential) std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);
+  if (pair.pose && pair.model == Model::Essential)
+    std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);
   return matchImages(a, b, options);
 }
 
@@ -159,7 +162,8 @@ fs::path findMatchFile(const fs::path& folder, const TestPair& pair) {
 MatchResult readAnswer(const fs::path& file, const TestPair& pair) {
   MatchResult result;
   if (file.extension() == ".json") {
-    result = namingFile(file, [&] { return fs::is_empty(file) ? MatchResult() : parseJsonAnswer(readText(file), pair); });
+    result =
+        namingFile(file, [&] { return fs::is_empty(file) ? MatchResult() : parseJsonAnswer(readText(file), pair); });
   } else {
     for (const GivenMatch& match : readMatches(file)) addMatch(match.a, match.b, result);
   }

@@ -30,7 +30,8 @@ TruePose poseOf(const Line& line, const double* values) {
   } catch (const std::runtime_error& error) {
     line.fail(error.what());
   }
-  if (transform.row(3) != Eigen::RowVector4d::UnitW()) line.fail("the transform is no rotation and translation, by rows");
+  if (transform.row(3) != Eigen::RowVector4d::UnitW())
+    line.fail("the transform is no rotation and translation, by rows");
   if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
   return pose;
 }

@@ -47,12 +47,16 @@ double errorUnder(const Eigen::Matrix3d& matrix, bool epipolar, const Eigen::Vec
 
 /// A fundamental matrix gets the true cameras, and the best of its four poses.
 double poseError(const FittedModel& model, const TruePose& truth) {
-  const auto turnCosine = [&](const Eigen::Matrix3d& rotation) { return ((rotation * truth.rotation.transpose()).trace() - 1) / 2; };
+  const auto turnCosine = [&](const Eigen::Matrix3d& rotation) {
+    return ((rotation * truth.rotation.transpose()).trace() - 1) / 2;
+  };
   double cosine = 0;
   if (model.pose) {
-    cosine = std::min(turnCosine(model.pose->rotation), model.pose->translation.normalized().dot(truth.translation.normalized()));
+    cosine = std::min(turnCosine(model.pose->rotation),
+                      model.pose->translation.normalized().dot(truth.translation.normalized()));
   } else {
-    const Eigen::JacobiSVD<Eigen::Matrix3d> svd(truth.cameraB.transpose() * model.matrix * truth.cameraA, Eigen::ComputeFullU | Eigen::ComputeFullV);
+    const Eigen::JacobiSVD<Eigen::Matrix3d> svd(truth.cameraB.transpose() * model.matrix * truth.cameraA,
+                                                Eigen::ComputeFullU | Eigen::ComputeFullV);
     const Eigen::Matrix3d &u = svd.matrixU(), &v = svd.matrixV();
     const Eigen::Matrix3d w = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished() * (u * v).determinant();
     cosine = std::min(std::max(turnCosine(u * w * v.transpose()), turnCosine(u * w.transpose() * v.transpose())),
@@ -89,7 +93,8 @@ double errorInField(const cv::Mat2f& field, const Match& match) {
   return (b + offset - match.a.centre).norm();
 }
 
-bool coversField(const cv::Mat2f& field, const std::vector<Match>& matches, const std::vector<double>& errors, double tolerance) {
+bool coversField(const cv::Mat2f& field, const std::vector<Match>& matches, const std::vector<double>& errors,
+                 double tolerance) {
   cv::Mat1i seen(field.size() / per_pixel::kCellSide, 0);
   const cv::Rect cells({}, seen.size());
   for (int y = 0; y < seen.rows * per_pixel::kCellSide; ++y) {
@@ -122,7 +127,8 @@ void judgeLabelled(const MatchResult& answer, const TestPair& pair, double toler
 }
 
 /// Returns the errors that are known.
-std::vector<double> countCorrect(const std::vector<Match>& matches, const std::vector<double>& errors, double tolerance, MatcherScores& scores) {
+std::vector<double> countCorrect(const std::vector<Match>& matches, const std::vector<double>& errors, double tolerance,
+                                 MatcherScores& scores) {
   std::array<std::set<std::pair<double, double>>, 2> places;
   const auto placeOf = [](const Frame& frame) {
     return std::pair(std::floor(frame.centre.x() / kPlaceSide), std::floor(frame.centre.y() / kPlaceSide));
@@ -146,16 +152,21 @@ std::vector<double> countCorrect(const std::vector<Match>& matches, const std::v
 }
 
 /// Returns whether the model is far off.
-bool judgeModel(const FittedModel& model, const TestPair& pair, const std::array<cv::Size, 2>& sizes, double tolerance, MatcherScores& scores) {
+bool judgeModel(const FittedModel& model, const TestPair& pair, const std::array<cv::Size, 2>& sizes, double tolerance,
+                MatcherScores& scores) {
   const bool inDegrees = pair.pose && pair.landmarks.empty();
   if (pair.landmarks.empty()) {
-    scores.error = pair.pose ? poseError(model, *pair.pose) : transferError(model.matrix, pair.homography, sizes[0], sizes[1]);
+    scores.error =
+        pair.pose ? poseError(model, *pair.pose) : transferError(model.matrix, pair.homography, sizes[0], sizes[1]);
   } else {
     scores.error = 0;
     for (const Landmark& landmark : pair.landmarks)
-      scores.error += errorUnder(model.matrix, pair.pose.has_value(), landmark.a, landmark.b) / static_cast<double>(pair.landmarks.size());
+      scores.error += errorUnder(model.matrix, pair.pose.has_value(), landmark.a, landmark.b) /
+                      static_cast<double>(pair.landmarks.size());
   }
-  const double stated = !inDegrees ? model.uncertainty : model.pose ? std::max(model.pose->rotationUncertainty, model.pose->translationUncertainty) : 0;
+  const double stated = !inDegrees   ? model.uncertainty
+                        : model.pose ? std::max(model.pose->rotationUncertainty, model.pose->translationUncertainty)
+                                     : 0;
   if (stated > 0) scores.uncertainty = stated;
   const double most = inDegrees ? kSolvedDegrees : tolerance;
   scores.solved = scores.error <= most;
@@ -170,17 +181,23 @@ cv::Mat2f readTrueField(const std::filesystem::path& file, cv::Size sizeB) {
       if (!isNumpyFile(start)) throw std::runtime_error("not a file of NumPy's");
     };
     const NumpyArray coded = parseNumpyFile(readBytes(file, requireNumpy))["to_a"];
-    if (coded.shape != std::vector<std::size_t>{static_cast<std::size_t>(sizeB.height), static_cast<std::size_t>(sizeB.width), 2} || std::min(sizeB.width, sizeB.height) < 2)
-      throw std::runtime_error(cv::format("it needs an array to_a of B's size: %d x %d x 2", sizeB.height, sizeB.width));
+    if (coded.shape != std::vector<std::size_t>{static_cast<std::size_t>(sizeB.height),
+                                                static_cast<std::size_t>(sizeB.width), 2} ||
+        std::min(sizeB.width, sizeB.height) < 2)
+      throw std::runtime_error(
+          cv::format("it needs an array to_a of B's size: %d x %d x 2", sizeB.height, sizeB.width));
     cv::Mat2f field(sizeB);
     std::transform(coded.values.begin(), coded.values.end(), field.ptr<float>(), [](double value) {
-      return value == kNoCounterpart ? INFINITY : value == kUnknownCounterpart ? NAN : static_cast<float>(value * kFieldUnit);
+      return value == kNoCounterpart        ? INFINITY
+             : value == kUnknownCounterpart ? NAN
+                                            : static_cast<float>(value * kFieldUnit);
     });
     return field;
   });
 }
 
-MatcherScores judge(const MatchResult& answer, const TestPair& pair, cv::Size sizeA, cv::Size sizeB, double tolerance, const cv::Mat2f& trueField) {
+MatcherScores judge(const MatchResult& answer, const TestPair& pair, cv::Size sizeA, cv::Size sizeB, double tolerance,
+                    const cv::Mat2f& trueField) {
   MatcherScores scores;
   const std::vector<Match>& matches = answer.matches;
   if (pair.truth == Truth::Homography) scores.accuracy = measureAccuracy(answer, pair.homography, sizeA);
@@ -196,10 +213,12 @@ MatcherScores judge(const MatchResult& answer, const TestPair& pair, cv::Size si
     const Eigen::Matrix3d truth = pair.pose ? fundamentalOf(*pair.pose) : pair.homography;
     std::vector<double> errors(matches.size());
     std::transform(matches.begin(), matches.end(), errors.begin(), [&](const Match& m) {
-      return pair.truth == Truth::PerPixel ? errorInField(trueField, m) : errorUnder(truth, pair.pose.has_value(), m.a.centre, m.b.centre);
+      return pair.truth == Truth::PerPixel ? errorInField(trueField, m)
+                                           : errorUnder(truth, pair.pose.has_value(), m.a.centre, m.b.centre);
     });
     const std::vector<double> known = countCorrect(matches, errors, tolerance, scores);
-    if (pair.truth != Truth::PerPixel && answer.model) farOff = judgeModel(*answer.model, pair, {sizeA, sizeB}, tolerance, scores);
+    if (pair.truth != Truth::PerPixel && answer.model)
+      farOff = judgeModel(*answer.model, pair, {sizeA, sizeB}, tolerance, scores);
     if (pair.truth == Truth::PerPixel && !known.empty()) {
       scores.error = medianOf(known);
       scores.solved = scores.precision >= per_pixel::kPrecision && coversField(trueField, matches, errors, tolerance);
@@ -222,13 +241,15 @@ FieldScores judgeField(const Registration& registration, const cv::Mat2f& trueFi
   for (int i = 0; i < static_cast<int>(trueField.total()); ++i) {
     const bool given = !registration.known.empty() && registration.known(i) != 0;
     const cv::Vec2f truth = trueField(i);
-    if (std::isfinite(truth[0])) errors.push_back(given ? static_cast<float>(cv::norm(registration.field(i) - truth)) : INFINITY);
+    if (std::isfinite(truth[0]))
+      errors.push_back(given ? static_cast<float>(cv::norm(registration.field(i) - truth)) : INFINITY);
     hidden += std::isinf(truth[0]) ? 1 : 0;
     invented += std::isinf(truth[0]) && given ? 1 : 0;
   }
   if (errors.empty()) return {};
   const auto near = std::count_if(errors.begin(), errors.end(), [](float error) { return error <= 1; });
-  return {static_cast<double>(near) / static_cast<double>(errors.size()), medianOf(errors), hidden > 0 ? invented / hidden : NAN};
+  return {static_cast<double>(near) / static_cast<double>(errors.size()), medianOf(errors),
+          hidden > 0 ? invented / hidden : NAN};
 }
 
 }  // namespace affmatch::detail

@@ -12,9 +12,11 @@ constexpr int kShareDecimals = 3;
 /// `value` takes a pair's Repeatability or MatcherScores.
 template <class Scores, class Value>
 Measure mean(const std::string& key, int decimals, std::vector<Scores> PairScores::*member, Value value) {
-  return {key, decimals, [=](const Pairs& pairs, std::size_t i) {
+  return {key, decimals,
+          [=](const Pairs& pairs, std::size_t i) {
             return meanOver(pairs, [&](const PairScores& pair) { return std::invoke(value, (pair.*member)[i]); });
-          }, " (mean)"};
+          },
+          " (mean)"};
 }
 
 Measure count(const std::string& key, bool MatcherScores::*flag) {
@@ -116,8 +118,10 @@ Table matcherTable(const Benchmark& benchmark) {
   if (benchmark.poses) addAt("auc%d", 1, poseAuc, {5, 10, 20});
   if (benchmark.homographies) addAt("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5});
   if (benchmark.fields) {
-    measures.push_back(mean("field_within_1px", kShareDecimals, each, [](const MatcherScores& s) { return s.field.within1; }));
-    measures.push_back(mean("field_invented", kShareDecimals, each, [](const MatcherScores& s) { return s.field.invented; }));
+    measures.push_back(
+        mean("field_within_1px", kShareDecimals, each, [](const MatcherScores& s) { return s.field.within1; }));
+    measures.push_back(
+        mean("field_invented", kShareDecimals, each, [](const MatcherScores& s) { return s.field.invented; }));
   }
   return withFigures({"matcher", benchmark.matchers, measures}, benchmark);
 }

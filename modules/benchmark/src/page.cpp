@@ -31,8 +31,9 @@ std::string section(const Benchmark& benchmark, const std::string& scene) {
 
 std::string benchmarkReport(const Benchmark& benchmark) {
   std::string body = "<main id=\"report\">\n" + element("h1", "Detector and matcher benchmark");
-  body += element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) +
-                           (benchmark.pairs.size() == 1 ? " pair" : " pairs") + ". Protocol: " + benchmark.protocol + ".");
+  body +=
+      element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) +
+                       (benchmark.pairs.size() == 1 ? " pair" : " pairs") + ". Protocol: " + benchmark.protocol + ".");
   body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) + "<ul>";
   for (const char* note : kMatcherNotes) body += benchmark.matchers.empty() ? "" : element("li", note);
   body += "</ul>\n" + section(benchmark, "");

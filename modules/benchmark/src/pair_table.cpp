@@ -54,7 +54,8 @@ std::vector<Landmark> readLandmarks(const std::filesystem::path& file, bool labe
 TruePose readPose(const std::filesystem::path& file, bool real) {
   const auto rows = rowsOfFile(file, 3);
   return namingFile(file, [&] {
-    if (rows.size() != kPoseRows) throw std::runtime_error("a pose has 10 rows: both camera matrices, the rotation and the translation");
+    if (rows.size() != kPoseRows)
+      throw std::runtime_error("a pose has 10 rows: both camera matrices, the rotation and the translation");
     Eigen::Matrix<double, kPoseRows, 3> all;
     for (int i = 0; i < all.rows(); ++i) all.row(i) = Eigen::RowVector3d(rows[i].data());
     TruePose pose{all.topRows<3>(), all.middleRows<3>(3), all.middleRows<3>(6), all.row(9)};
@@ -98,12 +99,17 @@ std::vector<TestPair> parsePairTable(std::string_view text, const std::filesyste
     }
     const std::vector<std::string_view> cells = splitCells(line.text, layout->separator);
     std::map<std::string, std::string> row;
-    for (std::size_t i = 0; i < std::min(cells.size(), layout->names.size()); ++i) row.emplace(layout->names[i], cells[i]);
+    for (std::size_t i = 0; i < std::min(cells.size(), layout->names.size()); ++i)
+      row.emplace(layout->names[i], cells[i]);
     for (const std::string column : kTableColumns) {
       if (row[column].empty()) line.fail("the pair has nothing in the column " + column);
     }
     if (!names.insert(row["name"]).second) line.fail("the name " + excerpt(row["name"]) + " is used twice");
-    TestPair pair{row["name"], row["name"], static_cast<int>(pairs.size()) + 1, {imageFolder / row["a"]}, {imageFolder / row["b"]}};
+    TestPair pair{row["name"],
+                  row["name"],
+                  static_cast<int>(pairs.size()) + 1,
+                  {imageFolder / row["a"]},
+                  {imageFolder / row["b"]}};
     pair.tolerance = reader.read(line, row["tolerance"]);
     try {
       pair.model = modelNamed(lowerCase(row["model"]));

@@ -68,7 +68,8 @@ std::string toSvg(const Chart& chart) {
   for (std::size_t method = 0; method < chart.methods.size(); ++method) {
     std::vector<cv::Point2d> points;
     for (std::size_t i = 0; i < chart.xs.size(); ++i) {
-      if (const double value = chart.value(method, chart.xs[i]); !std::isnan(value)) points.emplace_back(toX(i), toY(value));
+      if (const double value = chart.value(method, chart.xs[i]); !std::isnan(value))
+        points.emplace_back(toX(i), toY(value));
     }
     if (points.empty()) continue;
     const char* colour = kColours[method % kColours.size()];
@@ -105,8 +106,18 @@ std::vector<Chart> trustCharts(const Benchmark& benchmark, const Pairs& pairs) {
       return std::isnan(scores.uncertainty) ? NAN : scores.error <= times * scores.uncertainty ? 1.0 : 0.0;
     });
   };
-  return {{"confidence", "Share of answers that are not false", "stated confidence, % (\u00B1 10)", {10, 30, 50, 70, 90}, benchmark.matchers, rightAt},
-          {"uncertainty", "Share of models whose error is within", "times the stated uncertainty", {1, 2, 3, 4, 5, 6}, benchmark.matchers, errorWithin}};
+  return {{"confidence",
+           "Share of answers that are not false",
+           "stated confidence, % (\u00B1 10)",
+           {10, 30, 50, 70, 90},
+           benchmark.matchers,
+           rightAt},
+          {"uncertainty",
+           "Share of models whose error is within",
+           "times the stated uncertainty",
+           {1, 2, 3, 4, 5, 6},
+           benchmark.matchers,
+           errorWithin}};
 }
 
 }  // namespace
@@ -164,7 +175,8 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
       {"model-accuracy", "Share of pairs with a good model",
        benchmark.poses ? "pose error, degrees" : "the model's error, pixels", benchmark.poses ? degrees : pixels,
        benchmark.matchers, modelsWithin}};
-  for (const Chart& chart : scene.empty() ? trustCharts(benchmark, pairs) : std::vector<Chart>()) charts.push_back(chart);
+  for (const Chart& chart : scene.empty() ? trustCharts(benchmark, pairs) : std::vector<Chart>())
+    charts.push_back(chart);
   std::vector<Plot> plots;
   for (const Chart& chart : charts) {
     if (const std::string svg = toSvg(chart); !svg.empty()) plots.push_back({chart.name, svg});

@@ -35,7 +35,8 @@ std::string nameOf(const fs::path& folder) {
 
 Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pairs, const BenchmarkOptions& options) {
   const auto all = [&](const auto& test) { return std::all_of(pairs.begin(), pairs.end(), test); };
-  Benchmark benchmark{dataSet.string(), "", all([](const TestPair& p) { return p.pose && p.landmarks.empty(); }), options.tolerance};
+  Benchmark benchmark{dataSet.string(), "", all([](const TestPair& p) { return p.pose && p.landmarks.empty(); }),
+                      options.tolerance};
   benchmark.homographies = all([](const TestPair& p) { return p.truth == Truth::Homography; });
   benchmark.listed = fs::is_regular_file(dataSet);
   benchmark.fields = options.fields;
@@ -56,8 +57,11 @@ Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pa
   if (!benchmark.detectors.empty())
     benchmark.protocol = describeProtocol(options.protocol) + (benchmark.matchers.empty() ? "" : "; ");
   if (!benchmark.matchers.empty())
-    benchmark.protocol += "matches are correct within " + (pairs[0].tolerance > 0 || pairs[0].truth == Truth::Unrelated ? "each pair's tolerance" : formatNumber(options.tolerance) + " pixels");
-  if (options.shake) benchmark.protocol += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
+    benchmark.protocol += "matches are correct within " + (pairs[0].tolerance > 0 || pairs[0].truth == Truth::Unrelated
+                                                               ? "each pair's tolerance"
+                                                               : formatNumber(options.tolerance) + " pixels");
+  if (options.shake)
+    benchmark.protocol += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
   return benchmark;
 }
 
@@ -78,10 +82,12 @@ std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<T
 }
 
 cv::Mat imageOf(const TestImage& given, const BenchmarkOptions& options) {
-  return given.asStored ? toImage(readStoredImage(given.path, options.reading)) : readImage(given.path, options.reading);
+  return given.asStored ? toImage(readStoredImage(given.path, options.reading))
+                        : readImage(given.path, options.reading);
 }
 
-Subject examine(const TestImage& given, const cv::Mat& image, const fs::path& dataSet, bool withRegions, const BenchmarkOptions& options) {
+Subject examine(const TestImage& given, const cv::Mat& image, const fs::path& dataSet, bool withRegions,
+                const BenchmarkOptions& options) {
   Subject subject{given.path, image};
   if (!withRegions) return subject;
   for (const Detector detector : options.detection.detectors) {
@@ -122,7 +128,8 @@ PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const
 Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options) {
   std::vector<TestPair> pairs = readDataSet(dataSet, options.imageFolder);
   if (options.shake) pairs.erase(std::remove_if(pairs.begin(), pairs.end(), std::not_fn(canShake)), pairs.end());
-  if (pairs.empty()) throw FileError(dataSet, "none of its pairs can be shaken: their truth or model holds only for these very pixels");
+  if (pairs.empty())
+    throw FileError(dataSet, "none of its pairs can be shaken: their truth or model holds only for these very pixels");
   Benchmark benchmark = withoutScores(dataSet, pairs, options);
   checkOutputs({options.json, options.csv, options.report}, checkedInputs(dataSet, pairs, options));
   checkOutputName(options.json, "JSON", {".json"});
@@ -137,7 +144,8 @@ Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options)
     cv::Mat a = same ? first.image : imageOf(pair.a, options), b = imageOf(pair.b, options);
     const TestPair posed = options.shake ? shake(pair, a, b, *options.shake, options.turn) : pair;
     if (!same) first = examine(pair.a, a, dataSet, benchmark.homographies, options);
-    benchmark.pairs.push_back(score(posed, first, examine(pair.b, b, dataSet, benchmark.homographies, options), options));
+    benchmark.pairs.push_back(
+        score(posed, first, examine(pair.b, b, dataSet, benchmark.homographies, options), options));
   }
   if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
   if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));

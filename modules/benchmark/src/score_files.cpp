@@ -34,8 +34,15 @@ Json toJson(const MatcherScores& s) {
           {"error", s.error},
           {"solved", s.solved},
           {"wrong", s.wrong},
-          {"needless", s.needless}, {"found", s.found}, {"false", s.isFalse}, {"confidence", s.confidence}, {"uncertainty", s.uncertainty}, {"cues", cues},
-{"field_within_1px", s.field.within1}, {"field_median", s.field.median}, {"field_invented", s.field.invented}};
+          {"needless", s.needless},
+          {"found", s.found},
+          {"false", s.isFalse},
+          {"confidence", s.confidence},
+          {"uncertainty", s.uncertainty},
+          {"cues", cues},
+          {"field_within_1px", s.field.within1},
+          {"field_median", s.field.median},
+          {"field_invented", s.field.invented}};
 }
 
 /// Quoted; and marked as text where a spreadsheet would run it as a formula.
@@ -98,7 +105,8 @@ std::string toCsv(const Benchmark& benchmark) {
                                    "matching_score", "matches",  "corner_error"};
   for (int t = 1; t <= kAccuracyThresholds; ++t) columns.push_back("within_" + std::to_string(t) + "px");
   columns.insert(columns.end(), {"non_redundant", "median_radius", "coverage", "correct", "precision", "error",
-                                 "solved", "wrong", "needless", "found", "false", "confidence", "uncertainty", "field_within_1px", "field_median", "field_invented"});
+                                 "solved", "wrong", "needless", "found", "false", "confidence", "uncertainty",
+                                 "field_within_1px", "field_median", "field_invented"});
   std::string text = "scene,image,method";
   for (const std::string& column : columns) text += "," + column;
   const auto addRow = [&](const PairScores& pair, const std::string& method, const Json& values) {

@@ -59,7 +59,8 @@ TestPair shake(TestPair pair, cv::Mat& a, cv::Mat& b, int seed, bool turn) {
   }
   pair.homography = toB * pair.homography * toA.inverse();
   if (const auto pose = pair.pose)
-    pair.pose = {toA * pose->cameraA, toB * pose->cameraB * axes.transpose(), axes * pose->rotation, axes * pose->translation};
+    pair.pose = {toA * pose->cameraA, toB * pose->cameraB * axes.transpose(), axes * pose->rotation,
+                 axes * pose->translation};
   for (Landmark& landmark : pair.landmarks) landmark = {projected(landmark.a, toA), projected(landmark.b, toB)};
   return pair;
 }

@@ -8,17 +8,21 @@ bool hasGdal() { return false; }
 
 Raster decodeWithGdal(std::string_view /*bytes*/) { refuseAsNotBuiltIn("TIFF with such samples", "GDAL"); }
 
-std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& /*from*/, const RasterFile& /*to*/, std::vector<cv::Point2d> /*pixels*/) {
+std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& /*from*/, const RasterFile& /*to*/,
+                                                          std::vector<cv::Point2d> /*pixels*/) {
   return std::nullopt;
 }
 
-std::optional<cv::Point2d> metresBetween(const RasterFile& /*file*/, cv::Point2d /*from*/, cv::Point2d /*to*/) { return std::nullopt; }
+std::optional<cv::Point2d> metresBetween(const RasterFile& /*file*/, cv::Point2d /*from*/, cv::Point2d /*to*/) {
+  return std::nullopt;
+}
 
 bool canReadRaw(const std::filesystem::path& /*path*/) { return false; }
 
 RawBands readRawBands(const RasterFile& /*file*/) { refuseAsNotBuiltIn("GeoTIFF", "GDAL"); }
 
-void writeGeoTiff(const std::filesystem::path& /*path*/, const RawBands& /*bands*/, const RasterFile& /*place*/, const std::filesystem::path& /*like*/) {
+void writeGeoTiff(const std::filesystem::path& /*path*/, const RawBands& /*bands*/, const RasterFile& /*place*/,
+                  const std::filesystem::path& /*like*/) {
   refuseAsNotBuiltIn("GeoTIFF", "GDAL");
 }
 

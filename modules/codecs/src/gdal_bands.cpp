@@ -5,7 +5,9 @@
 namespace affmatch::detail {
 namespace {
 
-GDALRasterBandH bandOf(const Dataset& dataset, int index) { return AFFMATCH_GDAL(GDALGetRasterBand)(dataset.get(), index + 1); }
+GDALRasterBandH bandOf(const Dataset& dataset, int index) {
+  return AFFMATCH_GDAL(GDALGetRasterBand)(dataset.get(), index + 1);
+}
 
 GDALDataType typeOf(const Dataset& dataset) { return AFFMATCH_GDAL(GDALGetRasterDataType)(bandOf(dataset, 0)); }
 
@@ -19,12 +21,17 @@ std::string structureOf(void* object, const char* key) {
 /// Reads or writes all bands. Types that OpenCV lacks travel as doubles.
 void transfer(const Dataset& dataset, GDALRWFlag way, cv::Mat& values) {
   const bool complex = isComplex(typeOf(dataset));
-  const GDALDataType type = complex ? GDT_CFloat64 : values.depth() == CV_8U ? GDT_Byte : values.depth() == CV_16U ? GDT_UInt16
-                            : values.depth() == CV_32F ? GDT_Float32 : GDT_Float64;
+  const GDALDataType type = complex                    ? GDT_CFloat64
+                            : values.depth() == CV_8U  ? GDT_Byte
+                            : values.depth() == CV_16U ? GDT_UInt16
+                            : values.depth() == CV_32F ? GDT_Float32
+                                                       : GDT_Float64;
   const int parts = complex ? 2 : 1;
-  QuietGdal::require(AFFMATCH_GDAL(GDALDatasetRasterIOEx)(dataset.get(), way, 0, 0, values.cols, values.rows, values.data, values.cols, values.rows, type,
-      values.channels() / parts, nullptr, static_cast<GSpacing>(values.elemSize()), static_cast<GSpacing>(values.step[0]),
-      static_cast<GSpacing>(values.elemSize1()) * parts, nullptr) == CE_None);
+  QuietGdal::require(AFFMATCH_GDAL(GDALDatasetRasterIOEx)(
+                         dataset.get(), way, 0, 0, values.cols, values.rows, values.data, values.cols, values.rows,
+                         type, values.channels() / parts, nullptr, static_cast<GSpacing>(values.elemSize()),
+                         static_cast<GSpacing>(values.step[0]), static_cast<GSpacing>(values.elemSize1()) * parts,
+                         nullptr) == CE_None);
 }
 
 RawBands rawBandsOf(const Dataset& dataset) {
@@ -33,7 +40,9 @@ RawBands rawBandsOf(const Dataset& dataset) {
   const int channels = AFFMATCH_GDAL(GDALGetRasterCount)(dataset.get()) * (isComplex(type) ? 2 : 1);
   checkBands(channels);
   const int depth = type == GDT_Byte ? CV_8U : type == GDT_UInt16 ? CV_16U : type == GDT_Float32 ? CV_32F : CV_64F;
-  RawBands bands{cv::Mat(AFFMATCH_GDAL(GDALGetRasterYSize)(dataset.get()), AFFMATCH_GDAL(GDALGetRasterXSize)(dataset.get()), CV_MAKETYPE(depth, channels)), {},
+  RawBands bands{cv::Mat(AFFMATCH_GDAL(GDALGetRasterYSize)(dataset.get()),
+                         AFFMATCH_GDAL(GDALGetRasterXSize)(dataset.get()), CV_MAKETYPE(depth, channels)),
+                 {},
                  AFFMATCH_GDAL(GDALGetRasterColorTable)(bandOf(dataset, 0)) != nullptr};
   transfer(dataset, GF_Read, bands.values);
   int stated = 0;
@@ -55,7 +64,8 @@ cv::Mat coloursOf(const cv::Mat& indices, GDALColorTableH palette) {
   cv::extractChannel(indices, first, 0);
   const cv::Mat1i wide = first;
   cv::Mat3b image(indices.size());
-  std::transform(wide.begin(), wide.end(), image.begin(), [&](int index) { return colours[std::min<std::size_t>(index, colours.size() - 1)]; });
+  std::transform(wide.begin(), wide.end(), image.begin(),
+                 [&](int index) { return colours[std::min<std::size_t>(index, colours.size() - 1)]; });
   return image;
 }
 
@@ -67,7 +77,8 @@ void copyMeaning(const Dataset& like, const Dataset& dataset) {
     GDALRasterBandH from = bandOf(like, i), to = bandOf(dataset, i);
     if (GDALColorTableH palette = AFFMATCH_GDAL(GDALGetRasterColorTable)(from); palette != nullptr && !inverted)
       AFFMATCH_GDAL(GDALSetRasterColorTable)(to, palette);
-    if (!inverted) AFFMATCH_GDAL(GDALSetRasterColorInterpretation)(to, AFFMATCH_GDAL(GDALGetRasterColorInterpretation)(from));
+    if (!inverted)
+      AFFMATCH_GDAL(GDALSetRasterColorInterpretation)(to, AFFMATCH_GDAL(GDALGetRasterColorInterpretation)(from));
     AFFMATCH_GDAL(GDALSetRasterScale)(to, AFFMATCH_GDAL(GDALGetRasterScale)(from, nullptr));
     AFFMATCH_GDAL(GDALSetRasterOffset)(to, AFFMATCH_GDAL(GDALGetRasterOffset)(from, nullptr));
     AFFMATCH_GDAL(GDALSetRasterUnitType)(to, AFFMATCH_GDAL(GDALGetRasterUnitType)(from));
@@ -84,16 +95,20 @@ Dataset createLike(const std::filesystem::path& path, const cv::Mat& values, con
   std::vector<std::string> options{"COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"};
   if (like) {
     for (const std::string key : {"NBITS", "PIXELTYPE"}) {
-      if (const std::string value = structureOf(bandOf(like, 0), key.c_str()); !value.empty()) options.push_back(std::string(key).append("=").append(value));
+      if (const std::string value = structureOf(bandOf(like, 0), key.c_str()); !value.empty())
+        options.push_back(std::string(key).append("=").append(value));
     }
     const GDALColorInterp first = AFFMATCH_GDAL(GDALGetRasterColorInterpretation)(bandOf(like, 0));
-    options.emplace_back(structureOf(like.get(), "MINISWHITE") == "YES" ? "PHOTOMETRIC=MINISWHITE"
-                         : first == GCI_RedBand && values.channels() >= 3 ? "PHOTOMETRIC=RGB" : "PHOTOMETRIC=MINISBLACK");
+    options.emplace_back(structureOf(like.get(), "MINISWHITE") == "YES"   ? "PHOTOMETRIC=MINISWHITE"
+                         : first == GCI_RedBand && values.channels() >= 3 ? "PHOTOMETRIC=RGB"
+                                                                          : "PHOTOMETRIC=MINISBLACK");
   }
   std::vector<const char*> list(options.size() + 1);
-  std::transform(options.begin(), options.end(), list.begin(), [](const std::string& option) { return option.c_str(); });
-  Dataset dataset(AFFMATCH_GDAL(GDALCreate)(AFFMATCH_GDAL(GDALGetDriverByName)("GTiff"), path.c_str(), values.cols, values.rows,
-                      like ? AFFMATCH_GDAL(GDALGetRasterCount)(like.get()) : 1, like ? typeOf(like) : GDT_Byte, const_cast<char**>(list.data())),
+  std::transform(options.begin(), options.end(), list.begin(),
+                 [](const std::string& option) { return option.c_str(); });
+  Dataset dataset(AFFMATCH_GDAL(GDALCreate)(AFFMATCH_GDAL(GDALGetDriverByName)("GTiff"), path.c_str(), values.cols,
+                                            values.rows, like ? AFFMATCH_GDAL(GDALGetRasterCount)(like.get()) : 1,
+                                            like ? typeOf(like) : GDT_Byte, const_cast<char**>(list.data())),
                   AFFMATCH_GDAL(GDALClose));
   QuietGdal::require(dataset != nullptr);
   return dataset;
@@ -124,7 +139,9 @@ Raster decodeWithGdal(std::string_view bytes) {
   if (isComplex(typeOf(dataset))) {
     for (std::size_t i = 0; 2 * i < planes.size(); ++i) cv::magnitude(planes[2 * i], planes[2 * i + 1], planes[i]);
     planes.resize(planes.size() / 2);
-  } else if (planes.size() >= 4 && (first == GCI_CyanBand || structureOf(dataset.get(), "SOURCE_COLOR_SPACE") == "CMYK") && raw.values.depth() == CV_16U) {
+  } else if (planes.size() >= 4 &&
+             (first == GCI_CyanBand || structureOf(dataset.get(), "SOURCE_COLOR_SPACE") == "CMYK") &&
+             raw.values.depth() == CV_16U) {
     for (int i = 0; i < 3; ++i) planes[i] = cv::Mat(~planes[i]).mul(~planes[3], 1.0 / 65535);
     planes.resize(3);
   }
@@ -149,10 +166,12 @@ RawBands readRawBands(const RasterFile& file) {
   });
 }
 
-void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, const RasterFile& place, const std::filesystem::path& like) {
+void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, const RasterFile& place,
+                  const std::filesystem::path& like) {
   const auto write = [&](const std::filesystem::path& temporary) {
     const QuietGdal quiet;
-    const Dataset model = like.empty() ? Dataset(nullptr, AFFMATCH_GDAL(GDALClose)) : openDataset(std::filesystem::absolute(like));
+    const Dataset model =
+        like.empty() ? Dataset(nullptr, AFFMATCH_GDAL(GDALClose)) : openDataset(std::filesystem::absolute(like));
     Dataset dataset = createLike(temporary, bands.values, model);
     if (model) copyMeaning(model, dataset);
     copyPlace(place, dataset.get());

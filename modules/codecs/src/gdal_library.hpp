@@ -49,7 +49,8 @@ using Dataset = std::unique_ptr<void, decltype(&GDALClose)>;
 /// Null if it cannot. Only the drivers of plain image files may take it, since others open further files and addresses.
 inline Dataset openDataset(const std::string& name) {
   constexpr std::array<const char*, 8> kDrivers{"GTiff", "PNG", "JPEG", "JP2OpenJPEG", "BMP", "GIF", "WEBP", nullptr};
-  return {AFFMATCH_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER, kDrivers.data(), nullptr, nullptr), AFFMATCH_GDAL(GDALClose)};
+  return {AFFMATCH_GDAL(GDALOpenEx)(name.c_str(), GDAL_OF_RASTER, kDrivers.data(), nullptr, nullptr),
+          AFFMATCH_GDAL(GDALClose)};
 }
 
 }  // namespace affmatch::detail

@@ -14,7 +14,8 @@ struct PlacedFile {
 
   explicit PlacedFile(const RasterFile& file) : dataset(openDataset(std::filesystem::absolute(file.path))) {
     if (!dataset) return;
-    const cv::Size size(AFFMATCH_GDAL(GDALGetRasterXSize)(dataset.get()), AFFMATCH_GDAL(GDALGetRasterYSize)(dataset.get()));
+    const cv::Size size(AFFMATCH_GDAL(GDALGetRasterXSize)(dataset.get()),
+                        AFFMATCH_GDAL(GDALGetRasterYSize)(dataset.get()));
     toStored = cv::Matx33d(1, 0, 0.5, 0, 1, 0.5, 0, 0, 1) * toUpright(size, file.orientation).inv();
   }
 
@@ -26,7 +27,8 @@ struct PlacedFile {
   }
 
   bool hasPlace() const {
-    return toGround() || (dataset && (AFFMATCH_GDAL(GDALGetGCPCount)(dataset.get()) > 0 || AFFMATCH_GDAL(GDALGetMetadata)(dataset.get(), "RPC") != nullptr));
+    return toGround() || (dataset && (AFFMATCH_GDAL(GDALGetGCPCount)(dataset.get()) > 0 ||
+                                      AFFMATCH_GDAL(GDALGetMetadata)(dataset.get(), "RPC") != nullptr));
   }
 };
 
@@ -37,12 +39,14 @@ cv::Point2d carried(const cv::Matx33d& affinity, cv::Point2d point) {
 
 }  // namespace
 
-std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to, std::vector<cv::Point2d> pixels) {
+std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to,
+                                                          std::vector<cv::Point2d> pixels) {
   const QuietGdal quiet;
   const PlacedFile first(from), second(to);
   if (!first.hasPlace() || !second.hasPlace()) return std::nullopt;
   const std::unique_ptr<void, void (*)(void*)> transformer(
-      AFFMATCH_GDAL(GDALCreateGenImgProjTransformer2)(first.dataset.get(), second.dataset.get(), nullptr), AFFMATCH_GDAL(GDALDestroyGenImgProjTransformer));
+      AFFMATCH_GDAL(GDALCreateGenImgProjTransformer2)(first.dataset.get(), second.dataset.get(), nullptr),
+      AFFMATCH_GDAL(GDALDestroyGenImgProjTransformer));
   if (!transformer) return std::nullopt;
   for (cv::Point2d& pixel : pixels) {
     pixel = carried(first.toStored, pixel);
@@ -85,7 +89,8 @@ void copyPlace(const RasterFile& place, void* dataset) {
     AFFMATCH_GDAL(GDALSetGCPs)(dataset, count, points.data(), AFFMATCH_GDAL(GDALGetGCPProjection)(source));
   }
   char** const rpc = AFFMATCH_GDAL(GDALGetMetadata)(source, "RPC");
-  if (rpc != nullptr && place.orientation > 1) throw std::runtime_error("an RPC model cannot be kept for an image that its Orientation turns");
+  if (rpc != nullptr && place.orientation > 1)
+    throw std::runtime_error("an RPC model cannot be kept for an image that its Orientation turns");
   if (rpc != nullptr) AFFMATCH_GDAL(GDALSetMetadata)(dataset, rpc, "RPC");
 }
 

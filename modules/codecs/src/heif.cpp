@@ -43,7 +43,10 @@ StoredImage decodeHeif(std::string_view bytes, [[maybe_unused]] const ReadImageO
   StoredImage stored;
   cv::cvtColor(cv::Mat(size, CV_MAKETYPE(deep ? CV_16U : CV_8U, alpha ? 4 : 3), plane, stride), stored.bands,
                alpha ? cv::COLOR_RGBA2BGRA : cv::COLOR_RGB2BGR);
-  if (deep) stored.bands *= 65535 / (std::ldexp(1.0, AFFMATCH_LAZY(heif_image_get_bits_per_pixel_range)(image, heif_channel_interleaved)) - 1);
+  if (deep)
+    stored.bands *=
+        65535 /
+        (std::ldexp(1.0, AFFMATCH_LAZY(heif_image_get_bits_per_pixel_range)(image, heif_channel_interleaved)) - 1);
 
   heif_item_id block = 0;
   if (AFFMATCH_LAZY(heif_image_handle_get_list_of_metadata_block_IDs)(handle, "Exif", &block, 1) == 1) {

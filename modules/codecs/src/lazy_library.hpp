@@ -15,7 +15,8 @@ class LazyLibrary {
   LazyLibrary(const std::string& name, int version, const std::string& format, int versions = 1) {
     while (handle_ == nullptr && --versions >= 0) {
       const std::string number = std::to_string(version + versions);
-      for (const std::string& file : {cv::format("%s.so.%s", name.c_str(), number.c_str()), cv::format("%s.%s.dylib", name.c_str(), number.c_str())})
+      for (const std::string& file : {cv::format("%s.so.%s", name.c_str(), number.c_str()),
+                                      cv::format("%s.%s.dylib", name.c_str(), number.c_str())})
         handle_ = handle_ != nullptr ? handle_ : dlopen(file.c_str(), RTLD_LAZY);
     }
     if (handle_ == nullptr)

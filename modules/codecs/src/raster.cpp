@@ -55,7 +55,8 @@ Raster withoutEmptyBands(Raster raster) {
   if (bands.channels() == 1 || bands.depth() == CV_8U || (!raster.noData && bands.depth() < CV_32F)) return raster;
   std::vector<int> empty, full;
   for (int i = 0; i < bands.channels(); ++i) {
-    const int holes = std::max(cv::countNonZero(holesInBand(bands, i, NAN)), raster.noData ? cv::countNonZero(holesInBand(bands, i, *raster.noData)) : 0);
+    const int holes = std::max(cv::countNonZero(holesInBand(bands, i, NAN)),
+                               raster.noData ? cv::countNonZero(holesInBand(bands, i, *raster.noData)) : 0);
     (holes > kEmptyShare * static_cast<double>(bands.total()) ? empty : full).push_back(i);
   }
   if (empty.empty() || full.empty()) return raster;
@@ -71,14 +72,18 @@ bool detail::mayHaveOtherPlace(const std::filesystem::path& path) {
   const std::string own = path.extension().string();
   if (own.size() < 4) return false;
   std::error_code ignored;
-  for (const std::string& ending : {std::string{'.', own[1], own.back(), 'w'}, std::string{'.', own[1], own.back(), 'W'}, own + "w", std::string(".wld"),
-                                    own + ".aux.xml", std::string(".RPB"), std::string(".rpb"), std::string("_RPC.TXT"), std::string("_rpc.txt")}) {
+  for (const std::string& ending :
+       {std::string{'.', own[1], own.back(), 'w'}, std::string{'.', own[1], own.back(), 'W'}, own + "w",
+        std::string(".wld"), own + ".aux.xml", std::string(".RPB"), std::string(".rpb"), std::string("_RPC.TXT"),
+        std::string("_rpc.txt")}) {
     if (std::filesystem::exists(path.parent_path() / (path.stem().string() + ending), ignored)) return true;
   }
   constexpr std::size_t kHeaderBytes = 1 << 14;
   std::string start(kHeaderBytes, '\0');
-  if (std::filesystem::is_regular_file(path, ignored)) std::ifstream(path, std::ios::binary).read(start.data(), kHeaderBytes);
-  return start.compare(4, 4, "jP  ") == 0 && (start.find("uuid") != std::string::npos || start.find("gml.data") != std::string::npos);
+  if (std::filesystem::is_regular_file(path, ignored))
+    std::ifstream(path, std::ios::binary).read(start.data(), kHeaderBytes);
+  return start.compare(4, 4, "jP  ") == 0 &&
+         (start.find("uuid") != std::string::npos || start.find("gml.data") != std::string::npos);
 }
 
 Raster readRaster(const std::filesystem::path& path, const ReadImageOptions& options) {

@@ -58,7 +58,8 @@ void unpack(cv::Mat& block, std::size_t bits, std::size_t rowBytes) {
 }
 
 /// Reads one plane, tile by tile or strip by strip.
-cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options, double missing) {
+cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t plane, const ReadImageOptions& options,
+                  double missing) {
   const bool tiled = TIFFIsTiled(tiff.handle()) != 0;
   const std::uint32_t stripRows = std::min<std::uint32_t>(tiff.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), size.height);
   cv::Mat block(tiled ? checkedSize(tiff.field<std::uint32_t>(TIFFTAG_TILEWIDTH),
@@ -75,7 +76,8 @@ cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t p
       const cv::Rect part = cv::Rect({x, y}, block.size()) & cv::Rect({}, size);
       const std::uint32_t index = tiled ? TIFFComputeTile(handle, x, y, 0, plane) : TIFFComputeStrip(handle, y, plane);
       int broken = 0;
-      if (TIFFGetStrileByteCountWithErr(handle, index, &broken) == 0 && TIFFGetStrileOffset(handle, index) == 0 && broken == 0) {
+      if (TIFFGetStrileByteCountWithErr(handle, index, &broken) == 0 && TIFFGetStrileOffset(handle, index) == 0 &&
+          broken == 0) {
         pixels(part).reshape(1).setTo(missing);  // a sparse file leaves it out
         continue;
       }
@@ -172,7 +174,8 @@ cv::Mat stripOf(const Raster& raster, cv::Range rows) {
 }  // namespace
 
 bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage& image) {
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
+  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
   const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
   const int depth = depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
   const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
@@ -199,7 +202,8 @@ void writePage(const TiffFile& tiff, const Raster& raster) {
   writeTags(tiff, raster);
   for (int y = 0; y < bands.rows; y += stripRows) {
     const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
-    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data, static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
+    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data,
+                                       static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
   }
   tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
 }

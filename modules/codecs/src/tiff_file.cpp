@@ -20,8 +20,9 @@ void TiffFile::open(const char* mode, const char* path) {
   TIFFOpenOptionsSetWarningHandlerExtR(options.get(), ignore, nullptr);
   const auto close = [](thandle_t) { return 0; };
   const auto size = [](thandle_t self) { return toff_t{static_cast<TiffFile*>(self)->bytes_.size()}; };
-  handle_.reset(
-      path != nullptr ? TIFFOpenExt(path, mode, options.get()) : TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr, nullptr, options.get()));
+  handle_.reset(path != nullptr ? TIFFOpenExt(path, mode, options.get())
+                                : TIFFClientOpenExt("image", mode, this, read, write, seek, close, size, nullptr,
+                                                    nullptr, options.get()));
   require(handle_ != nullptr);
 }
 

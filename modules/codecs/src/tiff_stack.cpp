@@ -17,14 +17,16 @@ constexpr std::string_view kShapeKey = "\"shape\": [";
 bool startsAsTiff(const std::filesystem::path& path) {
   std::array<char, 2> mark{};
   std::error_code ignored;
-  return std::filesystem::is_regular_file(path, ignored) && std::ifstream(path, std::ios::binary).read(mark.data(), mark.size()) &&
-         mark[0] == mark[1] && (mark[0] == 'I' || mark[0] == 'M');
+  return std::filesystem::is_regular_file(path, ignored) &&
+         std::ifstream(path, std::ios::binary).read(mark.data(), mark.size()) && mark[0] == mark[1] &&
+         (mark[0] == 'I' || mark[0] == 'M');
 }
 
 /// The whole number that follows the key, or 1.
 std::size_t countAfter(std::string_view text, std::string_view key) {
   std::size_t count = 1;
-  if (const std::size_t at = text.find(key); at != kAbsent) std::from_chars(text.data() + at + key.size(), text.data() + text.size(), count);
+  if (const std::size_t at = text.find(key); at != kAbsent)
+    std::from_chars(text.data() + at + key.size(), text.data() + text.size(), count);
   return std::max<std::size_t>(count, 1);
 }
 
@@ -47,7 +49,8 @@ void findChannels(StackLayout& layout, std::size_t samples) {
   if (text.rfind("ImageJ=", 0) == 0) layout.channels = countAfter(text, "\nchannels=");
   if (const std::string order = quotedAfter(text, "DimensionOrder=\"XY"); !order.empty()) {  // the quickest first
     layout.channels = std::max<std::size_t>(1, countAfter(text, " SizeC=\"") / samples);
-    for (const char axis : order.substr(0, order.find('C'))) layout.channelStride *= countAfter(text, std::string(" Size") + axis + "=\"");
+    for (const char axis : order.substr(0, order.find('C')))
+      layout.channelStride *= countAfter(text, std::string(" Size") + axis + "=\"");
   }
   const std::string axes = quotedAfter(text, "\"axes\": \"");  // the slowest first
   const std::vector<std::size_t> shape = shapeOf(text);
@@ -74,25 +77,35 @@ std::string withSize(std::string text, cv::Size size, int bands) {
 
 }  // namespace
 
-StackReader::StackReader(std::filesystem::path path, const ReadImageOptions& options) : path_(std::move(path)), options_(options) {
+StackReader::StackReader(std::filesystem::path path, const ReadImageOptions& options)
+    : path_(std::move(path)), options_(options) {
   if (!startsAsTiff(path_)) return;
   namingFile(path_, [&] {
     tiff_ = std::make_unique<TiffFile>(path_, "rm");
-    layout_ = {textOf(*tiff_, TIFFTAG_IMAGEDESCRIPTION), 1, 1, {tiff_->field<float>(TIFFTAG_XRESOLUTION), tiff_->field<float>(TIFFTAG_YRESOLUTION)},
+    layout_ = {textOf(*tiff_, TIFFTAG_IMAGEDESCRIPTION),
+               1,
+               1,
+               {tiff_->field<float>(TIFFTAG_XRESOLUTION), tiff_->field<float>(TIFFTAG_YRESOLUTION)},
                tiff_->field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT)};
     findChannels(layout_, std::max<std::size_t>(1, tiff_->field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL)));
-    const auto sizeOfPage = [&] { return std::pair(tiff_->field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff_->field<std::uint32_t>(TIFFTAG_IMAGELENGTH)); };
+    const auto sizeOfPage = [&] {
+      return std::pair(tiff_->field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+                       tiff_->field<std::uint32_t>(TIFFTAG_IMAGELENGTH));
+    };
     const auto size = sizeOfPage();
     for (bool last = false; !last;) {
-      const bool part = (tiff_->field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0;
+      const bool part =
+          (tiff_->field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0;
       if (!part && sizeOfPage() == size) directories_.push_back(TIFFCurrentDirOffset(tiff_->handle()));
       last = TIFFLastDirectory(tiff_->handle()) != 0;
       if (!last && TIFFReadDirectory(tiff_->handle()) == 0) throw std::runtime_error("the stack is cut off or damaged");
     }
     const bool ofImageJ = layout_.description.rfind("ImageJ=", 0) == 0;
     if (ofImageJ && countAfter(layout_.description, "\nimages=") > pageCount())
-      throw std::runtime_error("it describes more pages than it lists, as ImageJ's files of over 4 GB do; save it as OME-TIFF");
-    if (layout_.channelStride > pageCount() || layout_.channels > pageCount() || pageCount() % (layout_.channels * layout_.channelStride) != 0)
+      throw std::runtime_error(
+          "it describes more pages than it lists, as ImageJ's files of over 4 GB do; save it as OME-TIFF");
+    if (layout_.channelStride > pageCount() || layout_.channels > pageCount() ||
+        pageCount() % (layout_.channels * layout_.channelStride) != 0)
       layout_.channels = layout_.channelStride = 1;  // the other channels are in other files
   });
 }
@@ -111,8 +124,10 @@ Raster StackReader::read(std::size_t page) const {
   });
 }
 
-StackWriter::StackWriter(const std::filesystem::path& path, std::filesystem::path name, StackLayout layout, double bytes)
-    : name_(std::move(name)), layout_(std::move(layout)),
+StackWriter::StackWriter(const std::filesystem::path& path, std::filesystem::path name, StackLayout layout,
+                         double bytes)
+    : name_(std::move(name)),
+      layout_(std::move(layout)),
       tiff_(namingFile(name_, [&] { return std::make_unique<TiffFile>(path, bytes > kBigTiffBytes ? "w8" : "w"); })) {}
 
 StackWriter::~StackWriter() = default;

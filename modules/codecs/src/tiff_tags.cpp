@@ -85,7 +85,8 @@ std::optional<double> noDataOf(const TiffFile& tiff) {
   const std::string text = textOf(tiff, kNoDataTag);
   const char* const start = text.data() + std::min(text.find_first_not_of(" +"), text.size());
   double value = 0;
-  return std::from_chars(start, text.data() + text.size(), value).ec == std::errc() ? std::optional(value) : std::nullopt;
+  return std::from_chars(start, text.data() + text.size(), value).ec == std::errc() ? std::optional(value)
+                                                                                    : std::nullopt;
 }
 
 void readTags(const TiffFile& tiff, StoredImage& image) {
@@ -98,7 +99,8 @@ void readTags(const TiffFile& tiff, StoredImage& image) {
   if (!textOf(tiff, kGdalMetadataTag).empty()) image.beyondBands.emplace_back("its bands' scales and metadata");
   if (!valuesOf<double>(tiff, kRpcTag).empty()) image.beyondBands.emplace_back(kRpcPart);
   image.exif = readExif(tiff);
-  if (image.exif.orientation > 1 && !image.geo.numbers.empty()) {  // the tags hold for the pixels before they are turned
+  if (image.exif.orientation > 1 &&
+      !image.geo.numbers.empty()) {  // the tags hold for the pixels before they are turned
     image.geo = {};
     image.beyondBands.emplace_back(kPlacePart);
   }

@@ -56,7 +56,8 @@ std::vector<std::string> namedImages(const std::vector<std::string>& given) {
   std::set<std::string> names;
   for (const std::string& name : given) {
     const fs::path path = fs::path(name).lexically_normal();
-    if (path.empty() || path.is_absolute() || *path.begin() == "..") throw FileError(name, "an image must be named by its path within the folder");
+    if (path.empty() || path.is_absolute() || *path.begin() == "..")
+      throw FileError(name, "an image must be named by its path within the folder");
     names.insert(path.generic_string());
   }
   return {names.begin(), names.end()};
@@ -155,8 +156,12 @@ void noteVoidOptions(CollectionState& state) {
                                     std::to_string(earlier) + ")");
   };
   note(state.options.maxRegions > 0, "--max-features");
-  note(!state.options.intrinsics.empty() && std::any_of(state.images.begin(), state.images.end(), [](const CollectionImage& image) { return !image.camera.known; }), "--intrinsics");
-  const auto unmasked = std::count_if(state.images.begin(), state.images.end(), [&](const CollectionImage& image) { return state.maskOf(image.name).empty(); });
+  note(!state.options.intrinsics.empty() &&
+           std::any_of(state.images.begin(), state.images.end(),
+                       [](const CollectionImage& image) { return !image.camera.known; }),
+       "--intrinsics");
+  const auto unmasked = std::count_if(state.images.begin(), state.images.end(),
+                                      [&](const CollectionImage& image) { return state.maskOf(image.name).empty(); });
   if (!state.options.masks.empty() && unmasked > 0)
     state.summary.notes.push_back("images without a mask are used whole (" + std::to_string(unmasked) + ")");
   note(state.options.singleCamera, "--single-camera");
@@ -167,7 +172,8 @@ void noteVoidOptions(CollectionState& state) {
 
 CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchSize, const fs::path& folder,
                                     const fs::path& database, const CollectionOptions& options) {
-  const ImageListing listing = options.images.empty() ? listImages(folder) : ImageListing{namedImages(options.images), {}};
+  const ImageListing listing =
+      options.images.empty() ? listImages(folder) : ImageListing{namedImages(options.images), {}};
   const auto [names, listed] = checkedInputs(listing.images, folder, database, options);
   CollectionState state{executor, batchSize, folder, options, Sqlite(database)};
   for (const std::string& name : listing.passedOver)

@@ -33,12 +33,15 @@ struct CollectionState {
 
   int imageCount() const { return static_cast<int>(images.size()); }
   IdPair idsOf(const Pair& pair) const { return {images[pair.first].id, images[pair.second].id}; }
-  ImageFile fileOf(const std::string& name) const { return {(folder / name).string(), options.reading.maxMegapixels, maskOf(name)}; }
+  ImageFile fileOf(const std::string& name) const {
+    return {(folder / name).string(), options.reading.maxMegapixels, maskOf(name)};
+  }
 
   /// Empty if it has none.
   std::string maskOf(const std::string& name) const {
     if (options.masks.empty()) return "";
-    for (const std::filesystem::path& mask : {options.masks / (name + ".png"), (options.masks / name).replace_extension(".png")}) {
+    for (const std::filesystem::path& mask :
+         {options.masks / (name + ".png"), (options.masks / name).replace_extension(".png")}) {
       if (std::error_code ignored; std::filesystem::exists(mask, ignored)) return mask.string();
     }
     return "";

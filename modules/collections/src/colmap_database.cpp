@@ -86,10 +86,18 @@ ImageId ColmapDatabase::addImage(const std::string& name, const ImageFacts& fact
 std::int64_t ColmapDatabase::addCamera(const ImageFacts& facts, const Camera& camera) {
   const Eigen::Matrix3d& k = camera.matrix;
   const auto& [coefficients, fisheye] = camera.distortion;
-  const auto isZeroFrom = [&all = coefficients](int first) { return std::all_of(all.begin() + first, all.end(), [](double c) { return c == 0; }); };
-  const std::int64_t model = fisheye ? kFisheyeModel : isZeroFrom(0) ? kPinholeModel : isZeroFrom(4) ? kOpenCvModel : kFullOpenCvModel;
+  const auto isZeroFrom = [&all = coefficients](int first) {
+    return std::all_of(all.begin() + first, all.end(), [](double c) { return c == 0; });
+  };
+  const std::int64_t model = fisheye         ? kFisheyeModel
+                             : isZeroFrom(0) ? kPinholeModel
+                             : isZeroFrom(4) ? kOpenCvModel
+                                             : kFullOpenCvModel;
   std::vector<double> parameters{k(0, 0), k(1, 1), k(0, 2) + kFirstPixel, k(1, 2) + kFirstPixel};
-  parameters.insert(parameters.end(), coefficients.begin(), coefficients.begin() + (model == kPinholeModel ? 0 : model == kFullOpenCvModel ? 8 : 4));
+  parameters.insert(parameters.end(), coefficients.begin(),
+                    coefficients.begin() + (model == kPinholeModel      ? 0
+                                            : model == kFullOpenCvModel ? 8
+                                                                        : 4));
   sqlite_.query("INSERT INTO cameras (model, width, height, params, prior_focal_length) VALUES (?, ?, ?, ?, 1)",
                 {model, facts.width, facts.height, blobOf(parameters.data(), parameters.size())});
   return sqlite_.lastRowId();
@@ -186,20 +194,26 @@ IndexPairs ColmapDatabase::matches(const IdPair& pair) {
 
 std::map<IdPair, IndexPairs> ColmapDatabase::halfStoredPairs() {
   std::map<IdPair, IndexPairs> pairs;
-  for (const Sqlite::Row& row : sqlite_.query("SELECT pair_id, data FROM matches WHERE pair_id NOT IN (SELECT pair_id FROM two_view_geometries) UNION ALL "
-                         "SELECT pair_id, data FROM two_view_geometries WHERE pair_id NOT IN (SELECT pair_id FROM matches)"))
+  for (const Sqlite::Row& row : sqlite_.query(
+           "SELECT pair_id, data FROM matches WHERE pair_id NOT IN (SELECT pair_id FROM two_view_geometries) UNION ALL "
+           "SELECT pair_id, data FROM two_view_geometries WHERE pair_id NOT IN (SELECT pair_id FROM matches)"))
     pairs[pairOf(std::stoll(row[0]))] = valuesIn<IndexPairs::value_type>(row[1]);
   return pairs;
 }
 
-void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, const Link& link, const std::array<CalibratedCamera, 2>& cameras) {
+void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, const Link& link,
+                             const std::array<CalibratedCamera, 2>& cameras) {
   const auto count = static_cast<std::int64_t>(matches.size());
   const Blob data = blobOf(matches.data(), matches.size());
   const Eigen::Matrix3d toOurs = shiftBy(-kFirstPixel);
   const StoredMatrix fundamental = toStored(toOurs.transpose() * fromStored(link.fundamental) * toOurs);
   const StoredMatrix homography = toStored(shiftBy(kFirstPixel) * fromStored(link.homography) * toOurs);
-  const std::int64_t configuration = count == 0 ? 0 : link.planar ? kPlanarOrPanoramic : cameras[0].known ? kCalibrated : kUncalibrated;
-  sqlite_.query("INSERT OR IGNORE INTO matches (pair_id, rows, cols, data) VALUES (?, ?, 2, ?)", {pairId(pair), count, data});
+  const std::int64_t configuration = count == 0         ? 0
+                                     : link.planar      ? kPlanarOrPanoramic
+                                     : cameras[0].known ? kCalibrated
+                                                        : kUncalibrated;
+  sqlite_.query("INSERT OR IGNORE INTO matches (pair_id, rows, cols, data) VALUES (?, ?, 2, ?)",
+                {pairId(pair), count, data});
   if (sqlite_.integer("SELECT count(*) FROM two_view_geometries WHERE pair_id = ?", {pairId(pair)}) > 0) return;
   // The pose stays NULL: COLMAP would believe any that it finds.
   sqlite_.query("INSERT INTO two_view_geometries (pair_id, rows, cols, data, config) VALUES (?, ?, 2, ?, ?)",
@@ -210,7 +224,8 @@ void ColmapDatabase::addPair(const IdPair& pair, const IndexPairs& matches, cons
   };
   if (count > 0) store("F", fundamental);
   if (count > 0 && cameras[0].known)
-    store("E", toStored(cameras[1].camera().matrix.transpose() * fromStored(link.fundamental) * cameras[0].camera().matrix));
+    store("E",
+          toStored(cameras[1].camera().matrix.transpose() * fromStored(link.fundamental) * cameras[0].camera().matrix));
   if (count > 0 && link.planar) store("H", homography);
 }
 

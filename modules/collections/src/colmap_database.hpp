@@ -40,7 +40,8 @@ class ColmapDatabase {
   /// The pairs that one of the two tables of matches has and the other lacks, with their matches.
   std::map<IdPair, IndexPairs> halfStoredPairs();
   /// Fills whichever of the two tables lacks the pair.
-  void addPair(const IdPair& pair, const IndexPairs& matches, const Link& link, const std::array<CalibratedCamera, 2>& cameras);
+  void addPair(const IdPair& pair, const IndexPairs& matches, const Link& link,
+               const std::array<CalibratedCamera, 2>& cameras);
 
  private:
   void addFrame(ImageId image, std::int64_t camera);

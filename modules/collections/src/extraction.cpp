@@ -40,7 +40,10 @@ class ImageTable {
     for (const auto& [name, extraction] : batch) {
       const ImageFacts& facts = extraction.facts;
       const bool isNew = ids_.count(name) == 0;
-      if (isNew) ids_[name] = state_.colmap.addImage(name, facts, state_.options.intrinsics.empty() ? sharedCamera(facts, uniform) : calibratedCamera(name, extraction));
+      if (isNew)
+        ids_[name] = state_.colmap.addImage(
+            name, facts,
+            state_.options.intrinsics.empty() ? sharedCamera(facts, uniform) : calibratedCamera(name, extraction));
       const ImageId id = ids_[name];
       if (state_.colmap.sizeOf(id) != std::array<std::int64_t, 2>{facts.width, facts.height}) {
         state_.reports(state_.fileOf(name).path + ": the database has it with another size");
@@ -60,18 +63,24 @@ class ImageTable {
     const cv::Size size = swapsSides(image.orientation) ? cv::Size(stored.height, stored.width) : stored;
     const Camera camera = namingFile(state_.options.intrinsics, [&] {
       try {
-        return uprightCamera(parseCamera(readText(state_.options.intrinsics), size, 0, [&] { return image.orientation; }), size, undoing(image.orientation));
+        return uprightCamera(
+            parseCamera(readText(state_.options.intrinsics), size, 0, [&] { return image.orientation; }), size,
+            undoing(image.orientation));
       } catch (const std::exception& error) {
         throw std::runtime_error(std::string(error.what()) + " (for " + name + ")");
       }
     });
-    const Eigen::Array2d centre = camera.matrix.topRightCorner<2, 1>().array() / Eigen::Array2d(stored.width, stored.height);
+    const Eigen::Array2d centre =
+        camera.matrix.topRightCorner<2, 1>().array() / Eigen::Array2d(stored.width, stored.height);
     if (camera.matrix(0, 1) != 0) throw FileError(state_.options.intrinsics, "COLMAP has no camera with a skew");
     for (const auto& [id, known] : state_.journal.cameras()) {
-      if (known.matrix == toStored(camera.matrix) && known.distortion.coefficients == camera.distortion.coefficients && sizes_[id] == stored) return id;
+      if (known.matrix == toStored(camera.matrix) && known.distortion.coefficients == camera.distortion.coefficients &&
+          sizes_[id] == stored)
+        return id;
     }
     if ((centre - 0.5).abs().maxCoeff() > kMaxOffCentre)
-      state_.summary.notes.push_back("the principal point is far from the middle of " + name + "; are the intrinsics for this size?");
+      state_.summary.notes.push_back("the principal point is far from the middle of " + name +
+                                     "; are the intrinsics for this size?");
     const std::int64_t id = state_.colmap.addCamera(image.facts, camera);
     state_.journal.addCamera(id, {true, toStored(camera.matrix), camera.distortion});
     sizes_[id] = stored;

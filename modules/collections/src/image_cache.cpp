@@ -13,14 +13,15 @@ constexpr std::size_t kMaxImages = 128;
 ImageCache::Image load(const ImageFile& file) {
   return namingFile(file.path, [&] {
     const cv::Mat image = toImage(readStoredImage(file.path, {file.maxMegapixels}));
-    return std::make_shared<const PreparedImage>(
-        toGreyImage(image, maskOf(file, image.size())));
+    return std::make_shared<const PreparedImage>(toGreyImage(image, maskOf(file, image.size())));
   });
 }
 
 }  // namespace
 
-cv::Mat maskOf(const ImageFile& file, cv::Size size) { return file.mask.empty() ? cv::Mat() : readMask(file.mask, size, {file.maxMegapixels}); }
+cv::Mat maskOf(const ImageFile& file, cv::Size size) {
+  return file.mask.empty() ? cv::Mat() : readMask(file.mask, size, {file.maxMegapixels});
+}
 
 ImageCache::Image ImageCache::get(const ImageFile& file) {
   const auto find = [&] {

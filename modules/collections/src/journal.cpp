@@ -48,13 +48,15 @@ DELETE FROM affmatch_pairs WHERE pair_id / 2147483647 NOT IN (SELECT image_id FR
 std::map<std::int64_t, CalibratedCamera> Journal::cameras() {
   std::map<std::int64_t, CalibratedCamera> cameras;
   for (const Sqlite::Row& row : sqlite_.query("SELECT camera_id, matrix, coefficients, fisheye FROM affmatch_cameras"))
-    cameras[std::stoll(row[0])] = {true, decoded<StoredMatrix>(row[1]), {decoded<decltype(Distortion::coefficients)>(row[2]), row[3] != "0"}};
+    cameras[std::stoll(row[0])] = {
+        true, decoded<StoredMatrix>(row[1]), {decoded<decltype(Distortion::coefficients)>(row[2]), row[3] != "0"}};
   return cameras;
 }
 
 void Journal::addCamera(std::int64_t id, const CalibratedCamera& camera) {
   sqlite_.query("INSERT INTO affmatch_cameras VALUES (?, ?, ?, ?)",
-                {id, Blob{packed(camera.matrix)}, Blob{packed(camera.distortion.coefficients)}, std::int64_t{camera.distortion.fisheye}});
+                {id, Blob{packed(camera.matrix)}, Blob{packed(camera.distortion.coefficients)},
+                 std::int64_t{camera.distortion.fisheye}});
 }
 
 std::map<ImageId, ImageFacts> Journal::images() {

@@ -42,7 +42,8 @@ bool isWeakness(const Warning& warning) { return warning.kind == WarningKind::We
 
 /// Doubts about the model do not matter here, since the mapper fits its own; and a third image may help weak evidence.
 bool mayBeFalse(const Warning& warning) {
-  return warning.kind == WarningKind::Ambiguous || warning.kind == WarningKind::Overlay || warning.kind == WarningKind::Mirrored;
+  return warning.kind == WarningKind::Ambiguous || warning.kind == WarningKind::Overlay ||
+         warning.kind == WarningKind::Mirrored;
 }
 
 template <class T>
@@ -89,12 +90,14 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   options.simulateViews = task.inFull;
   if (task.cameraA.known) {
     options.model = Model::Essential;
-    std::tie(options.intrinsicsA, options.distortionA) = std::pair(task.cameraA.camera().matrix, task.cameraA.distortion);
-    std::tie(options.intrinsicsB, options.distortionB) = std::pair(task.cameraB.camera().matrix, task.cameraB.distortion);
+    std::tie(options.intrinsicsA, options.distortionA) =
+        std::pair(task.cameraA.camera().matrix, task.cameraA.distortion);
+    std::tie(options.intrinsicsB, options.distortionB) =
+        std::pair(task.cameraB.camera().matrix, task.cameraB.distortion);
   }
   const MatchResult result =
       matchPrepared(withPixels(task.a.features, images.get(task.imageA)),
-                     withPixels(task.b.features, images.get(task.imageB)), options, seedsOf(task.guess));
+                    withPixels(task.b.features, images.get(task.imageB)), options, seedsOf(task.guess));
   MatchedPair pair;
   pair.link.searchedInFull = task.inFull;
   if (!result.model || result.matches.size() < kMinPairMatches ||
@@ -104,7 +107,9 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
   pair.link.weak = std::any_of(result.warnings.begin(), result.warnings.end(), isWeakness);
   pair.link.fundamental = toStored(result.model->matrix);
   addPlaneAndRotation(thinned(result.matches, kPoseMatches), task, pair.link);
-  if (const auto& pose = result.model->pose) std::tie(pair.link.rotation, pair.link.rotationDoubt) = std::pair(toStored(pose->rotation), pose->rotationUncertainty);
+  if (const auto& pose = result.model->pose)
+    std::tie(pair.link.rotation, pair.link.rotationDoubt) =
+        std::pair(toStored(pose->rotation), pose->rotationUncertainty);
   for (const Match& match : thinned(result.matches, kMaxTies))
     pair.ties.push_back({Place::of(match.a).centre, Place::of({match.b.centre, match.local})});
   pair.link.sketch = thinned(pair.ties, kSketchTies);

@@ -167,7 +167,8 @@ class PairSearch {
       for (std::size_t i = first; i < std::min(first + state_.batchSize, pairs.size()); ++i) {
         const auto [a, b] = pairs[i];
         tasks.push_back({state_.fileOf(state_.images[a].name), state_.fileOf(state_.images[b].name), extractionOf(a),
-                         extractionOf(b), graph_.guess(pairs[i]), inFull, state_.camerasOf(pairs[i])[0], state_.camerasOf(pairs[i])[1]});
+                         extractionOf(b), graph_.guess(pairs[i]), inFull, state_.camerasOf(pairs[i])[0],
+                         state_.camerasOf(pairs[i])[1]});
       }
       const auto outcomes = runTasks(state_.executor, tasks);
       state_.sqlite.transaction([&] {

@@ -14,7 +14,7 @@ namespace {
 constexpr double kMinCorrelation = 0.85;
 constexpr double kMinCoreCorrelation = 0.8;
 constexpr double kMaxCentreMismatch = 0.7;  // beyond it, the patch has followed a surface beside the point
-constexpr double kMaxUncertainty = 0.3;  // shared pixels
+constexpr double kMaxUncertainty = 0.3;     // shared pixels
 constexpr double kCoarseStep = 2;
 constexpr double kAnchorScale = 2;  // pixels; of the frame that COLMAP is given
 
@@ -24,11 +24,13 @@ Extraction perform(const ExtractTask& task, ImageCache& /*images*/) {
   MatchOptions options;
   options.preset = task.preset;
   options.detection.maxRegions = task.maxRegions;
-  const Features features =
-      namingFile(task.image.path, [&] { return detectFeatures(toImage(image), detectionOptions(options, size), maskOf(task.image, size)); });
+  const Features features = namingFile(task.image.path, [&] {
+    return detectFeatures(toImage(image), detectionOptions(options, size), maskOf(task.image, size));
+  });
   Extraction found{
       {size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera, image.exif.time},
-      {}, image.exif.orientation};
+      {},
+      image.exif.orientation};
   if (const auto& position = image.exif.position) found.facts.position.assign(position->begin(), position->end());
   for (const Frame& frame : features.frames) found.features.frames.push_back(Place::of(frame));
   if (!features.frames.empty())

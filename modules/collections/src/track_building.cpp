@@ -94,7 +94,8 @@ class TrackBuilder {
     const Eigen::Matrix3d matrix = fromStored(links_.at(std::minmax(from, to)).fundamental);
     const Eigen::Matrix2d local = inTo.frame().axes * inFrom.frame().axes.inverse();
     const auto [first, second] = state_.camerasOf({from, to});
-    const Correspondence points = undistorted({inFrom.point(), inTo.point(), local * SharedPixels(local).inA}, {first.camera(), second.camera()});
+    const Correspondence points =
+        undistorted({inFrom.point(), inTo.point(), local * SharedPixels(local).inA}, {first.camera(), second.camera()});
     return modelError(Model::Fundamental, from < to ? matrix : matrix.transpose(), points) <= kMaxEpipolarError;
   }
 

@@ -17,7 +17,7 @@ struct Grids {
   int stride;  // samples
 };
 constexpr Grids kSparse{113, 1.414, 4, 6};
-constexpr Grids kTurned{113, 1.414, 3, 7};  // for each of the other quarter turns, which are rare
+constexpr Grids kTurned{113, 1.414, 2, 6};  // for each of the other quarter turns, which are rare
 constexpr Grids kFine{87, 1.26, 7, 3};
 
 constexpr int kChannels = 6;
@@ -76,7 +76,9 @@ Described describeGrid(const PreparedImage& image, double step, int stride, int 
   const cv::Size size(cvFloor(span.x()) + 1, cvFloor(span.y()) + 1);
   if (step < kMinStep || std::min(size.width, size.height) <= 2 * kReach) return {};
   const Frame grid{(last - step * turn * span) / 2, step * turn};
-  const auto pixelOf = [&](cv::Point at) -> Eigen::Vector2d { return grid.centre + grid.axes * Eigen::Vector2d(at.x, at.y); };
+  const auto pixelOf = [&](cv::Point at) -> Eigen::Vector2d {
+    return grid.centre + grid.axes * Eigen::Vector2d(at.x, at.y);
+  };
   cv::Mat1f grey = render(PatchSampler(image.pyramid(), grid.axes, kBlur), grid, size);
   cv::sqrt(grey, grey);  // lifts the shadows
   const cv::Mat_<Channels> pooled = pooledOrientations(grey);
@@ -145,7 +147,8 @@ std::array<Features, 2> denseFeatures(const PreparedImage& a, const PreparedImag
     int index;
   };
   std::vector<GridLevel> levels;
-  for (GridLevel level : {GridLevel{&kFine, 0, 0}, {&kSparse, 0, 0}, {&kTurned, 1, 0}, {&kTurned, 2, 0}, {&kTurned, 3, 0}}) {
+  for (GridLevel level :
+       {GridLevel{&kFine, 0, 0}, {&kSparse, 0, 0}, {&kTurned, 1, 0}, {&kTurned, 2, 0}, {&kTurned, 3, 0}}) {
     for (; level.index < level.plan->count; ++level.index) levels.push_back(level);
   }
   std::vector<Described> grids(levels.size());

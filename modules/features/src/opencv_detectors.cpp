@@ -32,7 +32,8 @@ cv::Ptr<cv::Feature2D> createKeypointDetector(Detector detector, int count) {
   if (detector == Detector::Sift) return cv::SIFT::create();
   if (detector == Detector::Akaze) return createAkaze();
   constexpr int kMaxOrbRequest = 1000000;
-  return cv::ORB::create(2 * std::min(count, kMaxOrbRequest));
+  constexpr int kOrbRepeats = 4;  // it finds most corners at several scales
+  return cv::ORB::create(kOrbRepeats * std::min(count, kMaxOrbRequest));
 }
 
 }  // namespace affmatch::detail

@@ -135,10 +135,13 @@ void writeThrough(const fs::path& path, const std::function<void(const fs::path&
 }
 
 void checkOutputName(const fs::path& path, const std::string& content, const std::vector<std::string>& fitting) {
-  static const std::vector<std::string> kKnown{".npz", ".npy", ".h5", ".hdf5", ".mat", ".pkl", ".pickle", ".pt", ".parquet", ".xlsx", ".xml", ".yml", ".yaml",
-      ".json", ".csv", ".tsv", ".html", ".flo", ".pfm", ".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".pdf", ".db", ".gz", ".zip"};
+  static const std::vector<std::string> kKnown{
+      ".npz", ".npy", ".h5",   ".hdf5", ".mat",  ".pkl", ".pickle", ".pt",  ".parquet", ".xlsx",
+      ".xml", ".yml", ".yaml", ".json", ".csv",  ".tsv", ".html",   ".flo", ".pfm",     ".exr",
+      ".png", ".jpg", ".jpeg", ".tif",  ".tiff", ".svg", ".pdf",    ".db",  ".gz",      ".zip"};
   const std::string extension = lowerCaseExtension(path);
-  if (std::count(kKnown.begin(), kKnown.end(), extension) > 0 && std::count(fitting.begin(), fitting.end(), extension) == 0)
+  if (std::count(kKnown.begin(), kKnown.end(), extension) > 0 &&
+      std::count(fitting.begin(), fitting.end(), extension) == 0)
     throw FileError(path, "this output is " + content + ", not " + extension + "; name it " + fitting.at(0));
 }
 

@@ -182,7 +182,8 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
   return Alignment{guess};
 }
 
-double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point, const Placement& place, double step) {
+double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                      const Placement& place, double step) {
   static const AlignmentValues kNearness = [] {
     AlignmentValues weights = kGrid.window(kWindowSigma);
     for (std::size_t i = 0; i < weights.size(); ++i)
@@ -195,12 +196,17 @@ double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen:
   PatchSampler(anchor, source.axes, kBlur).sample(source, kGrid, first);
   PatchSampler(target, there.axes, kBlur).sample(there, kGrid, second);
   Row weights(window.data());
-  weights *= (((Row(first.data()) - first[kMiddleSample]).abs() + (Row(second.data()) - second[kMiddleSample]).abs()) / -kUnlikeGrey).max(-30).exp();
+  weights *= (((Row(first.data()) - first[kMiddleSample]).abs() + (Row(second.data()) - second[kMiddleSample]).abs()) /
+              -kUnlikeGrey)
+                 .max(-30)
+                 .exp();
   weights /= weights.sum();
   const auto [varianceFirst, varianceSecond, covariance] = patchCovariance(window, first, second);
   static const AlignmentValues kWhole = withUnitSum(kGrid.window(kWindowSigma));
-  const double boldness = std::pow(patchCovariance(kWhole, first, first)[0] / square(kUsualContrast), kBoldnessPower / 2);
-  return boldness * (1 - covariance / std::sqrt(std::max(varianceFirst * varianceSecond, std::numeric_limits<float>::min())));
+  const double boldness =
+      std::pow(patchCovariance(kWhole, first, first)[0] / square(kUsualContrast), kBoldnessPower / 2);
+  return boldness *
+         (1 - covariance / std::sqrt(std::max(varianceFirst * varianceSecond, std::numeric_limits<float>::min())));
 }
 
 }  // namespace affmatch::detail

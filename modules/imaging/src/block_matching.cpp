@@ -84,7 +84,8 @@ struct ShiftedBlock {
     energies = boxSums<kStructureBlockSide, kArea>(area[0].square().square() + area[1].square().square());
     if (!(energies(kStructureReach, kStructureReach) > kMinBlockEnergy)) return false;
     for (const int part : {0, 1})
-      addCorrelation(block[part].values.data(), kStructureBlockSide, area[part].values.data(), kArea, kStructureShifts + 1, products.data());
+      addCorrelation(block[part].values.data(), kStructureBlockSide, area[part].values.data(), kArea,
+                     kStructureShifts + 1, products.data());
     return true;
   }
 };
@@ -97,12 +98,14 @@ std::optional<Peak> fitPeak(const Eigen::Array33f& around) {
   Eigen::Matrix2d sharpness;
   sharpness << 2 * top - around(1, 0) - around(1, 2), mixed, mixed, 2 * top - around(0, 1) - around(2, 1);
   if (!(sharpness.determinant() > 0)) return std::nullopt;
-  const Eigen::Vector2d offset = sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
+  const Eigen::Vector2d offset =
+      sharpness.inverse() * Eigen::Vector2d(around(1, 2) - around(1, 0), around(2, 1) - around(0, 1)) / 2;
   return offset.norm() < 1.5 ? std::optional(Peak{offset, sharpness}) : std::nullopt;
 }
 
 std::optional<BlockMatch> matchStructure(const StructureField& anchor, const StructureField& target,
-                                         const Eigen::Vector2d& point, const Placement& guess, double step, bool pooled) {
+                                         const Eigen::Vector2d& point, const Placement& guess, double step,
+                                         bool pooled) {
   constexpr int kBlock = kStructureBlockSide, kShifts = kStructureShifts;
   const Frame source{point, SharedPixels(guess.linear).inA * step};
   const Frame start{guess.point, guess.linear * source.axes};
@@ -114,13 +117,15 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
   for (int corner = 0; pooled && corner < kPooledBlocks - 1; ++corner) {
     const Eigen::Vector2d way = kPooledOffset * Eigen::Vector2d(corner % 2 == 0 ? -1 : 1, corner < 2 ? -1 : 1);
     ShiftedBlock beside;
-    if (!beside.correlate(anchor, {source.centre + source.axes * way, source.axes}, target, {start.centre + start.axes * way, start.axes}))
+    if (!beside.correlate(anchor, {source.centre + source.axes * way, source.axes}, target,
+                          {start.centre + start.axes * way, start.axes}))
       continue;
     allEnergy += beside.energy;
     allEnergies += beside.energies;
     products += beside.products;
   }
-  const Square<kShifts> surface = products.topLeftCorner<kShifts, kShifts>() / (allEnergy * allEnergies.max(kMinBlockEnergy)).sqrt();
+  const Square<kShifts> surface =
+      products.topLeftCorner<kShifts, kShifts>() / (allEnergy * allEnergies.max(kMinBlockEnergy)).sqrt();
   int x = 0;
   int y = 0;
   const double top = surface.maxCoeff(&y, &x);

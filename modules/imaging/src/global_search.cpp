@@ -126,7 +126,8 @@ Pattern patternOf(const Pyramid& small, double step, int turn) {
   half *= (middle.array() / (steps.cwiseAbs() * half).array()).minCoeff();
   const cv::Size size(cvFloor(2 * half.x()) + 1, cvFloor(2 * half.y()) + 1);
   const Frame grid{middle - steps * middleOf(size), steps};
-  return {render(PatchSampler(small, steps, kTemplateBlur), grid, size), affinityBetween(grid, Frame{{0, 0}, Eigen::Matrix2d::Identity()})};
+  return {render(PatchSampler(small, steps, kTemplateBlur), grid, size),
+          affinityBetween(grid, Frame{{0, 0}, Eigen::Matrix2d::Identity()})};
 }
 
 /// The image's detail, with its contrast evened out, in the corner of a canvas of zeros.
@@ -185,7 +186,8 @@ std::vector<Affinity> likelySimilarities(const StructureField& a, const Structur
 std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, std::size_t count, bool turned) {
   const double step = std::max(1.0, sideOf(small.image().size()) / kTemplateSide);
   std::vector<Pattern> patterns;
-  for (int turn = turned ? 1 : 0; turn < (turned ? kTemplateTurns : 1); ++turn) patterns.push_back(patternOf(small, step, turn));
+  for (int turn = turned ? 1 : 0; turn < (turned ? kTemplateTurns : 1); ++turn)
+    patterns.push_back(patternOf(small, step, turn));
   std::vector<double> zooms;
   for (int k = -kTemplateZoomIn;; ++k) {
     const double zoom = std::exp2(k / kTemplateScalesPerOctave);
@@ -207,7 +209,8 @@ std::vector<Affinity> likelyPlaces(const Pyramid& small, const Pyramid& large, s
         // A smaller pattern correlates better by chance.
         const double significance = std::atanh(std::min(score, 0.99)) * sideOf(pattern.size());
         const double pixels = zooms[i] * step;
-        found.push_back({significance, {pixels * toSamples.linear, pixels * (toSamples.offset + Eigen::Vector2d(at.x, at.y))}});
+        found.push_back(
+            {significance, {pixels * toSamples.linear, pixels * (toSamples.offset + Eigen::Vector2d(at.x, at.y))}});
         scores(cv::Rect(at - cv::Point(pattern.size()) / 2, pattern.size()) & cv::Rect({}, scores.size())) = 0;
       }
     }

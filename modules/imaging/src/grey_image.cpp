@@ -13,7 +13,7 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kOutlierShare = 0.002;  // of the pixels, at each end: hot and dead pixels, glints
-constexpr int kSpikeReach = 2;  // pixels
+constexpr int kSpikeReach = 2;           // pixels
 constexpr int kRangeSamples = 20000;
 constexpr double kPlainInk = 0.004;  // of the full range
 

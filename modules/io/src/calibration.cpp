@@ -13,7 +13,19 @@
 namespace affmatch::detail {
 namespace {
 
-enum class Role { Matrix, Coefficients, LensModel, Fisheye, CameraModel, Size, Width, Height, Binning, Window, Unknown };
+enum class Role {
+  Matrix,
+  Coefficients,
+  LensModel,
+  Fisheye,
+  CameraModel,
+  Size,
+  Width,
+  Height,
+  Binning,
+  Window,
+  Unknown
+};
 
 using Roles = std::map<Role, std::vector<KeyedValues>>;
 
@@ -22,7 +34,8 @@ std::optional<Role> roleOf(const KeyedValues& entry, int& camera) {
   static const std::string kSuffix = "(?:(1|left|l)|(2|right|r))?";
   static const std::vector<std::pair<Role, std::regex>> kKeys{
       {Role::Matrix, std::regex("(?:cameramatrix|k|m|mtx|intrinsicmatrix|intrinsics)" + kSuffix)},
-      {Role::Coefficients, std::regex("(?:d|dist(?:ortion)?(?:s|coeff?s?|coefficients?|params|parameters|matrix|vector)?)" + kSuffix)},
+      {Role::Coefficients,
+       std::regex("(?:d|dist(?:ortion)?(?:s|coeff?s?|coefficients?|params|parameters|matrix|vector)?)" + kSuffix)},
       {Role::LensModel, std::regex("distortionmodel" + kSuffix)},
       {Role::Fisheye, std::regex("fisheye(?:model)?")},
       {Role::CameraModel, std::regex("cameramodel")},
@@ -31,8 +44,9 @@ std::optional<Role> roleOf(const KeyedValues& entry, int& camera) {
       {Role::Height, std::regex("(?:image)?height")},
       {Role::Binning, std::regex("binning[xy]")}};
   // What might change the camera; and what only tells how the calibration was made.
-  static const std::regex kSuspect(".*(?:distort|distco|focal|principal|intrinsic|skew|binning|resolution|offset$|crop).*|"
-                                   "(?:camera\\d?\\.)?(?:f[xy]|fl[xy]|c[xy]|pp[xy]|k[1-6]|p[12]|s[1-4]|xi|coeffs)");
+  static const std::regex kSuspect(
+      ".*(?:distort|distco|focal|principal|intrinsic|skew|binning|resolution|offset$|crop).*|"
+      "(?:camera\\d?\\.)?(?:f[xy]|fl[xy]|c[xy]|pp[xy]|k[1-6]|p[12]|s[1-4]|xi|coeffs)");
   static const std::regex kHarmless(".*(?:fix|std|zero|assume|flag|error|guess|time).*");
   constexpr std::size_t kLongestKey = 60;
   if (entry.key.size() > kLongestKey) return std::nullopt;
@@ -66,13 +80,15 @@ Roles rolesFor(const std::vector<KeyedValues>& entries, int which) {
     if (role) all.emplace_back(*role, camera, &entry);
     if (role == Role::Matrix) cameras.insert(camera);
   }
-  const int chosen = cameras.empty() ? -1 : *std::next(cameras.begin(), std::min(which, static_cast<int>(cameras.size()) - 1));
+  const int chosen =
+      cameras.empty() ? -1 : *std::next(cameras.begin(), std::min(which, static_cast<int>(cameras.size()) - 1));
   Roles roles;
   for (const auto& [role, camera, entry] : all) {
     if (camera == chosen || camera < 0 || cameras.size() < 2) roles[role].push_back(*entry);
   }
   if (!roles[Role::Unknown].empty())
-    throw std::runtime_error("the key " + excerpt(roles[Role::Unknown][0].key) + " looks like part of a calibration, and is not understood");
+    throw std::runtime_error("the key " + excerpt(roles[Role::Unknown][0].key) +
+                             " looks like part of a calibration, and is not understood");
   for (const Role role : {Role::Matrix, Role::Coefficients}) {
     for (const KeyedValues& entry : roles[role]) {
       if (entry.numbers != roles[role][0].numbers)
@@ -83,11 +99,14 @@ Roles rolesFor(const std::vector<KeyedValues>& entries, int which) {
 }
 
 Distortion distortionIn(Roles& roles) {
-  static const std::set<std::string> kPlainModels{"", "none", "plumb_bob", "rational_polynomial", "radtan", "radial-tangential"};
+  static const std::set<std::string> kPlainModels{
+      "", "none", "plumb_bob", "rational_polynomial", "radtan", "radial-tangential"};
   Distortion lens;
-  for (const KeyedValues& flag : roles[Role::Fisheye]) lens.fisheye = flag.numbers == std::vector{1.0} || flag.word == "true";
+  for (const KeyedValues& flag : roles[Role::Fisheye])
+    lens.fisheye = flag.numbers == std::vector{1.0} || flag.word == "true";
   for (const KeyedValues& model : roles[Role::CameraModel]) {
-    if (!model.word.empty() && model.word != "pinhole") throw std::runtime_error("the camera model " + excerpt(model.word) + " is not supported");
+    if (!model.word.empty() && model.word != "pinhole")
+      throw std::runtime_error("the camera model " + excerpt(model.word) + " is not supported");
   }
   for (const KeyedValues& model : roles[Role::LensModel]) {
     lens.fisheye = model.word == "equidistant" || model.word == "equi" || model.word == "fisheye";
@@ -134,7 +153,8 @@ void applyWindow(Roles& roles, Calibration& calibration) {
 
 Calibration calibrationFromKeys(std::string_view text, int which) {
   Roles roles = rolesFor(parseKeyedValues(text), which);
-  Calibration calibration{{roles[Role::Matrix].empty() ? parseMatrix(text) : cameraMatrixIn(roles[Role::Matrix][0]), distortionIn(roles)}};
+  Calibration calibration{
+      {roles[Role::Matrix].empty() ? parseMatrix(text) : cameraMatrixIn(roles[Role::Matrix][0]), distortionIn(roles)}};
   std::vector<double> size;
   for (const Role role : {Role::Size, Role::Width, Role::Height}) {
     if (!roles[role].empty()) size.insert(size.end(), roles[role][0].numbers.begin(), roles[role][0].numbers.end());

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "affmatch/matching/options.hpp"
+#include "calibration.hpp"
 #include "codecs/codecs.hpp"
 #include "files/read_file.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
-#include "calibration.hpp"
 #include "io/upright_camera.hpp"
 
 namespace affmatch {
@@ -25,7 +25,8 @@ constexpr ColmapModel kColmapModels[] = {{"SIMPLE_PINHOLE", 1, 0, false}, {"PINH
                                          {"SIMPLE_RADIAL", 1, 1, false},  {"RADIAL", 1, 2, false},
                                          {"OPENCV", 2, 4, false},         {"FULL_OPENCV", 2, 8, false},
                                          {"OPENCV_FISHEYE", 2, 4, true},  {"SIMPLE_RADIAL_FISHEYE", 1, 1, true},
-                                         {"RADIAL_FISHEYE", 1, 2, true}, {"SIMPLE_FISHEYE", 1, 0, true}, {"FISHEYE", 2, 0, true}};
+                                         {"RADIAL_FISHEYE", 1, 2, true},  {"SIMPLE_FISHEYE", 1, 0, true},
+                                         {"FISHEYE", 2, 0, true}};
 constexpr double kColmapFirstPixel = 0.5;
 
 /// ID, MODEL, WIDTH, HEIGHT and the parameters. Empty for any other line.
@@ -72,7 +73,8 @@ std::optional<Calibration> parseColmapCameras(std::string_view text) {
 
 bool haveOneShape(cv::Size2d calibrated, cv::Size2d image) {
   // Each side may have been rounded.
-  return std::abs(image.width / calibrated.width - image.height / calibrated.height) <= 1 / calibrated.width + 1 / calibrated.height;
+  return std::abs(image.width / calibrated.width - image.height / calibrated.height) <=
+         1 / calibrated.width + 1 / calibrated.height;
 }
 
 }  // namespace
@@ -82,7 +84,8 @@ Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const s
   auto [camera, size] = fromColmap ? *fromColmap : calibrationFromKeys(text, which);
   // COLMAP's cameras hold for the pixels as they are stored. One that fits only the upright image was made from that.
   const int turn = fromColmap && orientation ? orientation() : 1;
-  if (const cv::Size2d turned = swapsSides(turn) ? cv::Size2d(size.height, size.width) : size; haveOneShape(turned, imageSize)) {
+  if (const cv::Size2d turned = swapsSides(turn) ? cv::Size2d(size.height, size.width) : size;
+      haveOneShape(turned, imageSize)) {
     camera = uprightCamera(camera, size, turn);
     size = turned;
   }
@@ -104,11 +107,13 @@ Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const s
 
 }  // namespace detail
 
-Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which, const std::filesystem::path& image) {
+Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which,
+                  const std::filesystem::path& image) {
   const auto orientation = [&] {
     return image.empty() ? 1 : detail::readStoredImage(image, {std::numeric_limits<double>::max()}).exif.orientation;
   };
-  return detail::namingFile(path, [&] { return detail::parseCamera(detail::readText(path), imageSize, which, orientation); });
+  return detail::namingFile(path,
+                            [&] { return detail::parseCamera(detail::readText(path), imageSize, which, orientation); });
 }
 
 Warning assumedCameraWarning(const Camera& camera) {

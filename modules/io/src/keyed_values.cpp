@@ -26,13 +26,15 @@ std::string normalised(std::string_view key) {
 class Reader {
  public:
   void addKey(const std::string& key, const std::string& parent = "") {
-    const bool ofMatrix = key == "rows" || key == "cols" || key == "sizes" || key == "dt" || key == "typeid" || key == "data";
+    const bool ofMatrix =
+        key == "rows" || key == "cols" || key == "sizes" || key == "dt" || key == "typeid" || key == "data";
     part_ = ofMatrix && !entries_.empty() ? key : "";
     if (part_.empty()) entries_.push_back({key, {}, {}, {}, parent});
   }
 
   void addValue(const Line& line, std::string_view word) {
-    if (entries_.empty() || word.empty() || word == "-" || word == "---" || word == "..." || word.front() == '/' || word.front() == '!')
+    if (entries_.empty() || word.empty() || word == "-" || word == "---" || word == "..." || word.front() == '/' ||
+        word.front() == '!')
       return;
     KeyedValues& entry = entries_.back();
     if (part_ == "data") return entry.numbers.push_back(NumberReader().read(line, word));

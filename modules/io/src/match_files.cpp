@@ -131,11 +131,14 @@ Given matchesOfRows(const NumpyArray& array) {
 
 Given matchesOfArrays(Arrays arrays) {
   if (arrays.size() == 1) return matchesOfRows(*findArray(arrays, {arrays.begin()->first.c_str()}));
-  const NumpyArray* const a = findArray(arrays, {"mkpts0", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "arr_0"});
-  const NumpyArray* const b = findArray(arrays, {"mkpts1", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "arr_1"});
+  const NumpyArray* const a =
+      findArray(arrays, {"mkpts0", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "arr_0"});
+  const NumpyArray* const b =
+      findArray(arrays, {"mkpts1", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "arr_1"});
   const auto arePoints = [](const NumpyArray* p) { return p != nullptr && p->shape.size() == 2 && p->shape[1] == 2; };
   if (!arePoints(a) || !arePoints(b))
-    throw std::runtime_error("it needs two N x 2 arrays, named a and b, mkpts0 and mkpts1, or keypoints0 and keypoints1");
+    throw std::runtime_error(
+        "it needs two N x 2 arrays, named a and b, mkpts0 and mkpts1, or keypoints0 and keypoints1");
   const NumpyArray* const indices = arrays.count("mkpts0") > 0 ? nullptr : findArray(arrays, {"matches", "matches0"});
   const NumpyArray* const scores =
       findArray(arrays, {"scores", "score", "confidence", "mconf", "match_confidence", "matching_scores0", "arr_2"});
@@ -152,7 +155,8 @@ Given matchesOfArrays(Arrays arrays) {
     if (!paired && j == -1) continue;
     if (!(i >= 0 && j >= 0 && i < static_cast<double>(a->shape[0]) && j < static_cast<double>(b->shape[0])))
       throw std::runtime_error("match " + std::to_string(row) + " names a keypoint that is not there");
-    matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]), Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]),
+    matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]),
+                       Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]),
                        scores != nullptr && scores->values.size() == count ? scores->values[row] : 0});
   }
   return matches;

@@ -58,10 +58,17 @@ std::vector<std::size_t> shapeIn(std::string_view text) {
 
 /// Empty for an array of anything but numbers.
 std::optional<NumpyArray> parseNpy(std::string_view bytes) {
-  static const std::map<std::string_view, double (*)(std::uint64_t)> kTypes{
-      {"f2", halfOfBits}, {"f4", valueOfBits<float>}, {"f8", valueOfBits<double>},
-      {"i1", valueOfBits<std::int8_t>}, {"i2", valueOfBits<std::int16_t>}, {"i4", valueOfBits<std::int32_t>}, {"i8", valueOfBits<std::int64_t>},
-      {"u1", valueOfBits<std::uint8_t>}, {"u2", valueOfBits<std::uint16_t>}, {"u4", valueOfBits<std::uint32_t>}, {"u8", valueOfBits<std::uint64_t>}};
+  static const std::map<std::string_view, double (*)(std::uint64_t)> kTypes{{"f2", halfOfBits},
+                                                                            {"f4", valueOfBits<float>},
+                                                                            {"f8", valueOfBits<double>},
+                                                                            {"i1", valueOfBits<std::int8_t>},
+                                                                            {"i2", valueOfBits<std::int16_t>},
+                                                                            {"i4", valueOfBits<std::int32_t>},
+                                                                            {"i8", valueOfBits<std::int64_t>},
+                                                                            {"u1", valueOfBits<std::uint8_t>},
+                                                                            {"u2", valueOfBits<std::uint16_t>},
+                                                                            {"u4", valueOfBits<std::uint32_t>},
+                                                                            {"u8", valueOfBits<std::uint64_t>}};
   if (bytes.substr(0, kNpyMark.size()) != kNpyMark) return std::nullopt;
   const std::size_t lengthBytes = littleEndianAt(bytes, 6, 1) == 1 ? 2 : 4;
   const std::string_view header = bytesAt(bytes, 8 + lengthBytes, littleEndianAt(bytes, 8, lengthBytes));
@@ -73,7 +80,8 @@ std::optional<NumpyArray> parseNpy(std::string_view bytes) {
   NumpyArray array{shapeIn(headerValue(header, "shape")), {}};
   double count = 1;
   for (const std::size_t side : array.shape) count *= static_cast<double>(side);
-  if (!(count * static_cast<double>(size) <= static_cast<double>(data.size()))) throw std::runtime_error("an array is cut off");
+  if (!(count * static_cast<double>(size) <= static_cast<double>(data.size())))
+    throw std::runtime_error("an array is cut off");
   array.values.resize(static_cast<std::size_t>(count));
   const bool byColumns = headerValue(header, "fortran_order")[0] == 'T';
   for (std::size_t i = 0; i < array.values.size(); ++i) {
@@ -122,7 +130,8 @@ std::map<std::string, NumpyArray> parseNumpyFile(std::string_view bytes) {
     const std::string_view name = bytesAt(bytes, entry + 46, field(28, 2));
     const std::size_t member = field(42, 4);
     const std::string_view packed =
-        bytesAt(bytes, member + 30 + littleEndianAt(bytes, member + 26, 2) + littleEndianAt(bytes, member + 28, 2), field(20, 4));
+        bytesAt(bytes, member + 30 + littleEndianAt(bytes, member + 26, 2) + littleEndianAt(bytes, member + 28, 2),
+                field(20, 4));
     const std::string content = field(10, 2) == 0 ? std::string(packed) : inflated(packed, field(24, 4));
     if (crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size()) != field(16, 4))
       throw std::runtime_error("it is damaged");

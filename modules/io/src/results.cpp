@@ -58,8 +58,12 @@ Json pointsToJson(const Points& points) {
 }
 
 Json toJson(const Alternative& other) {
-  return {{"matches", other.matchCount}, {"outline_a", pointsToJson(other.outlineA)}, {"outline_b", pointsToJson(other.outlineB)},
-          {"model", other.model ? toJson(*other.model) : Json()}, {"still", other.still}, {"mirrored", other.mirrored}};
+  return {{"matches", other.matchCount},
+          {"outline_a", pointsToJson(other.outlineA)},
+          {"outline_b", pointsToJson(other.outlineB)},
+          {"model", other.model ? toJson(*other.model) : Json()},
+          {"still", other.still},
+          {"mirrored", other.mirrored}};
 }
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
@@ -117,11 +121,12 @@ std::string toJson(const MatchResult& result, const Json& images) {
     json["regions"].push_back(
         {{"matches", region.matchCount},
          {"affinity", rowsToJson(detail::toMatrix({region.affinity.offset, region.affinity.linear}))},
- {"proposer", region.proposer}});
+         {"proposer", region.proposer}});
   }
   for (const Instance& instance : result.instances) {
-    json["instances"].push_back(
-        {{"regions", instance.regions}, {"homography", rowsToJson(instance.homography)}, {"outline", pointsToJson(instance.outline)}});
+    json["instances"].push_back({{"regions", instance.regions},
+                                 {"homography", rowsToJson(instance.homography)},
+                                 {"outline", pointsToJson(instance.outline)}});
   }
   std::string text = detail::toText(json);
   text.back() = ',';

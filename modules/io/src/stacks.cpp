@@ -29,7 +29,8 @@ std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t firstPage) {
 
 class StackAligner {
  public:
-  StackAligner(const std::filesystem::path& fixed, const StackOptions& options) : options_(options), matching_(options.matching) {
+  StackAligner(const std::filesystem::path& fixed, const StackOptions& options)
+      : options_(options), matching_(options.matching) {
     matching_.progress = nullptr;
     const StackReader stack(fixed, options.reading);
     const cv::Mat image = viewsOf(stack, 0)[0];
@@ -39,11 +40,13 @@ class StackAligner {
 
   cv::Size size() const { return fixed_.imageSize; }
 
-  void addPages(const std::filesystem::path& file, const StackReader& stack, std::size_t total, detail::StackWriter* writer) {
+  void addPages(const std::filesystem::path& file, const StackReader& stack, std::size_t total,
+                detail::StackWriter* writer) {
     std::map<std::size_t, std::optional<Eigen::Matrix3d>> guesses;  // so that channels far apart get one motion
     Registration found;
     for (std::size_t page = 0; page < stack.pageCount(); ++page) {
-      detail::reportProgress(options_.matching.progress, "pages", static_cast<double>(motions.size()) / static_cast<double>(total));
+      detail::reportProgress(options_.matching.progress, "pages",
+                             static_cast<double>(motions.size()) / static_cast<double>(total));
       const std::size_t first = stack.layout().firstChannelOf(page);
       if (page == 0 || first != stack.layout().firstChannelOf(page - 1)) {
         matching_.guess = guesses.try_emplace(first, matching_.guess).first->second;
@@ -61,7 +64,9 @@ class StackAligner {
   std::vector<PageMotion> motions;
 
  private:
-  bool isUsable(const MatchResult& result) const { return !result.matches.empty() && (result.warnings.empty() || options_.despiteWarnings); }
+  bool isUsable(const MatchResult& result) const {
+    return !result.matches.empty() && (result.warnings.empty() || options_.despiteWarnings);
+  }
 
   Registration registered(const std::vector<cv::Mat>& views) const {
     Registration best;
@@ -74,7 +79,8 @@ class StackAligner {
   }
 
   Raster laid(const std::filesystem::path& file, Raster page, const Registration* registration) {
-    if (type_ >= 0 && page.bands.type() != type_) throw FileError(file, "its bands or its depth differ from the first page's");
+    if (type_ >= 0 && page.bands.type() != type_)
+      throw FileError(file, "its bands or its depth differ from the first page's");
     type_ = page.bands.type();
     WarpOptions warping = options_.warping;
     if (page.noData) warping.noData = page.noData;
@@ -104,18 +110,21 @@ std::string quotedCell(const std::string& text) {
 
 }  // namespace
 
-std::vector<PageMotion> registerStack(const std::filesystem::path& fixed, const std::vector<std::filesystem::path>& moving,
+std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
+                                      const std::vector<std::filesystem::path>& moving,
                                       const std::filesystem::path& output, const StackOptions& options) {
   validate(options.matching);
   if (moving.empty()) throw std::invalid_argument("a stack needs a moving file");
   const std::string extension = detail::lowerCaseExtension(output);
-  if (!output.empty() && extension != ".tif" && extension != ".tiff") throw FileError(output, "a stack's name must end in .tif");
+  if (!output.empty() && extension != ".tif" && extension != ".tiff")
+    throw FileError(output, "a stack's name must end in .tif");
   std::vector<std::filesystem::path> inputs = moving;
   inputs.push_back(fixed);
   checkOutputs({output}, inputs);
   std::size_t total = 0;
   for (const auto& file : moving) {
-    if (std::error_code ignored; !std::filesystem::exists(file, ignored)) throw FileError(file, "there is no such file");
+    if (std::error_code ignored; !std::filesystem::exists(file, ignored))
+      throw FileError(file, "there is no such file");
     total += StackReader(file, options.reading).pageCount();
   }
   StackAligner aligner(fixed, options);
@@ -125,12 +134,15 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed, const 
       const StackReader stack(file, options.reading);
       if (!writer && !temporary.empty()) {
         const double bytes = static_cast<double>(total * stack.read(0).bands.elemSize()) * aligner.size().area();
-        writer = std::make_unique<detail::StackWriter>(temporary, output, moving.size() == 1 ? stack.layout() : detail::StackLayout(), bytes);
+        writer = std::make_unique<detail::StackWriter>(
+            temporary, output, moving.size() == 1 ? stack.layout() : detail::StackLayout(), bytes);
       }
       aligner.addPages(file, stack, total, writer.get());
     }
-    if (std::none_of(aligner.motions.begin(), aligner.motions.end(), [](const PageMotion& m) { return m.matrix.has_value(); }))
-      throw FileError(moving[0], "no page can be laid on the fixed image, and nothing is written. " + aligner.motions[0].warning);
+    if (std::none_of(aligner.motions.begin(), aligner.motions.end(),
+                     [](const PageMotion& m) { return m.matrix.has_value(); }))
+      throw FileError(moving[0],
+                      "no page can be laid on the fixed image, and nothing is written. " + aligner.motions[0].warning);
   };
   output.empty() ? work({}) : detail::writeThrough(output, work);
   return aligner.motions;
@@ -140,7 +152,8 @@ std::string toCsv(const std::vector<PageMotion>& motions) {
   std::string text = "file,page,m11,m12,m13,m21,m22,m23,m31,m32,m33,confidence,warning\n";
   for (const PageMotion& motion : motions) {
     text += quotedCell(motion.file.string()) + "," + std::to_string(motion.page) + ",";
-    for (int i = 0; i < 9; ++i) text += (motion.matrix ? detail::formatNumber((*motion.matrix)(i / 3, i % 3)) : "") + ",";
+    for (int i = 0; i < 9; ++i)
+      text += (motion.matrix ? detail::formatNumber((*motion.matrix)(i / 3, i % 3)) : "") + ",";
     text += detail::formatNumber(motion.confidence) + "," + quotedCell(motion.warning) + "\n";
   }
   return text;

@@ -144,7 +144,8 @@ bool isComment(std::string_view line) {
   const bool shouts = cell.size() > 3 && cell.find_first_of("abcdefghijklmnopqrstuvwxyz") == kNowhere &&
                       (cell.back() == '!' || cell.back() == '?' || cell == "#N/A");
   const bool inRow = !startsWith(line, "# ") && line.find_first_of(kDigits, cell.size()) != kNowhere &&
-                     line.find_first_of("\t,;|") <= cell.size() + 1 && cell.size() > 2 && cell.find_first_of("abcdefghijklmnopqrstuvwxyz0123456789") == kNowhere;
+                     line.find_first_of("\t,;|") <= cell.size() + 1 && cell.size() > 2 &&
+                     cell.find_first_of("abcdefghijklmnopqrstuvwxyz0123456789") == kNowhere;
   return (startsWith(line, "#") && !shouts && !inRow) || startsWith(line, "%") || startsWith(line, "//");
 }
 
@@ -154,7 +155,8 @@ std::vector<Line> contentLines(std::string_view text, bool withComments) {
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     const std::string_view content = trimmed(line);
-    if ((withComments || !isComment(content)) && content.find_first_not_of(" \t\v\f,;|\"") != kNowhere) lines.push_back({number, line});
+    if ((withComments || !isComment(content)) && content.find_first_not_of(" \t\v\f,;|\"") != kNowhere)
+      lines.push_back({number, line});
   }
   return lines;
 }

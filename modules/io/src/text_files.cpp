@@ -155,8 +155,8 @@ Eigen::Matrix3d parseMatrix(std::string_view text, bool orAffinity) {
   const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
   const bool stored = has("<opencv_storage>") || has("%YAML") || has("opencv-matrix") || has("opencv-nd-matrix");
   std::vector<double> values = has("\"model\"") ? resultMatrixValues(text)
-                                     : stored         ? storedMatrixValues(text, orAffinity)
-                                                      : plainMatrixValues(text);
+                               : stored         ? storedMatrixValues(text, orAffinity)
+                                                : plainMatrixValues(text);
   if (orAffinity && values.size() == 6) values.insert(values.end(), {0, 0, 1});
   if (values.size() != 9) {
     throw std::runtime_error("expected the 9 numbers of a 3x3 matrix, found " + std::to_string(values.size()));

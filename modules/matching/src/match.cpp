@@ -34,7 +34,8 @@ MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptio
   detail::requireMatchable(a, true);
   detail::requireMatchable(b, true);
   if ((options.mirror || options.guess || !options.given.empty()) && (!a.pixels || !b.pixels))
-    throw std::invalid_argument("a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
+    throw std::invalid_argument(
+        "a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
   return detail::matchPrepared(a, b, options);
 }
 

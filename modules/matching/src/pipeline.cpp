@@ -38,12 +38,14 @@ MatchResult runPipeline(const Pair& asked) {
   if (const auto rest = restToSearch(pair, contenders); rest && pair.timer.hasTimeFor(0))
     search(Look::Rest, without(pair, rest->reframing.matrix, rest->reframing.explained, rest->inFull));
   if (wantsMirrorImage(whole) && pair.timer.hasTimeFor(0))
-    search(Look::Mirror, mirrored(pair, withFeatures(whole.known().pool.own[0], whole.known().pool.own[1], pair.options)));
+    search(Look::Mirror,
+           mirrored(pair, withFeatures(whole.known().pool.own[0], whole.known().pool.own[1], pair.options)));
 
   const Choice choice = choose(pair, std::move(contenders));
   const Look look = choice.answer ? choice.answer->look : Look::Whole;
   Search& chosen = searches.at(look);
-  const Explanation answer = choice.answer ? chosen.finish(choice.answer->explanation) : Explanation{whole.known().findings, {}};
+  const Explanation answer =
+      choice.answer ? chosen.finish(choice.answer->explanation) : Explanation{whole.known().findings, {}};
   return assembleResult({asked, pair, swapped}, chosen, choice, answer, std::move(rounds));
 }
 

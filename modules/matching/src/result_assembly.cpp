@@ -16,7 +16,8 @@ Thing forCaller(Thing thing, Look look, const Ordering& ordering) {
 
 std::optional<FittedModel> modelOf(const Explanation& explanation, const Pair& pair) {
   if (!explanation.fit) return std::nullopt;
-  return pair.timer.run("model", 0, [&] { return assessedModel(*explanation.fit, pair.options, extentOf(pair.a), extentOf(pair.b)); });
+  return pair.timer.run(
+      "model", 0, [&] { return assessedModel(*explanation.fit, pair.options, extentOf(pair.a), extentOf(pair.b)); });
 }
 
 std::vector<Alternative> alternativesOf(const Choice& choice, const Ordering& ordering) {
@@ -26,8 +27,9 @@ std::vector<Alternative> alternativesOf(const Choice& choice, const Ordering& or
     for (Match& match : matches) match = forCaller(match, look, ordering);
     std::optional<FittedModel> model = modelOf(explanation, ordering.searched);
     if (model) model = forCaller(*model, look, ordering);
-    alternatives.push_back({static_cast<int>(matches.size()), outlineOf(matches, &Match::a), outlineOf(matches, &Match::b),
-                            model, explanation.reframing && explanation.reframing->still, look == Look::Mirror});
+    alternatives.push_back({static_cast<int>(matches.size()), outlineOf(matches, &Match::a),
+                            outlineOf(matches, &Match::b), model, explanation.reframing && explanation.reframing->still,
+                            look == Look::Mirror});
   }
   std::stable_sort(alternatives.begin(), alternatives.end(),
                    [](const Alternative& p, const Alternative& q) { return p.matchCount > q.matchCount; });
@@ -37,7 +39,8 @@ std::vector<Alternative> alternativesOf(const Choice& choice, const Ordering& or
 /// Groups the matches into copies of A. They are still in the terms of their look. Returns each region's new number.
 std::map<int, int> addInstances(const Pair& pair, Look look, MatchResult& result) {
   const cv::Size size = pair.a.imageSize;
-  std::map<int, int> numbers = findInstances(result, size.empty() ? boxAround(pair.a.frames) : Box{{0, 0}, {size.width - 1, size.height - 1}}, pair.options);
+  std::map<int, int> numbers = findInstances(
+      result, size.empty() ? boxAround(pair.a.frames) : Box{{0, 0}, {size.width - 1, size.height - 1}}, pair.options);
   if (look != Look::Mirror) return numbers;
   const Eigen::Matrix3d flip = flipOver(pair.b.imageSize.width);
   for (Instance& instance : result.instances) {
@@ -47,7 +50,8 @@ std::map<int, int> addInstances(const Pair& pair, Look look, MatchResult& result
   return numbers;
 }
 
-void addMatches(const Ordering& ordering, const Search& search, Look look, const Findings& findings, MatchResult& result) {
+void addMatches(const Ordering& ordering, const Search& search, Look look, const Findings& findings,
+                MatchResult& result) {
   const auto& [ownA, ownB] = search.known().pool.own;
   // The features of simulated views are not the caller's, nor those that were detected anew in a part of an image.
   const bool anew = look == Look::Rest && ordering.searched.a.frames.empty();
@@ -93,15 +97,20 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
     result.warnings = judgement.warnings;
     if (!judgement.refused) addMatches(ordering, search, look, answer.findings, result);
     if (result.model) result.model = forCaller(*result.model, look, ordering);
-    std::tie(result.confidence, result.cues, result.agreement) = std::tie(judgement.confidence, judgement.cues, judgement.agreement);
+    std::tie(result.confidence, result.cues, result.agreement) =
+        std::tie(judgement.confidence, judgement.cues, judgement.agreement);
     result.mirrored = look == Look::Mirror;
   }
-  if (result.matches.empty()) std::tie(result.model, result.confidence, result.mirrored) = std::tuple(std::nullopt, 0.0, false);
+  if (result.matches.empty())
+    std::tie(result.model, result.confidence, result.mirrored) = std::tuple(std::nullopt, 0.0, false);
   if (pair.timer.wasCutShort()) {
-    result.warnings.push_back({WarningKind::CutShort, "The time limit ended the search. With more time, it may find more, or a better answer."});
+    result.warnings.push_back(
+        {WarningKind::CutShort,
+         "The time limit ended the search. With more time, it may find more, or a better answer."});
   }
   const std::size_t features = pool.search ? std::min(pool.own[0].frames.size(), pool.own[1].frames.size()) : SIZE_MAX;
-  if (result.matches.empty() && result.warnings.empty()) result.warnings = {reasonForNoAnswer(search.known().findings, features)};
+  if (result.matches.empty() && result.warnings.empty())
+    result.warnings = {reasonForNoAnswer(search.known().findings, features)};
   return result;
 }
 

@@ -1,5 +1,7 @@
 #include "search.hpp"
 
+#include <set>
+
 namespace affmatch::detail {
 namespace {
 
@@ -28,7 +30,8 @@ std::optional<Growth> Search::play(const Proposer& proposer) {
   const double start = timer.elapsed();
   const double megapixels = (areaOf(extentOf(pair_.a)) + areaOf(extentOf(pair_.b))) / 2e6;
   // Only the own features grow with the images; all else works on reduced copies.
-  const double usual = proposer.seconds * std::clamp(megapixels, kLeastWork, known_.pool.search ? kMostWork : megapixels + kMostWork);
+  const double usual =
+      proposer.seconds * std::clamp(megapixels, kLeastWork, known_.pool.search ? kMostWork : megapixels + kMostWork);
   std::optional<Proposal> proposal = timer.hasTimeFor(pace_ * usual) ? proposer.propose(pair_, known_) : std::nullopt;
   if (proposal && proposal->pool && usual > kTellingSeconds) pace_ = kPaceMargin * (timer.elapsed() - start) / usual;
   known_.lastSeeds.clear();
@@ -46,8 +49,13 @@ std::optional<Growth> Search::play(const Proposer& proposer) {
 
 Contenders Search::find() {
   Need need = Need::Answer;
+  std::set<std::string> played;
   for (const Proposer& proposer : searchingProposers()) {
-    if (need <= proposer.meets && play(proposer)) need = needOf(pair_, known_.findings);
+    const bool due = need <= proposer.meets && played.count(proposer.name) == 0 &&
+                     (proposer.isDue == nullptr || proposer.isDue(pair_, known_));
+    if (!due || !play(proposer)) continue;
+    played.insert(proposer.name);
+    need = needOf(pair_, known_.findings);
   }
   Contenders found;
   for (Explanation& explanation : explain(pair_, known_.findings)) found.push_back({look_, std::move(explanation)});

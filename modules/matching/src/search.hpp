@@ -33,7 +33,8 @@ class Search {
   std::vector<Round>& log_;
   Verification verification_;
   Known known_;
-  double pace_ = 1 / std::sqrt(std::max(1, cv::getNumThreads()));  // the time that a proposer takes here, over its usual one
+  double pace_ =
+      1 / std::sqrt(std::max(1, cv::getNumThreads()));  // the time that a proposer takes here, over its usual one
 };
 
 }  // namespace affmatch::detail

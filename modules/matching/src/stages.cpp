@@ -34,7 +34,8 @@ std::vector<Match> verifyInOrder(const detail::Pair& pair) {
   detail::Findings findings = pair.timer.run("competition", 0, [&] { return verification.verify({pair.seeds}, {}); });
   const detail::Seeds all{pair.seeds, false, detail::Growth::Complete, {}, {pair.a.frames, pair.b.frames}};
   findings = pair.timer.run("alignment", 0.5, [&] { return verification.verify(all, findings); });
-  if (!detail::isPlane(pair.options.model)) findings = verification.verify({{}, false, detail::Growth::Centre}, findings);
+  if (!detail::isPlane(pair.options.model))
+    findings = verification.verify({{}, false, detail::Growth::Centre}, findings);
   std::vector<Match> matches = detail::matchesOf(findings.matches);
   detail::renumberRegions(matches);
   return matches;

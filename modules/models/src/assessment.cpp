@@ -10,9 +10,9 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kMinNoise = 0.1;    // shared pixels
-constexpr double kSystematic = 2.5;  // a model's error over what its residuals imply: some errors it absorbs whole
-constexpr int kProbes = 16;           // each way over A
+constexpr double kMinNoise = 0.1;        // shared pixels
+constexpr double kSystematic = 2.5;      // a model's error over what its residuals imply: some errors it absorbs whole
+constexpr int kProbes = 16;              // each way over A
 constexpr double kProbeParallax = 0.03;  // of B's diagonal: the depth that a scene is taken to have off its plane
 
 double noiseOf(const Points& points, Model kind, const Eigen::Matrix3d& matrix) {
@@ -31,7 +31,8 @@ bool holds(const Box& box, const Eigen::Vector2d& point) {
 
 /// Points all over A that obey the model exactly, and land in B. Under an epipolar one they lie before and behind
 /// `plane`.
-Points probesOf(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Matrix3d& plane, const Box& extentA, const Box& extentB) {
+Points probesOf(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Matrix3d& plane, const Box& extentA,
+                const Box& extentB) {
   Points probes;
   for (int i = 0; i < kProbes * kProbes; ++i) {
     const Eigen::Array2d place = (Eigen::Array2i(i % kProbes, i / kProbes).cast<double>() + 0.5) / kProbes;
@@ -74,7 +75,8 @@ FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box&
   const CameraPair& cameras = options.cameras;
   FittedModel model = fit.model;
   const Points& inliers = fit.inliers;
-  if (model.configuration == Configuration::Panoramic) return asTurn(model, bestTurn(inliers, cameras), inliers, cameras);
+  if (model.configuration == Configuration::Panoramic)
+    return asTurn(model, bestTurn(inliers, cameras), inliers, cameras);
 
   const Eigen::Matrix3d matrix = model.lens ? model.lens->matrix : model.matrix;
   Points probes = fit.plane ? probesOf(kind, matrix, *fit.plane, extentA, extentB) : Points();

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kOffPlaneObservations = 2;  // an epipole needs two
 constexpr double kTurnSlack = 2;             // times the largest error
-constexpr double kLensBend = 0.02;    // of the diagonal: an unknown lens bends a plane so far, which passes for depth
+constexpr double kLensBend = 0.02;  // of the diagonal: an unknown lens bends a plane so far, which passes for depth
 
 /// Whether the points lie on the plane but for a slight and smooth bend, a cubic, as an unknown lens gives it.
 bool explainsThroughLens(const Eigen::Matrix3d& homography, Points points, double limit) {
@@ -53,8 +53,9 @@ Configuration configurationOf(const RobustFit& fit, const FitOptions& options) {
   const double limit = kMinParallax * options.maxError;
   const Eigen::Matrix3d plane = ModelRefiner(Model::Homography, sampleOf(fit.inliers, kSamplePoints, 0))
                                     .refined(*fit.plane, 2 * limit, kLocalIterations);
-  const bool flat = explains(plane, fit.inliers, limit) ||
-                    (options.kind == Model::Fundamental && explainsThroughLens(plane, fit.inliers, 2 * options.maxError));
+  const bool flat =
+      explains(plane, fit.inliers, limit) ||
+      (options.kind == Model::Fundamental && explainsThroughLens(plane, fit.inliers, 2 * options.maxError));
   return flat ? Configuration::Planar : Configuration::General;
 }
 

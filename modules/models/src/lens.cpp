@@ -55,7 +55,8 @@ double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& 
     if (some.points().size() < kMinMatches) return Bend{k1, start};
     Hypotheses starts{start};
     if (afresh) {
-      const Hypotheses more = proposeModels(some.points(), some.points(), dominantPlane(some.points(), options.maxError), options);
+      const Hypotheses more =
+          proposeModels(some.points(), some.points(), dominantPlane(some.points(), options.maxError), options);
       starts.insert(starts.end(), more.begin(), more.end());
     }
     Bend best{k1, start};
@@ -72,7 +73,6 @@ double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& 
   std::array<Bend, kTriedBends.size()> tried;
   parallelFor(tried.size(), 1, [&](std::size_t i) { tried[i] = tryBend(kTriedBends[i], fit.model.matrix, onPlane); });
   Bend best = *std::max_element(tried.begin(), tried.end(), isWorse);
-  if (getenv("DBG")) {fprintf(stderr,"lens need %.1f:",needed); for (auto& t: tried) fprintf(stderr," %.3f:%.1f",t.k1,t.support); fprintf(stderr,"\n");} // DBG
   if (gain * best.support < needed) return 0;
   for (int halving = 0; halving < kBendHalvings; ++halving) {
     const double step = std::ldexp(kFirstBendStep, -halving);

@@ -13,7 +13,8 @@ Points throughLenses(Points points, const CameraPair& lenses);
 /// The inverse, for the positions.
 Points withLenses(Points points, const CameraPair& lenses);
 
-/// The k1 under which the points best obey a model of the fit's kind. 0 unless their support grows by the factor `gain`.
+/// The k1 under which the points best obey a model of the fit's kind. 0 unless their support grows by the factor
+/// `gain`.
 double likelyBend(const RobustFit& fit, const Points& points, const FitOptions& options,
                   const std::array<Box, 2>& extents, double gain);
 

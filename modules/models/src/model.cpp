@@ -9,7 +9,8 @@
 namespace affmatch {
 namespace {
 
-constexpr std::array kModelNames{"none", "affine", "homography", "fundamental", "essential", "translation", "rigid", "similarity"};
+constexpr std::array kModelNames{"none",      "affine",      "homography", "fundamental",
+                                 "essential", "translation", "rigid",      "similarity"};
 constexpr std::array kConfigurationNames{"general", "planar", "panoramic"};
 
 }  // namespace

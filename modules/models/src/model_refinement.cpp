@@ -15,8 +15,8 @@ using Directions = std::vector<Eigen::Matrix3d>;
 
 constexpr double kDamping = 1e-10;       // relative; keeps a degenerate scene's system solvable
 constexpr double kBaseDeviation = 0.15;  // shared pixels: what lenses and resampling add to any match's error
-constexpr int kHalvings = 4;  // of a step that does not lower the cost
-constexpr double kSettledCost = 1e-4;  // relative; a smaller gain ends the refinement
+constexpr int kHalvings = 4;             // of a step that does not lower the cost
+constexpr double kSettledCost = 1e-4;    // relative; a smaller gain ends the refinement
 constexpr double kMaxStep = 1;           // in conditioned coordinates, where it gives another model altogether
 
 Vector9 flat(const Eigen::Matrix3d& matrix) { return Eigen::Map<const Vector9>(matrix.data()); }

@@ -3,8 +3,8 @@
 
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
-#include "geometry/point_grid.hpp"
 #include "configuration.hpp"
+#include "geometry/point_grid.hpp"
 #include "lens.hpp"
 #include "model_refinement.hpp"
 #include "poses.hpp"
@@ -104,14 +104,17 @@ std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
   if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;
 
   const bool onPlane = fit->model.configuration == Configuration::Planar;
-  const double gain = options.kind == Model::Essential ? lens_gain::kCalibrated : onPlane ? lens_gain::kOffPlane : lens_gain::kUsual;
+  const double gain = options.kind == Model::Essential ? lens_gain::kCalibrated
+                      : onPlane                        ? lens_gain::kOffPlane
+                                                       : lens_gain::kUsual;
   const double k1 = likelyBend(*fit, points, options, *options.extents, gain);
   if (k1 == 0) return fit;
   const CameraPair lenses = lensesOf(*options.extents, k1);
   std::optional<RobustFit> bent = fitPinhole(throughLenses(points, lenses), options);
   if (!bent) return fit;
   const bool stillFlat = bent->model.configuration != Configuration::General;
-  if (supportOf(*bent, options) < std::max(gain, stillFlat ? lens_gain::kUsual : 0) * supportOf(*fit, options)) return fit;
+  if (supportOf(*bent, options) < std::max(gain, stillFlat ? lens_gain::kUsual : 0) * supportOf(*fit, options))
+    return fit;
   bent->lenses = lenses;
   bent->model.lens = {k1, bent->model.matrix};
   if (options.kind == Model::Essential) return bent;

@@ -14,11 +14,11 @@ constexpr std::size_t kDescentPoints = 80;
 constexpr int kDescentIterations = 8;
 constexpr double kDescentScale = 50;  // times the largest error: the points are inliers, and the start is far off
 
-constexpr double kSameDegrees = 3;            // a nearer pose lies in the same valley
-constexpr double kRivalDegrees = 10;          // a nearer one is no rival: the covariance speaks for it
-constexpr double kDecidingObservations = 2;   // that a pose explains and another does not
-constexpr double kDecidingNats = 12;          // of likelihood; far above 1, since lenses add errors that are not random
-constexpr double kLeastValleyNoise = 0.05;    // shared pixels
+constexpr double kSameDegrees = 3;           // a nearer pose lies in the same valley
+constexpr double kRivalDegrees = 10;         // a nearer one is no rival: the covariance speaks for it
+constexpr double kDecidingObservations = 2;  // that a pose explains and another does not
+constexpr double kDecidingNats = 12;         // of likelihood; far above 1, since lenses add errors that are not random
+constexpr double kLeastValleyNoise = 0.05;   // shared pixels
 
 struct Valley {
   Eigen::Matrix3d matrix;
@@ -94,7 +94,8 @@ Hypotheses deepestValleys(const Hypotheses& hypotheses, const Points& points,
   for (std::size_t i = 0; i < valleys.size(); ++i) {
     for (const Correspondence& c : obeying[i]) {
       valleys[i].observations += c.share;
-      valleys[i].cost += c.share * (costOf(modelError(options.kind, valleys[i].matrix, c)) - costOf(2 * options.maxError));
+      valleys[i].cost +=
+          c.share * (costOf(modelError(options.kind, valleys[i].matrix, c)) - costOf(2 * options.maxError));
     }
   }
   std::stable_sort(valleys.begin(), valleys.end(), [](const Valley& p, const Valley& q) { return p.cost < q.cost; });

@@ -132,7 +132,8 @@ void bindFeatures(py::module_& module) {
       .def(py::pickle(&pickleFeatures, &unpickleFeatures));
   module.def("make_features", makeFeatures);
   module.def("with_image", withImage, noGil);
-  module.def("prepare", [](const cv::Mat& image, const cv::Mat& mask) { return withImage({}, image, mask); }, noGil);
+  module.def(
+      "prepare", [](const cv::Mat& image, const cv::Mat& mask) { return withImage({}, image, mask); }, noGil);
   module.def("grey_image", [](const Features& f) { return f.pixels ? cv::Mat(f.pixels->image().pixels) : cv::Mat(); });
   module.def("read_features", readFeatures, noGil);
   module.def("draw_features", drawFeatures, noGil);

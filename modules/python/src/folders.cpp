@@ -25,8 +25,8 @@ py::dict toDict(const CollectionSummary& summary) {
   for (const std::string& problem : summary.skipped) skipped.append(toReadable(problem));
   for (const ImagePair& tie : summary.ties) ties.append(py::make_tuple(tie.a, tie.b, tie.matches));
   for (const std::string& note : summary.notes) notes.append(toReadable(note));
-  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes, "skipped"_a = skipped,
-                  "text"_a = toReadable(describe(summary)));
+  return py::dict("names"_a = toNames(summary.names), "ties"_a = ties, "pieces"_a = summary.pieces, "notes"_a = notes,
+                  "skipped"_a = skipped, "text"_a = toReadable(describe(summary)));
 }
 
 /// `executor` is None, or takes a list of tasks and returns their outcomes.

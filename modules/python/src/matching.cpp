@@ -36,8 +36,8 @@ py::dict matchTwoFeatureSets(const Features& a, const Features& b, const py::dic
   return toFields(withoutGil([&] { return matchFeatures(a, b, options); }));
 }
 
-py::list registerPages(const Path& fixed, const std::vector<Path>& moving, const std::optional<Path>& output, const cv::Mat& fixedMask,
-                       const cv::Mat& movingMask, const py::dict& given) {
+py::list registerPages(const Path& fixed, const std::vector<Path>& moving, const std::optional<Path>& output,
+                       const cv::Mat& fixedMask, const cv::Mat& movingMask, const py::dict& given) {
   StackOptions options{toMatchOptions(given), {}, {}, fixedMask, movingMask};
   Path table;
   take(given, "nearest", options.warping.nearest);
@@ -138,7 +138,8 @@ void bindMatching(py::module_& module) {
   module.def("guess_from", [](const py::handle& matches) { return guessFrom(toResult(matches)); });
   module.def("read_matches", [](const Path& path) {
     cv::Mat1d rows;
-    for (const GivenMatch& m : readMatches(path)) rows.push_back(cv::Mat1d(cv::Matx<double, 1, 5>(m.a.x(), m.a.y(), m.b.x(), m.b.y(), m.score)));
+    for (const GivenMatch& m : readMatches(path))
+      rows.push_back(cv::Mat1d(cv::Matx<double, 1, 5>(m.a.x(), m.a.y(), m.b.x(), m.b.y(), m.score)));
     return toArray(rows);
   });
   module.def("read_camera", [](const Path& path, Size size, int which, const std::optional<Path>& image) {

@@ -46,10 +46,19 @@ void bind(py::module_& module) {
   module.def("set_threads",
              [](int count) { cv::setNumThreads(count > 0 ? std::min(count, cv::getNumberOfCPUs()) : -1); });
   module.def("threads", cv::getNumThreads);
-  module.def("read_image", [](const Path& path, double maxMegapixels, bool allBands) {
+  module.def(
+      "read_image",
+      [](const Path& path, double maxMegapixels, bool allBands) {
         const Raster raster = readRaster(path, {maxMegapixels});
-        return allBands && raster.bands.channels() > 4 ? raster.bands : toImage(raster); }, noGil);
-  module.def("to_image", [](const cv::Mat& bands) { return toImage({bands, false}); }, noGil);
+        return allBands && raster.bands.channels() > 4 ? raster.bands : toImage(raster);
+      },
+      noGil);
+  module.def(
+      "to_image",
+      [](const cv::Mat& bands) {
+        return toImage({bands, false});
+      },
+      noGil);
   module.def("check_output_name", detail::checkOutputName);
   module.def(
       "read_bands",

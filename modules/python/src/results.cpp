@@ -79,8 +79,9 @@ py::list toList(const std::vector<Alternative>& alternatives) {
 Alternative toAlternative(const py::handle& given) {
   using Outline = std::vector<Eigen::Vector2d>;
   const py::dict model = given.attr("model");
-  return {given.attr("match_count").cast<int>(), given.attr("outline_a").cast<Outline>(), given.attr("outline_b").cast<Outline>(),
-          model.empty() ? std::nullopt : std::optional(toModel(model)), given.attr("still").cast<bool>(), given.attr("mirrored").cast<bool>()};
+  return {given.attr("match_count").cast<int>(),   given.attr("outline_a").cast<Outline>(),
+          given.attr("outline_b").cast<Outline>(), model.empty() ? std::nullopt : std::optional(toModel(model)),
+          given.attr("still").cast<bool>(),        given.attr("mirrored").cast<bool>()};
 }
 
 }  // namespace
@@ -105,9 +106,11 @@ py::dict toFields(const MatchResult& result) {
   py::list proposers;
   py::list rounds;
   for (const Region& region : result.regions) proposers.append(region.proposer);
-  for (const Round& round : result.rounds) rounds.append(py::make_tuple(round.proposer, round.searched, round.seeds, round.matches, round.seconds));
-  fields.attr("update")("confidence"_a = result.confidence, "agreement"_a = result.agreement, "alternatives"_a = toList(result.alternatives),
-                        "region_proposers"_a = py::tuple(proposers), "rounds"_a = py::tuple(rounds), "cues"_a = py::tuple(py::cast(result.cues)));
+  for (const Round& round : result.rounds)
+    rounds.append(py::make_tuple(round.proposer, round.searched, round.seeds, round.matches, round.seconds));
+  fields.attr("update")("confidence"_a = result.confidence, "agreement"_a = result.agreement,
+                        "alternatives"_a = toList(result.alternatives), "region_proposers"_a = py::tuple(proposers),
+                        "rounds"_a = py::tuple(rounds), "cues"_a = py::tuple(py::cast(result.cues)));
   if (result.model) addModel(*result.model, fields);
   return fields;
 }

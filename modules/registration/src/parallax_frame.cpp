@@ -16,7 +16,8 @@ constexpr double kAlikeShape = 0.3;      // of a match's affinity from the plane
 constexpr double kNarrowShare = 0.85;    // of the matches
 
 /// The plane of the fundamental matrix that passes nearest to the matches: H = [e]x F + e v', where v is linear.
-Eigen::Matrix3d middlePlane(const Eigen::Matrix3d& fundamental, const Eigen::Vector3d& epipoleInB, const std::vector<Match>& matches) {
+Eigen::Matrix3d middlePlane(const Eigen::Matrix3d& fundamental, const Eigen::Vector3d& epipoleInB,
+                            const std::vector<Match>& matches) {
   const Eigen::Matrix3d base = -fundamental.colwise().cross(epipoleInB);
   Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
   Eigen::Vector3d right = Eigen::Vector3d::Zero();
@@ -42,7 +43,8 @@ std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches) 
   MatchOptions options;
   options.model = Model::Fundamental;
   const std::optional<FittedModel> model = fitModel(some, options);
-  if (!model || model->configuration != Configuration::General || static_cast<double>(some.size()) < kMinRigidShare * count)
+  if (!model || model->configuration != Configuration::General ||
+      static_cast<double>(some.size()) < kMinRigidShare * count)
     return std::nullopt;
 
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(model->matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);

@@ -8,15 +8,15 @@
 namespace affmatch::detail {
 namespace {
 
-double tune2(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; } // DBG
-const std::size_t kMinSurface = tune2("MS", 30);  // samples
-const double kMaxSurfaceCost = tune2("SC", 10);   // bits, on average
-const double kMaxLocalCost = tune2("LC", 13);     // the same, over a box
+constexpr std::size_t kMinSurface = 30;  // samples
+constexpr double kMaxSurfaceCost = 10;   // bits, on average
+constexpr double kMaxLocalCost = 13;     // the same, over a box
+constexpr int kSpeckSide = 5;
 constexpr int kCostBox = 15;
-const int kMaxFillReach = tune2("FR", 12);  // samples
-const std::size_t kMinFillers = tune2("MF", 5);  // of the eight directions
+constexpr int kMaxFillReach = 12;       // samples
+constexpr std::size_t kMinFillers = 7;  // of the eight directions
 
-const std::array kEightWays{cv::Point(1, 0), cv::Point(-1, 0), cv::Point(0, 1), cv::Point(0, -1),
+const std::array kEightWays{cv::Point(1, 0), cv::Point(-1, 0), cv::Point(0, 1),  cv::Point(0, -1),
                             cv::Point(1, 1), cv::Point(-1, 1), cv::Point(1, -1), cv::Point(-1, -1)};
 
 cv::Mat1b onRealSurfaces(const ParallaxMap& map, const cv::Mat1b& matched, bool lenient) {
@@ -37,7 +37,8 @@ cv::Mat1b onRealSurfaces(const ParallaxMap& map, const cv::Mat1b& matched, bool 
       holdsMatch |= matched(at) != 0;
       for (int way = 0; way < 4; ++way) {
         const cv::Point next = at + kEightWays[way];
-        if (all.contains(next) && open(next) != 0 && std::abs(map.labels(next) - map.labels(at)) <= 1) open(surface.emplace_back(next)) = 0;
+        if (all.contains(next) && open(next) != 0 && std::abs(map.labels(next) - map.labels(at)) <= 1)
+          open(surface.emplace_back(next)) = 0;
       }
     }
     const bool agrees = surface.size() >= kMinSurface && cost < kMaxSurfaceCost * static_cast<double>(surface.size());
@@ -68,8 +69,8 @@ cv::Mat1b settleParallax(ParallaxMap& map, const cv::Mat1b& matched, bool lenien
     }
   });
   // A speck of either verdict is noise, and a hidden strip has ragged borders.
-  cv::medianBlur(known.clone(), known, tune2("VB",5));
-  cv::medianBlur(map.labels.clone(), map.labels, 5);
+  cv::medianBlur(known.clone(), known, kSpeckSide);
+  cv::medianBlur(map.labels.clone(), map.labels, kSpeckSide);
   return known;
 }
 

@@ -5,11 +5,10 @@
 namespace affmatch::detail {
 namespace {
 
-double tune(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; } // DBG
 // In bits of a census.
-const short kSlopePenalty = tune("P1", 10);  // for a change by one label
-const float kJumpPenalty = tune("P2", 50);   // for a greater one, where the image is flat
-const float kEdgeGrey = tune("PE", 0.025F);  // a difference that halves it
+constexpr short kSlopePenalty = 10;  // for a change by one label
+constexpr float kJumpPenalty = 50;   // for a greater one, where the image is flat
+constexpr float kEdgeGrey = 0.025F;  // a difference that halves it
 constexpr short kBarred = 10000;
 
 /// The four paths that come from the row before, or from the sample before in the same row.
@@ -43,7 +42,8 @@ class PathSweep {
   static constexpr int kPaths = 4;
 
   /// A path's state is a barred label, the labels' costs, another barred one, and the least cost.
-  void step(const short* __restrict from, const uchar* __restrict own, short jump, short* __restrict to, short* __restrict sum) const {
+  void step(const short* __restrict from, const uchar* __restrict own, short jump, short* __restrict to,
+            short* __restrict sum) const {
     const int labels = costs_.cols;
     const short base = from[labels + 2], slope = kSlopePenalty;
     const auto farthest = static_cast<short>(base + jump);

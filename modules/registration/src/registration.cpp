@@ -42,7 +42,8 @@ Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const M
 
 Registration registerFeatures(const Features& a, const Features& b, const MatchOptions& options) {
   if (detail::isEpipolar(options.model))
-    throw std::invalid_argument("a registration's model must not be fundamental or essential; none follows a scene in depth");
+    throw std::invalid_argument(
+        "a registration's model must not be fundamental or essential; none follows a scene in depth");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
   if (!a.pixels || !b.pixels) throw std::invalid_argument("a registration needs the pixels; withImage adds them");
   Registration registration{matchFeatures(a, b, options), {}, {}, b.imageSize};

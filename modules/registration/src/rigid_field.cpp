@@ -12,7 +12,6 @@
 namespace affmatch::detail {
 namespace {
 
-double tune3(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; } // DBG
 constexpr double kMaxSweptSamples = 1.5e6;
 constexpr double kMaxVolume = 1.5e8;  // samples times labels; each takes three bytes
 constexpr int kLabelsPerVector = 8;
@@ -21,9 +20,9 @@ constexpr int kCensusRadius = 2;
 constexpr std::int32_t kOutside = 1 << 30;  // the census of a sample that the moving image does not have
 constexpr int kOutsideCost = 8;             // bits of 24; unrelated samples differ in 12
 constexpr int kGreyBits = 6;                // of detail, beside a census
-const float kGreyLevels = tune3("GL", 255);
-const int kMaxGreyCost = tune3("GC", 3);
-const double kSameParallax = tune3("SP", 0.2);  // samples, within which the field so far is the more exact
+constexpr float kGreyLevels = 255;          // over the grey range
+constexpr int kMaxGreyCost = 3;
+constexpr double kSameParallax = 0.2;  // samples, within which the field so far is the more exact
 
 /// The fixed image's samples, and their labels' places on a canvas that has a margin for all of them.
 struct Sweep {
@@ -35,7 +34,8 @@ struct Sweep {
   int margin = 0;
 
   Sweep(const ParallaxFrame& given, const PreparedImage& fixed, double zoom) : frame(given) {
-    step = std::max({1.0, 0.7 / zoom, std::sqrt(fixed.area() / kMaxSweptSamples), std::cbrt(fixed.area() * (frame.most - frame.least) / kMaxVolume)});
+    step = std::max({1.0, 0.7 / zoom, std::sqrt(fixed.area() / kMaxSweptSamples),
+                     std::cbrt(fixed.area() * (frame.most - frame.least) / kMaxVolume)});
     size = {cvCeil((fixed.size().width - 1) / step) + 1, cvCeil((fixed.size().height - 1) / step) + 1};
     firstLabel = cvFloor(frame.least / step);
     labels = kLabelsPerVector * cvCeil((frame.most / step - firstLabel + 1) / kLabelsPerVector);
@@ -47,7 +47,8 @@ struct Sweep {
   /// The index on the canvas of each of a sample's labels.
   void placesOf(int x, int y, int* places) const {
     const Eigen::Vector2f way = frame.directionAt(step * Eigen::Vector2d(x, y)).cast<float>();
-    const float left = static_cast<float>(x + margin) + 0.5F, top = static_cast<float>(y + margin) + 0.5F, dx = way.x(), dy = way.y();
+    const float left = static_cast<float>(x + margin) + 0.5F, top = static_cast<float>(y + margin) + 0.5F, dx = way.x(),
+                dy = way.y();
     for (int i = 0, first = firstLabel, count = labels, width = canvas().width; i < count; ++i) {
       const auto label = static_cast<float>(first + i);
       places[i] = static_cast<int>(top + label * dy) * width + static_cast<int>(left + label * dx);
@@ -77,7 +78,8 @@ cv::Mat1f laidOn(const PreparedImage& image, const Eigen::Matrix3d& toPixels, cv
 cv::Mat1i censusOf(const cv::Mat1f& values) {
   constexpr int kSide = 2 * kCensusRadius + 1, kMiddleLevel = 1 << (kGreyBits - 1);
   cv::Mat1f padded;
-  cv::copyMakeBorder(values, padded, kCensusRadius, kCensusRadius, kCensusRadius, kCensusRadius, cv::BORDER_REFLECT_101);
+  cv::copyMakeBorder(values, padded, kCensusRadius, kCensusRadius, kCensusRadius, kCensusRadius,
+                     cv::BORDER_REFLECT_101);
   cv::Mat1i census(values.size(), 0);
   parallelFor(values.rows, 16, [&](int y) {
     const float* const own = values[y];
@@ -92,7 +94,9 @@ cv::Mat1i censusOf(const cv::Mat1f& values) {
     }
     for (int x = 0; x < values.cols; ++x) {
       const float detail = std::isnan(sums[x]) ? 0 : kGreyLevels * (own[x] - sums[x] / (kSide * kSide - 1));
-      bits[x] = std::isnan(own[x]) ? kOutside : bits[x] | std::clamp(cvRound(detail) + kMiddleLevel, 0, 2 * kMiddleLevel - 1) << (kSide * kSide - 1);
+      bits[x] = std::isnan(own[x]) ? kOutside
+                                   : bits[x] | std::clamp(cvRound(detail) + kMiddleLevel, 0, 2 * kMiddleLevel - 1)
+                                                   << (kSide * kSide - 1);
     }
   });
   return census;
@@ -104,7 +108,8 @@ int censusCost(std::int32_t own, std::int32_t other) {
   bits -= bits >> 1 & 0x555555;
   bits = (bits & 0x333333) + (bits >> 2 & 0x333333);
   bits = (bits + (bits >> 4)) & 0x0F0F0F;
-  const int cost = ((bits + (bits >> 8) + (bits >> 16)) & 0xFF) + std::min(std::abs((own >> 24) - (other >> 24)), kMaxGreyCost);
+  const int cost =
+      ((bits + (bits >> 8) + (bits >> 16)) & 0xFF) + std::min(std::abs((own >> 24) - (other >> 24)), kMaxGreyCost);
   return other == kOutside ? kOutsideCost : cost;
 }
 
@@ -116,7 +121,8 @@ cv::Mat1b costsOf(const Sweep& sweep, const cv::Mat1i& fixed, const cv::Mat1i& m
     for (int x = 0; x < sweep.size.width; ++x) {
       sweep.placesOf(x, y, others.data());
       for (int& place : others) place = canvas[place];
-      std::transform(others.begin(), others.end(), costs[y * sweep.size.width + x], [own = fixed(y, x)](int other) { return censusCost(own, other); });
+      std::transform(others.begin(), others.end(), costs[y * sweep.size.width + x],
+                     [own = fixed(y, x)](int other) { return censusCost(own, other); });
     }
   });
   return costs;
@@ -134,7 +140,8 @@ ParallaxMap bestLabels(const Sweep& sweep, const cv::Mat1b& costs, const cv::Mat
     for (int at = half * sweep.size.area() / 2; at < (half + 1) * sweep.size.area() / 2; ++at) {
       sweep.placesOf(at % sweep.size.width, at / sweep.size.width, places.data());
       const short* const own = sums[at];
-      for (int i = 0, count = sweep.labels; i < count; ++i) canvas[places[i]] = std::min(canvas[places[i]], own[i] << kLabelBits | i);
+      for (int i = 0, count = sweep.labels; i < count; ++i)
+        canvas[places[i]] = std::min(canvas[places[i]], own[i] << kLabelBits | i);
     }
     return best;
   });
@@ -147,13 +154,18 @@ ParallaxMap bestLabels(const Sweep& sweep, const cv::Mat1b& costs, const cv::Mat
       const short least = Eigen::Map<const Eigen::Array<short, Eigen::Dynamic, 1>>(own, sweep.labels).minCoeff();
       const auto best = static_cast<int>(std::find(own, own + sweep.labels, least) - own);
       const bool inner = best > 0 && best + 1 < sweep.labels;
-      const float offset = inner ? static_cast<float>(own[best - 1] - own[best + 1]) / static_cast<float>(2 * (std::max(own[best - 1], own[best + 1]) - least)) : 0;
+      const float offset = inner ? static_cast<float>(own[best - 1] - own[best + 1]) /
+                                       static_cast<float>(2 * (std::max(own[best - 1], own[best + 1]) - least))
+                                 : 0;
       map.labels(y, x) = static_cast<float>(best) + offset;
       map.costs(y, x) = costs(at, best);
       sweep.placesOf(x, y, places.data());
-      map.sure(y, x) = inner && moving(places[best]) != kOutside && std::abs((chosen(places[best]) & kLabelMask) - best) <= 1 ? 255 : 0;
+      map.sure(y, x) =
+          inner && moving(places[best]) != kOutside && std::abs((chosen(places[best]) & kLabelMask) - best) <= 1 ? 255
+                                                                                                                 : 0;
       bool seen = map.sure(y, x) != 0;
-      for (int i = 0; i < sweep.labels && !seen; ++i) seen = (chosen(places[i]) & kLabelMask) == i && moving(places[i]) != kOutside;
+      for (int i = 0; i < sweep.labels && !seen; ++i)
+        seen = (chosen(places[i]) & kLabelMask) == i && moving(places[i]) != kOutside;
       map.seen(y, x) = seen ? 255 : 0;
     }
   });
@@ -165,16 +177,19 @@ float labelAt(const cv::Mat1f& labels, const Eigen::Vector2d& place, cv::Point n
   float sum = 0;
   float weights = 0;
   for (int i = 0; i < 4; ++i) {
-    const cv::Point at(std::min(cvFloor(place.x()) + i % 2, labels.cols - 1), std::min(cvFloor(place.y()) + i / 2, labels.rows - 1));
+    const cv::Point at(std::min(cvFloor(place.x()) + i % 2, labels.cols - 1),
+                       std::min(cvFloor(place.y()) + i / 2, labels.rows - 1));
     const auto weight = static_cast<float>((1 - std::abs(place.x() - at.x)) * (1 - std::abs(place.y() - at.y)));
-    if (std::abs(labels(at) - labels(nearest)) <= 1) std::tie(sum, weights) = std::pair(sum + weight * labels(at), weights + weight);
+    if (std::abs(labels(at) - labels(nearest)) <= 1)
+      std::tie(sum, weights) = std::pair(sum + weight * labels(at), weights + weight);
   }
   return sum / weights;
 }
 
 }  // namespace
 
-void addRigidField(const PreparedImage& fixed, const PreparedImage& moving, const ParallaxFrame& frame, Registration& registration) {
+void addRigidField(const PreparedImage& fixed, const PreparedImage& moving, const ParallaxFrame& frame,
+                   Registration& registration) {
   const std::vector<Match>& matches = registration.matches.matches;
   const double zoom = std::sqrt(std::abs(linearised(frame.plane, matches[0].a.centre).linear.determinant()));
   if (!(zoom > 0) || frame.most - frame.least > std::sqrt(fixed.area())) return;
@@ -203,10 +218,12 @@ void addRigidField(const PreparedImage& fixed, const PreparedImage& moving, cons
       if (wasKnown && !frame.narrow) continue;
       registration.known(y, x) = known(nearest);
       if (known(nearest) == 0) continue;
-      const double parallax = sweep.step * (sweep.firstLabel + static_cast<double>(labelAt(map.labels, place, nearest)));
+      const double parallax =
+          sweep.step * (sweep.firstLabel + static_cast<double>(labelAt(map.labels, place, nearest)));
       const Eigen::Vector2d offset = projected(pixel + parallax * frame.directionAt(pixel), frame.plane) - pixel;
       const cv::Vec2f value = cv::Vec2d(offset.x(), offset.y());
-      if (!wasKnown || cv::norm(value - registration.field(y, x)) > kSameParallax * sweep.step * zoom) registration.field(y, x) = value;
+      if (!wasKnown || cv::norm(value - registration.field(y, x)) > kSameParallax * sweep.step * zoom)
+        registration.field(y, x) = value;
     }
   });
 }

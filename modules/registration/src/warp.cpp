@@ -36,7 +36,8 @@ class Sampler {
     std::fill(weights_.begin(), weights_.end(), 0);
     for (int i = 0; i < taps_ * taps_; ++i)
       addAround(point + cv::Point2d(cv::Point(i % taps_, i / taps_)) - cv::Point2d(taps_ - 1, taps_ - 1) / 2);
-    for (std::size_t c = 0; c < sums_.size(); ++c) out[c] = isHole(nearest[c]) ? nearest[c] : cv::saturate_cast<T>(sums_[c] / weights_[c]);
+    for (std::size_t c = 0; c < sums_.size(); ++c)
+      out[c] = isHole(nearest[c]) ? nearest[c] : cv::saturate_cast<T>(sums_[c] / weights_[c]);
     return true;
   }
 
@@ -45,7 +46,9 @@ class Sampler {
     return image_.ptr<T>(std::clamp(y, 0, image_.rows - 1), std::clamp(x, 0, image_.cols - 1));
   }
 
-  bool isHole(T value) const { return std::isnan(value) || (options_.noData && value == cv::saturate_cast<T>(*options_.noData)); }
+  bool isHole(T value) const {
+    return std::isnan(value) || (options_.noData && value == cv::saturate_cast<T>(*options_.noData));
+  }
 
   void addAround(cv::Point2d point) {
     const int x = cvFloor(point.x), y = cvFloor(point.y);
@@ -73,7 +76,8 @@ WarpedImage warpAs(const Registration& registration, const cv::Mat& image, const
   const cv::Mat2f& field = registration.field;
   WarpedImage warped{cv::Mat(field.size(), image.type()), cv::Mat1b(field.size()), options.noData};
   const T background = cv::saturate_cast<T>(options.noData.value_or(0));
-  const cv::Mat1b shows = options.fillGaps ? cv::Mat1b(registration.known | detail::smallGaps(registration)) : registration.known;
+  const cv::Mat1b shows =
+      options.fillGaps ? cv::Mat1b(registration.known | detail::smallGaps(registration)) : registration.known;
   detail::parallelFor(field.rows, 16, [&](int y) {
     Sampler<T> sampler(image, options, tapsFor(registration));
     for (int x = 0; x < field.cols; ++x) {

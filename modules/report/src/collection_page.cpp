@@ -29,12 +29,8 @@ std::string collectionReport(const std::filesystem::path& folder, const Collecti
       thumbnails[i].clear();  // the page shows a dot
     }
   });
-  detail::Json page{{"names", summary.names},
-                    {"thumbnails", thumbnails},
-                    {"pieces", summary.pieces},
-                    {"notes", summary.notes},
-{"skipped", summary.skipped},
-                    {"ties", detail::Json::array()}};
+  detail::Json page{{"names", summary.names}, {"thumbnails", thumbnails},   {"pieces", summary.pieces},
+                    {"notes", summary.notes}, {"skipped", summary.skipped}, {"ties", detail::Json::array()}};
   for (const ImagePair& tie : summary.ties) page["ties"].push_back({tie.a, tie.b, tie.matches});
   return detail::htmlPage("affmatch: collection", kCollectionBody, detail::toText(page), kCollectionScript);
 }

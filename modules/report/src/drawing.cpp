@@ -11,10 +11,10 @@ constexpr int kMaxSide = 1400;  // pixels, of each image
 constexpr int kGap = 12;
 constexpr int kCaptionHeight = 34;
 constexpr int kMinCanvasWidth = 420;  // room for the caption
-constexpr double kDimming = 0.85;  // these two, so that the regions' colours stand out
+constexpr double kDimming = 0.85;     // these two, so that the regions' colours stand out
 constexpr double kSaturation = 0.7;
-constexpr int kDashLength = 8;  // pixels
-constexpr int kFractionBits = 4;      // OpenCV draws at fixed-point positions
+constexpr int kDashLength = 8;    // pixels
+constexpr int kFractionBits = 4;  // OpenCV draws at fixed-point positions
 constexpr int kOutlinePoints = 32;
 constexpr int kPixelsPerDotSide = 900;     // a picture this wide gets larger dots
 constexpr double kMaxEllipseShare = 0.06;  // of the picture's longer side, as a radius
@@ -60,8 +60,10 @@ class Pane {
   void dashed(const std::vector<Eigen::Vector2d>& corners) {
     int along = 0;
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      cv::LineIterator line(view_, place(corners[i]) / (1 << kFractionBits), place(corners[(i + 1) % corners.size()]) / (1 << kFractionBits));
-      for (int k = 0; k < line.count; ++k, ++line) cv::circle(view_, line.pos(), 1, along++ / kDashLength % 2 == 0 ? kText : kBackground, cv::FILLED);
+      cv::LineIterator line(view_, place(corners[i]) / (1 << kFractionBits),
+                            place(corners[(i + 1) % corners.size()]) / (1 << kFractionBits));
+      for (int k = 0; k < line.count; ++k, ++line)
+        cv::circle(view_, line.pos(), 1, along++ / kDashLength % 2 == 0 ? kText : kBackground, cv::FILLED);
     }
   }
 

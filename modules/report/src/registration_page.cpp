@@ -37,7 +37,8 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
     cv::resize(image, small, below.size(), 0, 0, method);
     return small;
   };
-  const WarpedImage warped = warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels);
+  const WarpedImage warped =
+      warpImage(registration, detail::toPicture(moving, std::max(moving.cols, moving.rows)).pixels);
   const cv::Mat filled = warped.mask == kWarpFilled;
   cv::Mat marks(below.size(), CV_8UC4, kEmptyTint);
   marks.setTo(kFilledTint, reduced(filled, cv::INTER_NEAREST));
@@ -58,8 +59,8 @@ std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, cons
                     {"matches", registration.matches.matches.size()},
                     {"known", cv::mean(registration.known)[0] / 255},
                     {"filled", cv::mean(filled)[0] / 255},
-{"confidence", registration.matches.confidence},
-{"least", least},
+                    {"confidence", registration.matches.confidence},
+                    {"least", least},
                     {"most", most},
                     {"warnings", detail::warningsToJson(registration.matches.warnings)},
                     {"fixed", detail::toDataUrl(below)},

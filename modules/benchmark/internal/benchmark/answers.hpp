@@ -11,7 +11,8 @@ namespace affmatch::detail {
 /// Throws std::invalid_argument, listing the names.
 void checkMatcherName(const std::string& name);
 
-MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair, MatchOptions options);
+MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair,
+                       MatchOptions options);
 
 /// Throws FileError if there is none.
 std::filesystem::path findMatchFile(const std::filesystem::path& folder, const TestPair& pair);

@@ -21,10 +21,10 @@ struct BenchmarkOptions {
   ReadImageOptions reading;
   ProgressCallback progress;
   std::filesystem::path json, csv, report, plotFolder;  ///< Outputs; each is written if it is named.
-  MatchOptions matching;     ///< For our matcher. The model and the cameras are each pair's.
-  std::optional<int> shake;  ///< The seed with which to change the images a little.
-  bool turn = false;         ///< Whether a shake also turns B.
-  bool fields = false;       ///< Whether to score our dense field too, where there is truth for every pixel.
+  MatchOptions matching;                                ///< For our matcher. The model and the cameras are each pair's.
+  std::optional<int> shake;                             ///< The seed with which to change the images a little.
+  bool turn = false;                                    ///< Whether a shake also turns B.
+  bool fields = false;  ///< Whether to score our dense field too, where there is truth for every pixel.
 };
 
 /// The data set is a folder of sequences, or a list of pairs. All files but the images are checked before

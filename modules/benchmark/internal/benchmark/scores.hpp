@@ -28,7 +28,7 @@ struct MatcherScores {
   bool wrong = false;
   bool needless = false;
   bool found = false;
-  bool isFalse = false;  ///< Whether it would be wrong, had it no warning.
+  bool isFalse = false;      ///< Whether it would be wrong, had it no warning.
   double confidence = NAN;   ///< As stated. Where none is, a warning counts as 0 and none as 1.
   double uncertainty = NAN;  ///< As stated, in the error's unit.
   std::vector<std::pair<std::string, double>> cues = {};

@@ -24,7 +24,8 @@ struct RasterFile {
 bool mayHaveOtherPlace(const std::filesystem::path& path);
 
 /// Where their places on the ground put these pixels of one file in the other. Empty unless both have one.
-std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to, std::vector<cv::Point2d> pixels);
+std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to,
+                                                          std::vector<cv::Point2d> pixels);
 
 /// The metres east and north from one pixel of the file to another. Empty if its place has no such units.
 std::optional<cv::Point2d> metresBetween(const RasterFile& file, cv::Point2d from, cv::Point2d to);
@@ -41,6 +42,7 @@ bool canReadRaw(const std::filesystem::path& path);
 /// These two throw FileError.
 RawBands readRawBands(const RasterFile& file);
 /// A GeoTIFF at the place of one file, whose bands mean what those of `like` do. Without that, they are plain.
-void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, const RasterFile& place, const std::filesystem::path& like);
+void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, const RasterFile& place,
+                  const std::filesystem::path& like);
 
 }  // namespace affmatch::detail

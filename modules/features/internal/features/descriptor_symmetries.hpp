@@ -5,7 +5,8 @@
 /// What our descriptors would be of a changed image follows from their bins, without looking at the pixels.
 namespace affmatch::detail {
 
-/// Whether the descriptors are ours, and not merely of their size. It describes a few frames again, and so needs pixels.
+/// Whether the descriptors are ours, and not merely of their size. It describes a few frames again, and so needs
+/// pixels.
 bool hasOurDescriptors(const Features& features);
 
 /// The descriptors of the first `count` frames as we make them, whatever those of the features are.

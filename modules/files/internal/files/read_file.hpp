@@ -40,7 +40,8 @@ auto namingFile(const std::filesystem::path& path, const Work& work) {
 }
 
 /// Throws FileError if an output's extension is that of a well-known format, and none of `fitting`.
-void checkOutputName(const std::filesystem::path& path, const std::string& content, const std::vector<std::string>& fitting);
+void checkOutputName(const std::filesystem::path& path, const std::string& content,
+                     const std::vector<std::string>& fitting);
 
 /// With control characters replaced, so that a file's name cannot break the line or drive the terminal.
 std::string printable(std::string text);

@@ -30,7 +30,9 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
                                       const Placement& guess, double step, bool ownSurface = false);
 
 /// 1 less the correlation of two aligned patches, over the samples that look like the middle one in both (Yoon and
-/// Kweon, 2006). It is high where a patch has followed a surface beside its centre; and the more so, the bolder the patch is.
-double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point, const Placement& place, double step);
+/// Kweon, 2006). It is high where a patch has followed a surface beside its centre; and the more so, the bolder the
+/// patch is.
+double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                      const Placement& place, double step);
 
 }  // namespace affmatch::detail

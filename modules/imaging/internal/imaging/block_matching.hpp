@@ -27,7 +27,8 @@ struct BlockMatch {
 
 /// The shift at which the edges around `point` agree best with the target's. Empty where either has too few to tell.
 std::optional<BlockMatch> matchStructure(const StructureField& anchor, const StructureField& target,
-                                         const Eigen::Vector2d& point, const Placement& guess, double step, bool pooled = false);
+                                         const Eigen::Vector2d& point, const Placement& guess, double step,
+                                         bool pooled = false);
 
 struct Peak {
   Eigen::Vector2d offset;     ///< From the middle value.

@@ -21,7 +21,8 @@ Eigen::Matrix3d parseGuess(std::string_view text);
 /// This one takes a file's bytes.
 std::vector<GivenMatch> parseMatches(std::string_view bytes);
 /// As readCamera. `orientation` is asked for the image's EXIF orientation, if that matters.
-Camera parseCamera(std::string_view text, cv::Size imageSize, int which = 0, const std::function<int()>& orientation = {});
+Camera parseCamera(std::string_view text, cv::Size imageSize, int which = 0,
+                   const std::function<int()>& orientation = {});
 EllipsePairs parseEllipsePairs(std::string_view text);
 Features parseFeatures(std::string_view text);
 

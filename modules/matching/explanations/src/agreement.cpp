@@ -34,7 +34,8 @@ cv::Mat resampled(const cv::Mat& image, double imageStep, const Eigen::Matrix3d&
 
 }  // namespace
 
-Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage& a, const PreparedImage& b, double sigma) {
+Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage& a, const PreparedImage& b,
+                         double sigma) {
   const Eigen::Vector2d middle(a.size().width / 2.0, a.size().height / 2.0);
   const double zoom = std::sqrt(std::abs(linearised(homography, middle).linear.determinant()));
   if (!(zoom > 0) || !std::isfinite(zoom)) return {};

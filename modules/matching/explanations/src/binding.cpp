@@ -15,7 +15,9 @@ FitOptions fitOptionsOf(const MatchOptions& options) {
 }
 
 bool namesLens(const MatchOptions& options) {
-  const auto bends = [](const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; };
+  const auto bends = [](const Distortion& lens) {
+    return lens.fisheye || lens.coefficients != Distortion().coefficients;
+  };
   return bends(options.distortionA) || bends(options.distortionB);
 }
 
@@ -45,7 +47,8 @@ std::optional<RobustFit> fitTo(const std::vector<VerifiedMatch>& matches, const 
   points.reserve(matches.size());
   for (const VerifiedMatch& one : matches) {
     points.push_back(undistorted(correspondenceOf(one.match), fitting.cameras));
-    points.back().trust = kLeastTrust + (1 - kLeastTrust) * std::clamp(one.record.evidence / kConclusiveEvidence, 0.0, 1.0);
+    points.back().trust =
+        kLeastTrust + (1 - kLeastTrust) * std::clamp(one.record.evidence / kConclusiveEvidence, 0.0, 1.0);
   }
   return fitRobustly(std::move(points), fitting);
 }
@@ -60,7 +63,8 @@ Binding bindingOf(const MatchOptions& options, const std::optional<RobustFit>& f
   if (!fit) return {};
   const std::optional<FittedLens>& lens = fit->model.lens;
   Binding binding{{options.model, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
-                   lens ? fit->lenses : camerasOf(options)}, {}};
+                   lens ? fit->lenses : camerasOf(options)},
+                  {}};
   if (!fit->rivals.empty()) binding.rival.emplace(binding.model).matrix = fit->rivals[0];
   return binding;
 }
@@ -89,7 +93,8 @@ std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOp
     inB = {inB.min.cwiseMin(m.b.centre), inB.max.cwiseMax(m.b.centre)};
   }
   const Constraint model = bindingOf(options, fit).model;
-  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !model.admits(m); }), matches.end());
+  matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !model.admits(m); }),
+                matches.end());
   return assessedModel(*fit, options, inA, inB);
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 using Matches = std::vector<VerifiedMatch>;
 
-constexpr double kReframedShare = 0.4;  // of the matches of a region or a motion, for it to be a reframing
+constexpr double kReframedShare = 0.4;   // of the matches of a region or a motion, for it to be a reframing
 constexpr double kOtherMotionError = 6;  // shared pixels; what lies nearer to a model is its own noise or relief
 constexpr std::size_t kMinMotionMatches = 12;
 constexpr std::size_t kMaxMotions = 6;

@@ -42,7 +42,8 @@ Eigen::Matrix3d reframingThrough(const std::vector<const Match*>& matches) {
 
 bool isStill(const Eigen::Matrix3d& matrix, const Box& a, const Box& b) {
   const Eigen::Vector2d p = projected(a.min, matrix), q = projected(a.max, matrix);
-  return std::max((p.cwiseMin(q) - b.min).norm(), (p.cwiseMax(q) - b.max).norm()) < kStillDrift * (b.max - b.min).norm();
+  return std::max((p.cwiseMin(q) - b.min).norm(), (p.cwiseMax(q) - b.max).norm()) <
+         kStillDrift * (b.max - b.min).norm();
 }
 
 }  // namespace

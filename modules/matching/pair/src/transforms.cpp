@@ -49,7 +49,8 @@ Pair reversed(const Pair& pair) {
   }
   if (options.guess) {
     const Box extent = extentOf(pair.a);
-    options.guessError /= std::sqrt(std::abs(linearised(*options.guess, (extent.min + extent.max) / 2).linear.determinant()));
+    options.guessError /=
+        std::sqrt(std::abs(linearised(*options.guess, (extent.min + extent.max) / 2).linear.determinant()));
     options.guess = options.guess->inverse().eval();
   }
   for (GivenMatch& match : options.given) std::swap(match.a, match.b);

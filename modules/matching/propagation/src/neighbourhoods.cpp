@@ -45,7 +45,8 @@ std::vector<float> neighbourhoodRadii(const std::vector<Frame>& frames) {
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const std::vector<Frame>& a, const std::vector<Frame>& b, const std::vector<Candidate>& candidates)
+Neighbourhoods::Neighbourhoods(const std::vector<Frame>& a, const std::vector<Frame>& b,
+                               const std::vector<Candidate>& candidates)
     : a_(a),
       b_(b),
       radiiA_(neighbourhoodRadii(a)),

@@ -35,7 +35,8 @@ struct Member {
 
 class Propagation {
  public:
-  Propagation(const std::vector<Frame>& a, const std::vector<Frame>& b, const std::vector<Candidate>& candidates, double minOverlap)
+  Propagation(const std::vector<Frame>& a, const std::vector<Frame>& b, const std::vector<Candidate>& candidates,
+              double minOverlap)
       : a_(a),
         b_(b),
         candidates_(candidates),
@@ -210,7 +211,8 @@ class Propagation {
 
 double distinctness(const Candidate& candidate) { return std::clamp(1.0 - candidate.distrust, 0.0, 1.0); }
 
-std::vector<Candidate> checkedAndRanked(std::vector<Candidate> candidates, const std::vector<Frame>& a, const std::vector<Frame>& b) {
+std::vector<Candidate> checkedAndRanked(std::vector<Candidate> candidates, const std::vector<Frame>& a,
+                                        const std::vector<Frame>& b) {
   for (const Candidate& c : candidates) {
     if (static_cast<std::size_t>(c.a) >= a.size() || static_cast<std::size_t>(c.b) >= b.size() ||
         std::isnan(c.distrust)) {
@@ -248,19 +250,17 @@ std::vector<Match> propagate(const std::vector<Frame>& a, const std::vector<Fram
       region.members = propagation.alone(static_cast<int>(seed));
       loners += region.members.size();
     }
-    for (const Member& member : region.members)
-      region.trust += trustOf(distinctness(ranked[member.candidate]));
+    for (const Member& member : region.members) region.trust += trustOf(distinctness(ranked[member.candidate]));
     if (!region.members.empty()) regions.push_back(std::move(region));
   }
-  std::stable_sort(regions.begin(), regions.end(),
-                   [](const Grown& p, const Grown& q) { return p.trust > q.trust; });
+  std::stable_sort(regions.begin(), regions.end(), [](const Grown& p, const Grown& q) { return p.trust > q.trust; });
 
   std::vector<Match> matches;
   for (std::size_t region = 0; region < regions.size(); ++region) {
     for (const Member& member : regions[region].members) {
       const Candidate& c = ranked[member.candidate];
-      matches.push_back({a[c.a], b[c.b], member.local, member.overlap, distinctness(c),
-                         static_cast<int>(region), MatchKind::Detected, c.a, c.b});
+      matches.push_back({a[c.a], b[c.b], member.local, member.overlap, distinctness(c), static_cast<int>(region),
+                         MatchKind::Detected, c.a, c.b});
     }
   }
   return matches;

@@ -26,8 +26,14 @@ Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth
   return {{pool.propagated, false, growth}, pool};
 }
 
-bool canSimulateViews(const Pair& pair, const FeaturePool& pool) {
-  return canSearchPixels(pair) && pool.search && hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
+bool canSimulateViews(const Pair& pair, const Known& known) {
+  const FeaturePool& pool = known.pool;
+  // Views go before grey values, which have nothing to add to a plane that only its structure shows.
+  const bool onStructure = isPlane(pair.model()) && pair.options.preset != Preset::Thorough &&
+                           totalOf(known.findings.structure.matches).evidence >
+                               kConclusiveEvidence + totalOf(known.findings.first.matches).evidence;
+  return canSearchPixels(pair) && !onStructure && pool.search && hasOurDescriptors(pool.own[0]) &&
+         hasOurDescriptors(pool.own[1]);
 }
 
 template <class Detect>
@@ -42,11 +48,10 @@ Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
   return proposalFrom(pair, std::move(pool));
 }
 
-std::optional<Proposal> proposeTilt(const Pair& pair, FeaturePool pool, int tilt) {
-  if (!canSimulateViews(pair, pool) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
+std::optional<Proposal> proposeTilt(const Pair& pair, const Known& known, int tilt) {
+  if (!canSimulateViews(pair, known) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
     return std::nullopt;
-  pool.tilts = tilt + 1;
-  return withViews(pair, std::move(pool), [&] {
+  return withViews(pair, known.pool, [&] {
     return std::array{pair.a.pixels->viewFeatures(tilt), pair.b.pixels->viewFeatures(tilt)};
   });
 }
@@ -61,15 +66,16 @@ std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
                              options.detection.detectors == DetectOptions().detectors;
   // With a time limit, it also gives any model an early answer.
   const bool wanted = (isPlane(pair.model()) && options.preset < Preset::Thorough) || options.timeLimit > 0;
-  if (!wanted || !allStages || !usualFeatures ||
-      pair.firstWitness() != Witness::Grey || !known.findings.matches.empty())
+  if (!wanted || !allStages || !usualFeatures || pair.firstWitness() != Witness::Grey ||
+      !known.findings.matches.empty())
     return std::nullopt;
   MatchOptions quick = options;
   quick.preset = Preset::Realtime;
   const FeaturePool pool = poolOf(pair, quick);
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
-  return distinct < kMinDistinctCandidates || pool.looksMirrored ? Proposal() : proposalFrom(pair, pool, Growth::Glance);
+  return distinct < kMinDistinctCandidates || pool.looksMirrored ? Proposal()
+                                                                 : proposalFrom(pair, pool, Growth::Glance);
 }
 
 std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const Known& /*known*/) {
@@ -78,25 +84,17 @@ std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const Known& /*know
 }
 
 std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const Known& known) {
-  if (known.pool.rectified || known.findings.matches.empty() || !canSimulateViews(pair, known.pool)) return std::nullopt;
+  if (known.findings.matches.empty() || !canSimulateViews(pair, known)) return std::nullopt;
   const std::vector<Match> largest = largestRegion(known.findings.matches);
   const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
   const Eigen::Matrix2d steps = SharedPixels(linear).inA;
-  FeaturePool pool = known.pool;
-  pool.rectified = true;
-  return withViews(pair, std::move(pool),
+  return withViews(pair, known.pool,
                    [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
 }
 
-std::optional<Proposal> proposeTiltedViews(const Pair& pair, const Known& known) {
-  return proposeTilt(pair, known.pool, 0);
-}
+std::optional<Proposal> proposeTiltedViews(const Pair& pair, const Known& known) { return proposeTilt(pair, known, 0); }
 
-std::optional<Proposal> proposeSteepViews(const Pair& pair, const Known& known) {
-  // They are the dearest, and hardly ever find a match of which the other views have shown no trace.
-  if (!hasTrace(known) && pair.options.preset != Preset::Thorough) return std::nullopt;
-  return proposeTilt(pair, known.pool, 1);
-}
+std::optional<Proposal> proposeSteepViews(const Pair& pair, const Known& known) { return proposeTilt(pair, known, 1); }
 
 }  // namespace affmatch::detail

@@ -26,7 +26,7 @@ constexpr std::size_t kFollowedSimilarities = 3;
 constexpr SeedGrid kCloseGuessGrid{8, 0.03};
 constexpr SeedGrid kShiftGrid{8, 0.015};
 constexpr SeedGrid kTemplateGrid{4, 0.08};
-constexpr double kFoundTemplate = 100;  // nats
+constexpr double kFoundTemplate = 100;       // nats
 constexpr double kTemplateAreaShare = 0.06;  // of the other image's
 
 std::optional<Proposal> placesOfTemplate(const Pair& pair, bool turned) {
@@ -59,10 +59,8 @@ std::optional<Proposal> proposeGuess(const Pair& pair, const Known& /*known*/) {
   });
 }
 
-std::optional<Proposal> proposeShifts(const Pair& pair, const Known& known) {
-  // A translation needs nothing else. For other planes, it finds the narrow overlap that look-alikes have crowded out.
-  const bool due = pair.model() == Model::Translation ? !known.pool.search : known.findings.lookAlikeEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
-  if (!due || pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
+std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) {
+  if (pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
   return pair.timer.run("global", kDetectionShare, [&] {
     Proposal proposal;
@@ -73,7 +71,9 @@ std::optional<Proposal> proposeShifts(const Pair& pair, const Known& known) {
   });
 }
 
-std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) { return placesOfTemplate(pair, false); }
+std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) {
+  return placesOfTemplate(pair, false);
+}
 
 std::optional<Proposal> proposeTurnedTemplate(const Pair& pair, const Known& known) {
   const bool found = bestOf(known.findings.matches).evidence > kFoundTemplate;

@@ -122,7 +122,8 @@ std::optional<Proposal> proposeGivenRows(const Pair& pair, const Known& known) {
     const Match* nearest = nullptr;
     grid.forEachNear({given.a, reach * Eigen::Matrix2d::Identity()}, [&](int i) {
       const Match& match = found[i].match;
-      const bool nearer = nearest == nullptr || (match.a.centre - given.a).norm() < (nearest->a.centre - given.a).norm();
+      const bool nearer =
+          nearest == nullptr || (match.a.centre - given.a).norm() < (nearest->a.centre - given.a).norm();
       if (nearer && agrees(given, {match.a.centre, match.b.centre}, match.local, miss::kSlope)) nearest = &match;
     });
     if (nearest == nullptr) continue;

@@ -45,20 +45,14 @@ std::optional<Proposal> proposeOnStructure(const Pair& /*pair*/, const Known& kn
 
 std::optional<Proposal> proposeSignBlind(const Pair& pair, const Known& known) {
   const auto& [ownA, ownB] = known.pool.own;
-  if (!needsStructure(pair, known) || known.pool.signBlind || ownA.frames.empty() || ownB.frames.empty()) return std::nullopt;
+  if (!needsStructure(pair, known) || ownA.frames.empty() || ownB.frames.empty()) return std::nullopt;
   const Features a = signBlindFeatures(ownA, false), b = signBlindFeatures(ownB, true);
   const auto candidates =
       pair.timer.run("candidates", 0.65, [&] { return CandidateSearch(a, b, pair.budget().neighbours).candidates(); });
   std::vector<Match> seeds = bestRegions(propagateAllowed(pair, a, b, candidates));
   for (Match& seed : seeds) seed.featureB %= static_cast<int>(ownB.frames.size());
   appendRegions(bestRegions(known.pool.propagated), seeds);
-  Proposal proposal{{seeds, true}, known.pool};
-  proposal.pool->signBlind = true;
-  return proposal;
-}
-
-std::optional<Proposal> proposeSignBlindEarly(const Pair& pair, const Known& known) {
-  return hasTrace(known) || !isPlane(pair.model()) ? std::nullopt : proposeSignBlind(pair, known);
+  return Proposal{{seeds, true}};
 }
 
 std::optional<Proposal> proposeDenseFeatures(const Pair& pair, const Known& known) {

@@ -14,7 +14,7 @@ constexpr int kSurveyPoints = 48;  // each way, on which the common part is meas
 constexpr double kBlocksAcross = 11;
 constexpr double kStrayBlocksAcross = 20;
 constexpr double kStrayLead = 1.15;       // of a block's correlation over its rival's
-constexpr double kMinLockScore = 1;  // unrelated images mostly score less
+constexpr double kMinLockScore = 1;       // unrelated images mostly score less
 constexpr double kLockAgreement = 1.5;    // samples
 constexpr double kChanceShare = 0.06;     // of the blocks agree with some affinity anyway
 constexpr double kSeedScale = 2.5;        // samples
@@ -47,13 +47,16 @@ CommonPart survey(const PreparedImage& a, const PreparedImage& b, const Eigen::M
 std::vector<Match> seedsOver(const CommonPart& common, double across, double scale, const PreparedImage& a,
                              const PreparedImage& b, const Eigen::Matrix3d& homography) {
   if (common.area == 0) return {};
-  const Eigen::Array2i counts = (common.box.sizes() * across / std::sqrt(common.area)).array().round().max(1).cast<int>();
+  const Eigen::Array2i counts =
+      (common.box.sizes() * across / std::sqrt(common.area)).array().round().max(1).cast<int>();
   std::vector<Match> seeds;
   for (int i = 0; i < counts.prod(); ++i) {
-    const Eigen::Array2d place = (Eigen::Array2i(i % counts.x(), i / counts.x()).cast<double>() + 0.5) / counts.cast<double>();
+    const Eigen::Array2d place =
+        (Eigen::Array2i(i % counts.x(), i / counts.x()).cast<double>() + 0.5) / counts.cast<double>();
     const Eigen::Vector2d point = common.box.min().array() + place * common.box.sizes().array();
     const Affinity map = linearised(homography, point);
-    if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point))) seeds.push_back(seedAt(point, map, scale));
+    if (a.contains(point) && isPlausible(map.linear) && b.contains(map(point)))
+      seeds.push_back(seedAt(point, map, scale));
   }
   return seeds;
 }
@@ -110,7 +113,8 @@ Lock lockOnce(const PreparedImage& a, const PreparedImage& b, const Eigen::Matri
 std::vector<Match> seedsOn(const SeedGrid& grid, const PreparedImage& a, const PreparedImage& b,
                            const Eigen::Matrix3d& homography) {
   const CommonPart common = survey(a, b, homography);
-  return seedsOver(common, grid.across, std::max(kSeedScale, grid.scale * std::sqrt(common.sharedArea)), a, b, homography);
+  return seedsOver(common, grid.across, std::max(kSeedScale, grid.scale * std::sqrt(common.sharedArea)), a, b,
+                   homography);
 }
 
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {

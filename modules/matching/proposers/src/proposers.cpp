@@ -2,6 +2,30 @@
 #include "sources.hpp"
 
 namespace affmatch::detail {
+namespace {
+
+/// Whether any region on grey values has come near to being conclusive.
+bool hasTrace(const Known& known) {
+  constexpr double kTrace = 0;  // nats; chance reaches about -12
+  return known.findings.first.bestEvidence > kTrace;
+}
+
+bool isTranslation(const Pair& pair, const Known& /*known*/) { return pair.model() == Model::Translation; }
+
+/// A narrow overlap may have been crowded out.
+bool isCrowdedPlane(const Pair& pair, const Known& known) {
+  return known.findings.lookAlikeEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
+}
+
+/// Two sensors are then likelier than a steep view.
+bool isPlaneWithoutTrace(const Pair& pair, const Known& known) { return isPlane(pair.model()) && !hasTrace(known); }
+
+/// Steep views are the dearest, and hardly ever find a match of which the others have shown no trace.
+bool isWorthSteepViews(const Pair& pair, const Known& known) {
+  return hasTrace(known) || pair.options.preset == Preset::Thorough;
+}
+
+}  // namespace
 
 const std::vector<Proposer>& searchingProposers() {
   static const std::vector<Proposer> kList{
@@ -11,17 +35,18 @@ const std::vector<Proposer>& searchingProposers() {
       {"close guess", proposeCloseGuess},
       {"guess", proposeGuess, 0.06},
       {"guess on structure", proposeOnStructure, 0.01},
-      {"shifts", proposeShifts, 0.02},
+      {"shifts", proposeShifts, 0.02, Need::Answer, isTranslation},
       {"glance", proposeGlance, 0.03},
       {"features", proposeOwnFeatures, 0.2},
-      {"shifts", proposeShifts, 0.02},
+      {"shifts", proposeShifts, 0.02, Need::Answer, isCrowdedPlane},
       {"template", proposeTemplate, 0.1},
       {"turned template", proposeTurnedTemplate, 1.2},
-      {"sign-blind", proposeSignBlindEarly, 0.2},
+      {"sign-blind", proposeSignBlind, 0.2, Need::Answer, isPlaneWithoutTrace},
+      {"similarities", proposeSimilarities, 0.25, Need::Answer, isPlaneWithoutTrace},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"tilted views", proposeTiltedViews, 0.4, Need::Depth},
       {"rectified views", proposeRectifiedViews, 0.3},
-      {"steep views", proposeSteepViews, 0.4},
+      {"steep views", proposeSteepViews, 0.4, Need::Answer, isWorthSteepViews},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"sign-blind", proposeSignBlind, 0.2},
       {"similarities", proposeSimilarities, 0.25},
@@ -45,11 +70,6 @@ const std::vector<Proposer>& finishingProposers() {
       {"given rows", proposeGivenRows},
   };
   return kList;
-}
-
-bool hasTrace(const Known& known) {
-  constexpr double kTrace = 0;  // nats; chance reaches about -12
-  return known.findings.first.bestEvidence > kTrace;
 }
 
 bool canSearchPixels(const Pair& pair) {

@@ -13,13 +13,13 @@ Propose proposeGivenMatches;  ///< Another matcher's, each with the affinity of 
 Propose proposeGivenRows;     ///< The same, each with the affinity of the answer around it.
 
 // from_maps.cpp
-Propose proposeCloseGuess;    ///< From one frame of a video to the next, patches align straight from the guess.
-Propose proposeGuess;         ///< The guess, corrected by blocks of structure.
-Propose proposeShifts;        ///< The shifts at which the images correlate best.
-Propose proposeTemplate;      ///< A small image as a whole, at every place and scale in the other.
+Propose proposeCloseGuess;      ///< From one frame of a video to the next, patches align straight from the guess.
+Propose proposeGuess;           ///< The guess, corrected by blocks of structure.
+Propose proposeShifts;          ///< The shifts at which the images correlate best.
+Propose proposeTemplate;        ///< A small image as a whole, at every place and scale in the other.
 Propose proposeTurnedTemplate;  ///< The same at every turn, where it was not found upright.
-Propose proposeSimilarities;  ///< The structure of the whole images, at every turn, scale and shift.
-Propose proposeOffPlane;      ///< Blocks that lie before or behind the largest region, and so near to its affinity.
+Propose proposeSimilarities;    ///< The structure of the whole images, at every turn, scale and shift.
+Propose proposeOffPlane;        ///< Blocks that lie before or behind the largest region, and so near to its affinity.
 
 // from_features.cpp
 Propose proposeGlance;          ///< A few features, which is enough for one clear plane.
@@ -31,7 +31,6 @@ Propose proposeSteepViews;
 // from_structure.cpp
 Propose proposeOnStructure;    ///< The last proposer's seeds again.
 Propose proposeSignBlind;      ///< The own features, by descriptors that ignore the sign of contrast.
-Propose proposeSignBlindEarly;  ///< The same ahead of its turn, where grey values have shown no trace of a match.
 Propose proposeDenseFeatures;  ///< Descriptors on a grid.
 
 // from_model.cpp
@@ -40,10 +39,8 @@ Propose proposeAlongLinesOnStructure;
 Propose proposeAlongRivalLines;
 Propose proposeCompletion;  ///< All candidates and sites that the regions lead to.
 Propose proposeCover;       ///< Every site, where a plane's model puts it.
-Propose proposeCentres;  ///< No seeds, but a second look at the matches of a scene that may have depth edges.
+Propose proposeCentres;     ///< No seeds, but a second look at the matches of a scene that may have depth edges.
 
-/// Whether any region on grey values has come near to being conclusive.
-bool hasTrace(const Known& known);
 /// Whether the options and the features allow the proposers that look at the pixels again.
 bool canSearchPixels(const Pair& pair);
 /// Grey values are the more exact witness. Where they have matched much, structure would add nothing.

@@ -34,7 +34,9 @@ const Reframing* reframingOf(const Contender& contender) {
 
 bool isStill(const Contender& contender) { return reframingOf(contender) != nullptr && reframingOf(contender)->still; }
 
-const std::vector<VerifiedMatch>& matchesIn(const Contender& contender) { return contender.explanation.findings.matches; }
+const std::vector<VerifiedMatch>& matchesIn(const Contender& contender) {
+  return contender.explanation.findings.matches;
+}
 
 /// The share of the images that its matches span. A reframing spans no more than agrees under it.
 double groundOf(const Pair& pair, const Contender& contender) {
@@ -50,7 +52,8 @@ double groundOf(const Pair& pair, const Contender& contender) {
 
 /// Whether no more than `share` of the texture agrees under the reframing, and the edges of the rest do not either.
 bool disagreesBeside(const Pair& pair, const Reframing& reframing, double share) {
-  return reframing.agreement <= share && !edgesAgree(reframing.matrix, *pair.a.pixels, *pair.b.pixels, reframing.explained);
+  return reframing.agreement <= share &&
+         !edgesAgree(reframing.matrix, *pair.a.pixels, *pair.b.pixels, reframing.explained);
 }
 
 bool isLayered(const Pair& pair, const Contender& moving, const Contender& still) {
@@ -106,8 +109,8 @@ Warning otherMotionWarning(const Contender& answer, const Contender& other) {
   const char* const advice = isStill(other)    ? "If the part that stays is meant, ask for the still motion."
                              : isStill(answer) ? "If it is the one meant, ask for the moving part."
                                                : "If it is the one meant, mask the rest.";
-  return {WarningKind::OtherMotion, cv::format("Another part, of %zu matches, moves differently. %s",
-                                               matchesIn(other).size(), advice)};
+  return {WarningKind::OtherMotion,
+          cv::format("Another part, of %zu matches, moves differently. %s", matchesIn(other).size(), advice)};
 }
 
 /// For an answer that is a reframing, and has no rival: whether it is all that the images share.
@@ -141,13 +144,17 @@ std::optional<RestToSearch> restToSearch(const Pair& pair, const Contenders& con
   for (const Contender& fixed : contenders) {
     const Reframing* const reframing = reframingOf(fixed);
     if (reframing == nullptr || reframing->explained.empty() || reframing->agreement > agreeing::kAll) continue;
-    const bool mayBeOverlay = reframing->agreement <= (reframing->still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay);
+    const bool mayBeOverlay =
+        reframing->agreement <= (reframing->still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay);
     const auto movesBeside = [&](const Contender& other) {
-      return reframingOf(other) == nullptr && isStrong(pair, other.explanation.findings) && !isLayered(pair, other, fixed);
+      return reframingOf(other) == nullptr && isStrong(pair, other.explanation.findings) &&
+             !isLayered(pair, other, fixed);
     };
-    if (std::any_of(contenders.begin(), contenders.end(), movesBeside) || pair.options.motion == Motion::Still) continue;
+    if (std::any_of(contenders.begin(), contenders.end(), movesBeside) || pair.options.motion == Motion::Still)
+      continue;
     const bool asked = pair.options.motion == Motion::Moving || isEpipolar(pair.model());
-    if (mayBeOverlay || (reframing->still && (asked || pair.budget().tilts > 0))) return {{*reframing, mayBeOverlay || asked}};
+    if (mayBeOverlay || (reframing->still && (asked || pair.budget().tilts > 0)))
+      return {{*reframing, mayBeOverlay || asked}};
   }
   return std::nullopt;
 }
@@ -156,14 +163,16 @@ Choice choose(const Pair& pair, Contenders contenders) {
   Choice choice;
   choice.mirrorLead = settleMirror(pair, contenders, choice.others);
   if (choice.mirrorLead > kClearLeadOfMirror) {
-    choice.warnings = {{WarningKind::Mirrored, "One image seems to be a mirror image of the other. Allow that with the mirror option."}};
+    choice.warnings = {{WarningKind::Mirrored,
+                        "One image seems to be a mirror image of the other. Allow that with the mirror option."}};
     return choice;
   }
   const Motion motion = pair.options.motion;
   // What is asked for, then what could fix the model, then what has strong evidence, then the larger.
   const auto rankOf = [&](const Contender& c) {
     const bool unwanted = motion != Motion::Any && isStill(c) != (motion == Motion::Still);
-    const bool overlay = reframingOf(c) != nullptr && disagreesBeside(pair, *reframingOf(c), agreeing::kLikelyAnOverlay);
+    const bool overlay =
+        reframingOf(c) != nullptr && disagreesBeside(pair, *reframingOf(c), agreeing::kLikelyAnOverlay);
     const bool strong = isStrong(pair, c.explanation.findings);
     const bool leads = &c == contenders.data() || c.look == Look::Rest;
     return std::tuple(!unwanted, !overlay, strong || leads, strong && !(isStill(c) && isEpipolar(pair.model())),
@@ -175,7 +184,8 @@ Choice choose(const Pair& pair, Contenders contenders) {
   if (contenders.empty()) return choice;
   if (!std::get<0>(ranks[best])) {
     choice.others = contenders;
-    choice.warnings = {{WarningKind::OtherMotion, motion == Motion::Still ? "No part is still." : "Only a still part matches."}};
+    choice.warnings = {
+        {WarningKind::OtherMotion, motion == Motion::Still ? "No part is still." : "Only a still part matches."}};
     return choice;
   }
   Contender answer = contenders[best];
@@ -188,7 +198,8 @@ Choice choose(const Pair& pair, Contenders contenders) {
     choice.others.push_back(other);
     const bool comparable = std::get<1>(ranks[i]) && std::get<3>(ranks[i]) &&
                             (isStill(answer) || std::get<4>(ranks[i]) > kComparableGround * std::get<4>(ranks[best]));
-    if (comparable && std::get<0>(ranks[i]) && choice.warnings.empty()) choice.warnings = {otherMotionWarning(answer, other)};
+    if (comparable && std::get<0>(ranks[i]) && choice.warnings.empty())
+      choice.warnings = {otherMotionWarning(answer, other)};
   }
   choice.answer = answer;
   if (reframingOf(answer) != nullptr && choice.warnings.empty()) warnOfOverlay(pair, *reframingOf(answer), choice);

@@ -11,9 +11,9 @@ enum class Cue {
   Evidence,       ///< log(1 + nats).
   LookAlikes,     ///< The same, of what many regions reach in this pair, right or wrong.
   Tied,           ///< 1 where a rival explains the same ground about as well.
-  Rival,  ///< The strength of the leading region's best rival, over its own.
-  Cover,  ///< The share of the sites in view that the largest region holds.
-  Agreement,  ///< As in MatchResult, less a half; 0 where it is not known.
+  Rival,          ///< The strength of the leading region's best rival, over its own.
+  Cover,          ///< The share of the sites in view that the largest region holds.
+  Agreement,      ///< As in MatchResult, less a half; 0 where it is not known.
   PerPatch,       ///< Nats for each patch.
   Contradicted,   ///< The share of the patches at which the images disagree.
   Matches,        ///< The log of their number.

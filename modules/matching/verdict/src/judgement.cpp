@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
-constexpr double kLeastConfidence = 0;     // and one with less is not given
+constexpr double kLeastConfidence = 0;      // and one with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -40,8 +40,7 @@ std::optional<Warning> doubtAbout(const FittedModel& model) {
                    "The matches lie on one plane, or the camera only turned, so the fundamental matrix is arbitrary. "
                    "Fit a homography, or give the intrinsics."};
   }
-  if (model.uncertainty <= kMaxUncertainty)
-    return std::nullopt;
+  if (model.uncertainty <= kMaxUncertainty) return std::nullopt;
   return Warning{WarningKind::UncertainModel, cv::format("The matches lie in too small a part, or are too loose, to "
                                                          "fix the model: away from them it may be %.0f pixels off.",
                                                          model.uncertainty)};
@@ -52,25 +51,31 @@ std::optional<Warning> doubtAboutCameras(const Pair& pair, const RobustFit& fit)
   const CameraPair cameras = camerasOf(pair.options);
   for (const auto& [camera, size] : {std::pair(cameras.a, pair.a.imageSize), std::pair(cameras.b, pair.b.imageSize)}) {
     const Eigen::Array2d point = camera.matrix.topRightCorner<2, 1>();
-    if (size.empty() || (point / Eigen::Array2d(size.width, size.height) - 0.5).abs().maxCoeff() < kMaxOffCentre) continue;
-    return Warning{WarningKind::DoubtfulCamera,
-                   cv::format("The principal point (%.0f, %.0f) is far from the middle of a %dx%d image. Unless the image "
-                              "is a crop, the intrinsics are for another size, and the pose is wrong.",
-                              point.x(), point.y(), size.width, size.height)};
+    if (size.empty() || (point / Eigen::Array2d(size.width, size.height) - 0.5).abs().maxCoeff() < kMaxOffCentre)
+      continue;
+    return Warning{
+        WarningKind::DoubtfulCamera,
+        cv::format("The principal point (%.0f, %.0f) is far from the middle of a %dx%d image. Unless the image "
+                   "is a crop, the intrinsics are for another size, and the pose is wrong.",
+                   point.x(), point.y(), size.width, size.height)};
   }
   if (fit.strain < kMaxStrain) return std::nullopt;
   return Warning{WarningKind::DoubtfulCamera,
                  cv::format("The matches fit %.1f times better without the intrinsics. Check that they belong to these "
-                            "images, at this size and zoom.", fit.strain)};
+                            "images, at this size and zoom.",
+                            fit.strain)};
 }
 
 /// The likeliest cause of a low confidence.
 Warning doubtAboutEvidence(const Cues& cues) {
   if (cues[Cue::MirrorLead] > 0)
-    return {WarningKind::Mirrored, "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
+    return {WarningKind::Mirrored,
+            "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
   if (cues[Cue::Tied] > 0)
-    return {WarningKind::Ambiguous, "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
-  return {WarningKind::WeakEvidence, "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
+    return {WarningKind::Ambiguous,
+            "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
+  return {WarningKind::WeakEvidence,
+          "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
 }
 
 /// An epipolar model rests on what lies off the main plane, however much lies on it.
@@ -92,7 +97,8 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
   const auto count = static_cast<double>(findings.matches.size());
   const auto shareOf = [&](Witness witness) {
     return static_cast<double>(std::count_if(findings.matches.begin(), findings.matches.end(),
-                                             [&](const VerifiedMatch& one) { return one.match.witness == witness; })) / count;
+                                             [&](const VerifiedMatch& one) { return one.match.witness == witness; })) /
+           count;
   };
   Cues cues;
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
@@ -100,7 +106,8 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
   cues[Cue::Tied] = isTied(findings) ? 1 : 0;
   const Winners& winners = decidingWinners(findings);
   cues[Cue::Rival] = winners.rivalShare;
-  cues[Cue::Cover] = std::min(1.0, static_cast<double>(largestRegion(winners.matches).size()) / (1 + static_cast<double>(winners.sitesInView)));
+  cues[Cue::Cover] = std::min(
+      1.0, static_cast<double>(largestRegion(winners.matches).size()) / (1 + static_cast<double>(winners.sitesInView)));
   cues[Cue::PerPatch] = total.evidence / (1 + total.patches);
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
   cues[Cue::Matches] = std::log(count);
@@ -110,15 +117,18 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
   cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
   cues[Cue::MirrorLead] = std::log(std::max(1.0, choice.mirrorLead));
   if (!model) return cues;
-  const double degrees = model->pose ? std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty) : 0;
-  cues[Cue::Uncertainty] = std::log1p(model->pose ? degrees / kMaxPoseUncertainty : model->uncertainty / kMaxUncertainty);
+  const double degrees =
+      model->pose ? std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty) : 0;
+  cues[Cue::Uncertainty] =
+      std::log1p(model->pose ? degrees / kMaxPoseUncertainty : model->uncertainty / kMaxUncertainty);
   cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
   return cues;
 }
 
 }  // namespace
 
-Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer, const std::optional<FittedModel>& model) {
+Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer,
+                const std::optional<FittedModel>& model) {
   const Findings& findings = answer.findings;
   Cues cues = cuesOf(pair, choice, findings, model);
   cues[Cue::OffPlane] = shortfallOffPlane(answer);
@@ -133,8 +143,12 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   Cues ofEvidence = cues;
   if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
   if (confidenceFrom(ofEvidence) < kLeastConfidence) {
-    const Warning alike{WarningKind::Ambiguous, "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
-    return {true, 0, {findings.lookAlikeEvidence > kConclusiveEvidence ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
+    const Warning alike{
+        WarningKind::Ambiguous,
+        "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
+    return {true,
+            0,
+            {findings.lookAlikeEvidence > kConclusiveEvidence ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
   }
   if (confidenceFrom(ofEvidence) < kTrustedConfidence) judgement.warnings.push_back(doubtAboutEvidence(cues));
   for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
@@ -151,7 +165,8 @@ Warning reasonForNoAnswer(const Findings& findings, std::size_t features) {
             "A pattern repeats, and several answers fit equally well. Show more of its surroundings, or give a guess."};
   }
   if (features < kFewFeatures)
-    return {WarningKind::LittleTexture, "An image has too little texture to match. Check its focus, exposure and mask."};
+    return {WarningKind::LittleTexture,
+            "An image has too little texture to match. Check its focus, exposure and mask."};
   return {WarningKind::NothingInCommon, "The images seem to show nothing in common."};
 }
 

@@ -17,28 +17,31 @@ namespace ample {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
 constexpr double kGlancedShare = 0.2;
 constexpr double kGlancedDominance = 0.9;  // of the matches
-constexpr double kPlaneShare = 0.3;  // of the sites in view,
-constexpr double kPlaneEvidence = 150;  // with so many nats
+constexpr double kPlaneShare = 0.3;        // of the sites in view,
+constexpr double kPlaneEvidence = 150;     // with so many nats
 constexpr double kStructureShare = 0.25;
 constexpr double kNatsPerBlock = 0.4;  // a facade that is off by a storey covers as much, but each block says little
 constexpr double kLead = 10;           // over the look-alikes' evidence
 }  // namespace ample
 
 bool isAmple(const Pair& pair, const Findings& findings) {
-  const auto largest = [](const Winners& winners) { return static_cast<double>(largestRegion(winners.matches).size()); };
+  const auto largest = [](const Winners& winners) {
+    return static_cast<double>(largestRegion(winners.matches).size());
+  };
   const auto covers = [&](const Winners& winners, double share) {
     return largest(winners) > share * static_cast<double>(winners.sites);
   };
   const Winners &first = findings.first, &structure = findings.structure;
   const auto count = static_cast<double>(first.matches.size());
   if (findings.glanced) {
-    return isPlane(pair.model()) && covers(first, ample::kGlancedShare) && largest(first) > ample::kGlancedDominance * count &&
-           isStrong(pair, findings) && !isTied(findings);
+    return isPlane(pair.model()) && covers(first, ample::kGlancedShare) &&
+           largest(first) > ample::kGlancedDominance * count && isStrong(pair, findings) && !isTied(findings);
   }
   if (!pair.seeds.empty() && isStrong(pair, findings)) return true;
   // A plane's model will lead to the rest of its matches, and can be no better than what agrees all over.
   const Winners& deciding = decidingWinners(findings);
-  if (isPlane(pair.model()) && isStrong(pair, findings) && !deciding.tied && evidenceOf(pair, findings) > ample::kPlaneEvidence &&
+  if (isPlane(pair.model()) && isStrong(pair, findings) && !deciding.tied &&
+      evidenceOf(pair, findings) > ample::kPlaneEvidence &&
       largest(deciding) > ample::kPlaneShare * static_cast<double>(deciding.sitesInView))
     return true;
   // A match adds about one nat, so the budget's number of matches serves for the evidence too.

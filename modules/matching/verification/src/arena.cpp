@@ -14,8 +14,9 @@ std::unique_ptr<Verifier> makeVerifier(const Pair& pair, const Arena::Layout& la
   constexpr std::array kMakers{makeDescriptorVerifier, makeGreyVerifier, makeStructureVerifier};
   model.knownMotion = pair.knownMotion;
   const bool swap = layout.anchorIsB;
-  return kMakers.at(static_cast<std::size_t>(layout.witness))(
-      {swap ? pair.b : pair.a, swap ? pair.a : pair.b, swap ? model.reversed() : model, pair.options.minOverlap, pair.timer});
+  return kMakers.at(static_cast<std::size_t>(layout.witness))({swap ? pair.b : pair.a, swap ? pair.a : pair.b,
+                                                               swap ? model.reversed() : model, pair.options.minOverlap,
+                                                               pair.timer});
 }
 
 double spacingOf(const Arena::Layout& layout, const Features& anchor) {

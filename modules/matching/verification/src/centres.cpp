@@ -9,17 +9,23 @@
 namespace affmatch::detail {
 namespace {
 
-double tune(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; } // DBG
 /// A centre's mismatch is measured in units of the pair's median one, plus a floor.
 namespace mismatch {
-const double kFloor = tune("FL", 0.01);
-const double kMost = tune("MO", 4);
-const double kMostAtEdge = tune("ED", 2.33);
-const double kMostToMove = tune("MV", 0.7);
+constexpr double kFloor = 0.02;
+constexpr double kMost = 3.3;
+constexpr double kMostAtEdge = 1.4;
+constexpr double kMostToMove = 0.7;
+constexpr double kOnLines = 1.7;  // times the unit, where epipolar lines have ruled out the slips across them
 }  // namespace mismatch
 
-const double kEdgeReach = tune("RE", 30);  // shared pixels, within which a neighbour can show an edge
-constexpr double kOtherSurface = 2.5;  // shared pixels between two predictions
+/// A neighbour shows a depth edge if it moves differently, or has itself failed. In shared pixels.
+namespace edge {
+constexpr double kReach = 35;
+constexpr double kFailedReach = 6;
+constexpr double kStep = 2.5;   // between the two predictions,
+constexpr double kSlope = 0.2;  // and more for each pixel between the matches
+}  // namespace edge
+
 constexpr double kMinMovedCorrelation = 0.9;
 
 struct Surroundings {
@@ -30,15 +36,19 @@ struct Surroundings {
 class CentreTest {
  public:
   CentreTest(const Pair& pair, const std::vector<VerifiedMatch>& matches)
-      : a_(pair.a.pixels->pyramid()), b_(pair.b.pixels->pyramid()), matches_(matches),
-        grid_({extentOf(pair.a), static_cast<double>(matches.size())}), mismatches_(matches.size()) {
+      : a_(pair.a.pixels->pyramid()),
+        b_(pair.b.pixels->pyramid()),
+        matches_(matches),
+        grid_({extentOf(pair.a), static_cast<double>(matches.size())}),
+        mismatches_(matches.size()) {
     parallelFor(matches.size(), 64, [&](std::size_t i) {
       const Match& m = matches[i].match;
       if (m.witness == Witness::Grey) mismatches_[i] = centreMismatch(a_, b_, m.a.centre, {m.b.centre, m.local}, 1);
     });
     std::vector<double> measured{0};
-    std::copy_if(mismatches_.begin(), mismatches_.end(), std::back_inserter(measured), [](double value) { return value > 0; });
-    unit_ = medianOf(measured) + mismatch::kFloor;
+    std::copy_if(mismatches_.begin(), mismatches_.end(), std::back_inserter(measured),
+                 [](double value) { return value > 0; });
+    unit_ = (medianOf(measured) + mismatch::kFloor) * (isEpipolar(pair.model()) ? mismatch::kOnLines : 1);
     for (const VerifiedMatch& one : matches) grid_.add(one.match.a.centre);
   }
 
@@ -54,13 +64,15 @@ class CentreTest {
     const Match& own = matches_[i].match;
     const SharedPixels shared(own.local);
     Surroundings around;
-    double nearest = kEdgeReach;
-    grid_.forEachNear({own.a.centre, kEdgeReach * shared.inA}, [&](std::size_t k) {
+    double nearest = edge::kReach;
+    grid_.forEachNear({own.a.centre, edge::kReach * shared.inA}, [&](std::size_t k) {
       const Match& other = matches_[k].match;
       const double distance = (shared.fromA * (other.a.centre - own.a.centre)).norm();
-      if (k == i || distance > kEdgeReach) return;
-      const bool apart = (shared.fromB * (other.b.centre + other.local * (own.a.centre - other.a.centre) - own.b.centre)).norm() > kOtherSurface;
-      around.atEdge |= apart || (2 * distance < kEdgeReach && mismatches_[k] > mismatch::kMost * unit_);
+      if (k == i || distance > edge::kReach) return;
+      const bool apart =
+          (shared.fromB * (other.b.centre + other.local * (own.a.centre - other.a.centre) - own.b.centre)).norm() >
+          edge::kStep + edge::kSlope * distance;
+      around.atEdge |= apart || (distance < edge::kFailedReach && mismatches_[k] > mismatch::kMost * unit_);
       if (apart && distance < nearest && mismatches_[k] < mismatch::kMostAtEdge * unit_)
         std::tie(around.other, nearest) = std::pair(&matches_[k], distance);
     });
@@ -70,12 +82,22 @@ class CentreTest {
   std::optional<VerifiedMatch> movedOnto(const VerifiedMatch& surface, const VerifiedMatch& own) const {
     const Match& lead = surface.match;
     const Eigen::Vector2d& point = own.match.a.centre;
-    const auto found = alignPatches(a_, b_, point, {lead.b.centre + lead.local * (point - lead.a.centre), lead.local}, own.step, true);
+    const auto found =
+        alignPatches(a_, b_, point, {lead.b.centre + lead.local * (point - lead.a.centre), lead.local}, own.step, true);
     if (!found || found->correlation < kMinMovedCorrelation ||
         centreMismatch(a_, b_, point, found->placement, 1) > mismatch::kMostToMove * unit_)
       return std::nullopt;
-    Match match{own.match.a, {found->placement.point, found->placement.linear * own.match.a.axes}, lead.local, 0, found->correlation,
-                lead.region, MatchKind::Guided, own.match.featureA, -1, Witness::Grey, found->covariance};
+    Match match{own.match.a,
+                {found->placement.point, found->placement.linear * own.match.a.axes},
+                lead.local,
+                0,
+                found->correlation,
+                lead.region,
+                MatchKind::Guided,
+                own.match.featureA,
+                -1,
+                Witness::Grey,
+                found->covariance};
     match.overlap = shapeOverlap(match);
     return VerifiedMatch{match, own.step, 0, 0, surface.record};
   }
@@ -90,17 +112,21 @@ class CentreTest {
 
 }  // namespace
 
-std::vector<VerifiedMatch> heldByTheirCentres(const Pair& pair, const std::vector<VerifiedMatch>& matches, const Constraint& model) {
+std::vector<VerifiedMatch> heldByTheirCentres(const Pair& pair, const std::vector<VerifiedMatch>& matches,
+                                              const Constraint& model) {
   const CentreTest test(pair, matches);
-  return parallelCollect<VerifiedMatch>(matches.size(), 128, [&](std::size_t begin, std::size_t end, std::vector<VerifiedMatch>& kept) {
-    for (std::size_t i = begin; i < end; ++i) {
-      const std::optional<VerifiedMatch> one = test.outcomeFor(i);
-      if (!one) continue;
-      const Match& match = one->match;
-      const bool allowed = match.kind == MatchKind::Detected || pair.options.guidedMatches;
-      if (allowed && model.admits(match) && pair.b.pixels->contains(match.b.centre) && match.overlap >= pair.options.minOverlap) kept.push_back(*one);
-    }
-  });
+  return parallelCollect<VerifiedMatch>(
+      matches.size(), 128, [&](std::size_t begin, std::size_t end, std::vector<VerifiedMatch>& kept) {
+        for (std::size_t i = begin; i < end; ++i) {
+          const std::optional<VerifiedMatch> one = test.outcomeFor(i);
+          if (!one) continue;
+          const Match& match = one->match;
+          const bool allowed = match.kind == MatchKind::Detected || pair.options.guidedMatches;
+          if (allowed && model.admits(match) && pair.b.pixels->contains(match.b.centre) &&
+              match.overlap >= pair.options.minOverlap)
+            kept.push_back(*one);
+        }
+      });
 }
 
 }  // namespace affmatch::detail

@@ -9,6 +9,7 @@ namespace affmatch::detail {
 /// At a depth edge, the texture of one surface carries along a point that lies on the other. This tries each match on
 /// grey values again, on the pixels that belong with its centre. One that fails moves to a neighbour's surface if it
 /// agrees there, and else is dropped.
-std::vector<VerifiedMatch> heldByTheirCentres(const Pair& pair, const std::vector<VerifiedMatch>& matches, const Constraint& model);
+std::vector<VerifiedMatch> heldByTheirCentres(const Pair& pair, const std::vector<VerifiedMatch>& matches,
+                                              const Constraint& model);
 
 }  // namespace affmatch::detail

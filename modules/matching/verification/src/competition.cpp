@@ -18,9 +18,9 @@ constexpr double kMinNewShare = 0.25;       // of a seed's members, that no earl
 constexpr std::size_t kProbedMembers = 12;  // are aligned before it grows,
 constexpr std::size_t kProbeStride = 8;     // and one in so many of the others
 constexpr std::size_t kMinAligned = 3;
-constexpr std::size_t kFreeRivals = 3;      // grow however weak: on a pattern, descriptors favour one period by chance
-constexpr double kChallengerTrust = 0.5;    // of an established region's, with which a later rival may still grow
-constexpr double kAttemptsPerSite = 2.5;    // in one round; bounds the work on a chessboard
+constexpr std::size_t kFreeRivals = 3;    // grow however weak: on a pattern, descriptors favour one period by chance
+constexpr double kChallengerTrust = 0.5;  // of an established region's, with which a later rival may still grow
+constexpr double kAttemptsPerSite = 2.5;  // in one round; bounds the work on a chessboard
 constexpr double kMinAttempts = 7500;
 }  // namespace entry
 
@@ -33,8 +33,8 @@ constexpr std::size_t kSamples = 100;       // matches of a region at which its 
 constexpr double kEstablishedShare = 0.06;  // of the sites; a region this large stops its weak rivals from growing
 constexpr double kClearLead = 2.5;          // the ratio of strengths by which a region must beat its rivals
 constexpr double kLeadOfStrongest = 1.3;    // the same for the strongest, unless it is established
-constexpr double kFlawRatio = 1.5;  // a rival ties unless it has so many times the contradictions for each match,
-constexpr double kSameFlaws = 0.01;         // and so many more
+constexpr double kFlawRatio = 1.5;   // a rival ties unless it has so many times the contradictions for each match,
+constexpr double kSameFlaws = 0.01;  // and so many more
 constexpr int kContactsToMerge = 3;
 }  // namespace rivalry
 
@@ -52,7 +52,7 @@ bool outclasses(double unexplained, double other) { return other > duel::kRatio 
 
 constexpr std::size_t kManyRegions = 8;
 constexpr double kLeadOverLookAlikes = 6;  // of evidence, with which a region needs no exactness to stand out
-constexpr double kChanceEvidence = -12;  // nats; what the last of so many regions reaches where nothing looks alike
+constexpr double kChanceEvidence = -12;    // nats; what the last of so many regions reaches where nothing looks alike
 
 void withdrawFrom(int first, ClaimMap& claims) {
   for (int i = first; i < claims.size(); ++i) claims.remove(i);
@@ -135,7 +135,6 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   double unexplained = 0;
   for (int i = first; i < claims_.size(); ++i) unexplained += unexplainedBy(claims_[i]) / (claims_.size() - first);
   grown_.push_back({record.evidence, unexplained});
-  if (getenv("DBG")) { double u=0; for (int i=first;i<claims_.size();++i) u+=1-square(claims_[i].match.score); const Match& m=claims_[first].match; fprintf(stderr,"r%d w%d n%d ev%.1f pat%.1f con%.1f/%d u%.4f d(%.0f,%.0f)\n",round,(int)verifier_.traits.witness,claims_.size()-first,record.evidence,record.patches,record.contradictions,contradictions,u/(claims_.size()-first),m.b.centre.x()-m.a.centre.x(),m.b.centre.y()-m.a.centre.y());} // DBG
   if (record.evidence < (inDepth_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);
   record.round = round;
@@ -198,7 +197,8 @@ std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& ma
   for (std::size_t k = 0; k < matches.size() && exclusive_; k += stride) {
     for (const auto& [rival, nearest] : claims_.rivalsOf(claims_[matches[k]].match)) {
       CommonGround& ground = common[rival];
-      ground = {ground.samples + 1, ground.own + unexplainedBy(claims_[matches[k]]), ground.other + unexplainedBy(claims_[nearest])};
+      ground = {ground.samples + 1, ground.own + unexplainedBy(claims_[matches[k]]),
+                ground.other + unexplainedBy(claims_[nearest])};
     }
   }
   std::vector<Rival> rivals;
@@ -217,8 +217,11 @@ Winners Competition::winners() const {
   std::set<int> losing;
   int leader = -1;
   for (const auto& [region, own] : all) {
-    const auto beats = [&, strength = own.strength](const Rival& rival) { return rival.better && all.at(rival.region).strength > duel::kLeastSize * strength; };
-    if (own.matches[0] >= settled_ && (own.unexplained > mostUnexplained * static_cast<double>(own.matches.size()) || std::any_of(own.rivals.begin(), own.rivals.end(), beats)))
+    const auto beats = [&, strength = own.strength](const Rival& rival) {
+      return rival.better && all.at(rival.region).strength > duel::kLeastSize * strength;
+    };
+    if (own.matches[0] >= settled_ && (own.unexplained > mostUnexplained * static_cast<double>(own.matches.size()) ||
+                                       std::any_of(own.rivals.begin(), own.rivals.end(), beats)))
       losing.insert(region);
     if (losing.count(region) == 0 && (leader < 0 || own.strength > all.at(leader).strength)) leader = region;
   }
@@ -230,15 +233,18 @@ Winners Competition::winners() const {
     double strongest = 0;
     for (const Rival& rival : own.rivals) {
       const Contender& other = all.at(rival.region);
-      if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength)) continue;
+      if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength))
+        continue;
       strongest = std::max(strongest, other.strength);
       // Where a pattern fills the images, a true answer need not be the one that overlaps most.
-      const bool large = isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kLeadOfStrongest * other.strength);
+      const bool large =
+          isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kLeadOfStrongest * other.strength);
       winners.tied |= leads && large && other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws;
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
     const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * strongest;
-    if (clear || (leads && isEstablished(own.matches.size())) || (inDepth_ && settled_ == 0 && (leads || (evident && own.strength > strongest)))) {
+    if (clear || (leads && isEstablished(own.matches.size())) ||
+        (inDepth_ && settled_ == 0 && (leads || (evident && own.strength > strongest)))) {
       conclusive |= evident;
       continue;
     }
@@ -256,7 +262,8 @@ Winners Competition::winners() const {
 
 double Competition::weighLookAlikes(Winners& winners) const {
   std::vector<Grown> ranked = grown_;
-  std::stable_sort(ranked.begin(), ranked.end(), [](const Grown& p, const Grown& q) { return p.evidence > q.evidence; });
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const Grown& p, const Grown& q) { return p.evidence > q.evidence; });
   if (!ranked.empty()) winners.bestEvidence = ranked[0].evidence;
   if (ranked.size() < kManyRegions) return 1;
   const double common = ranked[kManyRegions - 1].evidence;
@@ -267,9 +274,11 @@ double Competition::weighLookAlikes(Winners& winners) const {
   std::vector<double> usual;
   for (std::size_t i = 0; i < kManyRegions; ++i) usual.push_back(ranked[i].unexplained);
   const double most = (medianOf(usual) - duel::kMargin) / duel::kRatio;
-  ranked.erase(std::remove_if(ranked.begin(), ranked.end(), [&](const Grown& one) { return one.unexplained > most; }), ranked.end());
+  ranked.erase(std::remove_if(ranked.begin(), ranked.end(), [&](const Grown& one) { return one.unexplained > most; }),
+               ranked.end());
   if (ranked.empty() || ranked[0].evidence < 2 * kConclusiveEvidence) return 1;
-  winners.lookAlikeEvidence = ranked.size() < kManyRegions ? 0 : std::max(0.0, ranked[kManyRegions - 1].evidence - kChanceEvidence);
+  winners.lookAlikeEvidence =
+      ranked.size() < kManyRegions ? 0 : std::max(0.0, ranked[kManyRegions - 1].evidence - kChanceEvidence);
   return most;
 }
 

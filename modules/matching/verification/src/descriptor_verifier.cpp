@@ -2,9 +2,9 @@
 // graded: a poor overlap of the ellipses can be made up for by near descriptors, and the other way round.
 #include <opencv2/core.hpp>
 
-#include "propagation/agreement.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
+#include "propagation/agreement.hpp"
 #include "verifier.hpp"
 
 namespace affmatch::detail {

@@ -31,7 +31,8 @@ Weighed weighRegion(const ClaimMap& claims, int first, int contradictions, const
   double patchArea = 0;  // in the anchor
   for (int k = 0; k < samples; ++k) {
     const VerifiedMatch& one = sample(k);
-    const Frame patch{one.match.a.centre, verifier.traits.patchRadius * (one.pooled ? std::sqrt(kPooledBlocks) : 1) * one.step * SharedPixels(one.match.local).inA};
+    const Frame patch{one.match.a.centre, verifier.traits.patchRadius * (one.pooled ? std::sqrt(kPooledBlocks) : 1) *
+                                              one.step * SharedPixels(one.match.local).inA};
     const Eigen::Matrix2d toPatch = patch.axes.inverse();
     int sharing = 0;
     claims.forEachNear(patch, [&](int other) {

@@ -7,7 +7,8 @@ namespace affmatch::detail {
 
 struct Weighed {
   RegionRecord record;
-  double perPatch = 0;  ///< The mean evidence of its patches: low on a pattern that repeats, and in a false match of it.
+  double perPatch =
+      0;  ///< The mean evidence of its patches: low on a pattern that repeats, and in a false match of it.
 };
 
 /// Weighs the map's matches from `first` on, beside which so many sites have contradicted them.

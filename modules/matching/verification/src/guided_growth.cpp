@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "propagation/agreement.hpp"
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
+#include "propagation/agreement.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -160,10 +160,13 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int site) const {
   const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
   const double usualStep = verifier_.usualStep(prediction.linear);
   const bool sameWitness = parent.match.witness == verifier_.traits.witness;
-  return attempt(site, prediction, region, {kBaseDoubt * usualStep + kDoubtSlope * distance, sameWitness ? parent.step : usualStep, false, parent.pooled});
+  return attempt(
+      site, prediction, region,
+      {kBaseDoubt * usualStep + kDoubtSlope * distance, sameWitness ? parent.step : usualStep, false, parent.pooled});
 }
 
-GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region, const Expectation& expected) const {
+GuidedGrowth::Attempt GuidedGrowth::attempt(int site, const Affinity& prediction, int region,
+                                            const Expectation& expected) const {
   const double doubt = expected.doubt;
   const SharedPixels shared(prediction.linear);
   Frame frame = sites_[site].frame;

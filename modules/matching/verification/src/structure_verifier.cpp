@@ -27,7 +27,7 @@ constexpr double kMaxTravel = 4;              // samples
 constexpr double kFinerTravel = 2.2;          // samples of a finer block, by which it may move the match
 constexpr double kNatsPerBlockLead = 42;      // half the independent values in a block
 constexpr double kBestOverMean = 1.2;         // of chance peaks: a false region was chosen for being the best of many
-constexpr double kMaxBlockEvidence = 12;              // nats; edges are too alike for one block to say more
+constexpr double kMaxBlockEvidence = 12;      // nats; edges are too alike for one block to say more
 constexpr int kSamplesPerCell = 6;
 constexpr double kMinEdge = 0.05;  // |z| at a site
 
@@ -43,8 +43,9 @@ class StructureVerifier : public Verifier {
     const auto convincing = [&](const Eigen::Vector2d& from, double step, double travel, bool pooled) {
       const auto found = matchStructure(anchor_, target_, proposal.a.centre, {from, proposal.local}, step, pooled);
       judged |= found.has_value();
-      const bool good = found && found->travel <= travel && found->correlation >= kMinBlockCorrelation / (pooled ? 2 : 1) &&
- found->coreCorrelation >= (pooled ? 0 : kMinBlockCoreCorrelation) &&
+      const bool good = found && found->travel <= travel &&
+                        found->correlation >= kMinBlockCorrelation / (pooled ? 2 : 1) &&
+                        found->coreCorrelation >= (pooled ? 0 : kMinBlockCoreCorrelation) &&
                         found->uncertainty <= kMaxBlockUncertainty;
       return good ? found : std::nullopt;
     };
@@ -64,7 +65,8 @@ class StructureVerifier : public Verifier {
     if (pooled) best = attempt(step = usual, true);
     if (!best) return {std::nullopt, judged};
 
-    VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival, {}, pooled};
+    VerifiedMatch verified{proposal,    step, proposal.kind == MatchKind::Detected ? proposal.score : 0,
+                           best->rival, {},   pooled};
     Match& match = verified.match;
     match.score = best->correlation;
     for (const double finest = finestStep(proposal.local); !pooled && step > 1.3 * finest;) {
@@ -86,15 +88,16 @@ class StructureVerifier : public Verifier {
     double elsewhere = 0;  // what the block reaches a block's width away, as on the next line of a text
     double places = 0;
     for (const Eigen::Vector2d& direction : {Eigen::Vector2d(1, 0), {0, 1}, {-1, 0}, {0, -1}}) {
-      const auto found = matchStructure(anchor_, target_, match.a.centre,
-                                        {match.b.centre + away * direction, match.local}, verified.step, verified.pooled);
+      const auto found =
+          matchStructure(anchor_, target_, match.a.centre, {match.b.centre + away * direction, match.local},
+                         verified.step, verified.pooled);
       if (!found || found->correlation == 0) continue;
       elsewhere += found->correlation;
       ++places;
     }
-    return std::min(kMaxBlockEvidence,
-kNatsPerBlockLead * (verified.pooled ? kPooledBlocks : 1) * leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere /
-                                                                                           std::max(1.0, places))));
+    return std::min(kMaxBlockEvidence, kNatsPerBlockLead * (verified.pooled ? kPooledBlocks : 1) *
+                                           leadOver(match.score, std::max(verified.rival, kBestOverMean * elsewhere /
+                                                                                              std::max(1.0, places))));
   }
 
   /// The clearest edge of each cell.

@@ -13,6 +13,8 @@ using Verified = std::vector<VerifiedMatch>;
 
 constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it gives way to the other witness's
 
+constexpr double kSitesInDepth = 1.25;  // times the usual number, since the test of the centres will drop some
+
 /// A competition, and the arena in which it is held.
 struct Contest {
   Arena arena;
@@ -103,7 +105,8 @@ class Verification::Memory {
 
   Verified complete(const Seeds& seeds, const Verified& regions, bool glanced) {
     if (pair_.firstWitness() != Witness::Grey || !pair_.options.guidedMatches) return regions;
-    const Arena::Layout layout = Arena::layoutFor(pair_, Witness::Grey, matchesOf(regions), glanced);
+    Arena::Layout layout = Arena::layoutFor(pair_, Witness::Grey, matchesOf(regions), glanced);
+    if (!isPlane(pair_.options.model)) layout.sites *= kSitesInDepth;
     // The matches so far only mark the ground here: a detected match at the same place says more than a guided one.
     Arena marks(pair_, layout, seeds.model);
     marks.settle(regions);

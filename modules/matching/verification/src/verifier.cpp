@@ -1,14 +1,14 @@
 #include "verifier.hpp"
 
-#include "propagation/agreement.hpp"
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
+#include "propagation/agreement.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr double kDetectionDoubt = 0.6;  // of a feature's scale
-constexpr double kLikelySeed = 0.2;  // its distinctness
+constexpr double kLikelySeed = 0.2;      // its distinctness
 constexpr double kScalesPerStep = 2.5;
 constexpr std::size_t kMatchesPerTask = 2;
 constexpr double kAlwaysUnexplained = 0.02;  // of a patch's variance: resampling alone leaves as much

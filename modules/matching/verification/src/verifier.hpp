@@ -17,8 +17,8 @@ struct Site {
 
 /// What is known of a proposed match before it is tried.
 struct Expectation {
-  double doubt = 0;  ///< How far off it may be, in shared pixels.
-  double step = 1;   ///< That worked nearby.
+  double doubt = 0;         ///< How far off it may be, in shared pixels.
+  double step = 1;          ///< That worked nearby.
   bool mayBeFaint = false;  ///< Whether it is likely enough to be worth a larger patch, where the usual one fails.
   bool faint = false;       ///< Whether that was needed nearby.
 };
@@ -32,7 +32,7 @@ struct Testimony {
 /// How growth and the weighing of evidence differ between the witnesses.
 struct WitnessTraits {
   Witness witness = Witness::Grey;
-  double patchRadius = 0;          ///< Samples within which two matches share their evidence.
+  double patchRadius = 0;            ///< Samples within which two matches share their evidence.
   double axesLength = 0;             ///< A match's own affinity counts as points this many samples from it.
   std::size_t attemptsPerMatch = 0;  ///< What a growth earns with each match.
   double contradictionCost = 0;      ///< Nats, for each separate patch.

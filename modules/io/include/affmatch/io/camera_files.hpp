@@ -12,7 +12,8 @@ namespace affmatch {
 /// camchain, or a line of COLMAP's cameras.txt. A calibration that names another size of the same shape is scaled to
 /// `imageSize`. Of a stereo pair's two cameras, `which` is 0 or 1. COLMAP's cameras hold for the pixels as they are
 /// stored; given the `image`'s file, they are turned as readImage turns it. Throws FileError.
-Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which = 0, const std::filesystem::path& image = {});
+Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which = 0,
+                  const std::filesystem::path& image = {});
 
 /// A camera with the focal length of the image's EXIF, its principal point in the middle, and no distortion. It is
 /// for the image as readImage turns it. Throws FileError if there is no focal length.

@@ -30,7 +30,8 @@ struct PageMotion {
 /// A single file keeps its axes and its description. The channels of one time point move together, and of a fixed
 /// stack the first time point counts. A page that fails is left empty. One page at a time is in memory.
 /// Throws FileError, also if every page fails.
-std::vector<PageMotion> registerStack(const std::filesystem::path& fixed, const std::vector<std::filesystem::path>& moving,
+std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
+                                      const std::vector<std::filesystem::path>& moving,
                                       const std::filesystem::path& output, const StackOptions& options = {});
 
 /// A row for each page, under a header.

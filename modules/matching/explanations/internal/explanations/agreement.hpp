@@ -11,7 +11,8 @@ struct Agreement {
 };
 
 /// Compares the images' detail at a blur of `sigma` samples, of which an image has at most about 600 across.
-Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage& a, const PreparedImage& b, double sigma);
+Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage& a, const PreparedImage& b,
+                         double sigma);
 
 inline constexpr double kFineSigma = 1;
 inline constexpr double kCoarseSigma = 4;

@@ -58,7 +58,7 @@ struct Match {
 /// A connected set of matches whose local affinities agree: one surface, as a rule.
 struct Region {
   int matchCount = 0;
-  Affinity affinity;  ///< The least-squares fit to its matches, from A to B.
+  Affinity affinity;          ///< The least-squares fit to its matches, from A to B.
   std::string proposer = {};  ///< The one whose seed it grew from, as in MatchResult::rounds.
 };
 

@@ -28,22 +28,22 @@ struct Seeds {
 /// The regions that have won their ground before one witness.
 struct Winners {
   std::vector<VerifiedMatch> matches;
-  std::size_t sites = 0;  ///< That there were to cover.
-  bool tied = false;      ///< Whether the leading region has a rival that explains its ground about as well.
-  double rivalShare = 0;  ///< The strength of its best rival, over its own.
+  std::size_t sites = 0;         ///< That there were to cover.
+  bool tied = false;             ///< Whether the leading region has a rival that explains its ground about as well.
+  double rivalShare = 0;         ///< The strength of its best rival, over its own.
   double lookAlikeEvidence = 0;  ///< What many regions have reached, right or wrong, above chance. In nats.
   double bestEvidence = -std::numeric_limits<double>::infinity();  ///< Of any region that has grown, winning or not.
-  std::size_t sitesInView = 0;   ///< Those that the largest region's affinity puts in both images.
+  std::size_t sitesInView = 0;  ///< Those that the largest region's affinity puts in both images.
 };
 
 struct Findings {
   std::vector<VerifiedMatch> matches;  ///< Of both witnesses, with all that has been added under a model.
   Winners first;
   Winners structure;
-  double lookAlikeEvidence = 0;  ///< The greater of the two.
-  std::size_t beforeCover = 0;   ///< How many matches there were when Growth::Cover last began.
+  double lookAlikeEvidence = 0;            ///< The greater of the two.
+  std::size_t beforeCover = 0;             ///< How many matches there were when Growth::Cover last began.
   std::vector<Match> structureSeeds = {};  ///< All that have competed on structure.
-  bool glanced = false;          ///< Whether the regions come from Growth::Glance.
+  bool glanced = false;                    ///< Whether the regions come from Growth::Glance.
 };
 
 /// The model that binds the findings' matches.

@@ -33,7 +33,8 @@ class StageTimer {
 
   /// Whether work that takes so many seconds would end in time. If not, the caller must leave it out.
   bool hasTimeFor(double seconds) {
-    const bool enough = limit_ == 0 || elapsed() + seconds < limit_ - std::min(kLastStepsShare * limit_, kLastStepsSeconds);
+    const bool enough =
+        limit_ == 0 || elapsed() + seconds < limit_ - std::min(kLastStepsShare * limit_, kLastStepsSeconds);
     cutShort_ |= !enough;
     return enough;
   }

@@ -7,7 +7,8 @@
 
 namespace affmatch::detail {
 
-/// What a seed adds to the trust in its region before any pixel is read: its descriptors' distinctness, and a little for merely fitting.
+/// What a seed adds to the trust in its region before any pixel is read: its descriptors' distinctness, and a little
+/// for merely fitting.
 inline double trustOf(double distinctness) {
   constexpr double kForFitting = 0.02;
   return kForFitting + distinctness;

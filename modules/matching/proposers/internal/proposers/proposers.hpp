@@ -14,9 +14,6 @@ struct FeaturePool {
   std::shared_ptr<const CandidateSearch> search;  ///< Empty until a proposer has needed features.
   std::vector<Candidate> candidates;
   std::vector<Match> propagated;
-  int tilts = 0;              ///< That have been simulated.
-  bool rectified = false;     ///< Whether the images have been viewed through a region's affinity.
-  bool signBlind = false;  ///< Whether the own features have been matched without the sign of contrast.
   bool looksMirrored = false;  ///< Whether more descriptors agree with those of B's mirror image.
 };
 
@@ -43,9 +40,11 @@ struct Proposer {
   double seconds = 0;
   /// It is asked while the search has this need, or a greater one.
   Need meets = Need::Answer;
+  /// For an entry that gives a proposer an earlier turn: whether that is due.
+  bool (*isDue)(const Pair& pair, const Known& known) = nullptr;
 };
 
-/// Those that look for an answer, cheapest and likeliest first.
+/// Those that look for an answer, cheapest and likeliest first. One that is listed again plays only once.
 const std::vector<Proposer>& searchingProposers();
 /// Those that add to an answer, under its model.
 const std::vector<Proposer>& finishingProposers();

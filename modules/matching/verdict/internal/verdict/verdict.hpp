@@ -44,7 +44,8 @@ struct Judgement {
 };
 
 /// Of the choice's answer, once it is finished. `pair` is the one that its look searched.
-Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer, const std::optional<FittedModel>& model);
+Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answer,
+                const std::optional<FittedModel>& model);
 
 /// Why a search that has no answer has none. `features` is the number that the poorer image has.
 Warning reasonForNoAnswer(const Findings& findings, std::size_t features);

@@ -1,0 +1,215 @@
+// Each part of the core by itself, on inputs that can be checked by eye.
+#include "competition.hpp"
+#include "confidence.hpp"
+#include "evidence.hpp"
+#include "features/descriptor_symmetries.hpp"
+#include "geometry/local_affinity.hpp"
+#include "propagation/propagation.hpp"
+#include "support/pairs.hpp"
+#include "verdict/verdict.hpp"
+
+using namespace affmatch;
+using namespace affmatch::detail;
+using affmatch::test::with;
+
+namespace {
+
+constexpr int kFieldSide = 200;  // pixels
+constexpr int kSiteStep = 10;
+
+Match shifted(const Eigen::Vector2d& point, const Eigen::Vector2d& shift, int region = 0) {
+  const Eigen::Matrix2d axes = 2 * Eigen::Matrix2d::Identity();
+  return {{point, axes}, {point + shift, axes}, Eigen::Matrix2d::Identity(), 1, 0.5, region, MatchKind::Guided};
+}
+
+/// A shift along x that holds from one column to another, with this correlation.
+struct Strip {
+  double shift, from, to;
+  double correlation = 0.95;
+};
+
+/// A witness that needs no pixels: it confirms the strips, and contradicts all else.
+class ScriptedVerifier : public Verifier {
+ public:
+  ScriptedVerifier(const Task& given, std::vector<Strip> strips)
+      : Verifier(given, {Witness::Grey, 4, 3, 5, 1, 0}), strips_(std::move(strips)) {}
+
+  Testimony verify(const Match& proposal, const Expectation& /*expected*/) const override {
+    const double x = proposal.a.centre.x();
+    for (const Strip& strip : strips_) {
+      if (x < strip.from || x >= strip.to || std::abs(proposal.b.centre.x() - x - strip.shift) > 1) continue;
+      VerifiedMatch verified{proposal};
+      verified.match.score = strip.correlation;
+      return {verified};
+    }
+    return {std::nullopt, true};
+  }
+  double evidenceOf(const VerifiedMatch& /*verified*/) const override { return 2; }
+  std::vector<Site> findSites(double /*spacing*/) const override {
+    std::vector<Site> sites;
+    for (int y = kSiteStep / 2; y < kFieldSide; y += kSiteStep) {
+      for (int x = kSiteStep / 2; x < kFieldSide; x += kSiteStep) sites.push_back({{Eigen::Vector2d(x, y)}});
+    }
+    return sites;
+  }
+
+ private:
+  std::vector<Strip> strips_;
+};
+
+/// Two blank images of 20 x 20 sites.
+struct Field {
+  Features image{{}, {}, {}, true, {kFieldSide, kFieldSide}, {}};
+  MatchOptions options;
+  StageTimer timer{options};
+  ClaimMap claims{extentOf(image), extentOf(image), {kSiteStep, true}};
+
+  ScriptedVerifier witnessOf(std::vector<Strip> strips) { return {{image, image, {}, 0.4, timer}, std::move(strips)}; }
+
+  Contender motion(double shift, double side, double evidence) const {
+    Contender contender;
+    for (int i = 0; i < 16; ++i)
+      contender.explanation.findings.matches.push_back(
+          {shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0}), 1, 0, 0, {evidence}});
+    contender.explanation.fit.emplace().model.matrix = test::moved(shift, 0);
+    return contender;
+  }
+};
+
+std::map<int, std::vector<Match>> seedAt(double x, double shift) { return {{0, {shifted({x, 95}, {shift, 0})}}}; }
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(matching)
+
+BOOST_AUTO_TEST_CASE(propagation_needs_nothing_but_frames_and_candidates) {
+  std::vector<Frame> a, b;
+  std::vector<Candidate> candidates;
+  for (int i = 0; i < 16; ++i) {
+    const Match match = shifted(20 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {i == 5 ? 60 : 7, 0});
+    a.push_back(match.a);
+    b.push_back(match.b);
+    candidates.push_back({i, i, 0.5F});
+  }
+  const std::vector<Match> matches = propagate(a, b, candidates, 0.4);
+  BOOST_TEST(std::count_if(matches.begin(), matches.end(),
+                           [](const Match& m) { return m.region == 0 && m.featureA != 5; }) == 15);
+  BOOST_TEST(
+      std::none_of(matches.begin(), matches.end(), [](const Match& m) { return m.region == 0 && m.featureA == 5; }));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_match_claims_the_ground_around_it, Field) {
+  using Ground = ClaimMap::Ground;
+  const int holder = claims.openRegion(0, 1), weak = claims.openRegion(0), strong = claims.openRegion(2);
+  claims.add({shifted({50, 50}, {20, 0}, holder)});
+  const auto groundAt = [&](double x, double shift, int region) {
+    return claims.claimOn(shifted({x, 50}, {shift, 0}, region)).ground;
+  };
+  BOOST_CHECK(groundAt(51, 20, weak) == Ground::Taken);
+  BOOST_CHECK(groundAt(56, 20, weak) == Ground::Shared);
+  BOOST_CHECK(groundAt(56, 90, weak) == Ground::Contested);
+  BOOST_CHECK(groundAt(120, -50, weak) == Ground::Contested);  // it ends at the same place of the target
+  BOOST_CHECK(groundAt(56, 90, strong) == Ground::Free);
+  BOOST_CHECK(groundAt(80, 20, weak) == Ground::Free);
+}
+
+BOOST_FIXTURE_TEST_CASE(growth_fills_a_surface_and_its_rim_counts_against_it, Field) {
+  const ScriptedVerifier witness = witnessOf({{30, 0, 60}});
+  claims.add({shifted({25, 95}, {30, 0}, claims.openRegion())});
+  const int contradictions = GuidedGrowth(claims, witness, witness.findSites(0)).growFrom(0).contradictions;
+  BOOST_TEST(claims.size() == 6 * 20);
+  BOOST_TEST((contradictions >= 20 && contradictions <= 40));  // the next column or two
+  const RegionRecord whole = weighRegion(claims, 0, 0, witness).record,
+                     rimmed = weighRegion(claims, 0, contradictions, witness).record;
+  CHECK_NEAR(whole.patches, 120, 1e-9);         // no two overlap
+  CHECK_NEAR(whole.evidence, 2 * 120 - 15, 2);  // less the log of the places and shapes that were tried
+  CHECK_NEAR(whole.evidence - rimmed.evidence, contradictions, 1e-9);
+}
+
+BOOST_FIXTURE_TEST_CASE(patches_that_overlap_share_their_evidence, Field) {
+  const int region = claims.openRegion();
+  for (int i = 0; i < 3; ++i) claims.add({shifted({50, 50}, {30, 0}, region)});
+  claims.add({shifted({100, 50}, {30, 0}, region)});
+  CHECK_NEAR(weighRegion(claims, 0, 0, witnessOf({})).record.patches, 2, 1e-6);
+}
+
+BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, Field) {
+  const ScriptedVerifier witness = witnessOf({{30, 0, 40}, {-10, 10, 160}, {25, 170, 175}});
+  Competition competition(claims, witness, witness.findSites(0), options);
+  competition.enter(seedAt(25, 30), 0);
+  BOOST_TEST(competition.winners().matches.size() == 4 * 20);
+  competition.enter(seedAt(105, -10), 1);
+  const auto countOfLarger = [&] {
+    const std::vector<VerifiedMatch> matches = competition.winners().matches;
+    BOOST_TEST(
+        std::none_of(matches.begin(), matches.end(), [](const VerifiedMatch& one) { return one.record.round == 0; }));
+    return std::count_if(matches.begin(), matches.end(),
+                         [](const VerifiedMatch& one) { return one.record.round == 1; });
+  };
+  BOOST_TEST(countOfLarger() == 15 * 20);
+  competition.enter(seedAt(172, 25), 2);
+  BOOST_TEST(countOfLarger() == 15 * 20);
+}
+
+BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
+  for (const double correlation : {0.95, 0.999}) {
+    ClaimMap own = claims;
+    const ScriptedVerifier witness = witnessOf({{30, 0, 80}, {70, 0, 80, correlation}});
+    Competition competition(own, witness, witness.findSites(0), options);
+    competition.enter(seedAt(25, 30), 0);
+    competition.enter(seedAt(25, 70), 1);
+    const Winners winners = competition.winners();
+    BOOST_TEST(winners.tied == (correlation == 0.95));
+    if (!winners.tied) BOOST_TEST((winners.matches.size() == 8 * 20 && winners.matches[0].record.round == 1));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanations, Field) {
+  Findings findings;
+  for (int i = 0; i < 60; ++i) {
+    const int region = i < 40 ? 0 : 1;
+    findings.matches.push_back(
+        {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region), 1, 0, 0, {50}});
+  }
+  const std::vector<Explanation> motions = explain({image, image, with(Model::Translation), timer}, findings);
+  BOOST_REQUIRE_EQUAL(motions.size(), 2);
+  CHECK_NEAR(motions[0].fit.value().model.matrix(0, 2), 20, 1e-6);
+  CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
+}
+
+BOOST_FIXTURE_TEST_CASE(the_verdict_takes_the_wider_motion_and_names_a_comparable_one, Field) {
+  const Pair pair{image, image, with(Model::Homography), timer};
+  for (const double side : {40, 140}) {
+    const Choice choice = choose(pair, {motion(10, side, 200), motion(-30, 160, 100)});
+    BOOST_TEST(choice.answer.value().explanation.fit.value().model.matrix(0, 2) == -30);
+    BOOST_TEST(choice.others.size() == 1);
+    BOOST_TEST(choice.warnings.size() == (side > 100 ? 1 : 0));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alikes, Field) {
+  const Pair pair{image, image, with(Model::Homography), timer};
+  const auto judged = [&](double evidence, double lookAlikes) {
+    Explanation answer = motion(10, 160, evidence).explanation;
+    answer.findings.lookAlikeEvidence = lookAlikes;
+    return judge(pair, {}, answer, std::nullopt);
+  };
+  BOOST_TEST(judged(3000, 0).warnings.empty());
+  BOOST_TEST(judged(3000, 0).confidence > judged(300, 0).confidence);
+  BOOST_TEST(judged(300, 0).confidence > judged(300, 200).confidence);
+  std::string kinds;
+  for (const double evidence : {1000, 300, 100, 30, 15}) {
+    for (const Warning& warning : judged(evidence, 5).warnings) kinds += toString(warning.kind);
+  }
+  BOOST_TEST(kinds.find("weak-evidence") == 0);
+  BOOST_TEST(judged(15, 300).refused);
+}
+
+BOOST_AUTO_TEST_CASE(other_descriptors_of_our_size_are_not_taken_for_ours) {
+  Features features = detectFeatures(scenes::poster({160, 120}, 1));
+  BOOST_TEST(hasOurDescriptors(features));
+  cv::flip(features.descriptors.clone(), features.descriptors, 1);
+  BOOST_TEST(!hasOurDescriptors(features));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
