@@ -1,6 +1,6 @@
 """Fits the matcher's confidence, checks it on scenes that the fit has not seen, and rewrites its weights.
 
-The answers come from `affmatch benchmark` on the given lists: shaken with each seed, and once without pixels. They are
+The answers come from `affmatch benchmark` on the given lists: shaken with each seed, with pixels and without. They are
 kept in the work folder; empty it after a change to the matcher.
 """
 import argparse
@@ -23,8 +23,8 @@ RIDGE = 0.3  # on the weights of cues that have been scaled to a deviation of 1
 NEWTON_STEPS = 30
 BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.95, 0.99, 1.001)
 # A cue whose meaning gives it a sign keeps that sign, whatever a few scenes suggest.
-SIGNS = {"evidence": 1, "look_alikes": -1, "tied": -1, "rival": -1, "cover": 1, "agreement": 1, "contradicted": -1,
-         "obeying": 1, "mirror_lead": -1, "uncertainty": -1, "degenerate": -1, "off_plane": -1, "per_patch": 1}
+SIGNS = {"evidence": 1, "look_alikes": -1, "rival": -1, "cover": 1, "agreement": 1, "contradicted": -1,
+         "obeying": 1, "mirror_lead": -1, "uncertainty": -1, "degenerate": -1, "off_plane": -1}
 
 Floats = NDArray[np.float64]
 
@@ -37,11 +37,10 @@ class Answers(NamedTuple):
     scenes: list[str]
 
 
-def gather(program: Path, lists: list[Path], seeds: list[int], folder: Path) -> list[Path]:
+def gather(program: Path, lists: list[Path], seeds: list[int], folder: Path, options: list[str]) -> list[Path]:
     """Every other seed also turns B."""
-    runs = {folder / f"{path.stem}-{seed}.json": [str(path), "--shake", str(seed), *["--turn"] * (i % 2)]
+    runs = {folder / f"{path.stem}-{seed}.json": [str(path), "--shake", str(seed), *["--turn"] * (i % 2), *options]
             for i, seed in enumerate(seeds) for path in lists}
-    runs |= {folder / f"{path.stem}-unaligned.json": [str(path), "--no-align"] for path in lists}
 
     def run(output: Path) -> None:
         if not output.exists():
@@ -86,12 +85,12 @@ def fit(names: list[str], cues: Floats, right: NDArray[np.bool_]) -> Floats:
         ridge[np.argmin(weights * signs)] = 1e12
 
 
-def held_out(answers: Answers, kept: list[int]) -> Floats:
+def held_out(answers: Answers) -> Floats:
     """Each answer's confidence under a fit without its scene."""
     folds = np.array([zlib.crc32(scene.encode()) % FOLDS for scene in answers.scenes])
-    cues, stated = answers.cues[:, kept], np.zeros(len(folds))
+    cues, stated = answers.cues, np.zeros(len(folds))
     for fold in range(FOLDS):
-        weights = fit([answers.names[i] for i in kept], cues[folds != fold], answers.right[folds != fold])
+        weights = fit(answers.names, cues[folds != fold], answers.right[folds != fold])
         stated[folds == fold] = probability(weights, cues[folds == fold])
     return stated
 
@@ -107,13 +106,14 @@ def print_check(answers: Answers, stated: Floats) -> None:
           f"the solved are there. Brier score {np.mean((stated - answers.right) ** 2):.4f}")
 
 
-def write_weights(answers: Answers, weights: Floats) -> None:
-    rows = "".join(f'    {{"{name}", {round(weight, 3) + 0:.3f}}},\n'
-                   for name, weight in zip(answers.names, weights[1:]))
+def write_weights(names: list[str], on_pixels: Floats, on_descriptors: Floats) -> None:
+    base, *cues = [f'{{"{name}", {round(first, 3) + 0:.3f}, {round(second, 3) + 0:.3f}}}'
+                   for name, first, second in zip(["base", *names], on_pixels, on_descriptors)]
+    rows = "".join(f"    {cue},\n" for cue in cues)
     text = WEIGHTS.read_text()
-    WEIGHTS.write_text(f"""{text[:text.index("inline constexpr double")]}\
-inline constexpr double kBaseLogOdds = {weights[0]:.3f};
-inline constexpr std::array<CueWeight, {len(answers.names)}> kCueWeights{{{{
+    WEIGHTS.write_text(f"""{text[:text.index("inline constexpr CueWeight")]}\
+inline constexpr CueWeight kBaseLogOdds{base};
+inline constexpr std::array<CueWeight, {len(names)}> kCueWeights{{{{
 {rows}}}}};
 
 }}  // namespace affmatch::detail
@@ -128,10 +128,15 @@ def main() -> None:
     parser.add_argument("--program", type=Path, default=ROOT / "build/bin/affmatch", metavar="FILE")
     parser.add_argument("--check-only", action="store_true", help="leave the weights as they are")
     arguments = parser.parse_args()
-    answers = read_answers(gather(arguments.program, arguments.lists, arguments.seeds, arguments.work))
-    print_check(answers, held_out(answers, list(range(len(answers.names)))))
+    weights = []
+    for witness, options in (("pixels", []), ("descriptors", ["--no-align"])):
+        answers = read_answers(gather(arguments.program, arguments.lists, arguments.seeds, arguments.work / witness,
+                                      options))
+        print(f"On {witness}: ", end="")
+        print_check(answers, held_out(answers))
+        weights.append(fit(answers.names, answers.cues, answers.right))
     if not arguments.check_only:
-        write_weights(answers, fit(answers.names, answers.cues, answers.right))
+        write_weights(answers.names, *weights)
 
 
 if __name__ == "__main__":

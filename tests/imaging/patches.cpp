@@ -16,7 +16,13 @@ BOOST_AUTO_TEST_CASE(patches_align_to_a_known_shift_and_blocks_find_it_in_a_nega
   const Pyramid a(grey.pixels), b(toGreyImage(other).pixels), inverse(negative.pixels);
   const Placement guess{{100, 80}, Eigen::Matrix2d::Identity()};
   const Eigen::Vector2d truth(101.25, 79.25);
-  BOOST_TEST((alignPatches(a, b, guess.point, guess, 1).value().placement.point - truth).norm() < 0.1);
+  std::vector<double> errors;
+  for (int x = 20; x < 180; x += 10) {
+    const Placement start{{x, 80}, Eigen::Matrix2d::Identity()};
+    if (const auto aligned = alignPatches(a, b, start.point, start, 1))
+      errors.push_back((aligned->placement.point - start.point - (truth - guess.point)).norm());
+  }
+  test::checkErrors(errors, 10, 0.1);
   for (const bool pooled : {false, true})
     BOOST_TEST(
         (matchStructure({grey, a}, {negative, inverse}, guess.point, guess, 1, pooled).value().point - truth).norm() <

@@ -73,7 +73,7 @@ BOOST_AUTO_TEST_CASE(every_calibration_format_gives_the_same_camera) {
 }
 
 BOOST_AUTO_TEST_CASE(a_damaged_calibration_is_refused) {
-  checkFails([] { parseCamera(kYaml.substr(0, kYaml.size() - 14), kSize); }, "cut off");
+  checkFails([] { parseCamera(kYaml.substr(0, kYaml.size() - 14), kSize); }, "line 15: broken YAML");
   checkFails([] { parseCamera(kColmap + kColmap, kSize); }, "second camera");
   checkFails([] { parseCamera("1 FOV 640 480 500 510 320 240 0.9", kSize); }, "not supported");
 }

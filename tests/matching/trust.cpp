@@ -150,7 +150,7 @@ BOOST_FIXTURE_TEST_CASE(a_logo_decides_nothing_at_another_size_or_place, PlanarP
   cv::Mat other = scenes::poster({420, 300}, 2);
   const cv::Mat logo = scenes::poster({110, 80}, 3);
   stamp(logo, {a, b});
-  logo.copyTo(other({280, 200, 110, 80}));
+  logo.copyTo(other({280, 20, 110, 80}));
   cv::resize(b({4, 2, 352, 274}), b, {}, 0.9, 0.9, cv::INTER_AREA);
   const Eigen::Matrix3d shrink = moved(-0.05, -0.05) * Eigen::Vector3d(0.9, 0.9, 1).asDiagonal() * moved(-4, -2);
   const MatchResult result = checkTrusted(a, b, shrink * truth, 800, 0.4);

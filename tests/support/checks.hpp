@@ -8,12 +8,13 @@
 #include <vector>
 
 #include "affmatch/geometry/ellipse.hpp"
+#include "base/numeric.hpp"
 
 #define CHECK_NEAR(value, expected, tolerance) BOOST_CHECK_LE(std::abs((value) - (expected)), tolerance)
 
 namespace affmatch::test {
 
-inline constexpr double kPi = 3.14159265358979323846;
+using detail::kPi;
 
 /// Seeded, so that every run sees the same cases.
 class Random {

@@ -112,7 +112,8 @@ void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, 
       registration.known(y, x) = known(cvCeil(node.y() - 0.5F), cvCeil(node.x() - 0.5F));
     }
   });
-  if (const auto frame = comparable && !registration.matches.mirrored ? parallaxFrameOf(matches) : std::nullopt)
+  if (!comparable || registration.matches.mirrored) return;
+  if (const auto frame = parallaxFrameOf(matches, std::sqrt(fixed.area())))
     addRigidField(fixed, moving, *frame, registration);
 }
 

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kRigidSamples = 2000;
 constexpr double kMinRigidShare = 0.95;  // of the matches
 constexpr double kRangeMargin = 0.2;     // of the matches' range, at each end: the nearest thing may have none
-constexpr double kMinRangeMargin = 4;    // pixels
+constexpr double kMinRangeMargin = 0.03;  // of the image's side
 constexpr double kAlikeShape = 0.3;      // of a match's affinity from the plane's
 constexpr double kNarrowShare = 0.85;    // of the matches
 
@@ -36,7 +36,7 @@ double ParallaxFrame::parallaxOf(const Match& match) const {
   return directionAt(match.a.centre).dot(projected(match.b.centre, plane.inverse()) - match.a.centre);
 }
 
-std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches) {
+std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches, double side) {
   std::vector<Match> some;
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kRigidSamples + 1) some.push_back(matches[i]);
   const auto count = static_cast<double>(some.size());
@@ -58,7 +58,7 @@ std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches) 
     const Eigen::Matrix2d rest = linearised(frame.plane, match.a.centre).linear.inverse() * match.local;
     alike += (rest - Eigen::Matrix2d::Identity()).norm() < kAlikeShape ? 1 : 0;
   }
-  const double margin = kMinRangeMargin + kRangeMargin * (frame.most - frame.least);
+  const double margin = std::max(kMinRangeMargin * side, kRangeMargin * (frame.most - frame.least));
   frame.least -= margin;
   frame.most += margin;
   frame.narrow = alike > kNarrowShare * static_cast<double>(some.size());

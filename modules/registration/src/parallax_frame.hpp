@@ -22,7 +22,7 @@ struct ParallaxFrame {
   double parallaxOf(const Match& match) const;
 };
 
-/// Empty unless one rigid motion binds the matches, and they show depth.
-std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches);
+/// Empty unless one rigid motion binds the matches, and they show depth. `side` is the fixed image's mean one.
+std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches, double side);
 
 }  // namespace affmatch::detail

@@ -35,10 +35,14 @@ Explanation explained(const Pair& pair, Findings findings, Matches matches) {
   const Matches& own = explanation.findings.matches;
   const std::optional<Reframing> reframing = findReframing(pair, own, false);
   if (!reframing) return explanation;
-  const auto count = std::count_if(own.begin(), own.end(), [&](const VerifiedMatch& one) {
-    return one.match.witness != Witness::Structure && obeys(one.match, *reframing);
-  });
-  if (static_cast<double>(count) > kReframedShare * static_cast<double>(own.size()))
+  // Structure is too loose to tell an exact copy, so its matches count only half against one.
+  double exact = 0, all = 0;
+  for (const VerifiedMatch& one : own) {
+    const bool onStructure = one.match.witness == Witness::Structure;
+    exact += !onStructure && obeys(one.match, *reframing) ? 1 : 0;
+    all += onStructure ? 0.5 : 1;
+  }
+  if (exact > kReframedShare * all)
     explanation.reframing = pair.timer.run("model", 0, [&] { return withAgreement(*reframing, pair); });
   return explanation;
 }

@@ -35,7 +35,7 @@ Constraint Constraint::reversed() const {
   Constraint result = *this;
   result.matrix = isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse());
   std::swap(result.cameras.a, result.cameras.b);
-  if (knownMotion) result.knownMotion = knownMotion->inverse().eval();
+  if (result.knownMotion) *result.knownMotion = result.knownMotion->inverse().eval();
   return result;
 }
 

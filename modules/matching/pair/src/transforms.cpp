@@ -43,8 +43,8 @@ bool isInOrder(const Pair& pair) {
 Pair reversed(const Pair& pair) {
   Pair result{pair.b, pair.a, pair.options, pair.timer};
   MatchOptions& options = result.options;
-  if (options.intrinsicsB) {
-    std::swap(options.intrinsicsA, options.intrinsicsB);
+  if (options.intrinsicsA && options.intrinsicsB) {
+    options.intrinsicsA->swap(*options.intrinsicsB);
     std::swap(options.distortionA, options.distortionB);
   }
   if (options.guess) {

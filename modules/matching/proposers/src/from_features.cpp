@@ -26,13 +26,21 @@ Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth
   return {{pool.propagated, false, growth}, pool};
 }
 
+/// No view can better an exact copy. If it is only a part, the rest gets a search of its own.
+bool isExactCopy(const std::vector<VerifiedMatch>& matches) {
+  constexpr double kExactCorrelation = 0.9999;
+  const auto exact = std::count_if(matches.begin(), matches.end(),
+                                   [](const VerifiedMatch& one) { return one.match.score > kExactCorrelation; });
+  return 2 * static_cast<std::size_t>(exact) > matches.size();
+}
+
 bool canSimulateViews(const Pair& pair, const Known& known) {
   const FeaturePool& pool = known.pool;
   // Views go before grey values, which have nothing to add to a plane that only its structure shows.
   const bool onStructure = isPlane(pair.model()) && pair.options.preset != Preset::Thorough &&
                            totalOf(known.findings.structure.matches).evidence >
                                kConclusiveEvidence + totalOf(known.findings.first.matches).evidence;
-  return canSearchPixels(pair) && !onStructure && pool.search && hasOurDescriptors(pool.own[0]) &&
+  return canSearchPixels(pair) && !onStructure && !isExactCopy(known.findings.matches) && pool.search && hasOurDescriptors(pool.own[0]) &&
          hasOurDescriptors(pool.own[1]);
 }
 

@@ -66,6 +66,19 @@ bool isLayered(const Pair& pair, const Contender& moving, const Contender& still
   return static_cast<double>(among) > kLayeredShare * static_cast<double>(matches.size());
 }
 
+/// A reframing that explains little, or a still one through which a moving scene shows.
+bool isOverlay(const Pair& pair, const Contender& contender, const Contenders& all) {
+  const Reframing* const reframing = reframingOf(contender);
+  if (reframing == nullptr || reframing->agreement > agreeing::kLikelyAnOverlay) return false;
+  const auto showsThrough = [&](const Contender& other) {
+    const bool agrees = reframingOf(other) != nullptr && reframingOf(other)->agreement > agreeing::kLikelyTheScene;
+    return other.look == Look::Rest && isStrong(pair, other.explanation.findings) &&
+           (agrees || isLayered(pair, other, contender));
+  };
+  return (reframing->still && std::any_of(all.begin(), all.end(), showsThrough)) ||
+         disagreesBeside(pair, *reframing, agreeing::kLikelyAnOverlay);
+}
+
 /// Keeps the contenders of the mirror image or the others. Returns the former's lead, if they had to go all the same.
 double settleMirror(const Pair& pair, Contenders& contenders, Contenders& others) {
   const auto firstMirrored =
@@ -171,8 +184,7 @@ Choice choose(const Pair& pair, Contenders contenders) {
   // What is asked for, then what could fix the model, then what has strong evidence, then the larger.
   const auto rankOf = [&](const Contender& c) {
     const bool unwanted = motion != Motion::Any && isStill(c) != (motion == Motion::Still);
-    const bool overlay =
-        reframingOf(c) != nullptr && disagreesBeside(pair, *reframingOf(c), agreeing::kLikelyAnOverlay);
+    const bool overlay = isOverlay(pair, c, contenders);
     const bool strong = isStrong(pair, c.explanation.findings);
     const bool leads = &c == contenders.data() || c.look == Look::Rest;
     return std::tuple(!unwanted, !overlay, strong || leads, strong && !(isStill(c) && isEpipolar(pair.model())),

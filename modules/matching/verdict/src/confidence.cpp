@@ -12,9 +12,10 @@ std::vector<std::pair<std::string, double>> Cues::named() const {
   return all;
 }
 
-double confidenceFrom(const Cues& cues) {
-  double logOdds = kBaseLogOdds;
-  for (std::size_t i = 0; i < kCueWeights.size(); ++i) logOdds += kCueWeights[i].weight * cues[static_cast<Cue>(i)];
+double confidenceFrom(const Cues& cues, Witness first) {
+  const auto weight = first == Witness::Descriptors ? &CueWeight::onDescriptors : &CueWeight::onPixels;
+  double logOdds = kBaseLogOdds.*weight;
+  for (std::size_t i = 0; i < kCueWeights.size(); ++i) logOdds += kCueWeights[i].*weight * cues[static_cast<Cue>(i)];
   return 1 / (1 + std::exp(-logOdds));
 }
 

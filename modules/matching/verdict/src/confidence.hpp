@@ -10,16 +10,12 @@ namespace affmatch::detail {
 enum class Cue {
   Evidence,       ///< log(1 + nats).
   LookAlikes,     ///< The same, of what many regions reach in this pair, right or wrong.
-  Tied,           ///< 1 where a rival explains the same ground about as well.
   Rival,          ///< The strength of the leading region's best rival, over its own.
   Cover,          ///< The share of the sites in view that the largest region holds.
   Agreement,      ///< As in MatchResult, less a half; 0 where it is not known.
-  PerPatch,       ///< Nats for each patch.
   Contradicted,   ///< The share of the patches at which the images disagree.
-  Matches,        ///< The log of their number.
   Obeying,        ///< The share of the regions' matches that obey the model.
   OnStructure,    ///< The share of the matches that have this witness.
-  OnDescriptors,  ///< The same.
   InDepth,        ///< 1 for an epipolar model.
   MirrorLead,     ///< The log of a mirror image's lead, or 0.
   Uncertainty,    ///< log(1 + the model's uncertainty over that from which it is warned of).
@@ -39,6 +35,6 @@ class Cues {
 };
 
 /// A logistic function of the cues: the probability that the answer is not false.
-double confidenceFrom(const Cues& cues);
+double confidenceFrom(const Cues& cues, Witness first);
 
 }  // namespace affmatch::detail

@@ -5,30 +5,28 @@
 
 namespace affmatch::detail {
 
+/// Log odds for each unit of a cue: where pixels are the witness, and where only descriptors are.
 struct CueWeight {
   const char* name;
-  double weight;
+  double onPixels;
+  double onDescriptors;
 };
 
-inline constexpr double kBaseLogOdds = 7.737;
-inline constexpr std::array<CueWeight, 17> kCueWeights{{
-    {"evidence", 0.000},
-    {"look_alikes", -0.491},
-    {"tied", -0.204},
-    {"rival", -1.301},
-    {"cover", 0.645},
-    {"agreement", 2.108},
-    {"per_patch", 0.000},
-    {"contradicted", -12.060},
-    {"matches", -0.173},
-    {"obeying", 3.977},
-    {"on_structure", -3.326},
-    {"on_descriptors", -5.931},
-    {"in_depth", 1.085},
-    {"mirror_lead", 0.000},
-    {"uncertainty", -1.464},
-    {"degenerate", -0.265},
-    {"off_plane", -0.610},
+inline constexpr CueWeight kBaseLogOdds{"base", 7.48, 1.65};
+inline constexpr std::array<CueWeight, 13> kCueWeights{{
+    {"evidence", 0.35, 0},
+    {"look_alikes", -1.1, -0.4},
+    {"rival", 0, -1.61},
+    {"cover", 1.87, 0},
+    {"agreement", 4.1, 0},
+    {"contradicted", -15.12, 0},
+    {"obeying", 4.66, 3.3},
+    {"on_structure", -4.48, 0},
+    {"in_depth", 0.39, 0.76},
+    {"mirror_lead", 0, 0},
+    {"uncertainty", -0.89, -1.36},
+    {"degenerate", -0.69, -0.48},
+    {"off_plane", -0.57, -0.42},
 }};
 
 }  // namespace affmatch::detail

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
-constexpr double kLeastConfidence = 0;      // and one with less is not given
+constexpr double kLeastConfidence = 0.2;      // and one with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -71,9 +71,6 @@ Warning doubtAboutEvidence(const Cues& cues) {
   if (cues[Cue::MirrorLead] > 0)
     return {WarningKind::Mirrored,
             "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
-  if (cues[Cue::Tied] > 0)
-    return {WarningKind::Ambiguous,
-            "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
   return {WarningKind::WeakEvidence,
           "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
 }
@@ -94,26 +91,18 @@ double shortfallOffPlane(const Explanation& answer) {
 
 Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, const std::optional<FittedModel>& model) {
   const RegionRecord total = totalOf(findings.matches);
-  const auto count = static_cast<double>(findings.matches.size());
-  const auto shareOf = [&](Witness witness) {
-    return static_cast<double>(std::count_if(findings.matches.begin(), findings.matches.end(),
-                                             [&](const VerifiedMatch& one) { return one.match.witness == witness; })) /
-           count;
-  };
+  const auto onStructure = std::count_if(findings.matches.begin(), findings.matches.end(),
+                                         [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
   Cues cues;
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
   cues[Cue::LookAlikes] = std::log1p(findings.lookAlikeEvidence);
-  cues[Cue::Tied] = isTied(findings) ? 1 : 0;
   const Winners& winners = decidingWinners(findings);
   cues[Cue::Rival] = winners.rivalShare;
   cues[Cue::Cover] = std::min(
       1.0, static_cast<double>(largestRegion(winners.matches).size()) / (1 + static_cast<double>(winners.sitesInView)));
-  cues[Cue::PerPatch] = total.evidence / (1 + total.patches);
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
-  cues[Cue::Matches] = std::log(count);
   cues[Cue::Obeying] = choice.answer ? choice.answer->explanation.obeyingShare : 1;
-  cues[Cue::OnStructure] = shareOf(Witness::Structure);
-  cues[Cue::OnDescriptors] = shareOf(Witness::Descriptors);
+  cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(findings.matches.size());
   cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
   cues[Cue::MirrorLead] = std::log(std::max(1.0, choice.mirrorLead));
   if (!model) return cues;
@@ -136,13 +125,14 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
     agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
   cues[Cue::Agreement] = agreement.value_or(0.5) - 0.5;
-  Judgement judgement{false, confidenceFrom(cues), choice.warnings, cues.named(), agreement};
+  Judgement judgement{false, confidenceFrom(cues, pair.firstWitness()), choice.warnings, cues.named(), agreement};
   const std::optional<Warning> ofModel = model ? doubtAbout(*model) : std::nullopt;
   const std::optional<Warning> ofCameras = answer.fit ? doubtAboutCameras(pair, *answer.fit) : std::nullopt;
   // An uncertain model lowers the confidence too, and has a warning of its own.
   Cues ofEvidence = cues;
   if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
-  if (confidenceFrom(ofEvidence) < kLeastConfidence) {
+  const double byEvidence = confidenceFrom(ofEvidence, pair.firstWitness());
+  if (byEvidence < kLeastConfidence) {
     const Warning alike{
         WarningKind::Ambiguous,
         "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
@@ -150,12 +140,18 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
             0,
             {findings.lookAlikeEvidence > kConclusiveEvidence ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
   }
-  if (confidenceFrom(ofEvidence) < kTrustedConfidence) judgement.warnings.push_back(doubtAboutEvidence(cues));
+  if (isTied(findings)) {
+    judgement.warnings.push_back(
+        {WarningKind::Ambiguous,
+         "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."});
+  } else if (byEvidence < kTrustedConfidence) {
+    judgement.warnings.push_back(doubtAboutEvidence(cues));
+  }
   for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
     if (warning) judgement.warnings.push_back(*warning);
   }
-  // No measure of the matches can tell which motion is meant, or whether the camera is the right one.
-  if (!choice.warnings.empty() || ofCameras) judgement.confidence /= 2;
+  // No measure of the matches can tell which motion or which period is meant, or whether the camera is the right one.
+  if (!choice.warnings.empty() || isTied(findings) || ofCameras) judgement.confidence /= 2;
   return judgement;
 }
 

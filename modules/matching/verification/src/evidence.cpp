@@ -3,6 +3,9 @@
 // costs much. A small template that agrees all over has no rim.
 #include "evidence.hpp"
 
+#include <numeric>
+
+#include "affmatch/geometry/overlap.hpp"
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
@@ -13,6 +16,23 @@ namespace {
 constexpr int kWeighedMatches = 48;    // of a region; the others are taken to be like them
 constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
 constexpr std::size_t kSamplesPerTask = 2;
+
+/// The ground in the anchor on which a match was verified.
+Frame patchOf(const VerifiedMatch& one, const Verifier& verifier) {
+  const double radius = verifier.traits.patchRadius * (one.pooled ? std::sqrt(kPooledBlocks) : 1) * one.step;
+  return {one.match.a.centre, radius * SharedPixels(one.match.local).inA};
+}
+
+/// How many times over the patches from `first` on cover this one: the sum of their overlaps with it, over its area.
+double coverageOf(const Frame& patch, const ClaimMap& claims, int first) {
+  const Ellipse own = Ellipse::fromFrame(patch, 1);
+  std::vector<Ellipse> others;  // neighbours in a region have the same shape
+  claims.forEachNear({patch.centre, 2 * patch.axes}, [&](int other) {
+    if (other >= first) others.push_back(Ellipse::fromFrame({claims[other].match.a.centre, patch.axes}, 1));
+  });
+  const std::vector<double> shared = intersectionAreas(std::vector(others.size(), own), others);
+  return std::max(1.0, std::accumulate(shared.begin(), shared.end(), 0.0) / own.area());
+}
 
 }  // namespace
 
@@ -30,16 +50,8 @@ Weighed weighRegion(const ClaimMap& claims, int first, int contradictions, const
   double sum = 0;
   double patchArea = 0;  // in the anchor
   for (int k = 0; k < samples; ++k) {
-    const VerifiedMatch& one = sample(k);
-    const Frame patch{one.match.a.centre, verifier.traits.patchRadius * (one.pooled ? std::sqrt(kPooledBlocks) : 1) *
-                                              one.step * SharedPixels(one.match.local).inA};
-    const Eigen::Matrix2d toPatch = patch.axes.inverse();
-    int sharing = 0;
-    claims.forEachNear(patch, [&](int other) {
-      sharing += static_cast<int>(other >= first &&
-                                  (toPatch * (claims[other].match.a.centre - patch.centre)).squaredNorm() < 1);
-    });
-    const double share = static_cast<double>(count) / samples / std::max(sharing, 1);
+    const Frame patch = patchOf(sample(k), verifier);
+    const double share = static_cast<double>(count) / samples / coverageOf(patch, claims, first);
     patches += share;
     sum += share * evidence[k];
     patchArea += std::log(kPi * patch.axes.determinant()) / samples;
