@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fetches the Oxford, HPatches or EVD data set into a folder of that name, beside this script by default."""
+"""Fetches a public data set into a folder of that name, beside this script by default."""
 import argparse
 import shutil
 import sys
@@ -9,11 +9,18 @@ import urllib.request
 import zipfile
 from pathlib import Path
 
-OXFORD_ADDRESS = "https://www.robots.ox.ac.uk/~vgg/research/affine/det_eval_files"
 OXFORD_SCENES = ("bark", "bikes", "boat", "graf", "leuven", "trees", "ubc", "wall")
-HPATCHES_ADDRESS = "https://huggingface.co/datasets/vbalnt/hpatches/resolve/main"
-HPATCHES_ARCHIVE = "hpatches-sequences-release.zip"
-EVD_ADDRESS = "https://cmp.felk.cvut.cz/wbs/datasets"
+# For each set: its address, and the folder into which each of its archives goes.
+SETS = {
+    "oxford": ("https://www.robots.ox.ac.uk/~vgg/research/affine/det_eval_files",
+               {f"{scene}.tar.gz": scene for scene in OXFORD_SCENES}),
+    "hpatches": ("https://huggingface.co/datasets/vbalnt/hpatches/resolve/main",
+                 {"hpatches-sequences-release.zip": ""}),
+    "evd": ("https://cmp.felk.cvut.cz/wbs/datasets", {"EVD.zip": ""}),
+    "middlebury": ("https://vision.middlebury.edu/stereo/submit3/zip",
+                   {"MiddEval3-data-Q.zip": "images", "MiddEval3-GT0-Q.zip": "truth"}),
+    "strecha": ("https://github.com/openMVG/SfM_quality_evaluation/archive", {"master.zip": ""}),
+}
 TIMEOUT_SECONDS = 60
 
 
@@ -55,21 +62,16 @@ def fetch(address: str, target: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=("oxford", "hpatches", "evd"))
+    parser.add_argument("name", choices=SETS)
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, metavar="FOLDER")
     parser.add_argument("--source", metavar="ADDRESS", help="another address, or a local folder, with the archives")
     arguments = parser.parse_args()
-    source = arguments.source
-    if source and Path(source).is_dir():
+    address, archives = SETS[arguments.name]
+    source = arguments.source or address
+    if Path(source).is_dir():
         source = Path(source).resolve().as_uri()
-    if arguments.name == "hpatches":
-        fetch(f"{source or HPATCHES_ADDRESS}/{HPATCHES_ARCHIVE}", arguments.into / "hpatches")
-        return
-    if arguments.name == "evd":
-        fetch(f"{source or EVD_ADDRESS}/EVD.zip", arguments.into / "evd")
-        return
-    for scene in OXFORD_SCENES:
-        fetch(f"{source or OXFORD_ADDRESS}/{scene}.tar.gz", arguments.into / "oxford" / scene)
+    for archive, folder in archives.items():
+        fetch(f"{source}/{archive}", arguments.into / arguments.name / folder)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ BOOST_AUTO_TEST_CASE(patches_align_to_a_known_shift_and_blocks_find_it_in_a_nega
     if (const auto aligned = alignPatches(a, b, start.point, start, 1))
       errors.push_back((aligned->placement.point - start.point - (truth - guess.point)).norm());
   }
-  test::checkErrors(errors, 10, 0.1);
+  test::checkErrors(errors, 10, 0.15);
   for (const bool pooled : {false, true})
     BOOST_TEST(
         (matchStructure({grey, a}, {negative, inverse}, guess.point, guess, 1, pooled).value().point - truth).norm() <

@@ -78,4 +78,85 @@ BOOST_AUTO_TEST_CASE(a_damaged_calibration_is_refused) {
   checkFails([] { parseCamera("1 FOV 640 480 500 510 320 240 0.9", kSize); }, "not supported");
 }
 
+BOOST_AUTO_TEST_CASE(the_size_is_read_under_each_of_its_names) {
+  for (const std::string size :
+       {"cameraResolution: [ 1280, 960 ]", "imageSize: [1280, 960]", "width: 1280\nheight: 960"})
+    CHECK_NEAR(parseCamera(size + "\ncameraMatrix: [1000, 0, 639.5, 0, 1000, 479.5, 0, 0, 1]", kSize).matrix(0, 2),
+               319.5, 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_ros_message_is_cut_to_its_window_and_then_binned) {
+  const Camera camera = parseCamera(R"(height: 1200
+width: 1600
+distortion_model: "plumb_bob"
+D: [-0.2, 0.05, 0.0, 0.0, 0.0]
+K: [1000.0, 0.0, 800.5, 0.0, 1000.0, 600.5, 0.0, 0.0, 1.0]
+R: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+P: [900.0, 0.0, 800.0, 0.0, 0.0, 900.0, 600.0, 0.0, 0.0, 0.0, 1.0, 0.0]
+binning_x: 2
+binning_y: 2
+roi:
+  x_offset: 100
+  y_offset: 40
+  height: 960
+  width: 1280
+  do_rectify: False
+---)",
+                                    kSize);
+  BOOST_CHECK(camera.matrix == (Eigen::Matrix3d() << 500, 0, 350, 0, 500, 280, 0, 0, 1).finished());
+  BOOST_TEST(camera.distortion.coefficients[0] == -0.2);
+}
+
+BOOST_AUTO_TEST_CASE(a_file_of_two_cameras_gives_the_first_to_a_and_the_second_to_b) {
+  const std::string stereo = R"(%YAML:1.0
+M1: !!opencv-matrix {rows: 3, cols: 3, dt: d, data: [500, 0, 320, 0, 500, 240, 0, 0, 1]}
+D1: !!opencv-nd-matrix {sizes: [5], dt: d, data: [-0.1, 0, 0, 0, 0]}
+M2: !!opencv-matrix {rows: 3, cols: 3, dt: d, data: [600, 0, 320, 0, 600, 240, 0, 0, 1]}
+D2: !!opencv-nd-matrix {sizes: [5], dt: d, data: [-0.2, 0, 0, 0, 0]})";
+  const std::string kalibr = R"(cam0:
+  camera_model: pinhole
+  intrinsics: [500, 500, 320, 240]
+  distortion_model: radtan
+  distortion_coeffs: [-0.1, 0, 0, 0]
+  resolution: [640, 480]
+  rostopic: /cam0/image_raw
+cam1:
+  T_cn_cnm1:
+  - [1, 0, 0, -0.1]
+  - [0, 1, 0, 0]
+  cam_overlaps: [0]
+  camera_model: pinhole
+  intrinsics: [1200, 1200, 640.5, 480.5]
+  distortion_model: equidistant
+  distortion_coeffs: [-0.2, 0, 0, 0]
+  resolution: [1280, 960])";
+  const auto section = [](const std::string& side, const std::string& focal, const std::string& k1) {
+    return "# oST version 5.0 parameters\n\n[image]\n\nwidth\n640\n\nheight\n480\n\n[narrow_stereo/" + side +
+           "]\n\ncamera matrix\n" + focal + " 0 320\n0 " + focal + " 240\n0 0 1\n\ndistortion\n" + k1 +
+           " 0 0 0 0\n\nrectification\n1 0 0\n0 1 0\n0 0 1\n\nprojection\n450 0 320 0\n0 450 240 0\n0 0 1 0\n\n";
+  };
+  for (const std::string& text : {stereo, kalibr, section("left", "500", "-0.1") + section("right", "600", "-0.2")}) {
+    for (const int which : {0, 1}) {
+      const Camera camera = parseCamera(text, kSize, which);
+      BOOST_CHECK(camera.matrix.row(0) == Eigen::RowVector3d(500 + 100 * which, 0, 320));
+      BOOST_TEST(camera.distortion.coefficients[0] == (which == 0 ? -0.1 : -0.2));
+      BOOST_TEST(camera.distortion.fisheye == (text == kalibr && which == 1));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_camera_of_colmaps_holds_for_the_pixels_as_they_are_stored) {
+  // Orientation 6 turns them clockwise: the stored (x, y) is shown at (479 - y, x).
+  const Camera camera = parseCamera("1 FISHEYE 640 480 500 510 300.5 200.5", {480, 640}, 0, [] { return 6; });
+  BOOST_CHECK(camera.matrix.isApprox((Eigen::Matrix3d() << 510, 0, 279, 0, 500, 300, 0, 0, 1).finished()));
+  BOOST_TEST(camera.distortion.fisheye);
+  BOOST_TEST(parseCamera("1 SIMPLE_FISHEYE 640 480 500 300.5 200.5", kSize, 0, [] { return 3; }).matrix(0, 2) == 339);
+}
+
+BOOST_AUTO_TEST_CASE(a_key_that_could_change_the_camera_is_never_ignored) {
+  for (const std::string key : {"k1: 0.2", "radial_distortion: [0.1, 0.2]", "principal_point: [300, 200]"})
+    checkFails([&] { parseCamera(kYaml + key, kSize); }, "is not understood");
+  BOOST_CHECK_NO_THROW(parseCamera(kYaml + "avg_reprojection_error: 0.3\nfix_principal_point: 1\nflags: 2", kSize));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

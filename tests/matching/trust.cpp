@@ -158,6 +158,17 @@ BOOST_FIXTURE_TEST_CASE(a_logo_decides_nothing_at_another_size_or_place, PlanarP
   checkRefused(a, other, "overlay");
 }
 
+BOOST_AUTO_TEST_CASE(a_faint_scene_moves_under_bold_dust) {
+  const cv::Mat slide = scenes::poster({620, 280}, 1) * 0.25 + cv::Scalar::all(150);
+  const cv::Mat a = slide.colRange(0, 360).clone(), b = slide.colRange(260, 620).clone();
+  cv::RNG random(1);
+  for (int i = 0; i < 120; ++i) {
+    const cv::RotatedRect speck(cv::Point(random(360), random(280)), cv::Size(4 + random(6), 4 + random(6)), 0);
+    for (const cv::Mat& image : {a, b}) cv::ellipse(image, speck, cv::Scalar::all(90), cv::FILLED, cv::LINE_AA);
+  }
+  checkErrors(transferErrors(matchImages(a, b, with(Model::Homography)), moved(-260, 0)), 100, 0.3, 0.95);
+}
+
 BOOST_AUTO_TEST_CASE(the_moving_and_the_still_part_can_be_asked_for) {
   cv::Mat a = scenes::poster(kPairSize, 1), b = a.clone();
   const cv::Mat thing = scenes::poster({120, 100}, 2);

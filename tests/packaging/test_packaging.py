@@ -105,6 +105,11 @@ def test_the_other_examples_run(tmp_path):
     assert len(re.findall(r"\d{3,} matches", call(ROOT / "build/bin/example_one_to_many", *images))) == 2
     call(ROOT / "build/bin/example_panorama", tmp_path / "panorama.png", *images)
     assert Image.open(tmp_path / "panorama.png").width > 300
+    Image.new("L", (260, 200)).save(tmp_path / "dark.png")
+    for example in ([ROOT / "build/bin/example_follow"], [sys.executable, ROOT / "apps/examples/follow.py"]):
+        lines = call(*example, images[0], images[1], tmp_path / "dark.png", images[2],
+                     env=os.environ | {"PYTHONPATH": str(ROOT / "build/python")}).splitlines()
+        assert [line.split()[-1] for line in lines] == ["found", "lost", "found"]
 
 
 def test_the_docs_show_the_examples_as_they_are():

@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 import time
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -133,7 +134,7 @@ def test_the_summary_names_pieces_strays_and_files_passed_over(tmp_path):
         image.save(images / name)
     text = run("batch", images, "--colmap-database", tmp_path / "db").stdout
     assert "3 images: 0.png, 1.png, 2.png" in text and "left out stray.png" in text and "photo.dng" in text
-    assert "--max-regions has no effect" in run("batch", images, "--colmap-database", tmp_path / "db",
+    assert "--max-features has no effect" in run("batch", images, "--colmap-database", tmp_path / "db",
                                                 "--max-regions", 50).stdout
 
 
@@ -149,4 +150,34 @@ def test_a_large_folder_is_matched_by_retrieval(tmp_path):
         x, y = 80 * (i % 7), 70 * (i // 7)
         Image.open(A).crop((x, y, x + 160, y + 130)).save(images / f"{name}.png")
     text = run("batch", images, "--colmap-database", tmp_path / "db").stdout
-    assert "piece    42 images" in text and len(pairs_in(tmp_path / "db")) < 42 * 41 / 4
+    assert "group    42 images" in text and len(pairs_in(tmp_path / "db")) < 42 * 41 / 4
+
+
+def test_a_calibration_is_stored_as_colmaps_model_and_masks_hold(tmp_path):
+    images = make_scene(tmp_path / "images", 3)
+    storage = cv2.FileStorage(str(tmp_path / "camera.yml"), cv2.FILE_STORAGE_WRITE)
+    storage.write("camera_matrix", np.array([[400, 0, 219.5], [0, 410, 179.5], [0, 0, 1]]))
+    storage.write("dist_coeffs", np.array([0.001, 0.002, 0, 0]))
+    storage.release()
+    (tmp_path / "masks").mkdir()
+    Image.fromarray(np.arange(440) > np.full((360, 1), 200)).save(tmp_path / "masks/0.png.png")
+    run("batch", images, "--colmap-database", "db", "--intrinsics", "camera.yml", "--masks", "masks", cwd=tmp_path)
+    tables = contents(tmp_path / "db")
+    (camera,) = tables["cameras"]
+    assert camera[1] == 4 and camera[5] == 1  # OPENCV, with a known focal length
+    assert np.allclose(np.frombuffer(camera[4]), [400, 410, 220, 180, 0.001, 0.002, 0, 0])
+    assert [row[4] for row in tables["two_view_geometries"]] == 3 * [2]  # calibrated
+    masked, whole = (np.frombuffer(row[3], np.float32)[::6].min() for row in tables["keypoints"][:2])
+    assert masked > 200 > whole
+
+
+@pytest.mark.integration
+@pytest.mark.parametrize("kind", ["matches", "features"])
+def test_what_colmap_has_cleaned_away_is_restored(tmp_path, kind):
+    images, database = make_collection(tmp_path / "images", 3), tmp_path / "db"
+    run("batch", images, "--colmap-database", database)
+    before = [row[1] for row in contents(database)["two_view_geometries"]]
+    colmap("database_cleaner", "--database_path", database, "--type", kind)
+    assert not pairs_in(database)
+    run("batch", images, "--colmap-database", database)
+    assert [row[1] for row in contents(database)["two_view_geometries"]] == pytest.approx(before, rel=0.1)

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from program import A, B, H, PROGRAM, ROOT, SAMPLE, points, project, refusal, result_of, run, sample_errors
+from program import A, B, H, PROGRAM, ROOT, SAMPLE, make_scene, points, project, refusal, result_of, run, sample_errors
 
 
 def test_match_finds_the_sample_and_draws_it(tmp_path):
@@ -124,7 +124,7 @@ def test_benchmark_finds_its_data_among_folders_of_regions(tmp_path, words):
 
 
 def test_wrong_usage_has_status_2():
-    for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--model", "essential"], [],
+    for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--model", "essential"],
                   ["overlap", "1,2,3", "0,0,1,1,0"], ["detect", A, "--max-regions", 0]):
         assert "--help" in refusal(*words, status=2)
 
@@ -177,3 +177,51 @@ def test_matches_go_to_standard_output_or_csv_and_serve_as_a_homography(tmp_path
     rows = np.loadtxt(tmp_path / "m.csv", delimiter=",", skiprows=1, usecols=range(4))
     assert np.median(sample_errors(rows[:, :2], rows[:, 2:])) < 0.15
     assert sorted(file.name for file in tmp_path.iterdir()) == ["m.csv", "m.json"]
+
+
+@pytest.mark.parametrize("name", ["rows.txt", "rows.npy", "two.npz", "superglue.npz", "lightglue.npz"])
+def test_another_matchers_rows_come_back_exact_and_without_the_false_ones(tmp_path, name):
+    random = np.random.default_rng(1)
+    in_a = random.uniform((60, 60), (580, 420), (600, 2))
+    in_b = project(np.loadtxt(H), in_a) + random.normal(0, 1.5, in_a.shape)
+    in_b[300:] = random.uniform((0, 0), (640, 480), (300, 2))
+    order = np.arange(600)[::-1]
+    np.savetxt(tmp_path / "rows.txt", np.c_[in_a, in_b])
+    np.save(tmp_path / "rows.npy", np.asfortranarray(np.c_[in_a, in_b]))
+    np.savez_compressed(tmp_path / "two.npz", mkpts0=in_a, mkpts1=in_b, mconf=np.ones(600, np.float32))
+    np.savez(tmp_path / "superglue.npz", keypoints0=in_a, keypoints1=in_b[order], matches=order)
+    np.savez(tmp_path / "lightglue.npz", keypoints0=in_a[None], keypoints1=in_b[None, order],
+             matches=np.c_[np.arange(600), order])
+    result = result_of(tmp_path, "match", A, B, "--matches", tmp_path / name, "--no-guided")
+    rows = np.array([match["given"] for match in result["matches"]])
+    errors = sample_errors(points(result, "a"), points(result, "b"))
+    assert np.allclose(points(result, "a"), in_a[rows], atol=1e-3) and not result["warnings"]
+    assert (rows < 300).sum() > 200 and np.median(errors) < 0.3 and (errors > 3).mean() < 0.005
+
+
+@pytest.mark.parametrize("words", [("match", "-o", "m.npz"), ("match", "-o", "m.h5"), ("register", "--field", "f.json"),
+                                   ("match", "--report", "m.png")])
+def test_a_name_that_promises_another_format_is_refused(tmp_path, words):
+    assert words[2] in refusal(words[0], A, B, *words[1:], cwd=tmp_path) and not list(tmp_path.iterdir())
+
+
+def test_the_summary_tells_a_shift_the_rounds_and_the_confidence_unless_it_is_quiet(tmp_path):
+    Image.open(A).crop((30, 20, 330, 260)).save(tmp_path / "part.png")
+    words = ["match", tmp_path / "part.png", A, "--model", "translation"]
+    summary = run(*words, "--rounds").stdout
+    assert all(part in summary for part in ("30.00", "20.00", "confidence", "proposer", "shifts"))
+    assert run(*words, "--quiet").stdout == ""
+
+
+def test_a_bare_call_prints_the_help():
+    done = run(status=2)
+    assert "Subcommands" in done.stdout + done.stderr
+
+
+def test_a_focal_length_from_exif_comes_with_a_warning(tmp_path):
+    exif = Image.Exif()
+    exif[0x8769] = {0xA405: 35}
+    for image in make_scene(tmp_path / "images", 2).iterdir():
+        Image.open(image).save(tmp_path / f"{image.stem}.jpg", exif=exif, quality=95)
+    result = result_of(tmp_path, "match", tmp_path / "0.jpg", tmp_path / "1.jpg", "--model", "essential")
+    assert [warning["kind"] for warning in result["warnings"]] == ["assumed-camera"]

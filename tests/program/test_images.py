@@ -4,6 +4,7 @@ import struct
 import subprocess
 import zlib
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -91,6 +92,7 @@ LOSSLESS = {
     "bit-fields.bmp": lambda: bmp(32, 3, struct.pack("<III", 0xFF000000, 0xFF0000, 0xFF00),
                                   (VALUES[::-1].astype("<u4") * 0x01010100).tobytes()),
     "palette.gif": lambda: encoded(shuffled_palette(), "GIF"),
+    "no-trailer.gif": lambda: encoded(shuffled_palette(), "GIF")[:-1],
     "wavelets.jp2": lambda: encoded(CLEAN.convert("RGB"), "JPEG2000"),
     "ink.png": lambda: encoded(ink(), "PNG"),
     "turned.tif": lambda: turned("TIFF", 6),
@@ -131,9 +133,9 @@ def test_every_form_gives_the_clean_result(tmp_path, expected, name):
 
 
 @pytest.mark.integration
-@pytest.mark.parametrize("name, flags", [("phone.heic", []), ("web.avif", ["--avif"])])
+@pytest.mark.parametrize("name, flags", [("phone.heic", []), ("web.avif", ["--avif"]), ("deep.HIF", ["-b", "10"])])
 def test_heic_and_avif_are_read(tmp_path, name, flags):
-    CLEAN.convert("RGB").save(tmp_path / "clean.png")
+    cv2.imwrite(str(tmp_path / "clean.png"), np.dstack(3 * [WIDE * 257 if "10" in flags else VALUES]))
     subprocess.run(["heif-enc", *flags, "-q", "90", "-o", name, "clean.png"], cwd=tmp_path, check=True,
                    capture_output=True)
     result = result_of(tmp_path, "match", tmp_path / "clean.png", tmp_path / name, "--model", "affine")

@@ -20,6 +20,8 @@ def test_the_field_is_written_as_flo(tmp_path):
     assert known.mean() > 0.8 and np.median(errors) < 0.15
     assert np.corrcoef(*(np.asarray(Image.open(i).convert("L"))[known] for i in (A, tmp_path / "laid.png")))[0, 1] > 0.9
     assert np.mean((np.asarray(Image.open(tmp_path / "mask.png")) == 255) == known) > 0.99
+    alpha = np.asarray(Image.open(tmp_path / "laid.png"))[..., 3]
+    assert np.array_equal(alpha == 0, np.asarray(Image.open(tmp_path / "mask.png")) == 0)
 
 
 def test_without_an_answer_nothing_is_written(tmp_path):

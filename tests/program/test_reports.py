@@ -64,7 +64,8 @@ def test_the_benchmark_report_draws_its_curves(tmp_path):
         seen.curves = [...document.querySelectorAll('polyline')].map(line => line.points.length);
     """)
     assert seen["headings"][-2:] == [HOSTILE_NAME, "plain"]
-    assert seen["curves"] == 3 * [6, 6, 1, 1, 1, 1, 1, 1, 1, 1, 10, 10]
+    each = [6, 6, 1, 1, 1, 1, 1, 1, 1, 1, 10, 10]
+    assert seen["curves"] == each + [1, 1] + 2 * each  # the confidence and the uncertainty are shown once
 
 
 def test_the_match_report_fits_a_narrow_window(tmp_path):

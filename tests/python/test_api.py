@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 import affmatch
-from program import A, B, H, ROOT, SAMPLE, make_collection, points, project, result_of, sample_errors
+from program import A, B, H, ROOT, SAMPLE, make_collection, make_scene, points, project, result_of, sample_errors
 
 
 @pytest.fixture(scope="module")
@@ -192,3 +192,44 @@ def test_the_help_explains_every_argument():
         unexplained = [argument for argument in inspect.signature(function).parameters
                        if argument != "self" and argument not in (function.__doc__ or "")]
         assert name.startswith("_") or not unexplained, name
+
+
+def test_a_result_draws_itself_after_its_arrays_are_gone():
+    matches = affmatch.match(affmatch.read_image(A), affmatch.read_image(B), preset="realtime")
+    assert matches.draw().std() > 20 and "<canvas" in matches.report() and "data:image/jpeg" in matches._repr_html_()
+
+
+def test_given_matches_lead_back_to_their_rows(matches):
+    some = matches[::20]
+    rough = some.points_b + np.random.default_rng(1).normal(0, 1, some.points_b.shape)
+    found = affmatch.match(A, B, matches=(some.points_a[None], rough[None]), scores=some.score, guided=False)
+    assert len(found) > 0.9 * len(some) and np.allclose(found.points_a, some.points_a[found.given])
+    assert np.median(sample_errors(found.points_a, found.points_b)) < 0.15 and found.confidence > 0.95
+
+
+def test_kornias_frames_are_reduced_to_the_detection_scale(features):
+    lafs = features[0].frames * [6, 6, 1]
+    assert np.allclose(affmatch.features_from_frames(lafs, convention="kornia").frames, features[0].frames)
+    assert lafs[0, 0, 0] == 6 * features[0].frames[0, 0, 0]
+
+
+def test_many_bands_are_read_and_registered_as_they_are(tmp_path, features):
+    bands = np.repeat(affmatch.read_image(B)[..., :2], 4, axis=2)
+    found = affmatch.register(features[0], bands, model="homography")
+    assert found.warp(bands).image.shape == (480, 640, 8) and not found.warnings
+    affmatch.write_image(tmp_path / "bands.tif", bands)
+    assert np.array_equal(affmatch.read_image(tmp_path / "bands.tif"), bands)
+
+
+def test_a_list_of_files_is_a_collection_or_a_stack(tmp_path):
+    files = sorted(make_collection(tmp_path / "images", 3).iterdir())
+    assert affmatch.batch(files[:2], tmp_path / "db").names == ["0.png", "1.png"]
+    motions = affmatch.register_stack(files[0], files[1:], tmp_path / "laid.tif", model="translation")
+    assert [page.matrix[0, 2] for page in motions] == pytest.approx([-40, -80], abs=0.02)
+
+
+def test_a_pose_serves_as_the_next_guess(tmp_path):
+    frames = sorted(make_scene(tmp_path / "images", 3).iterdir())
+    options = {"model": "essential", "intrinsics_a": [[400, 0, 219.5], [0, 400, 179.5], [0, 0, 1]]}
+    last = affmatch.match(frames[0], frames[1], **options)
+    assert np.allclose(affmatch.match(frames[1], frames[2], guess=last, **options).translation, [-1, 0, 0], atol=0.02)

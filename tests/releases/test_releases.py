@@ -103,7 +103,11 @@ def test_a_database_is_added_to_and_keeps_what_it_has(release, tmp_path):
     Image.open(images / "0.png").crop((15, 5, 150, 120)).save(images / "new.png")
     run("batch", images, "--colmap-database", database)
     after = contents(database)
-    assert all(set(before[table]) <= set(after[table]) for table in before)
+    for table, rows in before.items():
+        if table in ("keypoints", "descriptors"):  # continued tracks append to them
+            assert all(new[3].startswith(old[3]) for old, new in zip(rows, after[table]))
+        else:
+            assert set(rows) <= set(after[table])
     count = len(list(images.iterdir()))
     assert query(database, "SELECT count(*) FROM two_view_geometries WHERE rows > 0") == [(count * (count - 1) / 2,)]
 

@@ -20,11 +20,12 @@ struct Round {
 };
 
 constexpr std::array<Round, kViewRounds> kRounds{{{2.8, 4}, {6.5, 9}}};
-constexpr double kMaxElongation = 2.5;  // of a region in the image, over that of the view's pixel
-constexpr double kViewBlur = 0.8;       // in the view's pixels
-constexpr double kMaxViewSource = 1e6;  // pixels; larger images are reduced first
-constexpr double kSurroundings = 5;     // detection scales from a peak; about what its descriptor sees
-constexpr double kNoiseFloor = 0.005;   // of the grey range
+constexpr double kMaxElongation = 2.5;   // of a region in the image, over that of the view's pixel
+constexpr double kViewBlur = 0.8;        // in the view's pixels
+constexpr double kMaxViewSource = 1e6;   // pixels; larger images are reduced first
+constexpr double kPixelsPerRegion = 80;  // at least; a small image has no more that differ
+constexpr double kSurroundings = 5;      // detection scales from a peak; about what its descriptor sees
+constexpr double kNoiseFloor = 0.005;    // of the grey range
 
 struct View {
   cv::Mat1w pixels;
@@ -90,7 +91,8 @@ double reductionFor(const PreparedImage& image) {
 }
 
 std::size_t regionsPerRound(const PreparedImage& image) {
-  return defaultRegionCount(image.area() / square(reductionFor(image)));
+  const double area = image.area() / square(reductionFor(image));
+  return std::min(defaultRegionCount(area), cvCeil(area / kPixelsPerRegion));
 }
 
 }  // namespace

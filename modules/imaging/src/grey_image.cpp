@@ -139,7 +139,7 @@ GreyImage toGreyImage(const cv::Mat& image, const cv::Mat& mask) {
 
   const cv::Mat shown = withInkFromAlpha(image);
   const cv::Mat grey = luminance(shown);
-  const cv::Mat1b known = pixelsWithData(grey);
+  const cv::Mat1b known = result.withData = pixelsWithData(grey);
   if (!known.empty()) result.inside = result.inside.empty() ? known : cv::Mat1b(result.inside & known);
   const auto [low, high] = valueRange(grey, known);
   const double gain = high > low ? kWhite / (high - low) : 0;

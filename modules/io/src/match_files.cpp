@@ -72,7 +72,12 @@ std::optional<Given> parseNamedTable(const std::vector<Line>& lines) {
 }
 
 Given parseNumberTable(std::string_view text) {
-  const std::vector<NumberRow> rows = numberRows(text);
+  std::vector<NumberRow> rows = numberRows(text);
+  // Where the columns have no names, pandas numbers them.
+  const std::vector<double> numbers{0, 1, 2, 3, 4};
+  if (rows.size() > 1 &&
+      (rows[0].values == numbers || rows[0].values == std::vector(numbers.begin(), numbers.end() - 1)))
+    rows.erase(rows.begin());
   bool numbered = rows.size() > 2;  // as pandas and spreadsheets write it
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto& [line, values] = rows[i];

@@ -9,11 +9,11 @@ namespace affmatch::detail {
 namespace {
 
 constexpr std::size_t kRigidSamples = 2000;
-constexpr double kMinRigidShare = 0.95;  // of the matches
-constexpr double kRangeMargin = 0.2;     // of the matches' range, at each end: the nearest thing may have none
+constexpr double kMinRigidShare = 0.95;   // of the matches
+constexpr double kRangeMargin = 0.2;      // of the matches' range, at each end: the nearest thing may have none
 constexpr double kMinRangeMargin = 0.03;  // of the image's side
-constexpr double kAlikeShape = 0.3;      // of a match's affinity from the plane's
-constexpr double kNarrowShare = 0.85;    // of the matches
+constexpr double kAlikeShape = 0.3;       // of a match's affinity from the plane's
+constexpr double kNarrowShare = 0.85;     // of the matches
 
 /// The plane of the fundamental matrix that passes nearest to the matches: H = [e]x F + e v', where v is linear.
 Eigen::Matrix3d middlePlane(const Eigen::Matrix3d& fundamental, const Eigen::Vector3d& epipoleInB,

@@ -26,11 +26,13 @@ void applyModel(const Eigen::Matrix3d& matrix, Registration& registration) {
   });
 }
 
-/// A pixel reaches half a pixel past its centre.
-bool shows(const detail::PreparedImage& image, const cv::Point2f& point) {
+/// A pixel reaches half a pixel past its centre. A model also holds where a band has a hole; the others may be whole.
+bool shows(const detail::PreparedImage& image, const cv::Point2f& point, bool byModel) {
   const cv::Point2f corner = point + cv::Point2f(0.5F, 0.5F);
   if (!cv::Rect2f({}, image.size()).contains(corner)) return false;
-  return image.mask().empty() || image.mask()(cvFloor(corner.y), cvFloor(corner.x)) != 0;
+  const cv::Point at(cvFloor(corner.x), cvFloor(corner.y));
+  const cv::Mat1b& withData = image.image().withData;
+  return image.mask().empty() || image.mask()(at) != 0 || (byModel && !withData.empty() && withData(at) == 0);
 }
 
 }  // namespace
@@ -62,7 +64,7 @@ Registration registerFeatures(const Features& a, const Features& b, const MatchO
   }
   detail::parallelFor(a.imageSize.height, 16, [&](int y) {
     for (int x = 0; x < a.imageSize.width; ++x) {
-      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x))))
+      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x)), model.has_value()))
         registration.known(y, x) = 0;
     }
   });

@@ -8,9 +8,10 @@ inline constexpr float kWhite = 65535;
 
 /// An image in the one form that the algorithms see.
 struct GreyImage {
-  cv::Mat1w pixels;  ///< Stretched so that its values span 0 to kWhite.
-  cv::Mat1b inside;  ///< Non-zero where the mask allows and the image has data; empty where that is everywhere.
-  cv::Mat colour;    ///< Three channels as they came, with one pixel for each block of colourStep; or empty.
+  cv::Mat1w pixels;         ///< Stretched so that its values span 0 to kWhite.
+  cv::Mat1b inside;         ///< Non-zero where the mask allows and the image has data; empty where that is everywhere.
+  cv::Mat colour;           ///< Three channels as they came, with one pixel for each block of colourStep; or empty.
+  cv::Mat1b withData = {};  ///< Zero where any band lacks its value, which `inside` is too. Empty where none does.
 };
 
 /// Structure is measured on no more than about the square of this many samples.

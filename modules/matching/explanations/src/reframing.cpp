@@ -29,14 +29,17 @@ bool isUpright(const Match& match) {
 /// By least squares.
 Eigen::Matrix3d reframingThrough(const std::vector<const Match*>& matches) {
   const Eigen::Matrix2d turn = quarterTurnsOf(matches[0]->local);
-  Eigen::Matrix2Xd a(2, matches.size()), b(2, matches.size());
-  for (Eigen::Index i = 0; i < a.cols(); ++i) {
-    a.col(i) = matches[i]->a.centre;
-    b.col(i) = matches[i]->b.centre;
+  Eigen::Vector2d meanA = Eigen::Vector2d::Zero(), meanB = meanA;
+  for (const Match* match : matches) {
+    meanA += match->a.centre / matches.size();
+    meanB += match->b.centre / matches.size();
   }
-  const Eigen::Vector2d meanA = a.rowwise().mean(), meanB = b.rowwise().mean();
-  a.colwise() -= meanA;
-  const double scale = (turn * a).cwiseProduct(b.colwise() - meanB).sum() / a.squaredNorm();
+  double along = 0, spread = 0;
+  for (const Match* match : matches) {
+    along += (turn * (match->a.centre - meanA)).dot(match->b.centre - meanB);
+    spread += (match->a.centre - meanA).squaredNorm();
+  }
+  const double scale = along / spread;
   return toHomography({scale * turn, meanB - scale * turn * meanA});
 }
 

@@ -32,10 +32,11 @@ bool follows(const Eigen::Matrix3d& motion, const Eigen::Vector2d& a, const Eige
 }
 
 Constraint Constraint::reversed() const {
-  Constraint result = *this;
-  result.matrix = isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse());
-  std::swap(result.cameras.a, result.cameras.b);
-  if (result.knownMotion) *result.knownMotion = result.knownMotion->inverse().eval();
+  Constraint result{kind,
+                    isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse()),
+                    maxError,
+                    {cameras.b, cameras.a}};
+  if (knownMotion) result.knownMotion.emplace(knownMotion->inverse());
   return result;
 }
 

@@ -10,6 +10,8 @@ namespace {
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
 
+constexpr double kMainPlaneCover = 0.12;
+
 FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
   FeaturePool pool;
   pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, options); });
@@ -36,12 +38,11 @@ bool isExactCopy(const std::vector<VerifiedMatch>& matches) {
 
 bool canSimulateViews(const Pair& pair, const Known& known) {
   const FeaturePool& pool = known.pool;
-  // Views go before grey values, which have nothing to add to a plane that only its structure shows.
-  const bool onStructure = isPlane(pair.model()) && pair.options.preset != Preset::Thorough &&
-                           totalOf(known.findings.structure.matches).evidence >
-                               kConclusiveEvidence + totalOf(known.findings.first.matches).evidence;
-  return canSearchPixels(pair) && !onStructure && !isExactCopy(known.findings.matches) && pool.search && hasOurDescriptors(pool.own[0]) &&
-         hasOurDescriptors(pool.own[1]);
+  // Views have nothing to add to a large plane that both images show from the same side.
+  const bool facing = isPlane(pair.model()) && pair.options.preset != Preset::Thorough && !isSlanted(known.findings) &&
+                      isStrong(pair, known.findings) && coverOf(known.findings) > kMainPlaneCover;
+  return canSearchPixels(pair) && !facing && !isExactCopy(known.findings.matches) && pool.search &&
+         hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
 }
 
 template <class Detect>

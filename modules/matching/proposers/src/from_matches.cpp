@@ -84,6 +84,7 @@ std::vector<Match> regionsOf(const std::vector<GivenMatch>& given, double zoom) 
       const std::size_t own = members[k];
       seeds.push_back(seedOf(given[own], around[own].linear));
       seeds.back().region = static_cast<int>(first);
+      seeds.back().given = static_cast<int>(own);
       for (const std::size_t i : around[own].agreeing) {
         if (agrees(given[own], given[i], around[i].linear, miss::kSlope) && take(i)) members.push_back(i);
       }
@@ -108,6 +109,10 @@ std::optional<Proposal> proposeGivenMatches(const Pair& pair, const Known& /*kno
   given.resize(std::min(given.size(), kMaxGivenSeeds));
   const double zoom = std::sqrt(pair.b.pixels->area() / pair.a.pixels->area());
   return pair.timer.run("propagation", 0, [&] { return Proposal{{regionsOf(given, zoom)}}; });
+}
+
+std::optional<Proposal> proposeGivenOnStructure(const Pair& pair, const Known& known) {
+  return pair.options.given.empty() ? std::nullopt : proposeOnStructure(pair, known);
 }
 
 std::optional<Proposal> proposeGivenRows(const Pair& pair, const Known& known) {

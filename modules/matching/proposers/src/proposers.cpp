@@ -10,6 +10,12 @@ bool hasTrace(const Known& known) {
   return known.findings.first.bestEvidence > kTrace;
 }
 
+/// Otherwise the given matches come after our own search, so that they can only add to what it finds.
+bool isHurried(const Pair& pair, const Known& /*known*/) { return pair.options.timeLimit > 0; }
+
+/// A glance that has settled the pair would be lost in another competition.
+bool isPastGlance(const Pair& /*pair*/, const Known& known) { return !known.findings.glanced; }
+
 bool isTranslation(const Pair& pair, const Known& /*known*/) { return pair.model() == Model::Translation; }
 
 /// A narrow overlap may have been crowded out.
@@ -18,7 +24,9 @@ bool isCrowdedPlane(const Pair& pair, const Known& known) {
 }
 
 /// Two sensors are then likelier than a steep view.
-bool isPlaneWithoutTrace(const Pair& pair, const Known& known) { return isPlane(pair.model()) && !hasTrace(known); }
+bool isPlaneWithoutSlant(const Pair& pair, const Known& known) {
+  return isPlane(pair.model()) && !isSlanted(known.findings);
+}
 
 /// Steep views are the dearest, and hardly ever find a match of which the others have shown no trace.
 bool isWorthSteepViews(const Pair& pair, const Known& known) {
@@ -30,8 +38,8 @@ bool isWorthSteepViews(const Pair& pair, const Known& known) {
 const std::vector<Proposer>& searchingProposers() {
   static const std::vector<Proposer> kList{
       {"seeds", proposeCallersSeeds},
-      {"given", proposeGivenMatches, 0.02},
-      {"given on structure", proposeOnStructure, 0.06},
+      {"given", proposeGivenMatches, 0.02, Need::Answer, isHurried},
+      {"given on structure", proposeGivenOnStructure, 0.06, Need::Answer, isHurried},
       {"close guess", proposeCloseGuess},
       {"guess", proposeGuess, 0.06},
       {"guess on structure", proposeOnStructure, 0.01},
@@ -41,8 +49,8 @@ const std::vector<Proposer>& searchingProposers() {
       {"shifts", proposeShifts, 0.02, Need::Answer, isCrowdedPlane},
       {"template", proposeTemplate, 0.1},
       {"turned template", proposeTurnedTemplate, 1.2},
-      {"sign-blind", proposeSignBlind, 0.2, Need::Answer, isPlaneWithoutTrace},
-      {"similarities", proposeSimilarities, 0.25, Need::Answer, isPlaneWithoutTrace},
+      {"sign-blind", proposeSignBlind, 0.2, Need::Answer, isPlaneWithoutSlant},
+      {"similarities", proposeSimilarities, 0.25, Need::Answer, isPlaneWithoutSlant},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"tilted views", proposeTiltedViews, 0.4, Need::Depth},
       {"rectified views", proposeRectifiedViews, 0.3},
@@ -51,6 +59,8 @@ const std::vector<Proposer>& searchingProposers() {
       {"sign-blind", proposeSignBlind, 0.2},
       {"similarities", proposeSimilarities, 0.25},
       {"dense features", proposeDenseFeatures, 0.35},
+      {"given", proposeGivenMatches, 0.02, Need::Nothing, isPastGlance},
+      {"given on structure", proposeGivenOnStructure, 0.06, Need::Depth},
       {"off plane", proposeOffPlane, 0.05},
   };
   return kList;
@@ -75,6 +85,13 @@ const std::vector<Proposer>& finishingProposers() {
 bool canSearchPixels(const Pair& pair) {
   return pair.options.simulateViews && pair.budget().tilts > 0 && pair.firstWitness() == Witness::Grey &&
          !pair.givenOnly();
+}
+
+bool isSlanted(const Findings& findings) {
+  constexpr double kSlant = 2.5;  // t + 1 / t, for a tilt t of 2
+  if (findings.matches.empty()) return false;
+  const Eigen::Matrix2d linear = summariseRegions(largestRegion(findings.matches))[0].affinity.linear;
+  return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
 bool needsStructure(const Pair& pair, const Known& known) {

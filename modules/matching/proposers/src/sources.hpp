@@ -10,7 +10,8 @@ using Propose = std::optional<Proposal>(const Pair& pair, const Known& known);
 // from_matches.cpp
 Propose proposeCallersSeeds;  ///< Pair::seeds.
 Propose proposeGivenMatches;  ///< Another matcher's, each with the affinity of its neighbours.
-Propose proposeGivenRows;     ///< The same, each with the affinity of the answer around it.
+Propose proposeGivenOnStructure;
+Propose proposeGivenRows;  ///< The same, each with the affinity of the answer around it.
 
 // from_maps.cpp
 Propose proposeCloseGuess;      ///< From one frame of a video to the next, patches align straight from the guess.
@@ -43,6 +44,8 @@ Propose proposeCentres;     ///< No seeds, but a second look at the matches of a
 
 /// Whether the options and the features allow the proposers that look at the pixels again.
 bool canSearchPixels(const Pair& pair);
+/// Whether the largest region is seen much more steeply in one image.
+bool isSlanted(const Findings& findings);
 /// Grey values are the more exact witness. Where they have matched much, structure would add nothing.
 bool needsStructure(const Pair& pair, const Known& known);
 /// The regions that grow from those of the candidates that the pair allows.

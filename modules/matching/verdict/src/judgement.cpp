@@ -8,13 +8,22 @@ namespace {
 
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
-constexpr double kLeastConfidence = 0.2;      // and one with less is not given
+constexpr double kLeastConfidence = 0.2;    // and one with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
 constexpr double kMaxUncertainty = 4;      // shared pixels
 constexpr double kMaxOffCentre = 0.2;      // of the principal point, as a share of the image's width or height
 constexpr double kMaxStrain = 2.5;
+
+/// A model is false from so many times those errors on.
+constexpr double kFalseFactor = 4;
+
+/// Its uncertainty, in units of that from which it is warned of.
+double loosenessOf(const FittedModel& model) {
+  if (!model.pose) return model.uncertainty / kMaxUncertainty;
+  return std::max(model.pose->rotationUncertainty, model.pose->translationUncertainty) / kMaxPoseUncertainty;
+}
 
 std::optional<Warning> doubtAbout(const FittedModel& model) {
   if (model.configuration == Configuration::Panoramic) {
@@ -91,25 +100,21 @@ double shortfallOffPlane(const Explanation& answer) {
 
 Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, const std::optional<FittedModel>& model) {
   const RegionRecord total = totalOf(findings.matches);
-  const auto onStructure = std::count_if(findings.matches.begin(), findings.matches.end(),
-                                         [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
+  const auto onStructure =
+      std::count_if(findings.matches.begin(), findings.matches.end(),
+                    [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
   Cues cues;
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
   cues[Cue::LookAlikes] = std::log1p(findings.lookAlikeEvidence);
-  const Winners& winners = decidingWinners(findings);
-  cues[Cue::Rival] = winners.rivalShare;
-  cues[Cue::Cover] = std::min(
-      1.0, static_cast<double>(largestRegion(winners.matches).size()) / (1 + static_cast<double>(winners.sitesInView)));
+  cues[Cue::Rival] = decidingWinners(findings).rivalShare;
+  cues[Cue::Cover] = coverOf(findings);
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
   cues[Cue::Obeying] = choice.answer ? choice.answer->explanation.obeyingShare : 1;
   cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(findings.matches.size());
   cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
   cues[Cue::MirrorLead] = std::log(std::max(1.0, choice.mirrorLead));
   if (!model) return cues;
-  const double degrees =
-      model->pose ? std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty) : 0;
-  cues[Cue::Uncertainty] =
-      std::log1p(model->pose ? degrees / kMaxPoseUncertainty : model->uncertainty / kMaxUncertainty);
+  cues[Cue::Uncertainty] = std::log1p(loosenessOf(*model));
   cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
   return cues;
 }
@@ -150,13 +155,18 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
     if (warning) judgement.warnings.push_back(*warning);
   }
+  // However good the matches are, a model is no surer than its own normal error allows.
+  if (ofModel && model->configuration != Configuration::Panoramic)
+    judgement.confidence = std::min(judgement.confidence, std::erf(kFalseFactor / loosenessOf(*model) / std::sqrt(2)));
   // No measure of the matches can tell which motion or which period is meant, or whether the camera is the right one.
   if (!choice.warnings.empty() || isTied(findings) || ofCameras) judgement.confidence /= 2;
   return judgement;
 }
 
 Warning reasonForNoAnswer(const Findings& findings, std::size_t features) {
-  if (isTied(findings)) {
+  // Regions that are barely conclusive tie by chance.
+  if (isTied(findings) &&
+      std::max(findings.first.bestEvidence, findings.structure.bestEvidence) > 3 * kConclusiveEvidence) {
     return {WarningKind::Ambiguous,
             "A pattern repeats, and several answers fit equally well. Show more of its surroundings, or give a guess."};
   }

@@ -6,12 +6,6 @@
 namespace affmatch::detail {
 namespace {
 
-/// Where things look alike, as windows do, false regions are no chance.
-namespace strong {
-constexpr double kEvidence = 15;  // nats,
-constexpr double kLead = 6;       // and so many times the look-alikes' evidence
-}  // namespace strong
-
 /// When more search could not change the answer. Shares are of the sites.
 namespace ample {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
@@ -19,6 +13,8 @@ constexpr double kGlancedShare = 0.2;
 constexpr double kGlancedDominance = 0.9;  // of the matches
 constexpr double kPlaneShare = 0.3;        // of the sites in view,
 constexpr double kPlaneEvidence = 150;     // with so many nats
+constexpr double kEdgeShare = 0.4;         // the same on structure, which is asked after the grey values
+constexpr double kEdgeEvidence = 40;
 constexpr double kStructureShare = 0.25;
 constexpr double kNatsPerBlock = 0.4;  // a facade that is off by a storey covers as much, but each block says little
 constexpr double kLead = 10;           // over the look-alikes' evidence
@@ -39,10 +35,10 @@ bool isAmple(const Pair& pair, const Findings& findings) {
   }
   if (!pair.seeds.empty() && isStrong(pair, findings)) return true;
   // A plane's model will lead to the rest of its matches, and can be no better than what agrees all over.
-  const Winners& deciding = decidingWinners(findings);
-  if (isPlane(pair.model()) && isStrong(pair, findings) && !deciding.tied &&
-      evidenceOf(pair, findings) > ample::kPlaneEvidence &&
-      largest(deciding) > ample::kPlaneShare * static_cast<double>(deciding.sitesInView))
+  const bool onEdges = &decidingWinners(findings) == &structure;
+  if (isPlane(pair.model()) && isStrong(pair, findings) && !isTied(findings) &&
+      evidenceOf(pair, findings) > (onEdges ? ample::kEdgeEvidence : ample::kPlaneEvidence) &&
+      coverOf(findings) > (onEdges ? ample::kEdgeShare : ample::kPlaneShare))
     return true;
   // A match adds about one nat, so the budget's number of matches serves for the evidence too.
   const auto enough = static_cast<double>(pair.budget().ampleMatches);
@@ -55,20 +51,6 @@ bool isAmple(const Pair& pair, const Findings& findings) {
 }
 
 }  // namespace
-
-double evidenceOf(const Pair& pair, const Findings& findings) {
-  const bool addsUp = pair.options.model != Model::None || findings.lookAlikeEvidence == 0;
-  return (addsUp ? totalOf : bestOf)(findings.matches).evidence;
-}
-
-bool isStrong(const Pair& pair, const Findings& findings) {
-  return evidenceOf(pair, findings) >= strong::kEvidence + strong::kLead * findings.lookAlikeEvidence;
-}
-
-const Winners& decidingWinners(const Findings& findings) {
-  const Winners &first = findings.first, &structure = findings.structure;
-  return totalOf(first.matches).evidence >= totalOf(structure.matches).evidence ? first : structure;
-}
 
 bool isTied(const Findings& findings) {
   return findings.matches.empty() ? findings.first.tied || findings.structure.tied : decidingWinners(findings).tied;

@@ -121,7 +121,7 @@ std::vector<VerifiedMatch> heldByTheirCentres(const Pair& pair, const std::vecto
           const std::optional<VerifiedMatch> one = test.outcomeFor(i);
           if (!one) continue;
           const Match& match = one->match;
-          const bool allowed = match.kind == MatchKind::Detected || pair.options.guidedMatches;
+          const bool allowed = match.kind == MatchKind::Detected || pair.options.guidedMatches || pair.givenOnly();
           if (allowed && model.admits(match) && pair.b.pixels->contains(match.b.centre) &&
               match.overlap >= pair.options.minOverlap)
             kept.push_back(*one);

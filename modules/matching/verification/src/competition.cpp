@@ -3,6 +3,7 @@
 #include "competition.hpp"
 
 #include <string_view>
+#include <utility>
 
 #include "evidence.hpp"
 #include "propagation/agreement.hpp"
@@ -23,6 +24,14 @@ constexpr double kChallengerTrust = 0.5;  // of an established region's, with wh
 constexpr double kAttemptsPerSite = 2.5;  // in one round; bounds the work on a chessboard
 constexpr double kMinAttempts = 7500;
 }  // namespace entry
+
+/// Another matcher's matches that agree with each other have found a place, and so repay the cost of searching for it.
+/// They can do no more, since such a matcher's false matches come in groups too.
+namespace given {
+constexpr double kByChance = 4;  // matches
+constexpr double kNatsEach = 1;
+constexpr double kMostNats = 20;
+}  // namespace given
 
 /// Which regions keep their ground. A region's strength is its matches, each weighted by how well it tells one place
 /// from another.
@@ -118,20 +127,30 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   std::vector<Match> open;
   double contested = 0;
   double known = 0;
+  double vouching = 0;
+  int knower = -1;
   for (Match& member : members) {
+    vouching += std::exchange(member.given, -1) >= 0 ? 1 : 0;  // alignment may move it off its row
     member.region = region;
-    const Ground ground = claims_.claimOn(member).ground;
+    const auto [ground, holder] = claims_.claimOn(member);
     contested += ground == Ground::Contested ? 1 : 0;
-    known += ground == Ground::Shared || ground == Ground::Taken ? 1 : 0;
+    if (ground == Ground::Shared || ground == Ground::Taken) std::tie(known, knower) = std::pair(known + 1, holder);
     if (ground == Ground::Free || (!growth_ && ground == Ground::Shared)) open.push_back(member);
   }
   const auto count = static_cast<double>(members.size());
+  const double credit = std::clamp(given::kNatsEach * (vouching - given::kByChance), 0.0, given::kMostNats);
+  if (credit > 0 && 2 * known > count) {
+    RegionRecord record = claims_.recordOf(claims_[knower].match.region);
+    record.evidence += credit;
+    claims_.setRecord(claims_[knower].match.region, record);
+  }
   const int first = claims_.size();
   if (contested > rivalry::kCommonShare * count || (growth_ && 2 * known > count) || !plant(open)) return;
 
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
   auto [record, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
+  record.evidence += credit;
   double unexplained = 0;
   for (int i = first; i < claims_.size(); ++i) unexplained += unexplainedBy(claims_[i]) / (claims_.size() - first);
   grown_.push_back({record.evidence, unexplained});

@@ -46,6 +46,18 @@ struct Findings {
   bool glanced = false;                    ///< Whether the regions come from Growth::Glance.
 };
 
+/// Those of the witness that has found more evidence.
+const Winners& decidingWinners(const Findings& findings);
+/// The share of the sites in view that their largest region holds.
+double coverOf(const Findings& findings);
+
+struct Pair;
+
+/// In nats. Among look-alikes, regions add up only if a model binds them.
+double evidenceOf(const Pair& pair, const Findings& findings);
+/// Whether the evidence is well above chance, and above what look-alikes reach, such as windows.
+bool isStrong(const Pair& pair, const Findings& findings);
+
 /// The model that binds the findings' matches.
 struct Binding {
   Constraint model;

@@ -1,0 +1,39 @@
+#include "io/parsers.hpp"
+#include "support/checks.hpp"
+
+using namespace affmatch;
+using namespace affmatch::test;
+
+BOOST_AUTO_TEST_SUITE(io)
+
+BOOST_AUTO_TEST_CASE(every_table_of_matches_gives_the_same_rows) {
+  for (const char* text :
+       {"1.5 2 3 4 0.9\n5 6 7 8 0.1\n9 9 9 9 0\n", "# x0 y0 x1 y1\n1.5,2,3,4,0.9\n5,6,7,8,0.1\n9,9,9,9,0",
+        "score;xb;yb;xa;ya\n0,9;3;4;1,5;2\n0,1;7;8;5;6\n0;9;9;9;9",
+        ",0,1,2,3,4\n0,1.5,2,3,4,0.9\n1,5,6,7,8,0.1\n2,9,9,9,9,0\n",
+        R"({"matches": [{"a": [1.5, 2], "b": [3, 4], "score": 0.9}, {"a": [5, 6], "b": [7, 8]},
+                                           {"a": [9, 9], "b": [9, 9]}]})"}) {
+    BOOST_TEST_CONTEXT(text) {
+      const std::vector<GivenMatch> rows = detail::parseMatches(text);
+      BOOST_REQUIRE_EQUAL(rows.size(), 3);
+      BOOST_TEST((rows[0].a == Eigen::Vector2d(1.5, 2) && rows[1].b == Eigen::Vector2d(7, 8) && rows[0].score == 0.9));
+    }
+  }
+  checkFails([] { detail::parseMatches("1 2 3 4\n5 6 7\n"); }, "line 2");
+}
+
+BOOST_AUTO_TEST_CASE(a_guess_may_be_the_two_rows_of_an_affinity) {
+  BOOST_CHECK(detail::parseGuess("1 0 7\n0 2 9\n") == (Eigen::Matrix3d() << 1, 0, 7, 0, 2, 9, 0, 0, 1).finished());
+}
+
+BOOST_AUTO_TEST_CASE(a_row_that_starts_like_a_comment_is_not_dropped) {
+  checkFails(
+      [] {
+        detail::parseEllipsePairs(
+            "x1,y1,a1,b1,theta1,x2,y2,a2,b2,theta2\n#DIV/0!,0,1,1,0,0,0,1,1,0\n0,0,1,1,0,0,0,1,1,0");
+      },
+      "line 2");
+  BOOST_TEST(detail::parsePairList("# pairs\n#1.jpg b.jpg\n", {"#1.jpg", "b.jpg"}).size() == 1);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

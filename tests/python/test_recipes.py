@@ -1,0 +1,71 @@
+"""Runs the manual's recipes as they stand. Set AFFMATCH_PREFIX to try an installation in place of the build."""
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from program import A, B, H, ROOT, SAMPLE, make_scene, project
+
+pytestmark = pytest.mark.integration
+
+
+def blocks_of(page):
+    return re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", (ROOT / page).read_text(), re.M | re.S)
+
+
+RECIPES = dict(blocks_of("docs/recipes.md"))
+# What each recipe must print.
+EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 laid on the fixed image",
+            "A video": r"found\n.*lost\n.*found", "A folder into COLMAP": r"4 images",
+            "A learned matcher's matches": r"\d{4} matches", "A benchmark of your own detector": r"mine\nrepeatability.* 0\.[1-9]"}
+
+
+def execute(language, code, folder):
+    prefix = os.environ.get("AFFMATCH_PREFIX")
+    environment = os.environ | {"PATH": f"{prefix or ROOT / 'build'}/bin:{os.environ['PATH']}",
+                                "PYTHONPATH": "" if prefix else str(ROOT / "build/python"),
+                                "QT_QPA_PLATFORM": "offscreen"}
+    python = f"{prefix}/bin/python" if prefix else sys.executable
+    done = subprocess.run([*([python] if language == "python" else ["bash", "-e"]), "-c", code], cwd=folder,
+                          env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recipes")
+    views = sorted(make_scene(folder / "photos", 4).iterdir())
+    for name, source in {"left.jpg": views[0], "right.jpg": views[2], "a.jpg": A, "b.jpg": B}.items():
+        shutil.copy(source, folder / name)
+    (folder / "camera.yml").write_text("camera_matrix: [300, 0, 219.5, 0, 300, 179.5, 0, 0, 1]\n")
+    pages = [Image.open(A).crop((9 * i, 0, 9 * i + 300, 240)) for i in range(3)]
+    pages[0].save(folder / "series.tif", save_all=True, append_images=pages[1:])
+    (folder / "frames").mkdir()
+    for i, frame in enumerate([Image.open(B), Image.new("RGB", (640, 480)), Image.open(A)]):
+        frame.save(folder / f"frames/{i:03}.png")
+    in_a = np.random.default_rng(1).uniform(80, 400, (200, 2))
+    np.savez(folder / "learned.npz", keypoints0=in_a, keypoints1=np.rint(project(np.loadtxt(H), in_a)))
+    shutil.copytree(SAMPLE, folder / "oxford/sample")
+    return folder
+
+
+@pytest.mark.parametrize("title", RECIPES)
+def test_a_recipe_does_what_it_says(inputs, title):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", RECIPES[title], re.S)
+    assert re.search(EXPECTED[title], "".join(execute(*block, inputs) for block in blocks))
+
+
+def test_the_python_pages_first_snippet_needs_no_files(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
+    assert "homography" in execute("python", code, tmp_path)
+
+
+def test_the_package_runs_the_program(tmp_path):
+    code = "import subprocess, sys; subprocess.run([sys.executable, '-m', 'affmatch', '--version'], check=True)"
+    assert execute("python", code, tmp_path).startswith("affmatch 0.")
