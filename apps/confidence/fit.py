@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[2]
 WEIGHTS = ROOT / "modules/matching/verdict/src/confidence_weights.hpp"
+WITNESSES: dict[str, list[str]] = {"pixels": [], "descriptors": ["--no-align"]}  # and their options
 FOLDS = 5
 RIDGE = 0.3  # on the weights of cues that have been scaled to a deviation of 1
 NEWTON_STEPS = 30
@@ -129,7 +130,7 @@ def main() -> None:
     parser.add_argument("--check-only", action="store_true", help="leave the weights as they are")
     arguments = parser.parse_args()
     weights = []
-    for witness, options in (("pixels", []), ("descriptors", ["--no-align"])):
+    for witness, options in WITNESSES.items():
         answers = read_answers(gather(arguments.program, arguments.lists, arguments.seeds, arguments.work / witness,
                                       options))
         print(f"On {witness}: ", end="")

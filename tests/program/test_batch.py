@@ -135,7 +135,7 @@ def test_the_summary_names_pieces_strays_and_files_passed_over(tmp_path):
     text = run("batch", images, "--colmap-database", tmp_path / "db").stdout
     assert "3 images: 0.png, 1.png, 2.png" in text and "left out stray.png" in text and "photo.dng" in text
     assert "--max-features has no effect" in run("batch", images, "--colmap-database", tmp_path / "db",
-                                                "--max-regions", 50).stdout
+                                                 "--max-regions", 50).stdout
 
 
 def test_a_folder_with_nothing_readable_fails(tmp_path):

@@ -219,6 +219,7 @@ def test_many_bands_are_read_and_registered_as_they_are(tmp_path, features):
     assert found.warp(bands).image.shape == (480, 640, 8) and not found.warnings
     affmatch.write_image(tmp_path / "bands.tif", bands)
     assert np.array_equal(affmatch.read_image(tmp_path / "bands.tif"), bands)
+    assert len(affmatch.match(A, bands, preset="realtime")) > 200
 
 
 def test_a_list_of_files_is_a_collection_or_a_stack(tmp_path):

@@ -22,7 +22,8 @@ RECIPES = dict(blocks_of("docs/recipes.md"))
 # What each recipe must print.
 EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 laid on the fixed image",
             "A video": r"found\n.*lost\n.*found", "A folder into COLMAP": r"4 images",
-            "A learned matcher's matches": r"\d{4} matches", "A benchmark of your own detector": r"mine\nrepeatability.* 0\.[1-9]"}
+            "A learned matcher's matches": r"\d{4} matches",
+            "A benchmark of your own detector": r"mine\nrepeatability.* 0\.[1-9]"}
 
 
 def execute(language, code, folder):

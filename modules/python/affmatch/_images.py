@@ -45,7 +45,10 @@ def _from_rgb(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def pixels(image: Any, name: str, any_bands: bool = False) -> NDArray[Any]:
-    """(H, W) or (H, W, C), with colours in BGR order. With `any_bands`, five or more give their mean."""
+    """(H, W) or (H, W, C), with colours in BGR order. Five or more bands give their mean.
+
+    They must come last, as from `read_image`, unless `any_bands` is set.
+    """
     if image is None:
         raise ValueError(f"{name} is None, which is what cv2.imread returns for a file that it cannot read")
     if _arguments.is_path(image):
@@ -57,7 +60,8 @@ def pixels(image: Any, name: str, any_bands: bool = False) -> NDArray[Any]:
     array = given = _arguments.array(image, name)
     if array.ndim == 4 and len(array) == 1:
         array = array[0]
-    if any_bands and array.ndim == 3 and min(array.shape[0], array.shape[2]) > _MAX_CHANNELS:
+    many = array.ndim == 3 and min(array.shape[0], array.shape[2]) > _MAX_CHANNELS
+    if many and (any_bands or array.shape[2] < min(array.shape[:2])):
         return _core.to_image(native(array.transpose(1, 2, 0) if array.shape[0] < min(array.shape[1:]) else array))
     if array.ndim == 3 and array.shape[0] <= _MAX_CHANNELS < array.shape[2]:
         array = _from_rgb(array.transpose(1, 2, 0))

@@ -18,7 +18,7 @@ class Source:
 
     def __init__(self, given: Any, pixels: NDArray[Any] | _core.Features) -> None:
         self._path = os.path.abspath(given) if _arguments.is_path(given) else None
-        self._image = weakref.ref(given) if not self._path and type(given).__weakrefoffset__ else lambda: None
+        self._image = weakref.ref(given) if not self._path and type(given).__weakrefoffset__ else None
         self._preview = None
         if not self._path and isinstance(pixels, np.ndarray):
             self._shape = pixels.shape[:2]
@@ -27,7 +27,7 @@ class Source:
 
     def get(self) -> Any:
         """None for features that are gone, or that have no pixels."""
-        image = self._path or self._image()
+        image = self._path or (None if self._image is None else self._image())
         if isinstance(image, _core.Features):
             return _core.grey_image(image)
         if image is not None or self._preview is None:

@@ -16,7 +16,8 @@ double confidenceFrom(const Cues& cues, Witness first) {
   const auto weight = first == Witness::Descriptors ? &CueWeight::onDescriptors : &CueWeight::onPixels;
   double logOdds = kBaseLogOdds.*weight;
   for (std::size_t i = 0; i < kCueWeights.size(); ++i) logOdds += kCueWeights[i].*weight * cues[static_cast<Cue>(i)];
-  return 1 / (1 + std::exp(-logOdds));
+  constexpr double kMost = 0.999;  // a few thousand answers can vouch for no more
+  return kMost / (1 + std::exp(-logOdds));
 }
 
 }  // namespace affmatch::detail
