@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "affmatch/geometry/transform.hpp"
+#include "base/numeric.hpp"
 #include "codecs/codecs.hpp"
 #include "models/residuals.hpp"
 
@@ -58,9 +59,13 @@ TestPair shake(TestPair pair, cv::Mat& a, cv::Mat& b, int seed, bool turn) {
     b = upright(b, kClockwise);
   }
   pair.homography = toB * pair.homography * toA.inverse();
-  if (const auto pose = pair.pose)
-    pair.pose = {toA * pose->cameraA, toB * pose->cameraB * axes.transpose(), axes * pose->rotation,
-                 axes * pose->translation};
+  if (const auto pose = pair.pose) {
+    // A skew lands below the diagonal, unless the axes turn a little further.
+    const Eigen::Matrix3d turned = toB * pose->cameraB * axes.transpose();
+    axes.topRows<2>() = (rotationBy(std::atan2(turned(1, 0), turned(1, 1))) * axes.topRows<2>()).eval();
+    const Eigen::Matrix3d camera = (toB * pose->cameraB * axes.transpose()).triangularView<Eigen::Upper>();
+    pair.pose = {toA * pose->cameraA, camera, axes * pose->rotation, axes * pose->translation};
+  }
   for (Landmark& landmark : pair.landmarks) landmark = {projected(landmark.a, toA), projected(landmark.b, toB)};
   return pair;
 }

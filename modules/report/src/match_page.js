@@ -248,7 +248,8 @@ function summary() {
 }
 
 function describeModel(model) {
-  const rows = matrix => matrix.map(row => row.map(value => value.toPrecision(4).padStart(11)).join('')).join('\n');
+  const cell = value => (value && Math.abs(value) < 1e-3 ? value.toExponential(3) : value.toPrecision(4)).padStart(11);
+  const rows = matrix => matrix.map(row => row.map(cell).join('')).join('\n');
   const pose = model.rotation && `\nrotation, to ${model.rotation_uncertainty.toFixed(2)}°\n${rows(model.rotation)}
 baseline, to ${model.translation_uncertainty.toFixed(2)}°\n${rows([model.translation])}`;
   return `${model.type}, from A to B\n${rows(model.matrix)}${pose || ''}`;

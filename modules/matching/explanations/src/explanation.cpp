@@ -10,6 +10,7 @@ using Matches = std::vector<VerifiedMatch>;
 
 constexpr double kReframedShare = 0.4;   // of the matches of a region or a motion, for it to be a reframing
 constexpr double kOtherMotionError = 6;  // shared pixels; what lies nearer to a model is its own noise or relief
+constexpr double kLeastCopied = 0.1;     // of the texture
 constexpr std::size_t kMinMotionMatches = 12;
 constexpr std::size_t kMaxMotions = 6;
 
@@ -35,15 +36,18 @@ Explanation explained(const Pair& pair, Findings findings, Matches matches) {
   const Matches& own = explanation.findings.matches;
   const std::optional<Reframing> reframing = findReframing(pair, own, false);
   if (!reframing) return explanation;
-  // Structure is too loose to tell an exact copy, so its matches count only half against one.
-  double exact = 0, all = 0;
+  double onGrey = 0, obeying = 0, obeyingOnGrey = 0;
   for (const VerifiedMatch& one : own) {
-    const bool onStructure = one.match.witness == Witness::Structure;
-    exact += !onStructure && obeys(one.match, *reframing) ? 1 : 0;
-    all += onStructure ? 0.5 : 1;
+    const double grey = one.match.witness != Witness::Structure ? 1 : 0, obeyed = obeys(one.match, *reframing) ? 1 : 0;
+    std::tie(onGrey, obeying, obeyingOnGrey) =
+        std::tuple(onGrey + grey, obeying + obeyed, obeyingOnGrey + grey * obeyed);
   }
-  if (exact > kReframedShare * all)
-    explanation.reframing = pair.timer.run("model", 0, [&] { return withAgreement(*reframing, pair); });
+  // Two sensors that are aligned show no copy. So what only structure has found must agree in some grey values too.
+  const auto count = static_cast<double>(own.size());
+  const bool isCopy = obeyingOnGrey > kReframedShare * (count + onGrey) / 2;
+  if (!isCopy && !(reframing->still && obeying > kReframedShare * count)) return explanation;
+  const Reframing measured = pair.timer.run("model", 0, [&] { return withAgreement(*reframing, pair); });
+  if (isCopy || measured.agreement > kLeastCopied) explanation.reframing = measured;
   return explanation;
 }
 

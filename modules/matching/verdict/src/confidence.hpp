@@ -9,18 +9,17 @@ namespace affmatch::detail {
 /// The quantities from which the confidence follows. Shares run from 0 to 1.
 enum class Cue {
   Evidence,      ///< log(1 + nats).
-  LookAlikes,    ///< The same, of what many regions reach in this pair, right or wrong.
+  LookAlikes,    ///< The square of the same, of what many regions reach in this pair, right or wrong.
   Rival,         ///< The strength of the leading region's best rival, over its own.
-  Cover,         ///< The share of the sites in view that the largest region holds.
   Agreement,     ///< As in MatchResult, less a half; 0 where it is not known.
   Contradicted,  ///< The share of the patches at which the images disagree.
   Obeying,       ///< The share of the regions' matches that obey the model.
   OnStructure,   ///< The share of the matches that have this witness.
   InDepth,       ///< 1 for an epipolar model.
-  MirrorLead,    ///< The log of a mirror image's lead, or 0.
   Uncertainty,   ///< log(1 + the model's uncertainty over that from which it is warned of).
   Degenerate,    ///< 1 for an epipolar model of one plane, or of a turn on the spot.
   OffPlane,      ///< How far the evidence off the main plane falls short of a safe lead over the look-alikes, as a log.
+  Undecided,     ///< 1 where another motion, period or mirror image could be meant, or the cameras are in doubt.
   Count,
 };
 

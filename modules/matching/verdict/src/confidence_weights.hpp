@@ -12,21 +12,20 @@ struct CueWeight {
   double onDescriptors;
 };
 
-inline constexpr CueWeight kBaseLogOdds{"base", 7.48, 1.65};
-inline constexpr std::array<CueWeight, 13> kCueWeights{{
-    {"evidence", 0.35, 0},
-    {"look_alikes", -1.1, -0.4},
-    {"rival", 0, -1.61},
-    {"cover", 1.87, 0},
-    {"agreement", 4.1, 0},
-    {"contradicted", -15.12, 0},
-    {"obeying", 4.66, 3.3},
-    {"on_structure", -4.48, 0},
-    {"in_depth", 0.39, 0.76},
-    {"mirror_lead", 0, 0},
-    {"uncertainty", -0.89, -1.36},
-    {"degenerate", -0.69, -0.48},
-    {"off_plane", -0.57, -0.42},
+inline constexpr CueWeight kBaseLogOdds{"base", -5.002, 0.561};
+inline constexpr std::array<CueWeight, 12> kCueWeights{{
+    {"evidence", 1.113, 0.444},
+    {"look_alikes", -0.211, -0.170},
+    {"rival", -1.523, 0.000},
+    {"agreement", 0.984, 0.000},
+    {"contradicted", 0.000, 0.000},
+    {"obeying", 3.868, 1.209},
+    {"on_structure", -0.401, 0.000},
+    {"in_depth", 1.017, 0.967},
+    {"uncertainty", -0.902, -1.438},
+    {"degenerate", -0.768, -1.094},
+    {"off_plane", 0.000, -0.363},
+    {"undecided", -1.715, -0.857},
 }};
 
 }  // namespace affmatch::detail

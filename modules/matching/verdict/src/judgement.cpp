@@ -1,4 +1,5 @@
 // How far a finished answer can be trusted, and what to tell the user.
+#include "base/numeric.hpp"
 #include "confidence.hpp"
 #include "explanations/agreement.hpp"
 #include "standing.hpp"
@@ -7,8 +8,9 @@ namespace affmatch::detail {
 namespace {
 
 constexpr std::size_t kFewFeatures = 12;
-constexpr double kTrustedConfidence = 0.9;  // an answer with less comes with a warning
-constexpr double kLeastConfidence = 0.2;    // and one with less is not given
+constexpr double kTrustedConfidence = 0.9;    // an answer with less comes with a warning
+constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two answers may be meant
+constexpr double kLeastConfidence = 0.2;      // an answer with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -75,13 +77,15 @@ std::optional<Warning> doubtAboutCameras(const Pair& pair, const RobustFit& fit)
                             fit.strain)};
 }
 
-/// The likeliest cause of a low confidence.
-Warning doubtAboutEvidence(const Cues& cues) {
-  if (cues[Cue::MirrorLead] > 0)
-    return {WarningKind::Mirrored,
-            "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
-  return {WarningKind::WeakEvidence,
-          "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."};
+/// Another answer that no measure of this one's matches can rule out.
+std::optional<Warning> doubtAboutRivals(const Choice& choice, const Findings& findings) {
+  if (choice.mirrorLead > 0) {
+    return Warning{WarningKind::Mirrored,
+                   "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
+  }
+  if (!isTied(findings)) return std::nullopt;
+  return Warning{WarningKind::Ambiguous,
+                 "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
 }
 
 /// An epipolar model rests on what lies off the main plane, however much lies on it.
@@ -105,14 +109,12 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
                     [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
   Cues cues;
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, findings));
-  cues[Cue::LookAlikes] = std::log1p(findings.lookAlikeEvidence);
+  cues[Cue::LookAlikes] = square(std::log1p(findings.lookAlikeEvidence));
   cues[Cue::Rival] = decidingWinners(findings).rivalShare;
-  cues[Cue::Cover] = coverOf(findings);
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
   cues[Cue::Obeying] = choice.answer ? choice.answer->explanation.obeyingShare : 1;
   cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(findings.matches.size());
   cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
-  cues[Cue::MirrorLead] = std::log(std::max(1.0, choice.mirrorLead));
   if (!model) return cues;
   cues[Cue::Uncertainty] = std::log1p(loosenessOf(*model));
   cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
@@ -130,10 +132,9 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
     agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
   cues[Cue::Agreement] = agreement.value_or(0.5) - 0.5;
-  Judgement judgement{false, confidenceFrom(cues, pair.firstWitness()), choice.warnings, cues.named(), agreement};
+
+  // A loose model and an open choice lower the confidence too, but have warnings of their own.
   const std::optional<Warning> ofModel = model ? doubtAbout(*model) : std::nullopt;
-  const std::optional<Warning> ofCameras = answer.fit ? doubtAboutCameras(pair, *answer.fit) : std::nullopt;
-  // An uncertain model lowers the confidence too, and has a warning of its own.
   Cues ofEvidence = cues;
   if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
   const double byEvidence = confidenceFrom(ofEvidence, pair.firstWitness());
@@ -141,26 +142,27 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
     const Warning alike{
         WarningKind::Ambiguous,
         "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
-    return {true,
-            0,
-            {findings.lookAlikeEvidence > kConclusiveEvidence ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
+    const bool alikes = findings.lookAlikeEvidence > kConclusiveEvidence;
+    return {true, 0, {alikes ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
   }
-  if (isTied(findings)) {
-    judgement.warnings.push_back(
-        {WarningKind::Ambiguous,
-         "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."});
-  } else if (byEvidence < kTrustedConfidence) {
-    judgement.warnings.push_back(doubtAboutEvidence(cues));
+
+  std::vector<Warning> warnings = choice.warnings;
+  const std::optional<Warning> ofCameras = answer.fit ? doubtAboutCameras(pair, *answer.fit) : std::nullopt;
+  for (const std::optional<Warning>& warning : {doubtAboutRivals(choice, findings), ofCameras}) {
+    if (warning) warnings.push_back(*warning);
   }
-  for (const std::optional<Warning>& warning : {ofCameras, ofModel}) {
-    if (warning) judgement.warnings.push_back(*warning);
+  cues[Cue::Undecided] = warnings.empty() ? 0 : 1;
+  double confidence = std::min(confidenceFrom(cues, pair.firstWitness()), warnings.empty() ? 1 : kUndecidedConfidence);
+  if (byEvidence < kTrustedConfidence) {
+    warnings.push_back(
+        {WarningKind::WeakEvidence,
+         "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."});
   }
+  if (ofModel) warnings.push_back(*ofModel);
   // However good the matches are, a model is no surer than its own normal error allows.
   if (ofModel && model->configuration != Configuration::Panoramic)
-    judgement.confidence = std::min(judgement.confidence, std::erf(kFalseFactor / loosenessOf(*model) / std::sqrt(2)));
-  // No measure of the matches can tell which motion or which period is meant, or whether the camera is the right one.
-  if (!choice.warnings.empty() || isTied(findings) || ofCameras) judgement.confidence /= 2;
-  return judgement;
+    confidence = std::min(confidence, std::erf(kFalseFactor / loosenessOf(*model) / std::sqrt(2)));
+  return {false, confidence, warnings, cues.named(), agreement};
 }
 
 Warning reasonForNoAnswer(const Findings& findings, std::size_t features) {
