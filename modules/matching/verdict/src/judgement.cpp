@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;    // an answer with less comes with a warning
 constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two answers may be meant
-constexpr double kLeastConfidence = 0.2;      // an answer with less is not given
+constexpr double kLeastConfidence = 0.3;      // an answer with less is not given
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees

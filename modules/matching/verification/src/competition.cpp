@@ -262,8 +262,7 @@ Winners Competition::winners() const {
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
     const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * strongest;
-    if (clear || (leads && isEstablished(own.matches.size())) ||
-        (inDepth_ && settled_ == 0 && (leads || (evident && own.strength > strongest)))) {
+    if (clear || (leads && (isEstablished(own.matches.size()) || (inDepth_ && settled_ == 0)))) {
       conclusive |= evident;
       continue;
     }
