@@ -73,7 +73,7 @@ int main(int argc, char** argv) try {
     MatchOptions options;
     options.model = Model::Homography;
     options.preset = Preset::Realtime;
-    orb.add(pair, a, b, [&] { return runMatcher("orb", a.grey, b.grey, pair); });
+    orb.add(pair, a, b, [&] { return runMatcher("orb", a.grey, b.grey, pair, {}); });
     const MatchResult last = fresh.add(pair, a, b, [&] { return matchImages(a.grey, b.grey, options); });
     // As if the camera had moved a little since the last answer.
     const Eigen::Matrix3d moved = (Eigen::Matrix3d() << 1, -0.01, 6, 0.01, 1, -7, 0, 0, 1).finished();

@@ -67,7 +67,7 @@ BOOST_AUTO_TEST_CASE(a_scene_in_depth_keeps_thin_things_and_marks_what_is_hidden
     invented += cv::countNonZero(found.known & ~seen);
     BOOST_TEST(cv::mean(right({269, 50, 4, 180}))[0] / 255 > 0.7);  // the pole, which is 7 pixels wide
     const std::vector<double> errors = errorsOf(found.matches, [&](const Match& m) {
-      const cv::Vec2f place = truth(cvRound(m.a.centre.y()), cvRound(m.a.centre.x()));
+      const cv::Vec2f& place = truth(cvRound(m.a.centre.y()), cvRound(m.a.centre.x()));
       return std::isnan(place[0]) ? 100 : (Eigen::Vector2d(place[0], place[1]) - m.b.centre).norm();
     });
     checkErrors(errors, 1500, 0.6, 0.965);

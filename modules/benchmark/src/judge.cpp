@@ -86,7 +86,7 @@ double errorInField(const cv::Mat2f& field, const Match& match) {
   const int x = std::clamp(cvFloor(b.x()), 0, field.cols - 2), y = std::clamp(cvFloor(b.y()), 0, field.rows - 2);
   Eigen::Vector2d offset = Eigen::Vector2d::Zero();
   for (int i = 0; i < 4; ++i) {
-    const cv::Vec2f value = field(y + i / 2, x + i % 2);
+    const cv::Vec2f& value = field(y + i / 2, x + i % 2);
     const double weight = (i % 2 == 0 ? x + 1 - b.x() : b.x() - x) * (i / 2 == 0 ? y + 1 - b.y() : b.y() - y);
     if (weight != 0 || std::isnan(value[0])) offset += std::abs(weight) * Eigen::Vector2d(value[0], value[1]);
   }
@@ -240,7 +240,7 @@ FieldScores judgeField(const Registration& registration, const cv::Mat2f& trueFi
   double invented = 0;
   for (int i = 0; i < static_cast<int>(trueField.total()); ++i) {
     const bool given = !registration.known.empty() && registration.known(i) != 0;
-    const cv::Vec2f truth = trueField(i);
+    const cv::Vec2f& truth = trueField(i);
     if (std::isfinite(truth[0]))
       errors.push_back(given ? static_cast<float>(cv::norm(registration.field(i) - truth)) : INFINITY);
     hidden += std::isinf(truth[0]) ? 1 : 0;

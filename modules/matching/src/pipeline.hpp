@@ -5,6 +5,6 @@
 namespace affmatch::detail {
 
 /// The one way from a pair to its result. Every entry point and every preset takes it.
-MatchResult runPipeline(const Pair& pair);
+MatchResult runPipeline(const Pair& asked);
 
 }  // namespace affmatch::detail

@@ -42,29 +42,31 @@ Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const M
   return registerFeatures(withImage({}, fixed, fixedMask), withImage({}, moving, movingMask), options);
 }
 
-Registration registerFeatures(const Features& a, const Features& b, const MatchOptions& options) {
+Registration registerFeatures(const Features& fixed, const Features& moving, const MatchOptions& options) {
   if (detail::isEpipolar(options.model))
     throw std::invalid_argument(
         "a registration's model must not be fundamental or essential; none follows a scene in depth");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
-  if (!a.pixels || !b.pixels) throw std::invalid_argument("a registration needs the pixels; withImage adds them");
-  Registration registration{matchFeatures(a, b, options), {}, {}, b.imageSize};
+  if (!fixed.pixels || !moving.pixels)
+    throw std::invalid_argument("a registration needs the pixels; withImage adds them");
+  Registration registration{matchFeatures(fixed, moving, options), {}, {}, moving.imageSize};
   if (registration.matches.matches.empty()) return registration;
 
-  registration.field.create(a.imageSize);
-  registration.known.create(a.imageSize);
+  registration.field.create(fixed.imageSize);
+  registration.known.create(fixed.imageSize);
   const std::optional<FittedModel>& model = registration.matches.model;
   if (model) {
     applyModel(model->matrix, registration);
   } else {
-    detail::matchInGaps(a, b, options, registration.matches);
+    detail::matchInGaps(fixed, moving, options, registration.matches);
     detail::reportProgress(options.progress, "field", 1);
-    detail::computeDenseField(*a.pixels, *b.pixels, registration);
-    if (!a.pixels->mask().empty()) registration.known.setTo(0, a.pixels->mask() == 0);
+    detail::computeDenseField(*fixed.pixels, *moving.pixels, registration);
+    if (!fixed.pixels->mask().empty()) registration.known.setTo(0, fixed.pixels->mask() == 0);
   }
-  detail::parallelFor(a.imageSize.height, 16, [&](int y) {
-    for (int x = 0; x < a.imageSize.width; ++x) {
-      if (!shows(*b.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x)), model.has_value()))
+  detail::parallelFor(fixed.imageSize.height, 16, [&](int y) {
+    for (int x = 0; x < fixed.imageSize.width; ++x) {
+      if (!shows(*moving.pixels, cv::Point2f(cv::Point(x, y)) + cv::Point2f(registration.field(y, x)),
+                 model.has_value()))
         registration.known(y, x) = 0;
     }
   });

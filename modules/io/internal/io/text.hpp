@@ -12,7 +12,7 @@ namespace affmatch::detail {
 /// UTF-8 with "\n" line ends, from UTF-8, UTF-16 or UTF-32 with any line ends. Other bytes pass unchanged.
 std::string decodeText(std::string_view bytes);
 /// These throw std::runtime_error with the cause alone. The first looks at the start of a file.
-void requireText(std::string_view start);
+void requireText(std::string_view bytes);
 std::string readText(const std::filesystem::path& path);
 
 struct Line {

@@ -3,6 +3,7 @@
 #include <opencv2/core/eigen.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
 
@@ -42,17 +43,19 @@ Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage&
   const double blur = sigma * std::max({1.0, 1 / zoom, std::sqrt(a.area()) / kMaxStructureSide});
   const double step = std::max(1.0, blur / 1.5);
   const cv::Size size(cvCeil(a.size().width / step), cvCeil(a.size().height / step));
-  cv::Mat1b inView(size, 255);
-  const auto detailOf = [&](const PreparedImage& image, const Eigen::Matrix3d& map, double ownBlur) {
-    const Eigen::Matrix3d toPixels = map * Eigen::Vector3d(step, step, 1).asDiagonal();
-    const Level& level = image.pyramid().levelNear(ownBlur);
+  const auto details = forBoth([&](std::size_t side) {
+    const PreparedImage& image = side == 0 ? a : b;
+    const Eigen::Matrix3d toPixels =
+        (side == 0 ? Eigen::Matrix3d::Identity().eval() : homography) * Eigen::Vector3d(step, step, 1).asDiagonal();
+    const Level& level = image.pyramid().levelNear(side == 0 ? blur : blur * zoom);
     const cv::Mat1b inside = image.mask().empty() ? cv::Mat1b(level.samples.size(), 255) : image.mask();
-    inView &= resampled(inside, image.mask().empty() ? level.step : 1, toPixels, size, cv::BORDER_CONSTANT) == 255;
+    const cv::Mat seen = resampled(inside, image.mask().empty() ? level.step : 1, toPixels, size, cv::BORDER_CONSTANT);
     cv::Mat1f values;
     resampled(level.samples, level.step, toPixels, size, cv::BORDER_REPLICATE).convertTo(values, CV_32F, 1 / kWhite);
-    return cv::Mat1f(values - windowMean(values));
-  };
-  const cv::Mat1f p = detailOf(a, Eigen::Matrix3d::Identity(), blur), q = detailOf(b, homography, blur * zoom);
+    return std::pair(cv::Mat1f(values - windowMean(values)), cv::Mat1b(seen == 255));
+  });
+  const cv::Mat1f &p = details[0].first, &q = details[1].first;
+  cv::Mat1b inView = details[0].second & details[1].second;
   cv::erode(inView, inView, cv::Mat(), {-1, -1}, kAgreementWindow / 2);
   const cv::Mat1f pp = windowMean(p.mul(p)), qq = windowMean(q.mul(q)), pq = windowMean(p.mul(q));
   const cv::Mat1b textured = inView & (cv::max(pp, qq) > square(kMinTexture));

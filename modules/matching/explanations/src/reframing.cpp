@@ -93,9 +93,9 @@ std::optional<Reframing> findReframing(const Pair& pair, const std::vector<Verif
 Reframing withAgreement(Reframing reframing, const Pair& pair) {
   if (pair.firstWitness() != Witness::Grey) return reframing;
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
-  const Agreement fine = agreementUnder(reframing.matrix, a, b, kFineSigma);
   const Agreement coarse = agreementUnder(reframing.matrix, a, b, kCoarseSigma);
-  if (fine.mask.empty()) return reframing;
+  if (coarse.mask.empty() || coarse.share > kAllAgrees) return reframing;
+  const Agreement fine = agreementUnder(reframing.matrix, a, b, kFineSigma);
   // A scene that stays does so at every scale. A sensor's pattern shows only at the finest, and noise and compression
   // spoil only that.
   reframing.agreement = coarse.share < fine.share / 2 ? coarse.share : std::max(fine.share, coarse.share);

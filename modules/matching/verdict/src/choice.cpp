@@ -13,7 +13,6 @@ namespace {
 
 /// Shares of the texture that agree under a reframing.
 namespace agreeing {
-constexpr double kAll = 0.95;
 constexpr double kLikelyTheScene = 0.6;
 constexpr double kLikelyAnOverlay = 0.35;
 }  // namespace agreeing
@@ -156,7 +155,7 @@ std::vector<Eigen::Vector2d> outlineOf(const std::vector<Match>& matches, Frame 
 std::optional<RestToSearch> restToSearch(const Pair& pair, const Contenders& contenders) {
   for (const Contender& fixed : contenders) {
     const Reframing* const reframing = reframingOf(fixed);
-    if (reframing == nullptr || reframing->explained.empty() || reframing->agreement > agreeing::kAll) continue;
+    if (reframing == nullptr || reframing->explained.empty() || reframing->agreement > kAllAgrees) continue;
     const bool mayBeOverlay =
         reframing->agreement <= (reframing->still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay);
     const auto movesBeside = [&](const Contender& other) {

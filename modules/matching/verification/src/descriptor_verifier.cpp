@@ -91,6 +91,7 @@ class DescriptorVerifier : public Verifier {
 
   std::vector<Site> findSites(double /*spacing*/) const override {
     std::vector<Site> sites;
+    sites.reserve(anchorRows_.rows);
     for (int i = 0; i < anchorRows_.rows; ++i) sites.push_back({task.anchor.frames[i], i});
     return sites;
   }

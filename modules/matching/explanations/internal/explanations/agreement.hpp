@@ -17,6 +17,9 @@ Agreement agreementUnder(const Eigen::Matrix3d& homography, const PreparedImage&
 inline constexpr double kFineSigma = 1;
 inline constexpr double kCoarseSigma = 4;
 
+/// From this share on, what is left is too little to search.
+inline constexpr double kAllAgrees = 0.95;
+
 /// Whether the edges that are not `explained` agree too, as they do for a fixed camera by day and by night.
 bool edgesAgree(const Eigen::Matrix3d& homography, const PreparedImage& a, const PreparedImage& b,
                 const cv::Mat1b& explained);

@@ -12,7 +12,7 @@ struct Reframing {
   Eigen::Matrix3d matrix;
   bool still = false;    ///< Whether it also takes A's frame to about B's.
   double agreement = 1;  ///< Of the texture that it puts in view in both images, the share that agrees.
-  cv::Mat1b explained;   ///< That texture, in A. Empty without pixels.
+  cv::Mat1b explained;   ///< That texture, in A. Empty without pixels, and where all agrees.
 };
 
 /// Regions that one motion binds.
