@@ -25,7 +25,7 @@ NEWTON_STEPS = 30
 BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.95, 0.99, 1.001)
 # A cue whose meaning gives it a sign keeps that sign, whatever a few scenes suggest.
 SIGNS = {"evidence": 1, "look_alikes": -1, "rival": -1, "agreement": 1, "contradicted": -1,
-         "obeying": 1, "undecided": -1, "uncertainty": -1, "degenerate": -1, "off_plane": -1}
+         "obeying": 1, "undecided": -1, "uncertainty": -1, "degenerate": -1, "off_plane": -1, "alike_edges": -1}
 
 Floats = NDArray[np.float64]
 

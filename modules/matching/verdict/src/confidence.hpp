@@ -11,7 +11,7 @@ enum class Cue {
   Evidence,      ///< log(1 + nats).
   LookAlikes,    ///< The square of the same, of what many regions reach in this pair, right or wrong.
   Rival,         ///< The strength of the leading region's best rival, over its own.
-  Agreement,     ///< As in MatchResult, less a half; 0 where it is not known.
+  Agreement,     ///< As in MatchResult: by how much it exceeds what a look-alike may reach. Else 0.
   Contradicted,  ///< The share of the patches at which the images disagree.
   Obeying,       ///< The share of the regions' matches that obey the model.
   OnStructure,   ///< The share of the matches that have this witness.
@@ -20,6 +20,7 @@ enum class Cue {
   Degenerate,    ///< 1 for an epipolar model of one plane, or of a turn on the spot.
   OffPlane,      ///< How far the evidence off the main plane falls short of a safe lead over the look-alikes, as a log.
   Undecided,     ///< 1 where another motion, period or mirror image could be meant, or the cameras are in doubt.
+  AlikeEdges,    ///< OnStructure times LookAlikes: edges are more easily alike than grey values.
   Count,
 };
 

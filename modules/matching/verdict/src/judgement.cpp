@@ -10,7 +10,9 @@ namespace {
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;    // an answer with less comes with a warning
 constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two answers may be meant
-constexpr double kLeastConfidence = 0.3;      // an answer with less is not given
+constexpr double kLeastConfidence = 0.2;      // an answer with less is not given
+
+constexpr double kAlikeAgreement = 0.75;  // of the texture
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -114,6 +116,7 @@ Cues cuesOf(const Pair& pair, const Choice& choice, const Findings& findings, co
   cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
   cues[Cue::Obeying] = choice.answer ? choice.answer->explanation.obeyingShare : 1;
   cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(findings.matches.size());
+  cues[Cue::AlikeEdges] = cues[Cue::OnStructure] * cues[Cue::LookAlikes];
   cues[Cue::InDepth] = isEpipolar(pair.model()) ? 1 : 0;
   if (!model) return cues;
   cues[Cue::Uncertainty] = std::log1p(loosenessOf(*model));
@@ -131,7 +134,7 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   std::optional<double> agreement;
   if (model && isPlane(model->kind) && pair.firstWitness() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
     agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
-  cues[Cue::Agreement] = agreement.value_or(0.5) - 0.5;
+  cues[Cue::Agreement] = std::max(0.0, agreement.value_or(0) - kAlikeAgreement);
 
   // A loose model and an open choice lower the confidence too, but have warnings of their own.
   const std::optional<Warning> ofModel = model ? doubtAbout(*model) : std::nullopt;
