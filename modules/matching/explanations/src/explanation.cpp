@@ -11,6 +11,7 @@ using Matches = std::vector<VerifiedMatch>;
 constexpr double kReframedShare = 0.4;   // of the matches of a region or a motion, for it to be a reframing
 constexpr double kOtherMotionError = 6;  // shared pixels; what lies nearer to a model is its own noise or relief
 constexpr double kLeastCopied = 0.1;     // of the texture
+constexpr double kLooseWeight = 0.25;    // of a match on structure, which spreads far around a bold logo
 constexpr std::size_t kMinMotionMatches = 12;
 constexpr std::size_t kMaxMotions = 6;
 
@@ -44,7 +45,7 @@ Explanation explained(const Pair& pair, Findings findings, Matches matches) {
   }
   // Two sensors that are aligned show no copy. So what only structure has found must agree in some grey values too.
   const auto count = static_cast<double>(own.size());
-  const bool isCopy = obeyingOnGrey > kReframedShare * (count + onGrey) / 2;
+  const bool isCopy = obeyingOnGrey > kReframedShare * (onGrey + kLooseWeight * (count - onGrey));
   if (!isCopy && !(reframing->still && obeying > kReframedShare * count)) return explanation;
   const Reframing measured = pair.timer.run("model", 0, [&] { return withAgreement(*reframing, pair); });
   if (isCopy || measured.agreement > kLeastCopied) explanation.reframing = measured;

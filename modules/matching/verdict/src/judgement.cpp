@@ -141,7 +141,10 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   Cues ofEvidence = cues;
   if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
   const double byEvidence = confidenceFrom(ofEvidence, pair.firstWitness());
-  if (byEvidence < kLeastConfidence) {
+  // One surface must stand above the look-alikes by itself. Several in depth confirm each other.
+  const bool standsOut =
+      isEpipolar(pair.model()) || evidenceOf(pair, findings) >= kConclusiveEvidence + findings.lookAlikeEvidence;
+  if (byEvidence < kLeastConfidence || !standsOut) {
     const Warning alike{
         WarningKind::Ambiguous,
         "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
