@@ -65,7 +65,8 @@ def test_the_benchmark_report_draws_its_curves(tmp_path):
     """)
     assert seen["headings"][-2:] == [HOSTILE_NAME, "plain"]
     each = [6, 6, 1, 1, 1, 1, 1, 1, 1, 1, 10, 10]
-    assert seen["curves"] == each + [1, 1] + 2 * each  # the confidence and the uncertainty are shown once
+    trust = [1, 6]  # shown once: one band of confidence, and six multiples of the uncertainty
+    assert seen["curves"] == each + trust + 2 * each
 
 
 def test_the_match_report_fits_a_narrow_window(tmp_path):
