@@ -36,10 +36,14 @@ bool explainsThroughLens(const Eigen::Matrix3d& homography, Points points, doubl
 
 }  // namespace
 
-bool explains(const Eigen::Matrix3d& homography, const Points& points, double limit) {
+double observationsOff(const Eigen::Matrix3d& homography, const Points& points, double limit) {
   double off = 0;
   for (const Correspondence& c : points) off += modelError(Model::Homography, homography, c) > limit ? c.share : 0;
-  return off < kOffPlaneObservations;
+  return off;
+}
+
+bool explains(const Eigen::Matrix3d& homography, const Points& points, double limit) {
+  return observationsOff(homography, points, limit) < kOffPlaneObservations;
 }
 
 Configuration configurationOf(const RobustFit& fit, const FitOptions& options) {

@@ -10,7 +10,9 @@ using Hypotheses = std::vector<Eigen::Matrix3d>;
 inline constexpr std::size_t kMinMatches = 8;
 inline constexpr std::size_t kSamplePoints = 600;  ///< Hypotheses are drawn from, and first refined on, this many.
 inline constexpr int kLocalIterations = 4;
-inline constexpr double kMinParallax = 3;  ///< In units of the model's largest error.
+inline constexpr double kMinParallax = 3;          ///< In units of the model's largest error.
+inline constexpr double kLeastNoise = 0.05;        ///< Shared pixels.
+inline constexpr double kFinalScaleInMedians = 6;  ///< Tukey's loss reaches this far, once the errors are known.
 
 /// Of the largest error, at which models are compared: a tight scale tells the true one from one that nearly fits.
 inline constexpr double kJudgingShare = 0.7;

@@ -71,4 +71,9 @@ double degreesBetween(const Eigen::Vector3d& first, const Eigen::Vector3d& secon
   return kDegreesPerRadian * std::atan2(first.cross(second).norm(), first.dot(second));
 }
 
+double degreesBetween(const RelativePose& first, const RelativePose& second) {
+  return std::max(degreesBetween(first.rotation, second.rotation),
+                  degreesBetween(first.translation, second.translation));
+}
+
 }  // namespace affmatch::detail

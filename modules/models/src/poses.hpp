@@ -21,8 +21,9 @@ bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraP
 /// The turn on the spot that comes nearest to the points.
 Eigen::Matrix3d bestTurn(const std::vector<Correspondence>& points, const CameraPair& cameras);
 
-/// Degrees between two rotations, and between two directions.
+/// Degrees between two rotations, and between two directions. For two poses, the larger of those.
 double degreesBetween(const Eigen::Matrix3d& first, const Eigen::Matrix3d& second);
 double degreesBetween(const Eigen::Vector3d& first, const Eigen::Vector3d& second);
+double degreesBetween(const RelativePose& first, const RelativePose& second);
 
 }  // namespace affmatch::detail

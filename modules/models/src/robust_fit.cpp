@@ -8,14 +8,13 @@
 #include "lens.hpp"
 #include "model_refinement.hpp"
 #include "poses.hpp"
+#include "usual_cameras.hpp"
 #include "valleys.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr int kFinalIterations = 4;
-constexpr double kFinalScaleInMedians = 6;  // Tukey's loss reaches this far, once the errors are known
-constexpr double kMinScale = 0.05;          // shared pixels
 
 constexpr double kIndependentCells = 150;  // in the box around the matches, at most
 constexpr double kMinCellSide = 12;        // shared pixels; about a patch
@@ -42,7 +41,7 @@ void shareOut(Points& points) {
 Eigen::Matrix3d polished(Eigen::Matrix3d matrix, const ModelRefiner& all, double maxError) {
   matrix = all.refined(matrix, maxError, kFinalIterations);
   const double noise = medianError(all.errors(matrix), maxError);
-  return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kMinScale, 2 * maxError), kFinalIterations);
+  return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kLeastNoise, 2 * maxError), kFinalIterations);
 }
 
 /// Refines the hypotheses, and puts the best first.
@@ -72,7 +71,10 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
   rank(hypotheses, all, sample, options);
   if (kind == Model::Essential) hypotheses = deepestValleys(hypotheses, points, fit.plane, options);
 
-  const Eigen::Matrix3d matrix = inStandardScale(kind, polished(hypotheses[0], all, options.maxError));
+  Eigen::Matrix3d matrix = polished(hypotheses[0], all, options.maxError);
+  if (kind == Model::Fundamental && options.extents && fit.plane)
+    matrix = ofUsualCameras(matrix, points, *fit.plane, options).value_or(matrix);
+  matrix = inStandardScale(kind, matrix);
   fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
   fit.inliers = inliersOf(matrix, points, options);
   if (fit.inliers.size() < kMinMatches) return std::nullopt;
@@ -82,7 +84,7 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
     fit.rivals.assign(hypotheses.begin() + 1, hypotheses.end());
     const ModelRefiner free(Model::Fundamental, sample.points());
     const double freeError = medianError(free.errors(polished(matrix, free, options.maxError)), 2 * options.maxError);
-    fit.strain = (kMinScale + medianError(sample.errors(matrix), 2 * options.maxError)) / (kMinScale + freeError);
+    fit.strain = (kLeastNoise + medianError(sample.errors(matrix), 2 * options.maxError)) / (kLeastNoise + freeError);
   }
   fit.model.configuration = configurationOf(fit, options);
   return fit;

@@ -18,7 +18,6 @@ constexpr double kSameDegrees = 3;           // a nearer pose lies in the same v
 constexpr double kRivalDegrees = 10;         // a nearer one is no rival: the covariance speaks for it
 constexpr double kDecidingObservations = 2;  // that a pose explains and another does not
 constexpr double kDecidingNats = 12;         // of likelihood; far above 1, since lenses add errors that are not random
-constexpr double kLeastValleyNoise = 0.05;   // shared pixels
 
 struct Valley {
   Eigen::Matrix3d matrix;
@@ -26,10 +25,6 @@ struct Valley {
   double observations = 0;  ///< That lie within the limit.
   double cost = 0;          ///< The negative log-likelihood, in nats.
 };
-
-double degreesApart(const RelativePose& p, const RelativePose& q) {
-  return std::max(degreesBetween(p.rotation, q.rotation), degreesBetween(p.translation, q.translation));
-}
 
 /// Spread evenly over the directions with z > 0, on a spiral of the golden angle.
 Eigen::Vector3d baseline(int index) {
@@ -52,7 +47,7 @@ std::vector<Valley> distinctFloors(Hypotheses floors, const Points& inliers, con
   for (const Eigen::Matrix3d& matrix : floors) {
     if (!valleys.empty() && !(medianOf(few.errors(matrix)) < limit)) continue;
     const RelativePose pose = poseFrom(matrix, few.points(), options.cameras);
-    const auto isSame = [&](const Valley& known) { return degreesApart(pose, known.pose) < kSameDegrees; };
+    const auto isSame = [&](const Valley& known) { return degreesBetween(pose, known.pose) < kSameDegrees; };
     if (std::none_of(valleys.begin(), valleys.end(), isSame)) valleys.push_back({matrix, pose});
   }
   return valleys;
@@ -73,6 +68,14 @@ Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitO
   return near;
 }
 
+double misfitOf(const Eigen::Matrix3d& matrix, const Points& inliers, double noise, const FitOptions& options) {
+  const auto costOf = [&](double error) { return std::log1p(square(error / noise)); };
+  double cost = 0;
+  for (const Correspondence& c : inliers)
+    cost += c.share * (costOf(modelError(options.kind, matrix, c)) - costOf(2 * options.maxError));
+  return cost;
+}
+
 Hypotheses deepestValleys(const Hypotheses& hypotheses, const Points& points,
                           const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options) {
   const Points inliers = inliersOf(hypotheses[0], points, options);
@@ -88,15 +91,10 @@ Hypotheses deepestValleys(const Hypotheses& hypotheses, const Points& points,
     valley.pose = poseFrom(valley.matrix, obeying[i], options.cameras);
     noises[i] = medianOf(sample.errors(valley.matrix));
   });
-  // Errors are taken to follow Cauchy's law, whose scale is their median. Past the limit, all are as likely.
-  const double noise = std::clamp(*std::min_element(noises.begin(), noises.end()), kLeastValleyNoise, options.maxError);
-  const auto costOf = [&](double error) { return std::log1p(square(error / noise)); };
+  const double noise = std::clamp(*std::min_element(noises.begin(), noises.end()), kLeastNoise, options.maxError);
   for (std::size_t i = 0; i < valleys.size(); ++i) {
-    for (const Correspondence& c : obeying[i]) {
-      valleys[i].observations += c.share;
-      valleys[i].cost +=
-          c.share * (costOf(modelError(options.kind, valleys[i].matrix, c)) - costOf(2 * options.maxError));
-    }
+    for (const Correspondence& c : obeying[i]) valleys[i].observations += c.share;
+    valleys[i].cost = misfitOf(valleys[i].matrix, obeying[i], noise, options);
   }
   std::stable_sort(valleys.begin(), valleys.end(), [](const Valley& p, const Valley& q) { return p.cost < q.cost; });
 
@@ -104,7 +102,7 @@ Hypotheses deepestValleys(const Hypotheses& hypotheses, const Points& points,
   const bool flat = plane && explains(*plane, inliers, kMinParallax * options.maxError);
   std::vector<Valley> kept{valleys[0]};
   for (const Valley& valley : valleys) {
-    const auto isNear = [&](const Valley& known) { return degreesApart(valley.pose, known.pose) < kRivalDegrees; };
+    const auto isNear = [&](const Valley& known) { return degreesBetween(valley.pose, known.pose) < kRivalDegrees; };
     const bool asGood = valley.observations + kDecidingObservations >= valleys[0].observations &&
                         (flat || valley.cost < valleys[0].cost + kDecidingNats);
     if (asGood && std::none_of(kept.begin(), kept.end(), isNear)) kept.push_back(valley);
