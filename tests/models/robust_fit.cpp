@@ -2,6 +2,7 @@
 
 #include "affmatch/matching/stages.hpp"
 #include "model_refinement.hpp"
+#include "models/robust_fit.hpp"
 #include "support/checks.hpp"
 
 using namespace affmatch;
@@ -39,6 +40,35 @@ BOOST_FIXTURE_TEST_CASE(a_fundamental_matrix_survives_a_dominant_plane, WallScen
   const Eigen::Matrix3d essential = camera.transpose() * fitModel(matches, options).value().matrix * camera;
   CHECK_NEAR(static_cast<double>(matches.size()), 1800, 5);
   BOOST_TEST((translation.normalized().transpose() * essential).norm() < 0.005 * essential.norm());
+}
+
+BOOST_FIXTURE_TEST_CASE(usual_cameras_settle_the_epipole_of_a_shallow_relief, WallScene) {
+  const Box extent{{0, 0}, {1001, 801}};
+  const Eigen::Matrix3d shifted = (Eigen::Matrix3d() << 900, 0, 100, 0, 900, 400, 0, 0, 1).finished();
+  // The mean sine of the angle by which the baseline is off, for a wall with this much relief.
+  const auto errorWith = [&](double relief, const Eigen::Matrix3d& cameraB, bool extents) {
+    constexpr int kScenes = 10;
+    Random random(2);
+    double sum = 0;
+    for (int scene = 0; scene < kScenes; ++scene) {
+      std::vector<detail::Correspondence> points(300);
+      for (detail::Correspondence& c : points) {
+        Eigen::Vector3d point = random.point(0.4).homogeneous();
+        point *= 10 + random.uniform(-relief, relief);
+        c = {(camera * point).hnormalized(),
+             (cameraB * (rotation * point + translation)).hnormalized() + random.point(0.5),
+             Eigen::Matrix2d::Identity()};
+      }
+      detail::FitOptions options{Model::Fundamental, 1.5};
+      if (extents) options.extents = {extent, extent};
+      const Eigen::Matrix3d essential =
+          cameraB.transpose() * detail::fitRobustly(points, options).value().model.matrix * camera;
+      sum += (translation.normalized().transpose() * essential.normalized()).norm() * std::sqrt(2);
+    }
+    return sum / kScenes;
+  };
+  BOOST_TEST(errorWith(0.03, camera, true) < 0.5 * errorWith(0.03, camera, false));
+  BOOST_TEST(errorWith(0.3, shifted, true) < 1.2 * errorWith(0.3, shifted, false));  // a cropped image is not usual
 }
 
 BOOST_FIXTURE_TEST_CASE(intrinsics_give_the_relative_pose, WallScene) {

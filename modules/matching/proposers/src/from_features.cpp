@@ -73,8 +73,8 @@ std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
   const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
                              options.detection.keypointDetectors.empty() &&
                              options.detection.detectors == DetectOptions().detectors;
-  // With a time limit, it also gives any model an early answer.
-  const bool wanted = (isPlane(pair.model()) && options.preset < Preset::Thorough) || options.timeLimit > 0;
+  // With a time limit, it also gives an early answer where there is no model.
+  const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || options.timeLimit > 0;
   if (!wanted || !allStages || !usualFeatures || pair.firstWitness() != Witness::Grey ||
       !known.findings.matches.empty())
     return std::nullopt;

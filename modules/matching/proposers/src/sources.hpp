@@ -23,7 +23,7 @@ Propose proposeSimilarities;    ///< The structure of the whole images, at every
 Propose proposeOffPlane;        ///< Blocks that lie before or behind the largest region, and so near to its affinity.
 
 // from_features.cpp
-Propose proposeGlance;          ///< A few features, which is enough for one clear plane.
+Propose proposeGlance;          ///< A few features, which is enough for an easy pair.
 Propose proposeOwnFeatures;     ///< The paper's method.
 Propose proposeRectifiedViews;  ///< Features of both images as the largest region's affinity rectifies them.
 Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.

@@ -10,6 +10,7 @@ namespace {
 namespace ample {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
 constexpr double kGlancedShare = 0.2;
+constexpr double kGlancedInDepth = 0.25;   // for all regions; with fewer, whole surfaces would stay unmatched
 constexpr double kGlancedDominance = 0.9;  // of the matches
 constexpr double kPlaneShare = 0.3;        // of the sites in view,
 constexpr double kPlaneEvidence = 150;     // with so many nats
@@ -30,8 +31,11 @@ bool isAmple(const Pair& pair, const Findings& findings) {
   const Winners &first = findings.first, &structure = findings.structure;
   const auto count = static_cast<double>(first.matches.size());
   if (findings.glanced) {
+    if (!isStrong(pair, findings) || isTied(findings)) return false;
+    if (isEpipolar(pair.model()))
+      return count > ample::kGlancedInDepth * static_cast<double>(first.sites) && !isFlat(first.matches);
     return isPlane(pair.model()) && covers(first, ample::kGlancedShare) &&
-           largest(first) > ample::kGlancedDominance * count && isStrong(pair, findings) && !isTied(findings);
+           largest(first) > ample::kGlancedDominance * count;
   }
   if (!pair.seeds.empty() && isStrong(pair, findings)) return true;
   // A plane's model will lead to the rest of its matches, and can be no better than what agrees all over.

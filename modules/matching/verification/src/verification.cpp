@@ -105,8 +105,9 @@ class Verification::Memory {
 
   Verified complete(const Seeds& seeds, const Verified& regions, bool glanced) {
     if (pair_.firstWitness() != Witness::Grey || !pair_.options.guidedMatches) return regions;
-    Arena::Layout layout = Arena::layoutFor(pair_, Witness::Grey, matchesOf(regions), glanced);
-    if (!isPlane(pair_.options.model)) layout.sites *= kSitesInDepth;
+    const bool onPlane = isPlane(pair_.options.model);  // whose cover will reach all sites
+    Arena::Layout layout = Arena::layoutFor(pair_, Witness::Grey, matchesOf(regions), glanced && onPlane);
+    if (!onPlane) layout.sites *= kSitesInDepth;
     // The matches so far only mark the ground here: a detected match at the same place says more than a guided one.
     Arena marks(pair_, layout, seeds.model);
     marks.settle(regions);
