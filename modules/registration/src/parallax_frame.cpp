@@ -36,21 +36,27 @@ double ParallaxFrame::parallaxOf(const Match& match) const {
   return directionAt(match.a.centre).dot(projected(match.b.centre, plane.inverse()) - match.a.centre);
 }
 
-std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches, double side) {
+std::optional<FittedModel> rigidMotionOf(std::vector<Match>& matches, double maxError) {
   std::vector<Match> some;
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kRigidSamples + 1) some.push_back(matches[i]);
   const auto count = static_cast<double>(some.size());
   MatchOptions options;
   options.model = Model::Fundamental;
-  const std::optional<FittedModel> model = fitModel(some, options);
-  if (!model || model->configuration != Configuration::General ||
-      static_cast<double>(some.size()) < kMinRigidShare * count)
-    return std::nullopt;
+  options.maxModelError = maxError;
+  std::optional<FittedModel> model = fitModel(some, options);
+  if (!model || static_cast<double>(some.size()) < kMinRigidShare * count) return std::nullopt;
+  matches = std::move(some);
+  return model;
+}
+
+std::optional<ParallaxFrame> parallaxFrameOf(std::vector<Match> matches, double side) {
+  const std::optional<FittedModel> model = rigidMotionOf(matches);
+  if (!model || model->configuration != Configuration::General) return std::nullopt;
 
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(model->matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);
-  ParallaxFrame frame{middlePlane(model->matrix, svd.matrixU().col(2), some), svd.matrixV().col(2)};
+  ParallaxFrame frame{middlePlane(model->matrix, svd.matrixU().col(2), matches), svd.matrixV().col(2)};
   double alike = 0;
-  for (const Match& match : some) {
+  for (const Match& match : matches) {
     const double parallax = frame.parallaxOf(match);
     if (!std::isfinite(parallax)) return std::nullopt;
     frame.least = std::min(frame.least, parallax);
@@ -61,7 +67,7 @@ std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches, 
   const double margin = std::max(kMinRangeMargin * side, kRangeMargin * (frame.most - frame.least));
   frame.least -= margin;
   frame.most += margin;
-  frame.narrow = alike > kNarrowShare * static_cast<double>(some.size());
+  frame.narrow = alike > kNarrowShare * static_cast<double>(matches.size());
   return frame;
 }
 

@@ -22,7 +22,11 @@ struct ParallaxFrame {
   double parallaxOf(const Match& match) const;
 };
 
+/// The fundamental matrix that nearly all matches obey, if there is one. A sample of those that do is then left.
+/// `maxError` is as MatchOptions::maxModelError.
+std::optional<FittedModel> rigidMotionOf(std::vector<Match>& matches, double maxError = 0);
+
 /// Empty unless one rigid motion binds the matches, and they show depth. `side` is the fixed image's mean one.
-std::optional<ParallaxFrame> parallaxFrameOf(const std::vector<Match>& matches, double side);
+std::optional<ParallaxFrame> parallaxFrameOf(std::vector<Match> matches, double side);
 
 }  // namespace affmatch::detail

@@ -9,6 +9,7 @@
 #include "features/report_progress.hpp"
 #include "gaps.hpp"
 #include "models/residuals.hpp"
+#include "strays.hpp"
 
 namespace affmatch {
 namespace {
@@ -58,6 +59,7 @@ Registration registerFeatures(const Features& fixed, const Features& moving, con
   if (model) {
     applyModel(model->matrix, registration);
   } else {
+    detail::dropStrayRegions(std::sqrt(moving.pixels->area()), registration.matches);
     detail::matchInGaps(fixed, moving, options, registration.matches);
     detail::reportProgress(options.progress, "field", 1);
     detail::computeDenseField(*fixed.pixels, *moving.pixels, registration);
