@@ -125,8 +125,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./run confidence", description=__doc__)
     parser.add_argument("lists", nargs="+", type=Path, metavar="LIST.tsv")
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
-    parser.add_argument("--work", type=Path, default=ROOT / "build/confidence", metavar="FOLDER")
-    parser.add_argument("--program", type=Path, default=ROOT / "build/bin/affmatch", metavar="FILE")
+    parser.add_argument("--work", type=Path, default=ROOT / "build-confidence/answers", metavar="FOLDER")
+    parser.add_argument("--program", type=Path, default=ROOT / "build-confidence/bin/affmatch", metavar="FILE")
     parser.add_argument("--check-only", action="store_true", help="leave the weights as they are")
     arguments = parser.parse_args()
     weights = []

@@ -75,6 +75,9 @@ BOOST_AUTO_TEST_CASE(every_calibration_format_gives_the_same_camera) {
 BOOST_AUTO_TEST_CASE(a_damaged_calibration_is_refused) {
   checkFails([] { parseCamera(kYaml.substr(0, kYaml.size() - 14), kSize); }, "line 15: broken YAML");
   checkFails([] { parseCamera(kColmap + kColmap, kSize); }, "second camera");
+  const std::string lens = R"({"camera_matrix": [[500, 0, 320], [0, 510, 240], [0, 0, 1]], "dist_coeffs": )";
+  checkFails([&] { parseCamera(lens + "[null, 0.05, 0, 0, 0]}", kSize); }, "damaged");
+  checkFails([&] { parseCamera(lens + "[NaN, 0.05, 0, 0, 0]}", kSize); }, "must be finite");
   checkFails([] { parseCamera("1 FOV 640 480 500 510 320 240 0.9", kSize); }, "not supported");
 }
 

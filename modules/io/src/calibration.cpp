@@ -91,7 +91,7 @@ Roles rolesFor(const std::vector<KeyedValues>& entries, int which) {
                              " looks like part of a calibration, and is not understood");
   for (const Role role : {Role::Matrix, Role::Coefficients}) {
     for (const KeyedValues& entry : roles[role]) {
-      if (entry.numbers != roles[role][0].numbers)
+      if (&entry != roles[role].data() && entry.numbers != roles[role][0].numbers)
         throw std::runtime_error("it has several different " + excerpt(entry.key) + "; keep only this image's camera");
     }
   }

@@ -58,6 +58,9 @@ void addNode(const YAML::Node& node, const std::string& parent, int depth, int& 
   if (node.IsScalar()) return reader.addValue({static_cast<std::size_t>(node.Mark().line + 1), {}}, node.Scalar());
   for (const auto& child : node) {
     if (node.IsMap()) reader.addKey(normalised(child.first.Scalar()), parent);
+    // A gap must not move the numbers after it to other places.
+    if (node.IsSequence() && child.IsNull())
+      reader.addValue({static_cast<std::size_t>(node.Mark().line + 1), {}}, "null");
     addNode(node.IsMap() ? child.second : static_cast<const YAML::Node&>(child),
             node.IsMap() ? normalised(child.first.Scalar()) : parent, depth + 1, nodes, reader);
   }

@@ -10,7 +10,8 @@ namespace {
 constexpr std::size_t kFewFeatures = 12;
 constexpr double kTrustedConfidence = 0.9;    // an answer with less comes with a warning
 constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two answers may be meant
-constexpr double kLeastConfidence = 0.2;      // an answer with less is not given
+// An answer with less is not given. The fit of the confidence must see those too, or it forgets what is false.
+constexpr double kLeastConfidence = AFFMATCH_WEAK_ANSWERS ? 0 : 0.2;
 
 constexpr double kAlikeAgreement = 0.75;  // of the texture
 
