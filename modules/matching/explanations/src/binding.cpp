@@ -6,8 +6,7 @@ namespace {
 
 constexpr double kLeastTrust = 0.3;    // in a region that may be chance
 constexpr double kObeyingShare = 0.6;  // of a region's matches; with fewer, those that obey the model do so by chance
-constexpr double kFlatError = 3;       // shared pixels from a homography,
-constexpr double kFlatShare = 0.97;    // for so many of a plane's matches
+constexpr double kFlatError = 3;       // shared pixels from a homography
 constexpr std::size_t kFlatSamples = 400;
 
 FitOptions fitOptionsOf(const MatchOptions& options) {
@@ -104,12 +103,12 @@ bool binds(const Constraint& model, const std::vector<VerifiedMatch>& matches) {
   return static_cast<double>(count) > kObeyingShare * static_cast<double>(matches.size());
 }
 
-bool isFlat(const std::vector<VerifiedMatch>& matches) {
+double shareOnPlane(const std::vector<VerifiedMatch>& matches) {
   std::vector<Correspondence> some;
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kFlatSamples + 1)
     some.push_back(correspondenceOf(matches[i].match));
   const std::optional<RobustFit> plane = fitRobustly(some, {Model::Homography, kFlatError});
-  return plane && static_cast<double>(plane->inliers.size()) > kFlatShare * static_cast<double>(some.size());
+  return plane ? static_cast<double>(plane->inliers.size()) / static_cast<double>(some.size()) : 0;
 }
 
 }  // namespace affmatch::detail

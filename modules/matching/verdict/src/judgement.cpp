@@ -169,6 +169,8 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   // However good the matches are, a model is no surer than its own normal error allows.
   if (ofModel && model->configuration != Configuration::Panoramic)
     confidence = std::min(confidence, std::erf(kFalseFactor / loosenessOf(*model) / std::sqrt(2)));
+  if (model && model->kind == Model::Fundamental && model->configuration != Configuration::General)
+    confidence = std::min(confidence, kUndecidedConfidence);
   return {false, confidence, warnings, cues.named(), agreement};
 }
 

@@ -6,11 +6,14 @@
 namespace affmatch::detail {
 namespace {
 
+constexpr double kFlatShare = 0.97;  // of the matches on one plane, from which depth is searched for
+
 /// When more search could not change the answer. Shares are of the sites.
 namespace ample {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few sites
 constexpr double kGlancedShare = 0.2;
 constexpr double kGlancedInDepth = 0.25;   // for all regions; with fewer, whole surfaces would stay unmatched
+constexpr double kGlancedOnPlane = 0.75;   // of those, at most: the few off a plane must all be found
 constexpr double kGlancedDominance = 0.9;  // of the matches
 constexpr double kPlaneShare = 0.3;        // of the sites in view,
 constexpr double kPlaneEvidence = 150;     // with so many nats
@@ -33,7 +36,8 @@ bool isAmple(const Pair& pair, const Findings& findings) {
   if (findings.glanced) {
     if (!isStrong(pair, findings) || isTied(findings)) return false;
     if (isEpipolar(pair.model()))
-      return count > ample::kGlancedInDepth * static_cast<double>(first.sites) && !isFlat(first.matches);
+      return count > ample::kGlancedInDepth * static_cast<double>(first.sites) &&
+             shareOnPlane(first.matches) < ample::kGlancedOnPlane;
     return isPlane(pair.model()) && covers(first, ample::kGlancedShare) &&
            largest(first) > ample::kGlancedDominance * count;
   }
@@ -63,7 +67,7 @@ bool isTied(const Findings& findings) {
 Need needOf(const Pair& pair, const Findings& findings) {
   if (!isAmple(pair, findings)) return Need::Answer;
   const bool wantsDepth = isEpipolar(pair.model()) && pair.options.rematchUnderModel && pair.options.simulateViews;
-  return wantsDepth && isFlat(findings.matches) ? Need::Depth : Need::Nothing;
+  return wantsDepth && shareOnPlane(findings.matches) > kFlatShare ? Need::Depth : Need::Nothing;
 }
 
 }  // namespace affmatch::detail

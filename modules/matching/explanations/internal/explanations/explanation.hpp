@@ -42,7 +42,7 @@ std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOp
 /// Whether most of the matches obey the model.
 bool binds(const Constraint& model, const std::vector<VerifiedMatch>& matches);
 
-/// Whether nearly all of the matches lie on one plane.
-bool isFlat(const std::vector<VerifiedMatch>& matches);
+/// The share of the matches that one homography explains.
+double shareOnPlane(const std::vector<VerifiedMatch>& matches);
 
 }  // namespace affmatch::detail
