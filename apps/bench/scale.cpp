@@ -39,9 +39,10 @@ void timePair(const char* label, const cv::Mat& a) {
   for (const Match& match : result.matches)
     errors.push_back((projected(match.a.centre, truth) - match.b.centre).norm());
   std::sort(errors.begin(), errors.end());
-  std::printf("%-11s %4.1f megapixels: %5.2f s, %5zu matches, median error %.3f px, peak so far %.0f MiB\n", label,
-              static_cast<double>(a.total()) / 1e6, seconds, errors.size(),
-              errors.empty() ? 0 : errors[errors.size() / 2], peakMebibytes());
+  std::printf(
+      "%-11s %4.1f megapixels: %5.2f s, %5zu matches, median error %.3f px, confidence %.2f, peak so far %.0f MiB\n",
+      label, static_cast<double>(a.total()) / 1e6, seconds, errors.size(),
+      errors.empty() ? 0 : errors[errors.size() / 2], result.confidence, peakMebibytes());
 }
 
 /// Regions as dense as in a photograph, with random descriptors.
