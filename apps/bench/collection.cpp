@@ -45,7 +45,7 @@ double timeCollection(cv::Size grid) {
   std::filesystem::remove_all(folder);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  std::printf("%4d views: %.1f s, %zu pairs tried, %zu matched, pieces: %zu, peak so far %ld MiB\n", grid.area(),
+  std::printf("%4d views: %.1f s, %zu pairs tried, %zu matched, groups: %zu, peak so far %ld MiB\n", grid.area(),
               seconds, summary.pairs, summary.matchedPairs, summary.pieces.size(), usage.ru_maxrss / 1024);
   std::fflush(stdout);
   return seconds;
