@@ -25,10 +25,10 @@ BOOST_AUTO_TEST_CASE(a_false_answer_is_wrong_only_without_a_warning) {
 }
 
 BOOST_AUTO_TEST_CASE(a_field_is_scored_on_the_pixels_whose_truth_is_known) {
-  const cv::Mat2f truth = (cv::Mat2f(1, 5) << cv::Vec2f(2, 0), cv::Vec2f(5, 0), cv::Vec2f::all(INFINITY),
-                           cv::Vec2f::all(INFINITY), cv::Vec2f::all(NAN));
+  const cv::Mat2f truth({1, 5}, {cv::Vec2f(2, 0), cv::Vec2f(5, 0), cv::Vec2f::all(INFINITY), cv::Vec2f::all(INFINITY),
+                                 cv::Vec2f::all(NAN)});
   const FieldScores scores =
-      judgeField({{}, cv::Mat2f(1, 5, cv::Vec2f(2.5, 0)), (cv::Mat1b(1, 5) << 255, 255, 255, 0, 255), {}}, truth);
+      judgeField({{}, cv::Mat2f(1, 5, cv::Vec2f(2.5, 0)), cv::Mat1b({1, 5}, {255, 255, 255, 0, 255}), {}}, truth);
   BOOST_TEST((scores.within1 == 0.5 && scores.invented == 0.5));
 }
 
