@@ -145,7 +145,10 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
   }
   // A match beside an edge, as in the sky over a roof, has no evidence of its own.
   if (core[1] < kMinCoreShare * energy || core[2] < kMinCoreShare * energies(y, x)) return std::nullopt;
-  const Eigen::Vector2d offset = peak->offset + Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
+  // On a lopsided ridge the fitted peak slides off. It cannot lie where the fit would put the correlation above 1.
+  const double rise = peak->offset.dot(peak->sharpness * peak->offset) / 2, room = std::max(0.0, 1 - top);
+  const double share = rise > room ? std::sqrt(room / rise) : 1;
+  const Eigen::Vector2d offset = share * peak->offset + Eigen::Vector2d(x - kStructureReach, y - kStructureReach);
   return BlockMatch{start.centre + start.axes * offset,
                     offset.norm(),
                     std::min(top, 1.0),

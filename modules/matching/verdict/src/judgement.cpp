@@ -24,6 +24,11 @@ constexpr double kMaxStrain = 2.5;
 /// A model is false from so many times those errors on.
 constexpr double kFalseFactor = 4;
 
+/// Regions that are barely conclusive tie by chance, and are no sign of a pattern.
+bool isBeyondChance(const Findings& findings) {
+  return std::max(findings.first.bestEvidence, findings.structure.bestEvidence) > 3 * kConclusiveEvidence;
+}
+
 /// Its uncertainty, in units of that from which it is warned of.
 double loosenessOf(const FittedModel& model) {
   if (!model.pose) return model.uncertainty / kMaxUncertainty;
@@ -149,7 +154,7 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
     const Warning alike{
         WarningKind::Ambiguous,
         "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
-    const bool alikes = findings.lookAlikeEvidence > kConclusiveEvidence;
+    const bool alikes = findings.lookAlikeEvidence > kConclusiveEvidence && isBeyondChance(findings);
     return {true, 0, {alikes ? alike : reasonForNoAnswer(findings, kFewFeatures)}};
   }
 
@@ -175,9 +180,7 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
 }
 
 Warning reasonForNoAnswer(const Findings& findings, std::size_t features) {
-  // Regions that are barely conclusive tie by chance.
-  if (isTied(findings) &&
-      std::max(findings.first.bestEvidence, findings.structure.bestEvidence) > 3 * kConclusiveEvidence) {
+  if (isTied(findings) && isBeyondChance(findings)) {
     return {WarningKind::Ambiguous,
             "A pattern repeats, and several answers fit equally well. Show more of its surroundings, or give a guess."};
   }

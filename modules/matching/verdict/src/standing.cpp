@@ -14,6 +14,7 @@ constexpr double kShare = 0.5;  // for the largest region; a small image has few
 constexpr double kGlancedShare = 0.2;
 constexpr double kGlancedInDepth = 0.25;   // for all regions; with fewer, whole surfaces would stay unmatched
 constexpr double kGlancedOnPlane = 0.75;   // of those, at most: the few off a plane must all be found
+constexpr double kGlancedRival = 0.5;      // of the strength; so few sites cannot decide between two periods
 constexpr double kGlancedDominance = 0.9;  // of the matches
 constexpr double kPlaneShare = 0.3;        // of the sites in view,
 constexpr double kPlaneEvidence = 150;     // with so many nats
@@ -34,7 +35,7 @@ bool isAmple(const Pair& pair, const Findings& findings) {
   const Winners &first = findings.first, &structure = findings.structure;
   const auto count = static_cast<double>(first.matches.size());
   if (findings.glanced) {
-    if (!isStrong(pair, findings) || isTied(findings)) return false;
+    if (!isStrong(pair, findings) || isTied(findings) || first.rivalShare > ample::kGlancedRival) return false;
     if (isEpipolar(pair.model()))
       return count > ample::kGlancedInDepth * static_cast<double>(first.sites) &&
              shareOnPlane(first.matches) < ample::kGlancedOnPlane;
