@@ -73,7 +73,7 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
 
   Eigen::Matrix3d matrix = polished(hypotheses[0], all, options.maxError);
   if (kind == Model::Fundamental && options.extents && fit.plane)
-    matrix = ofUsualCameras(matrix, points, *fit.plane, options).value_or(matrix);
+    matrix = ofUsualCameras(matrix, points, sample.points(), *fit.plane, options).value_or(matrix);
   matrix = inStandardScale(kind, matrix);
   fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
   fit.inliers = inliersOf(matrix, points, options);

@@ -27,12 +27,12 @@ CameraPair usualCameras(const std::array<Box, 2>& extents, double spreads) {
 
 }  // namespace
 
-std::optional<Eigen::Matrix3d> ofUsualCameras(const Eigen::Matrix3d& free, const Points& points,
+std::optional<Eigen::Matrix3d> ofUsualCameras(const Eigen::Matrix3d& free, const Points& points, const Points& sample,
                                               const Eigen::Matrix3d& plane, const FitOptions& options) {
   const Points inliers = inliersOf(free, points, options);
   if (inliers.size() < kMinMatches || observationsOff(plane, inliers, kMinParallax * options.maxError) > kAmpleDepth)
     return std::nullopt;
-  const Points few = sampleOf(inliers, kFewPoints, 0), sample = sampleOf(points, kSamplePoints, 0);
+  const Points few = sampleOf(inliers, kFewPoints, 0);
   const double noise =
       std::max(kLeastNoise, medianError(ModelRefiner(Model::Fundamental, few).errors(free), options.maxError));
 

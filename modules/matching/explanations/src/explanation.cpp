@@ -40,8 +40,9 @@ Explanation explained(const Pair& pair, Findings findings, Matches matches) {
   double onGrey = 0, obeying = 0, obeyingOnGrey = 0;
   for (const VerifiedMatch& one : own) {
     const double grey = one.match.witness != Witness::Structure ? 1 : 0, obeyed = obeys(one.match, *reframing) ? 1 : 0;
-    std::tie(onGrey, obeying, obeyingOnGrey) =
-        std::tuple(onGrey + grey, obeying + obeyed, obeyingOnGrey + grey * obeyed);
+    onGrey += grey;
+    obeying += obeyed;
+    obeyingOnGrey += grey * obeyed;
   }
   // Two sensors that are aligned show no copy. So what only structure has found must agree in some grey values too.
   const auto count = static_cast<double>(own.size());
