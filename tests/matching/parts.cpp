@@ -197,6 +197,11 @@ BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alike
   BOOST_TEST(judged(3000, 0).warnings.empty());
   BOOST_TEST(judged(3000, 0).confidence > judged(300, 0).confidence);
   BOOST_TEST(judged(300, 0).confidence > judged(300, 200).confidence);
+  std::string kinds;
+  for (const double evidence : {1000, 300, 100, 30, 15}) {
+    for (const Warning& warning : judged(evidence, 5).warnings) kinds += toString(warning.kind);
+  }
+  BOOST_TEST(kinds.find("weak-evidence") == 0);
   BOOST_CHECK(judged(30, 20).warnings.at(0).kind == WarningKind::WeakEvidence);
   BOOST_TEST(judged(15, 300).refused);
 }

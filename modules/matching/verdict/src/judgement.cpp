@@ -13,6 +13,7 @@ constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two an
 // An answer with less is not given. The fit of the confidence must see those too, or it forgets what is false.
 constexpr double kLeastConfidence = AFFMATCH_WEAK_ANSWERS ? 0 : 0.2;
 
+constexpr double kSafeMargin = 2;         // times the least evidence with which a surface is reported
 constexpr double kAlikeAgreement = 0.75;  // of the texture
 
 /// From these on, a model comes with a warning.
@@ -148,9 +149,11 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
   const double byEvidence = confidenceFrom(ofEvidence, pair.firstWitness());
   // One surface must stand above the look-alikes by itself. Several in depth confirm each other.
-  const bool standsOut =
-      isEpipolar(pair.model()) || evidenceOf(pair, findings) >= kConclusiveEvidence + findings.lookAlikeEvidence;
-  if (byEvidence < kLeastConfidence || !standsOut) {
+  const auto standsOutBy = [&](double factor) {
+    return isEpipolar(pair.model()) ||
+           evidenceOf(pair, findings) >= factor * (kConclusiveEvidence + findings.lookAlikeEvidence);
+  };
+  if (byEvidence < kLeastConfidence || !standsOutBy(1)) {
     const Warning alike{
         WarningKind::Ambiguous,
         "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
@@ -165,7 +168,8 @@ Judgement judge(const Pair& pair, const Choice& choice, const Explanation& answe
   }
   cues[Cue::Undecided] = warnings.empty() ? 0 : 1;
   double confidence = std::min(confidenceFrom(cues, pair.firstWitness()), warnings.empty() ? 1 : kUndecidedConfidence);
-  if (byEvidence < kTrustedConfidence) {
+  // Without pixels, the fit has seen too few answers that barely stand out to vouch for one.
+  if (byEvidence < kTrustedConfidence || (pair.firstWitness() == Witness::Descriptors && !standsOutBy(kSafeMargin))) {
     warnings.push_back(
         {WarningKind::WeakEvidence,
          "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."});
