@@ -21,7 +21,7 @@ RELEASES = ROOT / "tests/releases"
 SHIFT = (-30, 0)  # from the first crop to the second
 
 
-@pytest.fixture(params=["0.1", "0.2"])
+@pytest.fixture(params=["0.1", "0.2", "0.3"])
 def release(request):
     return RELEASES / request.param
 
@@ -112,10 +112,11 @@ def test_a_database_is_added_to_and_keeps_what_it_has(release, tmp_path):
     assert query(database, "SELECT count(*) FROM two_view_geometries WHERE rows > 0") == [(count * (count - 1) / 2,)]
 
 
-def test_a_database_that_was_stopped_midway_is_finished_from_its_own_records(tmp_path):
-    database = shutil.copy(RELEASES / "0.2/stopped.db", tmp_path)
+@pytest.mark.parametrize("release", ["0.2", "0.3"], indirect=True)
+def test_a_database_that_was_stopped_midway_is_finished_from_its_own_records(release, tmp_path):
+    database = shutil.copy(release / "stopped.db", tmp_path)
     links = query(database, "SELECT link FROM affmatch_pairs")
-    run("batch", RELEASES / "0.2/images", "--colmap-database", database)
+    run("batch", release / "images", "--colmap-database", database)
     assert query(database, "SELECT link FROM affmatch_pairs") == links
     assert query(database, "SELECT count(*) FROM two_view_geometries WHERE rows > 15") == [(3,)]
 
@@ -128,7 +129,24 @@ def test_pickled_matches_open_whole(tmp_path):
     assert affmatch.load_matches(tmp_path / "some.json").given.tolist() == 5 * [-1]
 
 
-def test_the_python_example_still_runs():
-    done = subprocess.run([sys.executable, RELEASES / "0.2/examples/other_detector.py", A, B], capture_output=True,
-                          text=True, check=True, env={"PYTHONPATH": str(ROOT / "build/python")})
-    assert int(done.stdout.split()[0]) > 1000
+def test_pickled_matches_keep_their_confidence():
+    matches = pickle.loads((RELEASES / "0.3/matches.pickle").read_bytes())
+    stored = json.loads((RELEASES / "0.3/matches.json").read_text())
+    assert np.allclose(matches.points_b, points(stored, "b"), atol=1e-3)
+    assert matches.confidence == pytest.approx(stored["confidence"], abs=1e-3)
+
+
+def python_example(script, *words):
+    return subprocess.run([sys.executable, script, *words], capture_output=True, text=True, check=True,
+                          env={"PYTHONPATH": str(ROOT / "build/python"), "PYTHONDONTWRITEBYTECODE": "1"}).stdout
+
+
+@pytest.mark.parametrize("release", ["0.2", "0.3"], indirect=True)
+def test_the_python_example_still_runs(release):
+    assert int(python_example(release / "examples/other_detector.py", A, B).split()[0]) > 1000
+
+
+def test_the_examples_that_follow_an_object_still_run():
+    native = subprocess.check_output([ROOT / "build/bin/release_0.3_follow", A, B, B], text=True)
+    assert native.count(": found") == 2
+    assert python_example(RELEASES / "0.3/examples/follow.py", A, B, B).count(": found") == 2
