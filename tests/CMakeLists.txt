@@ -26,7 +26,7 @@ foreach(suite ${suites})
 endforeach()
 
 if(NOT AFFMATCH_GEOMETRY_ONLY)
-  foreach(part pair propagation proposers verification explanations verdict)
+  foreach(part pair propagation proposers verification hypotheses selection)
     target_link_libraries(affmatch_matching_tests PRIVATE affmatch_${part}_part)
     target_include_directories(affmatch_matching_tests PRIVATE ${PROJECT_SOURCE_DIR}/modules/matching/${part}/src)
   endforeach()

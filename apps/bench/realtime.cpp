@@ -75,7 +75,7 @@ int main(int argc, char** argv) try {
     options.preset = Preset::Realtime;
     orb.add(pair, a, b, [&] { return runMatcher("orb", a.grey, b.grey, pair, {}); });
     const MatchResult last = fresh.add(pair, a, b, [&] { return matchImages(a.grey, b.grey, options); });
-    // As if the camera had moved a little since the last answer.
+    // As if the camera had moved a little since the last result.
     const Eigen::Matrix3d moved = (Eigen::Matrix3d() << 1, -0.01, 6, 0.01, 1, -7, 0, 0, 1).finished();
     if (last.model) options.guess = moved * last.model->matrix;
     const Features kept = detectFeatures(a.grey, detectionOptions(options, a.grey.size()));

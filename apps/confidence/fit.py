@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[2]
-WEIGHTS = ROOT / "modules/matching/verdict/src/confidence_weights.hpp"
+WEIGHTS = ROOT / "modules/matching/selection/src/confidence_weights.hpp"
 WITNESSES: dict[str, list[str]] = {"pixels": [], "descriptors": ["--no-align"]}  # and their options
 FOLDS = 5
 RIDGE = 0.3  # on the weights of cues that have been scaled to a deviation of 1

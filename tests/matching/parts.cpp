@@ -5,8 +5,8 @@
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
 #include "propagation/propagation.hpp"
+#include "selection/selection.hpp"
 #include "support/pairs.hpp"
-#include "verdict/verdict.hpp"
 
 using namespace affmatch;
 using namespace affmatch::detail;
@@ -15,7 +15,7 @@ using affmatch::test::with;
 namespace {
 
 constexpr int kFieldSide = 200;  // pixels
-constexpr int kSiteStep = 10;
+constexpr int kGridPointStep = 10;
 
 Match shifted(const Eigen::Vector2d& point, const Eigen::Vector2d& shift, int region = 0) {
   const Eigen::Matrix2d axes = 2 * Eigen::Matrix2d::Identity();
@@ -28,13 +28,13 @@ struct Strip {
   double correlation = 0.95;
 };
 
-/// A witness that needs no pixels: it confirms the strips, and contradicts all else.
+/// A verifier that needs no pixels: it confirms the strips, and contradicts all else.
 class ScriptedVerifier : public Verifier {
  public:
   ScriptedVerifier(const Task& given, std::vector<Strip> strips)
       : Verifier(given, {Witness::Grey, 4, 3, 5, 1, 0}), strips_(std::move(strips)) {}
 
-  Testimony verify(const Match& proposal, const Expectation& /*expected*/) const override {
+  VerifierResult verify(const Match& proposal, const Prediction& /*expected*/) const override {
     const double x = proposal.a.centre.x();
     for (const Strip& strip : strips_) {
       if (x < strip.from || x >= strip.to || std::abs(proposal.b.centre.x() - x - strip.shift) > 1) continue;
@@ -45,33 +45,34 @@ class ScriptedVerifier : public Verifier {
     return {std::nullopt, true};
   }
   double evidenceOf(const VerifiedMatch& /*verified*/) const override { return 2; }
-  std::vector<Site> findSites(double /*spacing*/) const override {
-    std::vector<Site> sites;
-    for (int y = kSiteStep / 2; y < kFieldSide; y += kSiteStep) {
-      for (int x = kSiteStep / 2; x < kFieldSide; x += kSiteStep) sites.push_back({{Eigen::Vector2d(x, y)}});
+  std::vector<GridPoint> findGridPoints(double /*spacing*/) const override {
+    std::vector<GridPoint> gridPoints;
+    for (int y = kGridPointStep / 2; y < kFieldSide; y += kGridPointStep) {
+      for (int x = kGridPointStep / 2; x < kFieldSide; x += kGridPointStep)
+        gridPoints.push_back({{Eigen::Vector2d(x, y)}});
     }
-    return sites;
+    return gridPoints;
   }
 
  private:
   std::vector<Strip> strips_;
 };
 
-/// Two blank images of 20 x 20 sites.
+/// Two blank images of 20 x 20 grid points.
 struct Field {
   Features image{{}, {}, {}, true, {kFieldSide, kFieldSide}, {}};
   MatchOptions options;
   StageTimer timer{options};
-  ClaimMap claims{extentOf(image), extentOf(image), {kSiteStep, true}};
+  ClaimMap claims{extentOf(image), extentOf(image), {kGridPointStep, true}};
 
-  ScriptedVerifier witnessOf(std::vector<Strip> strips) { return {{image, image, {}, 0.4, timer}, std::move(strips)}; }
+  ScriptedVerifier verifierOf(std::vector<Strip> strips) { return {{image, image, {}, 0.4, timer}, std::move(strips)}; }
 
   Contender motion(double shift, double side, double evidence) const {
     Contender contender;
     for (int i = 0; i < 16; ++i)
-      contender.explanation.findings.matches.push_back(
+      contender.hypothesis.regionSet.matches.push_back(
           {shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0}), 1, 0, 0, {evidence}});
-    contender.explanation.fit.emplace().model.matrix = test::moved(shift, 0);
+    contender.hypothesis.fit.emplace().model.matrix = test::moved(shift, 0);
     return contender;
   }
 };
@@ -99,24 +100,24 @@ BOOST_AUTO_TEST_CASE(propagation_needs_nothing_but_frames_and_candidates) {
 }
 
 BOOST_FIXTURE_TEST_CASE(a_match_claims_the_ground_around_it, Field) {
-  using Ground = ClaimMap::Ground;
+  using Occupancy = ClaimMap::Occupancy;
   const int holder = claims.openRegion(0, 1), weak = claims.openRegion(0), strong = claims.openRegion(2);
   claims.add({shifted({50, 50}, {20, 0}, holder)});
-  const auto groundAt = [&](double x, double shift, int region) {
-    return claims.claimOn(shifted({x, 50}, {shift, 0}, region)).ground;
+  const auto occupancyAt = [&](double x, double shift, int region) {
+    return claims.claimOn(shifted({x, 50}, {shift, 0}, region)).occupancy;
   };
-  BOOST_CHECK(groundAt(51, 20, weak) == Ground::Taken);
-  BOOST_CHECK(groundAt(56, 20, weak) == Ground::Shared);
-  BOOST_CHECK(groundAt(56, 90, weak) == Ground::Contested);
-  BOOST_CHECK(groundAt(120, -50, weak) == Ground::Contested);  // it ends at the same place of the target
-  BOOST_CHECK(groundAt(56, 90, strong) == Ground::Free);
-  BOOST_CHECK(groundAt(80, 20, weak) == Ground::Free);
+  BOOST_CHECK(occupancyAt(51, 20, weak) == Occupancy::Taken);
+  BOOST_CHECK(occupancyAt(56, 20, weak) == Occupancy::Shared);
+  BOOST_CHECK(occupancyAt(56, 90, weak) == Occupancy::Contested);
+  BOOST_CHECK(occupancyAt(120, -50, weak) == Occupancy::Contested);  // it ends at the same place of the target
+  BOOST_CHECK(occupancyAt(56, 90, strong) == Occupancy::Free);
+  BOOST_CHECK(occupancyAt(80, 20, weak) == Occupancy::Free);
 }
 
 BOOST_FIXTURE_TEST_CASE(growth_fills_a_surface_and_its_rim_counts_against_it, Field) {
-  const ScriptedVerifier witness = witnessOf({{30, 0, 60}});
+  const ScriptedVerifier witness = verifierOf({{30, 0, 60}});
   claims.add({shifted({25, 95}, {30, 0}, claims.openRegion())});
-  const int contradictions = GuidedGrowth(claims, witness, witness.findSites(0)).growFrom(0).contradictions;
+  const int contradictions = GuidedGrowth(claims, witness, witness.findGridPoints(0)).growFrom(0).contradictions;
   BOOST_TEST(claims.size() == 6 * 20);
   BOOST_TEST((contradictions >= 20 && contradictions <= 40));  // the next column or two
   const RegionRecord whole = weighRegion(claims, 0, 0, witness).record,
@@ -130,12 +131,12 @@ BOOST_FIXTURE_TEST_CASE(patches_that_overlap_share_their_evidence, Field) {
   const int region = claims.openRegion();
   for (int i = 0; i < 3; ++i) claims.add({shifted({50, 50}, {30, 0}, region)});
   claims.add({shifted({100, 50}, {30, 0}, region)});
-  CHECK_NEAR(weighRegion(claims, 0, 0, witnessOf({})).record.patches, 2, 1e-6);
+  CHECK_NEAR(weighRegion(claims, 0, 0, verifierOf({})).record.patches, 2, 1e-6);
 }
 
 BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, Field) {
-  const ScriptedVerifier witness = witnessOf({{30, 0, 40}, {-10, 10, 160}, {25, 170, 175}});
-  Competition competition(claims, witness, witness.findSites(0), options);
+  const ScriptedVerifier witness = verifierOf({{30, 0, 40}, {-10, 10, 160}, {25, 170, 175}});
+  Competition competition(claims, witness, witness.findGridPoints(0), options);
   competition.enter(seedAt(25, 30), 0);
   BOOST_TEST(competition.winners().matches.size() == 4 * 20);
   competition.enter(seedAt(105, -10), 1);
@@ -154,8 +155,8 @@ BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, F
 BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
   for (const double correlation : {0.95, 0.999}) {
     ClaimMap own = claims;
-    const ScriptedVerifier witness = witnessOf({{30, 0, 80}, {70, 0, 80, correlation}});
-    Competition competition(own, witness, witness.findSites(0), options);
+    const ScriptedVerifier witness = verifierOf({{30, 0, 80}, {70, 0, 80, correlation}});
+    Competition competition(own, witness, witness.findGridPoints(0), options);
     competition.enter(seedAt(25, 30), 0);
     competition.enter(seedAt(25, 70), 1);
     const Winners winners = competition.winners();
@@ -165,13 +166,13 @@ BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
 }
 
 BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanations, Field) {
-  Findings findings;
+  RegionSet regionSet;
   for (int i = 0; i < 60; ++i) {
     const int region = i < 40 ? 0 : 1;
-    findings.matches.push_back(
+    regionSet.matches.push_back(
         {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region), 1, 0, 0, {50}});
   }
-  const std::vector<Explanation> motions = explain({image, image, with(Model::Translation), timer}, findings);
+  const std::vector<Hypothesis> motions = formHypotheses({image, image, with(Model::Translation), timer}, regionSet);
   BOOST_REQUIRE_EQUAL(motions.size(), 2);
   CHECK_NEAR(motions[0].fit.value().model.matrix(0, 2), 20, 1e-6);
   CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
@@ -180,19 +181,19 @@ BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanation
 BOOST_FIXTURE_TEST_CASE(the_verdict_takes_the_wider_motion_and_names_a_comparable_one, Field) {
   const Pair pair{image, image, with(Model::Homography), timer};
   for (const double side : {40, 140}) {
-    const Choice choice = choose(pair, {motion(10, side, 200), motion(-30, 160, 100)});
-    BOOST_TEST(choice.answer.value().explanation.fit.value().model.matrix(0, 2) == -30);
-    BOOST_TEST(choice.others.size() == 1);
-    BOOST_TEST(choice.warnings.size() == (side > 100 ? 1 : 0));
+    const Selection selection = selectHypothesis(pair, {motion(10, side, 200), motion(-30, 160, 100)});
+    BOOST_TEST(selection.answer.value().hypothesis.fit.value().model.matrix(0, 2) == -30);
+    BOOST_TEST(selection.others.size() == 1);
+    BOOST_TEST(selection.warnings.size() == (side > 100 ? 1 : 0));
   }
 }
 
 BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alikes, Field) {
   const Pair pair{image, image, with(Model::Homography), timer};
-  const auto judged = [&](double evidence, double lookAlikes) {
-    Explanation answer = motion(10, 160, evidence).explanation;
-    answer.findings.lookAlikeEvidence = lookAlikes;
-    return judge(pair, {}, answer, std::nullopt);
+  const auto judged = [&](double evidence, double repetition) {
+    Hypothesis answer = motion(10, 160, evidence).hypothesis;
+    answer.regionSet.repetitionEvidence = repetition;
+    return assess(pair, {}, answer, std::nullopt);
   };
   BOOST_TEST(judged(3000, 0).warnings.empty());
   BOOST_TEST(judged(3000, 0).confidence > judged(300, 0).confidence);

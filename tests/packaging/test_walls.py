@@ -10,13 +10,13 @@ from program import ROOT
 
 
 @pytest.mark.parametrize("part, header, allowed", [
-    ("", "search.hpp", True), ("", "verdict/verdict.hpp", True), ("", "claim_map.hpp", False),
+    ("", "search.hpp", True), ("", "selection/selection.hpp", True), ("", "claim_map.hpp", False),
     ("", "imaging/pyramid.hpp", True), ("", "responses.hpp", False), ("", "features/src/responses.hpp", False),
     ("", "io/text.hpp", False), ("", "affmatch/io/results.hpp", False),
     ("_propagation", "imaging/pyramid.hpp", False), ("_propagation", "features/prepared_image.hpp", False),
     ("_proposers", "propagation/propagation.hpp", True), ("_proposers", "verification/verification.hpp", False),
-    ("_verification", "proposers/proposers.hpp", False), ("_verification", "verdict/verdict.hpp", False),
-    ("_explanations", "proposers/proposers.hpp", False), ("_verdict", "explanations/explanation.hpp", True)])
+    ("_verification", "proposers/proposers.hpp", False), ("_verification", "selection/selection.hpp", False),
+    ("_hypotheses", "proposers/proposers.hpp", False), ("_selection", "hypotheses/hypothesis.hpp", True)])
 def test_what_matching_and_its_parts_may_include(part, header, allowed):
     units = json.loads((ROOT / "build/compile_commands.json").read_text())
     words = shlex.split(next(unit["command"] for unit in units if f"affmatch_matching{part}.dir" in unit["command"]))

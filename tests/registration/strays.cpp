@@ -22,7 +22,7 @@ BOOST_AUTO_TEST_CASE(only_a_small_region_far_from_the_rigid_motion_is_a_stray) {
   };
   addRegion(2000, 0);
   addRegion(60, 150);  // a large thing that has moved
-  addRegion(20, 150);  // a look-alike
+  addRegion(20, 150);  // a repeated structure
   addRegion(15, 10);   // a small thing that has moved a little
   detail::dropStrayRegions(1000, result);
   BOOST_TEST_REQUIRE(result.regions.size() == 3);

@@ -46,7 +46,7 @@ std::vector<cv::Point2d> pointsOf(const MatchResult& result, Frame Match::*side,
   return points;
 }
 
-/// Gives the result what it lacks of a model, by OpenCV's MAGSAC. Returns which matches obey it.
+/// Gives the result what it lacks of a model, by OpenCV's MAGSAC. Returns which matches fit it.
 std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   std::vector<uchar> inliers;
   const bool wantsPose = pair.model == Model::Essential;

@@ -19,7 +19,7 @@ constexpr double kPlaceSide = 2;  // pixels
 constexpr int kGridStep = 8;      // pixels
 constexpr int kFoundMatches = 10;
 
-/// When a pair with truth for every pixel is solved.
+/// When a pair with ground truth for every pixel is solved.
 namespace per_pixel {
 constexpr double kPrecision = 0.95;
 constexpr int kCellSide = 32;       // pixels
@@ -80,7 +80,7 @@ double transferError(const Eigen::Matrix3d& found, const Eigen::Matrix3d& truth,
   return std::isfinite(sum) && count > 0 ? sum / count : kInfinity;
 }
 
-/// NaN where the truth is not known.
+/// NaN where the ground truth is not known.
 double errorInField(const cv::Mat2f& field, const Match& match) {
   const Eigen::Vector2d& b = match.b.centre;
   const int x = std::clamp(cvFloor(b.x()), 0, field.cols - 2), y = std::clamp(cvFloor(b.y()), 0, field.rows - 2);

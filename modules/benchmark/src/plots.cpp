@@ -91,7 +91,7 @@ std::string toSvg(const Chart& chart) {
          body.str() + "</svg>\n";
 }
 
-/// Whether the answers deserve the trust that they ask for.
+/// Whether the results deserve the trust that they ask for.
 std::vector<Chart> trustCharts(const Benchmark& benchmark, const Pairs& pairs) {
   constexpr int kBand = 10;  // per cent
   const auto rightAt = [&pairs](std::size_t i, int middle) {

@@ -10,7 +10,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kMinShakenSide = 100;  // pixels; a smaller image is only turned
+constexpr int kMinShakenSide = 100;  // pixels; a smaller image is only rotated
 constexpr double kMaxCrop = 0.03;    // of a side, at each edge
 constexpr std::array kShakeScales{0.85, 1.1};
 constexpr std::array kShakeGammas{0.85, 1.2};

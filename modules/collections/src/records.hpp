@@ -17,7 +17,7 @@ namespace affmatch::detail {
 
 inline constexpr std::size_t kMinPairMatches = 15;  ///< COLMAP's least.
 
-/// A frame, or a point with the affinity that leads to it.
+/// A frame, or a point with the affine transform that leads to it.
 struct Place {
   std::array<float, 2> centre{};
   std::array<float, 4> axes{1, 0, 0, 1};  ///< By rows.

@@ -35,7 +35,7 @@ struct MatchTask {
   ImageFile imageA, imageB;
   Extraction a, b;
   std::vector<Tie> guess;  ///< What other pairs predict.
-  bool inFull = false;     ///< With simulated views, and on structure.
+  bool inFull = false;     ///< With synthesised views, and on structure.
   CalibratedCamera cameraA = {}, cameraB = {};
 
   auto fields() { return std::tie(imageA, imageB, a, b, guess, inFull, cameraA, cameraB); }

@@ -10,7 +10,7 @@ namespace affmatch::detail {
 /// The same ties, from the second image to the first.
 std::vector<Tie> reversed(std::vector<Tie> ties);
 
-/// Carries points from one image to another, by the affinity of the nearest tie.
+/// Carries points from one image to another, by the affine transform of the nearest tie.
 class TieMap {
  public:
   /// No point is carried that lies farther than `reach` pixels from every tie.

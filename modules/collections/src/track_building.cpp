@@ -25,7 +25,8 @@ constexpr double kMaxEpipolarError = 2.5;  // shared pixels; the pair's own mode
 constexpr double kTracksFrom = 0.75;
 constexpr double kTracksTo = 0.97;
 
-/// The anchors of one image that have been found in another: by their number, with the affinity from the anchor.
+/// The anchors of one image that have been found in another: by their number, with the affine transform from the
+/// anchor.
 using Sightings = std::map<int, Place>;
 
 class TrackBuilder {

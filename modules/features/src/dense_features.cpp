@@ -17,7 +17,7 @@ struct Grids {
   int stride;  // samples
 };
 constexpr Grids kSparse{113, 1.414, 4, 6};
-constexpr Grids kTurned{113, 1.414, 2, 6};  // for each of the other quarter turns, which are rare
+constexpr Grids kTurned{113, 1.414, 2, 6};  // for each of the other right-angle rotations, which are rare
 constexpr Grids kFine{87, 1.26, 7, 3};
 
 constexpr int kChannels = 6;

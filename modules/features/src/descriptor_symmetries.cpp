@@ -67,7 +67,7 @@ bool looksMirrored(const Features& a, const Features& b) {
   return hints >= kMinHints && hints > distinctMatches(inA, inB);
 }
 
-Features signBlindFeatures(const Features& features, bool bothWays) {
+Features contrastInvariantFeatures(const Features& features, bool bothWays) {
   constexpr int kCells = kDescriptorCells * kDescriptorCells, kBins = kDescriptorBins / 2;
   const auto count = static_cast<int>(features.frames.size());
   const cv::Mat descriptors = ourDescriptors(features, count);

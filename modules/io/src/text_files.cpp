@@ -34,7 +34,7 @@ std::vector<double> storedMatrixValues(std::string_view text, bool orAffinity) {
   return values;
 }
 
-/// The homography or affinity in the JSON that `match` writes.
+/// The homography or affine transform in the JSON that `match` writes.
 std::vector<double> resultMatrixValues(std::string_view text) {
   const Json json = Json::parse(text, nullptr, false);
   if (!json.is_object()) throw std::runtime_error("broken JSON");

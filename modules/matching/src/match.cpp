@@ -41,7 +41,7 @@ MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptio
 
 std::optional<Eigen::Matrix3d> guessFrom(const MatchResult& result) {
   if (result.matches.empty()) return std::nullopt;
-  if (result.model && detail::isPlane(result.model->kind)) return result.model->matrix;
+  if (result.model && detail::isPlanar(result.model->kind)) return result.model->matrix;
   std::vector<Match> all = result.matches;
   for (Match& match : all) match.region = 0;
   return detail::toHomography(detail::summariseRegions(all)[0].affinity);

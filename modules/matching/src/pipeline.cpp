@@ -1,4 +1,4 @@
-// pair -> proposers -> seeds -> verification -> regions -> explanations -> verdict -> result
+// pair -> proposers -> seeds -> verification -> regions -> hypotheses -> selection -> result
 #include "pipeline.hpp"
 
 #include <map>
@@ -12,12 +12,12 @@ namespace {
 
 bool wantsMirrorImage(const Search& whole) {
   const Pair& pair = whole.pair();
-  if (pair.firstWitness() != Witness::Grey) return false;
+  if (pair.primaryVerifier() != Witness::Grey) return false;
   const std::optional<Eigen::Matrix3d>& guess = pair.options.guess;
   const Eigen::Vector2d middle = extentOf(pair.a).max / 2;
   const bool guessed = guess && linearised(*guess, middle).linear.determinant() < 0;
-  return whole.known().pool.looksMirrored ||
-         (pair.options.mirror && (guessed || needOf(pair, whole.known().findings) == Need::Answer));
+  return whole.state().pool.looksMirrored ||
+         (pair.options.mirror && (guessed || needOf(pair, whole.state().regionSet) == Need::Answer));
 }
 
 }  // namespace
@@ -27,26 +27,26 @@ MatchResult runPipeline(const Pair& asked) {
   const Pair pair = swapped ? reversed(asked) : asked;
 
   std::vector<Round> rounds;
-  std::map<Look, Search> searches;
+  std::map<SearchPass, Search> searches;
   Contenders contenders;
-  const auto search = [&](Look look, const Pair& taken) {
-    const Contenders found = searches.try_emplace(look, taken, look, rounds).first->second.find();
+  const auto search = [&](SearchPass pass, const Pair& taken) {
+    const Contenders found = searches.try_emplace(pass, taken, pass, rounds).first->second.find();
     contenders.insert(contenders.end(), found.begin(), found.end());
   };
-  search(Look::Whole, pair);
-  const Search& whole = searches.at(Look::Whole);
+  search(SearchPass::Whole, pair);
+  const Search& whole = searches.at(SearchPass::Whole);
   if (const auto rest = restToSearch(pair, contenders); rest && pair.timer.hasTimeFor(0))
-    search(Look::Rest, without(pair, rest->reframing.matrix, rest->reframing.explained, rest->inFull));
+    search(SearchPass::Rest, without(pair, rest->axisAligned.matrix, rest->axisAligned.explained, rest->inFull));
   if (wantsMirrorImage(whole) && pair.timer.hasTimeFor(0))
-    search(Look::Mirror,
-           mirrored(pair, withFeatures(whole.known().pool.own[0], whole.known().pool.own[1], pair.options)));
+    search(SearchPass::Mirror,
+           mirrored(pair, withFeatures(whole.state().pool.own[0], whole.state().pool.own[1], pair.options)));
 
-  const Choice choice = choose(pair, std::move(contenders));
-  const Look look = choice.answer ? choice.answer->look : Look::Whole;
-  Search& chosen = searches.at(look);
-  const Explanation answer =
-      choice.answer ? chosen.finish(choice.answer->explanation) : Explanation{whole.known().findings, {}};
-  return assembleResult({asked, pair, swapped}, chosen, choice, answer, std::move(rounds));
+  const Selection selection = selectHypothesis(pair, std::move(contenders));
+  const SearchPass pass = selection.answer ? selection.answer->pass : SearchPass::Whole;
+  Search& chosen = searches.at(pass);
+  const Hypothesis answer =
+      selection.answer ? chosen.finish(selection.answer->hypothesis) : Hypothesis{whole.state().regionSet, {}};
+  return assembleResult({asked, pair, swapped}, chosen, selection, answer, std::move(rounds));
 }
 
 }  // namespace affmatch::detail

@@ -11,8 +11,8 @@ struct Ordering {
   bool swapped = false;
 };
 
-/// Has the answer judged, and puts it and its alternatives in the caller's terms. `search` has finished the answer.
-MatchResult assembleResult(const Ordering& ordering, const Search& search, const Choice& choice,
-                           const Explanation& answer, std::vector<Round> rounds);
+/// Has the result judged, and puts it and its alternatives in the caller's terms. `search` has finished the result.
+MatchResult assembleResult(const Ordering& ordering, const Search& search, const Selection& selection,
+                           const Hypothesis& answer, std::vector<Round> rounds);
 
 }  // namespace affmatch::detail

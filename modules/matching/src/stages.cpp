@@ -1,8 +1,8 @@
 // The pipeline's parts, one at a time. Each puts the images in order as the pipeline does, and so gives the same.
 #include "affmatch/matching/stages.hpp"
 
-#include "explanations/explanation.hpp"
 #include "geometry/local_affinity.hpp"
+#include "hypotheses/hypothesis.hpp"
 #include "pair/transforms.hpp"
 #include "propagation/candidates.hpp"
 #include "propagation/propagation.hpp"
@@ -31,12 +31,12 @@ std::vector<Match> otherWay(std::vector<Match> matches) {
 
 std::vector<Match> verifyInOrder(const detail::Pair& pair) {
   detail::Verification verification(pair);
-  detail::Findings findings = pair.timer.run("competition", 0, [&] { return verification.verify({pair.seeds}, {}); });
+  detail::RegionSet regionSet = pair.timer.run("competition", 0, [&] { return verification.verify({pair.seeds}, {}); });
   const detail::Seeds all{pair.seeds, false, detail::Growth::Complete, {}, {pair.a.frames, pair.b.frames}};
-  findings = pair.timer.run("alignment", 0.5, [&] { return verification.verify(all, findings); });
-  if (!detail::isPlane(pair.options.model))
-    findings = verification.verify({{}, false, detail::Growth::Centre}, findings);
-  std::vector<Match> matches = detail::matchesOf(findings.matches);
+  regionSet = pair.timer.run("alignment", 0.5, [&] { return verification.verify(all, regionSet); });
+  if (!detail::isPlanar(pair.options.model))
+    regionSet = verification.verify({{}, false, detail::Growth::DepthEdges}, regionSet);
+  std::vector<Match> matches = detail::matchesOf(regionSet.matches);
   detail::renumberRegions(matches);
   return matches;
 }

@@ -29,7 +29,7 @@ bool holds(const Box& box, const Eigen::Vector2d& point) {
   return (point.array() >= box.min.array()).all() && (point.array() <= box.max.array()).all();
 }
 
-/// Points all over A that obey the model exactly, and land in B. Under an epipolar one they lie before and behind
+/// Points all over A that fit the model exactly, and land in B. Under an epipolar one they lie before and behind
 /// `plane`.
 Points probesOf(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Matrix3d& plane, const Box& extentA,
                 const Box& extentB) {
@@ -58,8 +58,9 @@ double meanSquaredError(Model kind, const Eigen::Matrix3d& matrix, const Points&
   return sum / static_cast<double>(probes.size());
 }
 
-/// For a camera that only turned.
-FittedModel asTurn(FittedModel model, const Eigen::Matrix3d& turn, const Points& inliers, const CameraPair& cameras) {
+/// For a camera that only rotated.
+FittedModel asPureRotation(FittedModel model, const Eigen::Matrix3d& turn, const Points& inliers,
+                           const CameraPair& cameras) {
   const Eigen::Matrix3d homography = cameras.b.matrix * turn * cameras.a.matrix.inverse();
   model.uncertainty = noiseOf(inliers, Model::Homography, homography);
   // A baseline too short to show passes for a turn of about a pixel.
@@ -76,12 +77,12 @@ FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box&
   FittedModel model = fit.model;
   const Points& inliers = fit.inliers;
   if (model.configuration == Configuration::Panoramic)
-    return asTurn(model, bestTurn(inliers, cameras), inliers, cameras);
+    return asPureRotation(model, bestRotation(inliers, cameras), inliers, cameras);
 
   const Eigen::Matrix3d matrix = model.lens ? model.lens->matrix : model.matrix;
   Points probes = fit.plane ? probesOf(kind, matrix, *fit.plane, extentA, extentB) : Points();
   if (probes.empty()) probes = inliers;
-  Hypotheses others = ModelRefiner(kind, inliers, cameras).perturbed(matrix, noiseOf(inliers, kind, matrix));
+  Matrices others = ModelRefiner(kind, inliers, cameras).perturbed(matrix, noiseOf(inliers, kind, matrix));
   others.insert(others.end(), fit.rivals.begin(), fit.rivals.end());
   for (const Eigen::Matrix3d& other : others) {
     model.uncertainty = std::hypot(model.uncertainty, std::sqrt(meanSquaredError(kind, other, probes)));

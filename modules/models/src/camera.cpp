@@ -16,7 +16,7 @@ constexpr double kDifferenceStep = 1e-6;
 constexpr int kMaxIterations = 20;
 constexpr double kMaxAngle = 1.5;  // radians off the axis
 
-bool bends(const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; }
+bool distorts(const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; }
 
 /// A fisheye's polynomial acts on the angle, so its point comes with that as its length.
 Eigen::Vector2d bent(const Eigen::Vector2d& p, const Distortion& lens) {
@@ -54,7 +54,7 @@ Eigen::Vector2d distorted(const Eigen::Vector2d& pixel, const Camera& camera) {
 
 Eigen::Vector2d undistorted(const Eigen::Vector2d& pixel, const Camera& camera) {
   const Distortion& lens = camera.distortion;
-  if (!bends(lens)) return pixel;
+  if (!distorts(lens)) return pixel;
   const auto map = [&](const Eigen::Vector2d& p) { return bent(p, lens); };
   const Eigen::Vector2d wanted = toNormalised(pixel, camera);
   Eigen::Vector2d point = wanted;
@@ -72,16 +72,16 @@ Eigen::Vector2d undistorted(const Eigen::Vector2d& pixel, const Camera& camera) 
 }
 
 detail::Correspondence detail::undistorted(Correspondence c, const CameraPair& cameras) {
-  if (!bends(cameras.a.distortion) && !bends(cameras.b.distortion)) return c;
+  if (!distorts(cameras.a.distortion) && !distorts(cameras.b.distortion)) return c;
   const auto straighten = [](Eigen::Vector2d& point, const Camera& camera) {
     point = undistorted(point, camera);
     return jacobianOf([&](const Eigen::Vector2d& p) { return distorted(p, camera); }, point, 1).eval();
   };
-  const Eigen::Matrix2d bendA = straighten(c.a, cameras.a);
-  const Eigen::Matrix2d unbendB = straighten(c.b, cameras.b).inverse();
-  c.pixelInB = unbendB * c.pixelInB;
-  c.covariance = unbendB * c.covariance * unbendB.transpose();
-  c.local = unbendB * c.local * bendA;
+  const Eigen::Matrix2d distortA = straighten(c.a, cameras.a);
+  const Eigen::Matrix2d undistortB = straighten(c.b, cameras.b).inverse();
+  c.pixelInB = undistortB * c.pixelInB;
+  c.covariance = undistortB * c.covariance * undistortB.transpose();
+  c.local = undistortB * c.local * distortA;
   return c;
 }
 

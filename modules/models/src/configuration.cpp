@@ -10,16 +10,17 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kOffPlaneObservations = 2;  // an epipole needs two
-constexpr double kTurnSlack = 2;             // times the largest error
-constexpr double kLensBend = 0.02;  // of the diagonal: an unknown lens bends a plane so far, which passes for depth
+constexpr double kRotationSlack = 2;         // times the largest error
+constexpr double kLensDistortion =
+    0.02;  // of the diagonal: an unknown lens distorts a plane so far, which passes for depth
 
-/// Whether the points lie on the plane but for a slight and smooth bend, a cubic, as an unknown lens gives it.
-bool explainsThroughLens(const Eigen::Matrix3d& homography, Points points, double limit) {
+/// Whether the points lie on the plane but for a slight and smooth distortion, a cubic, as an unknown lens gives it.
+bool explainsWithDistortion(const Eigen::Matrix3d& homography, Points points, double limit) {
   constexpr int kTerms = 10;
   Box extentA{points[0].a, points[0].a};
   for (const Correspondence& c : points) extentA = {extentA.min.cwiseMin(c.a), extentA.max.cwiseMax(c.a)};
   const double diagonal = (extentA.max - extentA.min).norm();
-  if (!explains(homography, points, kLensBend * diagonal)) return false;
+  if (!explains(homography, points, kLensDistortion * diagonal)) return false;
   Eigen::Matrix<double, Eigen::Dynamic, kTerms> terms(points.size(), kTerms);
   Eigen::MatrixX2d offsets(points.size(), 2);
   for (Eigen::Index i = 0; i < terms.rows(); ++i) {
@@ -50,8 +51,8 @@ Configuration configurationOf(const RobustFit& fit, const FitOptions& options) {
   if (!isEpipolar(options.kind)) return Configuration::Planar;
   const auto& [a, b] = options.cameras;
   if (options.kind == Model::Essential &&
-      explains(b.matrix * bestTurn(fit.inliers, options.cameras) * a.matrix.inverse(), fit.inliers,
-               kTurnSlack * options.maxError))
+      explains(b.matrix * bestRotation(fit.inliers, options.cameras) * a.matrix.inverse(), fit.inliers,
+               kRotationSlack * options.maxError))
     return Configuration::Panoramic;
   if (!fit.plane) return Configuration::General;
   const double limit = kMinParallax * options.maxError;
@@ -59,7 +60,7 @@ Configuration configurationOf(const RobustFit& fit, const FitOptions& options) {
                                     .refined(*fit.plane, 2 * limit, kLocalIterations);
   const bool flat =
       explains(plane, fit.inliers, limit) ||
-      (options.kind == Model::Fundamental && explainsThroughLens(plane, fit.inliers, 2 * options.maxError));
+      (options.kind == Model::Fundamental && explainsWithDistortion(plane, fit.inliers, 2 * options.maxError));
   return flat ? Configuration::Planar : Configuration::General;
 }
 

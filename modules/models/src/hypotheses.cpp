@@ -22,12 +22,13 @@ constexpr std::size_t kMaxPlaneRegions = 5;  // so a region needs a fifth of the
 constexpr int kParallaxTrials = 200;
 constexpr int kSimilarityTrials = 60;
 constexpr int kAffineTrials = 24;
-constexpr double kAffineReach = 10;  // shared pixels; a local affinity counts as two points this far from its match
-constexpr double kAffineSlack = 6;   // times the largest error, for a model that rests on two affinities
+constexpr double kAffineReach =
+    10;  // shared pixels; a local affine transform counts as two points this far from its match
+constexpr double kAffineSlack = 6;  // times the largest error, for a model that rests on two affine transforms
 
 /// The best of the motions through two points.
 Eigen::Matrix3d bestKeepingShapes(Model kind, const Points& points, double maxError) {
-  const ModelRefiner judge(kind, points);
+  const ModelRefiner assess(kind, points);
   cv::RNG random(1);
   Eigen::Matrix3d best = Eigen::Matrix3d::Identity();
   double bestSupport = 0;
@@ -35,14 +36,14 @@ Eigen::Matrix3d bestKeepingShapes(Model kind, const Points& points, double maxEr
     const Correspondence &p = points[random(points.size())], &q = points[random(points.size())];
     const Eigen::Matrix2d linear = nearestAllowed(kind, rotationTo(q.b - p.b) * rotationTo(q.a - p.a).inverse());
     const Eigen::Matrix3d matrix = toHomography({linear, (p.b + q.b - linear * (p.a + q.a)) / 2});
-    const double support = judge.support(matrix, maxError);
+    const double support = assess.support(matrix, maxError);
     if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
   }
   return best;
 }
 
 /// Adds an estimate by random sampling, if there is one.
-void addSampledEstimate(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+void addSampledEstimate(Model kind, const Points& points, double maxError, Matrices& hypotheses) {
   if (keepsShapes(kind)) return hypotheses.push_back(bestKeepingShapes(kind, points, maxError));
   std::vector<cv::Point2d> from;
   std::vector<cv::Point2d> to;
@@ -65,7 +66,7 @@ void addSampledEstimate(Model kind, const Points& points, double maxError, Hypot
 }
 
 /// Where several surfaces have matched, each of the largest proposes its own plane.
-void addRegionEstimates(Model kind, const Points& points, double maxError, Hypotheses& hypotheses) {
+void addRegionEstimates(Model kind, const Points& points, double maxError, Matrices& hypotheses) {
   std::map<int, Points> regions;
   for (const Correspondence& point : points) regions[point.region].push_back(point);
   for (const auto& [region, own] : regions) {
@@ -75,7 +76,7 @@ void addRegionEstimates(Model kind, const Points& points, double maxError, Hypot
 }
 
 /// OpenCV's five-point estimate; or from exactly five points, all their solutions.
-Hypotheses essentialEstimates(const Points& points, const FitOptions& options) {
+Matrices essentialEstimates(const Points& points, const FitOptions& options) {
   std::vector<cv::Point2d> from;
   std::vector<cv::Point2d> to;
   for (const Correspondence& c : points) {
@@ -86,7 +87,7 @@ Hypotheses essentialEstimates(const Points& points, const FitOptions& options) {
   }
   const cv::Mat found = cv::findEssentialMat(from, to, 1.0, cv::Point2d(), cv::RANSAC, kUsacConfidence,
                                              options.maxError / options.cameras.b.matrix(0, 0));
-  Hypotheses estimates;
+  Matrices estimates;
   for (int row = 0; row + 3 <= found.rows; row += 3) {
     Eigen::Matrix3d essential;
     cv::cv2eigen(found.rowRange(row, row + 3), essential);
@@ -95,9 +96,9 @@ Hypotheses essentialEstimates(const Points& points, const FitOptions& options) {
   return estimates;
 }
 
-/// Two matches with their affinities fix an essential matrix (Barath and Hajder, 2018), so two small surfaces can
-/// propose one however many matches a third has.
-void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypotheses& hypotheses) {
+/// Two matches with their affine transforms fix an essential matrix (Barath and Hajder, 2018), so two small surfaces
+/// can propose one however many matches a third has.
+void addFromTwoAffinities(const Points& sample, const FitOptions& options, Matrices& hypotheses) {
   std::map<int, Points> byRegion;
   for (const Correspondence& point : sample) byRegion[point.region].push_back(point);
   if (byRegion.size() < 2) return;
@@ -111,7 +112,7 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypot
     c.b += kAffineReach * c.pixelInB.col(axis);
     return c;
   };
-  const ModelRefiner judge(Model::Essential, sample, options.cameras);
+  const ModelRefiner assess(Model::Essential, sample, options.cameras);
   Eigen::Matrix3d best;
   double bestSupport = 0;
   for (int trial = 0; trial < kAffineTrials; ++trial) {
@@ -119,11 +120,11 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Hypot
     if (first.region == second.region) continue;
     for (const auto& matrix :
          essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, trial % 2)}, options)) {
-      const double support = judge.support(matrix, kAffineSlack * options.maxError);
+      const double support = assess.support(matrix, kAffineSlack * options.maxError);
       if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
     }
   }
-  if (bestSupport > 0) hypotheses.push_back(judge.refined(best, kAffineSlack * options.maxError, kLocalIterations));
+  if (bestSupport > 0) hypotheses.push_back(assess.refined(best, kAffineSlack * options.maxError, kLocalIterations));
 }
 
 }  // namespace
@@ -150,7 +151,7 @@ Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& poi
   return best;
 }
 
-void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses) {
+void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Matrices& hypotheses) {
   cv::Mat normalised;
   cv::eigen2cv(Eigen::Matrix3d(cameras.b.matrix.inverse() * plane * cameras.a.matrix), normalised);
   std::vector<cv::Mat> rotations, translations, normals;
@@ -180,17 +181,17 @@ Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed) {
 }
 
 std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError) {
-  Hypotheses planes;
+  Matrices planes;
   addSampledEstimate(Model::Homography, sample, maxError, planes);
   if (planes.empty()) return std::nullopt;
   return ModelRefiner(Model::Homography, sample).refined(planes[0], maxError, kLocalIterations);
 }
 
-Hypotheses proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
-                         const FitOptions& options) {
+Matrices proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
+                       const FitOptions& options) {
   const Model kind = options.kind;
   const double maxError = options.maxError;
-  Hypotheses hypotheses = kind == Model::Essential ? essentialEstimates(sample, options) : Hypotheses();
+  Matrices hypotheses = kind == Model::Essential ? essentialEstimates(sample, options) : Matrices();
   addSampledEstimate(kind, sample, maxError, hypotheses);
   if (!isEpipolar(kind)) {
     addRegionEstimates(kind, sample, maxError, hypotheses);

@@ -5,7 +5,7 @@
 namespace affmatch::detail {
 
 using Points = std::vector<Correspondence>;
-using Hypotheses = std::vector<Eigen::Matrix3d>;
+using Matrices = std::vector<Eigen::Matrix3d>;
 
 inline constexpr std::size_t kMinMatches = 8;
 inline constexpr std::size_t kSamplePoints = 600;  ///< Hypotheses are drawn from, and first refined on, this many.
@@ -20,17 +20,17 @@ inline constexpr double kJudgingShare = 0.7;
 /// A fixed random choice in which small regions have more than their share: they hold the parallax.
 Points sampleOf(const Points& points, std::size_t count, std::uint64_t seed);
 
-/// The homography that most points obey, if there is one.
+/// The homography that most points fit, if there is one.
 std::optional<Eigen::Matrix3d> dominantPlane(const Points& sample, double maxError);
 
 /// Rough models of the options' kind, by several means, since each fails on some scenes.
-Hypotheses proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
-                         const FitOptions& options);
+Matrices proposeModels(const Points& points, const Points& sample, const std::optional<Eigen::Matrix3d>& plane,
+                       const FitOptions& options);
 
 /// Every F = [e]x H fits a dominant plane H. So this lets the matches off the plane alone choose the epipole e.
 Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& points, double maxError);
 
 /// A plane's homography allows two poses.
-void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Hypotheses& hypotheses);
+void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Matrices& hypotheses);
 
 }  // namespace affmatch::detail

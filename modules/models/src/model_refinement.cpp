@@ -76,7 +76,7 @@ double squaredResidual(Model kind, const Eigen::Matrix3d& model, const Correspon
 }
 
 /// Between a vote for each match, which a small textured part would win, and one for each independent observation.
-double voiceOf(const Correspondence& c) { return c.trust * std::sqrt(std::sqrt(c.share)); }
+double weightOf(const Correspondence& c) { return c.trust * std::sqrt(std::sqrt(c.share)); }
 
 double tukeyWeight(double squaredError, double scale) {
   return square(std::max(0.0, 1 - squaredError / square(scale)));
@@ -178,7 +178,7 @@ double ModelRefiner::support(const Eigen::Matrix3d& model, double scale) const {
   double sum = 0;
   for (const Correspondence& c : points_) {
     const double error = modelError(kind_, model, c);
-    if (error < scale) sum += voiceOf(c) * tukeyWeight(square(error), scale);
+    if (error < scale) sum += weightOf(c) * tukeyWeight(square(error), scale);
   }
   return sum;
 }
@@ -197,7 +197,7 @@ Eigen::Matrix3d ModelRefiner::refined(Eigen::Matrix3d model, double scale, int i
     model = system.current();
     for (std::size_t i = 0; i < weights.size(); ++i) {
       const double error = modelError(kind_, model, points_[i]);
-      weights[i] = error < scale ? voiceOf(points_[i]) * tukeyWeight(square(error), scale) : 0;
+      weights[i] = error < scale ? weightOf(points_[i]) * tukeyWeight(square(error), scale) : 0;
       if (weights[i] > 0) system.add(points_[i], weights[i]);
     }
     Eigen::VectorXd step = -system.information().ldlt().solve(system.gradient());

@@ -40,11 +40,12 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
   const Eigen::Matrix3d quarterTurn = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished();
   RelativePose best;
   std::size_t fewestBehind = points.size() + 1;
-  for (int choice = 0; choice < 4; ++choice) {
-    Eigen::Matrix3d rotation = svd.matrixU() * (choice < 2 ? quarterTurn : Eigen::Matrix3d(quarterTurn.transpose())) *
+  for (int selection = 0; selection < 4; ++selection) {
+    Eigen::Matrix3d rotation = svd.matrixU() *
+                               (selection < 2 ? quarterTurn : Eigen::Matrix3d(quarterTurn.transpose())) *
                                svd.matrixV().transpose();
     if (rotation.determinant() < 0) rotation = -rotation;
-    const Eigen::Vector3d translation = (choice % 2 == 0 ? 1 : -1) * svd.matrixU().col(2);
+    const Eigen::Vector3d translation = (selection % 2 == 0 ? 1 : -1) * svd.matrixU().col(2);
     const RelativePose pose{crossMatrix(translation) * rotation, rotation, translation};
     std::size_t behind = 0;
     for (std::size_t i = 0; i < points.size(); i += points.size() / kVoters + 1)
@@ -54,7 +55,7 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
   return best;
 }
 
-Eigen::Matrix3d bestTurn(const std::vector<Correspondence>& points, const CameraPair& cameras) {
+Eigen::Matrix3d bestRotation(const std::vector<Correspondence>& points, const CameraPair& cameras) {
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
   for (const Correspondence& c : points)
     products += c.share * rayOf(c.b, cameras.b) * rayOf(c.a, cameras.a).transpose();

@@ -18,8 +18,8 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
 /// Whether the rays plainly meet behind a camera. Rays that are parallel to within `slack` pixels do not.
 bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraPair& cameras, double slack);
 
-/// The turn on the spot that comes nearest to the points.
-Eigen::Matrix3d bestTurn(const std::vector<Correspondence>& points, const CameraPair& cameras);
+/// The pure rotation that comes nearest to the points.
+Eigen::Matrix3d bestRotation(const std::vector<Correspondence>& points, const CameraPair& cameras);
 
 /// Degrees between two rotations, and between two directions. For two poses, the larger of those.
 double degreesBetween(const Eigen::Matrix3d& first, const Eigen::Matrix3d& second);

@@ -5,11 +5,11 @@
 #include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "geometry/point_grid.hpp"
-#include "lens.hpp"
+#include "local_minima.hpp"
 #include "model_refinement.hpp"
 #include "poses.hpp"
-#include "usual_cameras.hpp"
-#include "valleys.hpp"
+#include "radial_distortion.hpp"
+#include "typical_cameras.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -19,11 +19,11 @@ constexpr int kFinalIterations = 4;
 constexpr double kIndependentCells = 150;  // in the box around the matches, at most
 constexpr double kMinCellSide = 12;        // shared pixels; about a patch
 /// By which a lens must raise the support to be believed.
-namespace lens_gain {
+namespace distortion_gain {
 constexpr double kUsual = 1.1;
 constexpr double kCalibrated = 1.35;  // the caller has said that there is none
 constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
-}  // namespace lens_gain
+}  // namespace distortion_gain
 
 /// The matches of one cell make one observation.
 void shareOut(Points& points) {
@@ -38,14 +38,14 @@ void shareOut(Points& points) {
 }
 
 /// Refined on all points: first at the largest error, and then at the points' own noise.
-Eigen::Matrix3d polished(Eigen::Matrix3d matrix, const ModelRefiner& all, double maxError) {
+Eigen::Matrix3d refinedOnAll(Eigen::Matrix3d matrix, const ModelRefiner& all, double maxError) {
   matrix = all.refined(matrix, maxError, kFinalIterations);
   const double noise = medianError(all.errors(matrix), maxError);
   return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kLeastNoise, 2 * maxError), kFinalIterations);
 }
 
 /// Refines the hypotheses, and puts the best first.
-void rank(Hypotheses& hypotheses, const ModelRefiner& all, const ModelRefiner& sample, const FitOptions& options) {
+void rank(Matrices& hypotheses, const ModelRefiner& all, const ModelRefiner& sample, const FitOptions& options) {
   std::vector<double> supports(hypotheses.size());
   parallelFor(hypotheses.size(), 1, [&](std::size_t i) {
     for (const double scale : {2 * options.maxError, options.maxError})
@@ -66,14 +66,14 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
   const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, 0), options.cameras);
   RobustFit fit;
   if (isEpipolar(kind)) fit.plane = dominantPlane(sample.points(), options.maxError);
-  Hypotheses hypotheses = proposeModels(points, sample.points(), fit.plane, options);
+  Matrices hypotheses = proposeModels(points, sample.points(), fit.plane, options);
   if (hypotheses.empty()) return std::nullopt;
   rank(hypotheses, all, sample, options);
-  if (kind == Model::Essential) hypotheses = deepestValleys(hypotheses, points, fit.plane, options);
+  if (kind == Model::Essential) hypotheses = bestLocalMinima(hypotheses, points, fit.plane, options);
 
-  Eigen::Matrix3d matrix = polished(hypotheses[0], all, options.maxError);
+  Eigen::Matrix3d matrix = refinedOnAll(hypotheses[0], all, options.maxError);
   if (kind == Model::Fundamental && options.extents && fit.plane)
-    matrix = ofUsualCameras(matrix, points, sample.points(), *fit.plane, options).value_or(matrix);
+    matrix = withTypicalCameras(matrix, points, sample.points(), *fit.plane, options).value_or(matrix);
   matrix = inStandardScale(kind, matrix);
   fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
   fit.inliers = inliersOf(matrix, points, options);
@@ -83,8 +83,10 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
     fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
     fit.rivals.assign(hypotheses.begin() + 1, hypotheses.end());
     const ModelRefiner free(Model::Fundamental, sample.points());
-    const double freeError = medianError(free.errors(polished(matrix, free, options.maxError)), 2 * options.maxError);
-    fit.strain = (kLeastNoise + medianError(sample.errors(matrix), 2 * options.maxError)) / (kLeastNoise + freeError);
+    const double freeError =
+        medianError(free.errors(refinedOnAll(matrix, free, options.maxError)), 2 * options.maxError);
+    fit.residualRatio =
+        (kLeastNoise + medianError(sample.errors(matrix), 2 * options.maxError)) / (kLeastNoise + freeError);
   }
   fit.model.configuration = configurationOf(fit, options);
   return fit;
@@ -106,22 +108,22 @@ std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
   if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;
 
   const bool onPlane = fit->model.configuration == Configuration::Planar;
-  const double gain = options.kind == Model::Essential ? lens_gain::kCalibrated
-                      : onPlane                        ? lens_gain::kOffPlane
-                                                       : lens_gain::kUsual;
-  const double k1 = likelyBend(*fit, points, options, *options.extents, gain);
+  const double gain = options.kind == Model::Essential ? distortion_gain::kCalibrated
+                      : onPlane                        ? distortion_gain::kOffPlane
+                                                       : distortion_gain::kUsual;
+  const double k1 = estimateRadialDistortion(*fit, points, options, *options.extents, gain);
   if (k1 == 0) return fit;
-  const CameraPair lenses = lensesOf(*options.extents, k1);
-  std::optional<RobustFit> bent = fitPinhole(throughLenses(points, lenses), options);
+  const CameraPair lenses = radialCamerasOf(*options.extents, k1);
+  std::optional<RobustFit> bent = fitPinhole(undistortedPoints(points, lenses), options);
   if (!bent) return fit;
   const bool stillFlat = bent->model.configuration != Configuration::General;
-  if (supportOf(*bent, options) < std::max(gain, stillFlat ? lens_gain::kUsual : 0) * supportOf(*fit, options))
+  if (supportOf(*bent, options) < std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportOf(*fit, options))
     return fit;
   bent->lenses = lenses;
   bent->model.lens = {k1, bent->model.matrix};
   if (options.kind == Model::Essential) return bent;
   // The caller knows of no lens, and will apply the matrix to the pixels as they are.
-  const ModelRefiner raw(options.kind, withLenses(bent->inliers, lenses));
+  const ModelRefiner raw(options.kind, distortedPoints(bent->inliers, lenses));
   for (const double scale : {16, 8, 4})
     bent->model.matrix = raw.refined(bent->model.matrix, scale * options.maxError, kFinalIterations).normalized();
   return bent;

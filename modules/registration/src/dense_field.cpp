@@ -38,7 +38,7 @@ cv::Mat1b setNodes(const AffineLattice& lattice) {
   return set;
 }
 
-/// Continues the known nodes smoothly over the others, as departures from the largest region's affinity.
+/// Continues the known nodes smoothly over the others, as departures from the largest region's affine transform.
 void continueOverGaps(const cv::Mat1b& known, const Affinity& overall, AffineLattice& lattice) {
   const auto expected = [&](int y, int x) {
     return overall(lattice.spacing() * Eigen::Vector2d(x, y)).cast<float>().eval();

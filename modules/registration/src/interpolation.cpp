@@ -14,7 +14,7 @@ constexpr double kMatchesPerCell = 4;
 constexpr double kSameSurface = 1;
 constexpr double kSameSurfaceSlope = 0.12;  // more for each pixel between two matches
 constexpr double kDeviationsOfSurface = 3;
-constexpr double kAxesLength = 2;  // a match's own affinity counts as points so far from it
+constexpr double kAxesLength = 2;  // a match's own affine transform counts as points so far from it
 constexpr double kBaseVariance = 0.02;
 
 using Neighbours = std::vector<std::pair<double, int>>;  // squared distances, and indices

@@ -14,7 +14,7 @@ const Eigen::Vector2d kUnknown = Eigen::Vector2d::Constant(std::numeric_limits<d
 
 Eigen::Vector2d offsetAt(const cv::Mat2f& field, int y, int x) { return {field(y, x)[0], field(y, x)[1]}; }
 
-/// The field's bilinear piece around a point, as an affinity.
+/// The field's bilinear piece around a point, as an affine transform.
 Affinity pieceAt(const cv::Mat2f& field, const Eigen::Vector2d& point) {
   const auto x = static_cast<int>(std::clamp(point.x(), 0.0, field.cols - 2.0)),
              y = static_cast<int>(std::clamp(point.y(), 0.0, field.rows - 2.0));

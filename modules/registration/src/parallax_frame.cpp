@@ -12,7 +12,7 @@ constexpr std::size_t kRigidSamples = 2000;
 constexpr double kMinRigidShare = 0.95;   // of the matches
 constexpr double kRangeMargin = 0.2;      // of the matches' range, at each end: the nearest thing may have none
 constexpr double kMinRangeMargin = 0.03;  // of the image's side
-constexpr double kAlikeShape = 0.3;       // of a match's affinity from the plane's
+constexpr double kAlikeShape = 0.3;       // of a match's affine transform from the plane's
 constexpr double kNarrowShare = 0.85;     // of the matches
 
 /// The plane of the fundamental matrix that passes nearest to the matches: H = [e]x F + e v', where v is linear.

@@ -8,7 +8,7 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kMaxGapShare = 0.004;  // of the image
-constexpr double kSurfaceSlack = 1;     // pixels by which a gap and its rim may depart from one affinity,
+constexpr double kSurfaceSlack = 1;     // pixels by which a gap and its rim may depart from one affine transform,
 constexpr double kSurfaceBend = 0.03;   // and more for each pixel of the gap's size
 
 }  // namespace

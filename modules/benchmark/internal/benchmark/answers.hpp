@@ -5,7 +5,7 @@
 #include "affmatch/matching/result.hpp"
 #include "benchmark/data_set.hpp"
 
-/// Each matcher's answer for a pair: its matches' points, and a homography or a pose, as the pair's truth is.
+/// Each matcher's result for a pair: its matches' points, and a homography or a pose, as the pair's ground truth is.
 namespace affmatch::detail {
 
 /// Throws std::invalid_argument, listing the names.

@@ -19,7 +19,7 @@ struct TruePose {
 
 struct TestImage {
   std::filesystem::path path;
-  bool asStored = false;  ///< Whether the truth is for the image before EXIF turns it.
+  bool asStored = false;  ///< Whether the ground truth is for the image before EXIF turns it.
 };
 
 /// What is known of a pair.
@@ -58,7 +58,7 @@ std::vector<TestPair> readDataSet(const std::filesystem::path& dataSet, const st
 /// SuperGlue's format. Throws std::runtime_error with the line and the cause.
 std::vector<TestPair> parsePoseList(std::string_view text, const std::filesystem::path& imageFolder);
 
-/// Whether the text is a table of pairs with the columns name, a, b, model, truth and tolerance.
+/// Whether the text is a table of pairs with the columns name, a, b, model, ground truth and tolerance.
 bool isPairTable(std::string_view text);
 /// Reads the truths' files too, from `folder`. Throws as parsePoseList does, or FileError.
 std::vector<TestPair> parsePairTable(std::string_view text, const std::filesystem::path& folder,

@@ -20,7 +20,7 @@ struct FieldScores {
 };
 
 struct MatcherScores {
-  MatchAccuracy accuracy;  ///< With a pose as the truth, by the distances to its epipolar lines.
+  MatchAccuracy accuracy;  ///< With a pose as the ground truth, by the distances to its epipolar lines.
   int correct = 0;         ///< Within the tolerance, and once for each place.
   double precision = 0;
   double error = std::numeric_limits<double>::infinity();  ///< The model's: pixels, or degrees for a pose.
@@ -50,7 +50,7 @@ struct Benchmark {
   std::vector<std::string> detectors = {};
   std::vector<std::string> matchers = {};
   std::vector<PairScores> pairs = {};
-  bool homographies = true;  ///< Whether every pair's truth is one, as every pair's is a pose with `poses`.
+  bool homographies = true;  ///< Whether every pair's ground truth is one, as every pair's is a pose with `poses`.
   bool listed = false;       ///< Whether the pairs come from a list, and not from sequences.
   bool fields = false;
 };

@@ -20,6 +20,6 @@ bool looksMirrored(const Features& a, const Features& b);
 
 /// Descriptors of half the length that do not tell a gradient from its opposite. An orientation is then known only up
 /// to half a turn; with `bothWays`, the frames so turned follow the given ones.
-Features signBlindFeatures(const Features& features, bool bothWays);
+Features contrastInvariantFeatures(const Features& features, bool bothWays);
 
 }  // namespace affmatch::detail

@@ -38,7 +38,7 @@ class PreparedImage {
   /// Whether a region's centre is in the mask, and its core clear of the border.
   bool holds(const Frame& region) const;
 
-  /// The features of one round of simulated views, in this image's coordinates.
+  /// The features of one round of synthesised views, in this image's coordinates.
   const Features& viewFeatures(int round) const;
 
  private:

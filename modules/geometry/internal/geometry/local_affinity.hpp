@@ -7,8 +7,8 @@
 
 namespace affmatch::detail {
 
-/// The resolution that both images have around a match. Along each axis of the local affinity, a *shared pixel* is the
-/// coarser of the two images' pixels. Distances in plain pixels would starve tilts and zooms of neighbours.
+/// The resolution that both images have around a match. Along each axis of the local affine transform, a *shared pixel*
+/// is the coarser of the two images' pixels. Distances in plain pixels would starve tilts and zooms of neighbours.
 struct SharedPixels {
   Eigen::Matrix2d inA;    ///< Columns: the shared pixel's two sides, in A. They are orthogonal, and stay so in B.
   Eigen::Matrix2d fromA;  ///< Turns an offset in A into shared pixels.
@@ -26,7 +26,8 @@ struct SharedPixels {
   }
 };
 
-/// Whether an affinity could relate two views of a surface: it keeps the orientation, and is not too flat or steep.
+/// Whether an affine transform could relate two views of a surface: it keeps the orientation, and is not too flat or
+/// steep.
 inline bool isPlausible(const Eigen::Matrix2d& linear) {
   constexpr double kMaxTilt = 40;
   constexpr double kMaxZoom = 100;
@@ -39,7 +40,7 @@ inline Eigen::Matrix3d toHomography(const Affinity& affinity) {
   return (Eigen::Matrix3d() << affinity.linear, affinity.offset, 0, 0, 1).finished();
 }
 
-/// Weighted least squares for the affinity from points of A to points of B.
+/// Weighted least squares for the affine transform from points of A to points of B.
 class AffinityFit {
  public:
   /// Sums are taken about this pair of points, to keep their precision.

@@ -10,18 +10,18 @@ constexpr double kMaxEpipolarError = 1;
 constexpr double kSameMotion = 1.5;  // pixels; the scene drags a match on dust about half as far
 // A match that is not aligned on grey values may lie farther off, by its deviation over the usual one.
 constexpr double kUsualDeviation = 0.35;  // shared pixels
-constexpr double kMaxLooseness = 3;
+constexpr double kMaxToleranceFactor = 3;
 
 Eigen::Matrix2d toleranceOf(const Match& match) {
   const SharedPixels shared(match.local);
   if (match.witness == Witness::Grey) return match.local * shared.inA;
   const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
-  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxLooseness) * match.local * shared.inA;
+  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxToleranceFactor) * match.local * shared.inA;
 }
 
 }  // namespace
 
-bool Constraint::admits(const Match& match, double slack) const {
+bool Constraint::isInlier(const Match& match, double slack) const {
   if (slack == 0 && knownMotion && follows(*knownMotion, match.a.centre, match.b.centre)) return false;
   return kind == Model::None ||
          modelError(kind, matrix, undistorted(correspondenceOf(match), cameras)) <= maxError + slack;

@@ -14,19 +14,19 @@ Budget budgetOf(Preset preset) {
   if (preset == Preset::Realtime) {
     budget.featureShare = 0.15;
     budget.neighbours = 2;
-    budget.sites = 560;
+    budget.gridPoints = 560;
     budget.tilts = 0;
-    budget.ampleMatches = 40;
+    budget.sufficientMatches = 40;
   } else if (preset == Preset::Fast) {
     budget.featureShare = 0.5;
     budget.neighbours = 3;
-    budget.sites = 2500;
+    budget.gridPoints = 2500;
     budget.tilts = 1;
-    budget.ampleMatches = 100;
+    budget.sufficientMatches = 100;
   } else if (preset == Preset::Thorough) {
     budget.featureShare = 1.3;
-    budget.sites = 24000;
-    budget.ampleMatches = 2000;
+    budget.gridPoints = 24000;
+    budget.sufficientMatches = 2000;
   }
   return budget;
 }
@@ -39,7 +39,7 @@ bool Pair::allows(const Eigen::Vector2d& inA, const Eigen::Vector2d& inB) const 
 }
 
 bool Pair::allows(const Match& seed) const {
-  constexpr double kShapeError = 0.35;  // relative, of a seed's affinity
+  constexpr double kShapeError = 0.35;  // relative, of a seed's affine transform
   if (!allows(seed.a.centre, seed.b.centre)) return false;
   if (!keepsShapes(options.model)) return true;
   const Eigen::Matrix2d allowed = nearestAllowed(options.model, seed.local);

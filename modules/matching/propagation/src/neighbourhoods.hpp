@@ -17,8 +17,8 @@ class Neighbourhoods {
 
   Neighbourhoods(const std::vector<Frame>& a, const std::vector<Frame>& b, const std::vector<Candidate>& candidates);
 
-  /// Replaces `found` with the neighbours that lie about where the affinity `linear` through the candidate puts them:
-  /// off by no more than `slack` times their distance.
+  /// Replaces `found` with the neighbours that lie about where the affine transform `linear` through the candidate puts
+  /// them: off by no more than `slack` times their distance.
   void find(const Candidate& centre, const Eigen::Matrix2d& linear, float slack, std::vector<Neighbour>& found) const;
 
  private:

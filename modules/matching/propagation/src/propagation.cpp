@@ -13,7 +13,7 @@ namespace {
 using Nearby = Neighbourhoods::Neighbour;
 
 constexpr float kSeedSlack = 0.4F;     // of a neighbour's distance: how far a seed's own frames may mispredict it
-constexpr float kGrowthSlack = 0.25F;  // the same for a fitted affinity
+constexpr float kGrowthSlack = 0.25F;  // the same for a fitted affine transform
 constexpr double kPositionError = 2;   // shared pixels, of a small feature
 constexpr double kScaleError = 0.5;    // of a feature's scale
 constexpr double kSamePlace = 2;       // shared pixels; a second match this near is no further evidence
@@ -63,7 +63,7 @@ class Propagation {
     return {};
   }
 
-  /// A free candidate as a region by itself, with the affinity of its own frames.
+  /// A free candidate as a region by itself, with the affine transform of its own frames.
   std::vector<Member> alone(int seed) const {
     const Eigen::Matrix2d own = affinityBetween(inA(seed), inB(seed)).linear;
     if (owners_[seed] != kFree || !isPlausible(own)) return {};
@@ -81,8 +81,8 @@ class Propagation {
     fit.addAxes(inA(candidate).axes, inB(candidate).axes, kAxesWeight * weight);
   }
 
-  bool turnsAlike(int candidate, const Eigen::Matrix2d& linear) const {
-    return detail::turnsAlike(inA(candidate), inB(candidate), linear);
+  bool orientationsAgree(int candidate, const Eigen::Matrix2d& linear) const {
+    return detail::orientationsAgree(inA(candidate), inB(candidate), linear);
   }
 
   bool landsNear(int candidate, const Affinity& affinity, const SharedPixels& shared) const {
@@ -96,7 +96,7 @@ class Propagation {
            (shared.fromB * (inB(first).centre - inB(second).centre)).squaredNorm() < square(kSamePlace);
   }
 
-  /// Finds the affinity through the seed and two neighbours that the most others agree with, and admits those.
+  /// Finds the affine transform through the seed and two neighbours that the most others agree with, and admits those.
   void start(int seed) {
     const Eigen::Matrix2d own = affinityBetween(inA(seed), inB(seed)).linear;
     if (!isPlausible(own)) return;
@@ -104,7 +104,8 @@ class Propagation {
     const SharedPixels ownPixels(own);
     trial_.clear();
     for (const Nearby& n : near_) {
-      if (owners_[n.candidate] == kFree && !samePlace(seed, n.candidate, ownPixels) && turnsAlike(n.candidate, own)) {
+      if (owners_[n.candidate] == kFree && !samePlace(seed, n.candidate, ownPixels) &&
+          orientationsAgree(n.candidate, own)) {
         trial_.push_back(n.candidate);
       }
     }
@@ -134,7 +135,7 @@ class Propagation {
     if (members_.size() < kMinMembers) members_.clear();
   }
 
-  /// Fits the affinity around a member to the members nearest to it, and admits the neighbours that agree.
+  /// Fits the affine transform around a member to the members nearest to it, and admits the neighbours that agree.
   void extend(std::size_t member) {
     const int centre = members_[member].candidate;
     neighbourhoods_.find(candidates_[centre], members_[member].local, kGrowthSlack, near_);
@@ -159,10 +160,12 @@ class Propagation {
     admit(affinity);
   }
 
-  /// Adds the trial candidates whose centre, orientation and ellipse the affinity carries onto their partner's.
+  /// Adds the trial candidates whose centre, orientation and ellipse the affine transform carries onto their partner's.
   void admit(const Affinity& affinity) {
     const SharedPixels shared(affinity.linear);
-    const auto disagrees = [&](int c) { return !landsNear(c, affinity, shared) || !turnsAlike(c, affinity.linear); };
+    const auto disagrees = [&](int c) {
+      return !landsNear(c, affinity, shared) || !orientationsAgree(c, affinity.linear);
+    };
     trial_.erase(std::remove_if(trial_.begin(), trial_.end(), disagrees), trial_.end());
     carried_.clear();
     partners_.clear();

@@ -6,7 +6,7 @@
 namespace affmatch::detail {
 namespace {
 
-// A glance is worth taking with so many candidates of less distrust. A pattern that repeats has none.
+// A coarse pass is worth taking with so many candidates of less distrust. A pattern that repeats has none.
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
 
@@ -18,7 +18,7 @@ FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
   return pair.timer.run("candidates", kDetectionShare, [&] {
     pool.search = std::make_shared<CandidateSearch>(pool.own[0], pool.own[1], budgetOf(options.preset).neighbours);
     pool.candidates = pool.search->candidates();
-    pool.looksMirrored = pair.firstWitness() == Witness::Grey && looksMirrored(pool.own[0], pool.own[1]);
+    pool.looksMirrored = pair.primaryVerifier() == Witness::Grey && looksMirrored(pool.own[0], pool.own[1]);
     return pool;
   });
 }
@@ -36,12 +36,13 @@ bool isExactCopy(const std::vector<VerifiedMatch>& matches) {
   return 2 * static_cast<std::size_t>(exact) > matches.size();
 }
 
-bool canSimulateViews(const Pair& pair, const Known& known) {
-  const FeaturePool& pool = known.pool;
+bool canSimulateViews(const Pair& pair, const SearchState& state) {
+  const FeaturePool& pool = state.pool;
   // Views have nothing to add to a large plane that both images show from the same side.
-  const bool facing = isPlane(pair.model()) && pair.options.preset != Preset::Thorough && !isSlanted(known.findings) &&
-                      isStrong(pair, known.findings) && coverOf(known.findings) > kMainPlaneCover;
-  return canSearchPixels(pair) && !facing && !isExactCopy(known.findings.matches) && pool.search &&
+  const bool facing = isPlanar(pair.model()) && pair.options.preset != Preset::Thorough &&
+                      !isSlanted(state.regionSet) && isStrong(pair, state.regionSet) &&
+                      coverOf(state.regionSet) > kMainPlaneCover;
+  return canSearchPixels(pair) && !facing && !isExactCopy(state.regionSet.matches) && pool.search &&
          hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
 }
 
@@ -57,26 +58,26 @@ Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
   return proposalFrom(pair, std::move(pool));
 }
 
-std::optional<Proposal> proposeTilt(const Pair& pair, const Known& known, int tilt) {
-  if (!canSimulateViews(pair, known) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
+std::optional<Proposal> proposeTilt(const Pair& pair, const SearchState& state, int tilt) {
+  if (!canSimulateViews(pair, state) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
     return std::nullopt;
-  return withViews(pair, known.pool, [&] {
+  return withViews(pair, state.pool, [&] {
     return std::array{pair.a.pixels->viewFeatures(tilt), pair.b.pixels->viewFeatures(tilt)};
   });
 }
 
 }  // namespace
 
-std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
+std::optional<Proposal> proposeCoarsePass(const Pair& pair, const SearchState& state) {
   const MatchOptions& options = pair.options;
   const bool allStages = options.guidedMatches && options.rematchUnderModel && options.competeRegions;
   const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
                              options.detection.keypointDetectors.empty() &&
                              options.detection.detectors == DetectOptions().detectors;
-  // With a time limit, it also gives an early answer where there is no model.
+  // With a time limit, it also gives an early result where there is no model.
   const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || options.timeLimit > 0;
-  if (!wanted || !allStages || !usualFeatures || pair.firstWitness() != Witness::Grey ||
-      !known.findings.matches.empty())
+  if (!wanted || !allStages || !usualFeatures || pair.primaryVerifier() != Witness::Grey ||
+      !state.regionSet.matches.empty())
     return std::nullopt;
   MatchOptions quick = options;
   quick.preset = Preset::Realtime;
@@ -84,26 +85,30 @@ std::optional<Proposal> proposeGlance(const Pair& pair, const Known& known) {
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
   return distinct < kMinDistinctCandidates || pool.looksMirrored ? Proposal()
-                                                                 : proposalFrom(pair, pool, Growth::Glance);
+                                                                 : proposalFrom(pair, pool, Growth::CoarsePass);
 }
 
-std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const Known& /*known*/) {
+std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const SearchState& /*state*/) {
   if (pair.givenOnly()) return std::nullopt;
   return proposalFrom(pair, poolOf(pair, pair.options));
 }
 
-std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const Known& known) {
-  if (known.findings.matches.empty() || !canSimulateViews(pair, known)) return std::nullopt;
-  const std::vector<Match> largest = largestRegion(known.findings.matches);
+std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const SearchState& state) {
+  if (state.regionSet.matches.empty() || !canSimulateViews(pair, state)) return std::nullopt;
+  const std::vector<Match> largest = largestRegion(state.regionSet.matches);
   const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
   const Eigen::Matrix2d steps = SharedPixels(linear).inA;
-  return withViews(pair, known.pool,
+  return withViews(pair, state.pool,
                    [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
 }
 
-std::optional<Proposal> proposeTiltedViews(const Pair& pair, const Known& known) { return proposeTilt(pair, known, 0); }
+std::optional<Proposal> proposeTiltedViews(const Pair& pair, const SearchState& state) {
+  return proposeTilt(pair, state, 0);
+}
 
-std::optional<Proposal> proposeSteepViews(const Pair& pair, const Known& known) { return proposeTilt(pair, known, 1); }
+std::optional<Proposal> proposeSteepViews(const Pair& pair, const SearchState& state) {
+  return proposeTilt(pair, state, 1);
+}
 
 }  // namespace affmatch::detail

@@ -1,7 +1,7 @@
 // The proposers whose seeds come from a map of a whole image.
 #include "geometry/local_affinity.hpp"
+#include "global_alignment.hpp"
 #include "imaging/global_search.hpp"
-#include "lock_on.hpp"
 #include "sources.hpp"
 
 namespace affmatch::detail {
@@ -10,8 +10,8 @@ namespace {
 /// Samples across the part that the images have in common, from coarse to fine.
 namespace sides {
 const std::vector<double> kGuess{60, 120, 240};
-const std::vector<double> kFirstLock{100};
-const std::vector<double> kLaterLocks{140, 220};
+const std::vector<double> kFirstAlignment{100};
+const std::vector<double> kLaterAlignments{140, 220};
 const std::vector<double> kOffPlane{150, 75};
 }  // namespace sides
 
@@ -29,14 +29,14 @@ constexpr SeedGrid kTemplateGrid{4, 0.08};
 constexpr double kFoundTemplate = 100;       // nats
 constexpr double kTemplateAreaShare = 0.06;  // of the other image's
 
-std::optional<Proposal> placesOfTemplate(const Pair& pair, bool turned) {
+std::optional<Proposal> placesOfTemplate(const Pair& pair, bool rotated) {
   if (!canSearchPixels(pair)) return std::nullopt;
   const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
   const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
   if (small.area() > kTemplateAreaShare * large.area()) return std::nullopt;
   return pair.timer.run("template", 0.6, [&] {
     Proposal proposal;
-    for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces, turned))
+    for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces, rotated))
       appendRegions(seedsOn(kTemplateGrid, small, large, toHomography(place)), proposal.seeds.matches);
     for (Match& seed : proposal.seeds.matches) seed = inB ? seed : reversed(seed);
     return proposal;
@@ -45,22 +45,22 @@ std::optional<Proposal> placesOfTemplate(const Pair& pair, bool turned) {
 
 }  // namespace
 
-std::optional<Proposal> proposeCloseGuess(const Pair& pair, const Known& /*known*/) {
-  if (!pair.options.guess || pair.options.preset != Preset::Realtime || pair.firstWitness() != Witness::Grey)
+std::optional<Proposal> proposeCloseGuess(const Pair& pair, const SearchState& /*state*/) {
+  if (!pair.options.guess || pair.options.preset != Preset::Realtime || pair.primaryVerifier() != Witness::Grey)
     return std::nullopt;
   return Proposal{{seedsOn(kCloseGuessGrid, *pair.a.pixels, *pair.b.pixels, *pair.options.guess)}};
 }
 
-std::optional<Proposal> proposeGuess(const Pair& pair, const Known& /*known*/) {
-  if (!pair.options.guess || pair.firstWitness() != Witness::Grey) return std::nullopt;
+std::optional<Proposal> proposeGuess(const Pair& pair, const SearchState& /*state*/) {
+  if (!pair.options.guess || pair.primaryVerifier() != Witness::Grey) return std::nullopt;
   const Eigen::Matrix3d& guess = *pair.options.guess;
   return pair.timer.run("guess", kDetectionShare, [&] {
-    return Proposal{{lockOn(*pair.a.pixels, *pair.b.pixels, {guess}, sides::kGuess).seeds}};
+    return Proposal{{refineAlignment(*pair.a.pixels, *pair.b.pixels, {guess}, sides::kGuess).seeds}};
   });
 }
 
-std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) {
-  if (pair.firstWitness() != Witness::Grey || pair.givenOnly()) return std::nullopt;
+std::optional<Proposal> proposeShifts(const Pair& pair, const SearchState& /*state*/) {
+  if (pair.primaryVerifier() != Witness::Grey || pair.givenOnly()) return std::nullopt;
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
   return pair.timer.run("global", kDetectionShare, [&] {
     Proposal proposal;
@@ -71,33 +71,35 @@ std::optional<Proposal> proposeShifts(const Pair& pair, const Known& /*known*/) 
   });
 }
 
-std::optional<Proposal> proposeTemplate(const Pair& pair, const Known& /*known*/) {
+std::optional<Proposal> proposeTemplate(const Pair& pair, const SearchState& /*state*/) {
   return placesOfTemplate(pair, false);
 }
 
-std::optional<Proposal> proposeTurnedTemplate(const Pair& pair, const Known& known) {
-  const bool found = bestOf(known.findings.matches).evidence > kFoundTemplate;
+std::optional<Proposal> proposeRotatedTemplate(const Pair& pair, const SearchState& state) {
+  const bool found = bestOf(state.regionSet.matches).evidence > kFoundTemplate;
   return found || pair.model() == Model::Translation ? std::nullopt : placesOfTemplate(pair, true);
 }
 
-std::optional<Proposal> proposeSimilarities(const Pair& pair, const Known& known) {
-  if (!needsStructure(pair, known)) return std::nullopt;
+std::optional<Proposal> proposeSimilarities(const Pair& pair, const SearchState& state) {
+  if (!needsStructure(pair, state)) return std::nullopt;
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
   return pair.timer.run("global", 0.7, [&] {
-    std::vector<Lock> locks;
+    std::vector<GlobalAlignment> alignments;
     for (const Affinity& map : likelySimilarities(a.structure(), b.structure(), maps::kSimilarities))
-      locks.push_back(lockOn(a, b, {toHomography(map)}, sides::kFirstLock));
-    std::stable_sort(locks.begin(), locks.end(), [](const Lock& p, const Lock& q) { return p.score > q.score; });
+      alignments.push_back(refineAlignment(a, b, {toHomography(map)}, sides::kFirstAlignment));
+    std::stable_sort(alignments.begin(), alignments.end(),
+                     [](const GlobalAlignment& p, const GlobalAlignment& q) { return p.score > q.score; });
     Proposal proposal{{{}, true}};
-    for (std::size_t i = 0; i < std::min(maps::kFollowedSimilarities, locks.size()) && locks[i].score > 0; ++i)
-      appendRegions(lockOn(a, b, locks[i], sides::kLaterLocks).seeds, proposal.seeds.matches);
+    for (std::size_t i = 0; i < std::min(maps::kFollowedSimilarities, alignments.size()) && alignments[i].score > 0;
+         ++i)
+      appendRegions(refineAlignment(a, b, alignments[i], sides::kLaterAlignments).seeds, proposal.seeds.matches);
     return proposal;
   });
 }
 
-std::optional<Proposal> proposeOffPlane(const Pair& pair, const Known& known) {
-  if (!needsStructure(pair, known) || known.findings.matches.empty()) return std::nullopt;
-  const Eigen::Matrix3d plane = toHomography(summariseRegions(largestRegion(known.findings.matches))[0].affinity);
+std::optional<Proposal> proposeOffPlane(const Pair& pair, const SearchState& state) {
+  if (!needsStructure(pair, state) || state.regionSet.matches.empty()) return std::nullopt;
+  const Eigen::Matrix3d plane = toHomography(summariseRegions(largestRegion(state.regionSet.matches))[0].affinity);
   return pair.timer.run("global", 0.8, [&] {
     Proposal proposal{{{}, true}};
     for (const double side : sides::kOffPlane)

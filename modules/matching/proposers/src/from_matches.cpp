@@ -4,18 +4,18 @@
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
-#include "lock_on.hpp"
+#include "global_alignment.hpp"
 #include "sources.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr std::size_t kMaxGivenSeeds = 3000;  // the best; the others come back under the answer
+constexpr std::size_t kMaxGivenSeeds = 3000;  // the best; the others come back under the result
 constexpr std::size_t kGivenNeighbours = 12;  // the nearest in both images at once, as few false ones are
 constexpr std::size_t kMinAgreeing = 3;       // of those
 constexpr double kGivenSeedScale = 6;         // shared pixels
 
-/// How far a match may lie from where a neighbour's affinity puts it, in B's pixels.
+/// How far a match may lie from where a neighbour's affine transform puts it, in B's pixels.
 namespace miss {
 constexpr double kBase = 4;
 constexpr double kSlope = 0.08;       // more for each pixel between the two
@@ -34,7 +34,8 @@ struct Neighbourhood {
   std::vector<std::size_t> agreeing;
 };
 
-/// Each neighbour proposes a similarity, and those that roughly agree with it an affinity. The best-kept one wins.
+/// Each neighbour proposes a similarity, and those that roughly agree with it an affine transform. The best-kept one
+/// wins.
 Neighbourhood neighbourhoodOf(const GivenMatch& own, const std::vector<GivenMatch>& all, double zoom) {
   std::vector<std::pair<double, std::size_t>> near;
   for (std::size_t i = 0; i < all.size(); ++i) {
@@ -68,7 +69,7 @@ Match seedOf(const GivenMatch& given, const Eigen::Matrix2d& linear) {
   return seed;
 }
 
-/// Matches that agree with each other's affinities form a region. The largest comes first.
+/// Matches that agree with each other's affine transforms form a region. The largest comes first.
 std::vector<Match> regionsOf(const std::vector<GivenMatch>& given, double zoom) {
   std::vector<Neighbourhood> around(given.size());
   parallelFor(given.size(), 32, [&](std::size_t i) { around[i] = neighbourhoodOf(given[i], given, zoom); });
@@ -96,12 +97,12 @@ std::vector<Match> regionsOf(const std::vector<GivenMatch>& given, double zoom) 
 
 }  // namespace
 
-std::optional<Proposal> proposeCallersSeeds(const Pair& pair, const Known& /*known*/) {
+std::optional<Proposal> proposeCallersSeeds(const Pair& pair, const SearchState& /*state*/) {
   return pair.seeds.empty() ? std::nullopt : std::optional(Proposal{{pair.seeds}});
 }
 
-std::optional<Proposal> proposeGivenMatches(const Pair& pair, const Known& /*known*/) {
-  if (pair.options.given.empty() || pair.firstWitness() != Witness::Grey) return std::nullopt;
+std::optional<Proposal> proposeGivenMatches(const Pair& pair, const SearchState& /*state*/) {
+  if (pair.options.given.empty() || pair.primaryVerifier() != Witness::Grey) return std::nullopt;
   std::vector<GivenMatch> given = pair.options.given;
   cv::RNG random(1);  // rows are often sorted by place, and the best of equal ones must still cover the image
   for (std::size_t i = given.size(); i > 1; --i) std::swap(given[i - 1], given[random(i)]);
@@ -111,17 +112,17 @@ std::optional<Proposal> proposeGivenMatches(const Pair& pair, const Known& /*kno
   return pair.timer.run("propagation", 0, [&] { return Proposal{{regionsOf(given, zoom)}}; });
 }
 
-std::optional<Proposal> proposeGivenOnStructure(const Pair& pair, const Known& known) {
-  return pair.options.given.empty() ? std::nullopt : proposeOnStructure(pair, known);
+std::optional<Proposal> proposeGivenOnStructure(const Pair& pair, const SearchState& state) {
+  return pair.options.given.empty() ? std::nullopt : proposeOnStructure(pair, state);
 }
 
-std::optional<Proposal> proposeGivenRows(const Pair& pair, const Known& known) {
+std::optional<Proposal> proposeGivenRows(const Pair& pair, const SearchState& state) {
   if (pair.options.given.empty()) return std::nullopt;
-  const std::vector<VerifiedMatch>& found = known.findings.matches;
+  const std::vector<VerifiedMatch>& found = state.regionSet.matches;
   const double reach = kRowReach * std::sqrt(areaOf(extentOf(pair.a)));
   PointGrid grid({extentOf(pair.a), 1 / square(kRowReach)});
   for (const VerifiedMatch& one : found) grid.add(one.match.a.centre);
-  Proposal proposal{{{}, false, Growth::Adopt, known.binding.model}};
+  Proposal proposal{{{}, false, Growth::Adopt, state.constraints.model}};
   for (std::size_t row = 0; row < pair.options.given.size(); ++row) {
     const GivenMatch& given = pair.options.given[row];
     const Match* nearest = nullptr;

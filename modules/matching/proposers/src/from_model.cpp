@@ -1,4 +1,4 @@
-// The proposers that add to an answer, under its model.
+// The proposers that add to a result, under its model.
 #include "sources.hpp"
 
 namespace affmatch::detail {
@@ -8,8 +8,8 @@ constexpr double kUnalignedSlack = 2;      // shared pixels added to the model's
 constexpr double kExtrapolationSlack = 4;  // times the limit: a model from one corner is only roughly right elsewhere
 constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another cover
 
-bool hasLines(const Pair& pair, const Known& known) {
-  return isEpipolar(known.binding.model.kind) && pair.options.rematchUnderModel;
+bool hasLines(const Pair& pair, const SearchState& state) {
+  return isEpipolar(state.constraints.model.kind) && pair.options.rematchUnderModel;
 }
 
 std::optional<Proposal> candidatesAlong(const Constraint& lines, const Pair& pair, FeaturePool pool) {
@@ -17,54 +17,55 @@ std::optional<Proposal> candidatesAlong(const Constraint& lines, const Pair& pai
   const Features &a = pool.search->a(), &b = pool.search->b();
   std::vector<Candidate> admitted;
   std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(admitted), [&](const Candidate& c) {
-    return lines.admits({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
+    return lines.isInlier({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
   });
   pool.propagated = propagateAllowed(pair, a, b, admitted);
   return Proposal{{pool.propagated, false, Growth::Compete, lines}, pool};
 }
 
-Proposal overAllSites(const Known& known, Growth growth, const Constraint& model) {
-  return {{{}, false, growth, model, {known.pool.own[0].frames, known.pool.own[1].frames}}};
+Proposal overAllSites(const SearchState& state, Growth growth, const Constraint& model) {
+  return {{{}, false, growth, model, {state.pool.own[0].frames, state.pool.own[1].frames}}};
 }
 
 }  // namespace
 
-std::optional<Proposal> proposeAlongLines(const Pair& pair, const Known& known) {
-  return hasLines(pair, known) ? candidatesAlong(known.binding.model, pair, known.pool) : std::nullopt;
+std::optional<Proposal> proposeAlongLines(const Pair& pair, const SearchState& state) {
+  return hasLines(pair, state) ? candidatesAlong(state.constraints.model, pair, state.pool) : std::nullopt;
 }
 
-std::optional<Proposal> proposeAlongLinesOnStructure(const Pair& pair, const Known& known) {
-  if (!hasLines(pair, known) || known.findings.structure.matches.empty()) return std::nullopt;
-  return Proposal{{known.findings.structureSeeds, true, Growth::Compete, known.binding.model}};
+std::optional<Proposal> proposeAlongLinesOnStructure(const Pair& pair, const SearchState& state) {
+  if (!hasLines(pair, state) || state.regionSet.structure.matches.empty()) return std::nullopt;
+  return Proposal{{state.regionSet.structureSeeds, true, Growth::Compete, state.constraints.model}};
 }
 
-std::optional<Proposal> proposeAlongRivalLines(const Pair& pair, const Known& known) {
-  if (!hasLines(pair, known) || !known.binding.rival) return std::nullopt;
-  return candidatesAlong(*known.binding.rival, pair, known.pool);
+std::optional<Proposal> proposeAlongRivalLines(const Pair& pair, const SearchState& state) {
+  if (!hasLines(pair, state) || !state.constraints.rival) return std::nullopt;
+  return candidatesAlong(*state.constraints.rival, pair, state.pool);
 }
 
-std::optional<Proposal> proposeCompletion(const Pair& pair, const Known& known) {
-  const bool sure = hasLines(pair, known) && !known.binding.rival;
-  Proposal proposal = overAllSites(known, Growth::Complete, sure ? known.binding.model : Constraint());
-  proposal.seeds.matches = known.pool.propagated;
+std::optional<Proposal> proposeCompletion(const Pair& pair, const SearchState& state) {
+  const bool sure = hasLines(pair, state) && !state.constraints.rival;
+  Proposal proposal = overAllSites(state, Growth::Complete, sure ? state.constraints.model : Constraint());
+  proposal.seeds.matches = state.pool.propagated;
   return proposal;
 }
 
-std::optional<Proposal> proposeCover(const Pair& pair, const Known& known) {
-  const Findings& findings = known.findings;
-  const bool grows = !findings.glanced && static_cast<double>(findings.matches.size()) >=
-                                              kWorthwhileGrowth * static_cast<double>(findings.beforeCover);
-  if (!isPlane(known.binding.model.kind) || !pair.options.rematchUnderModel || (findings.beforeCover > 0 && !grows))
+std::optional<Proposal> proposeCover(const Pair& pair, const SearchState& state) {
+  const RegionSet& regionSet = state.regionSet;
+  const bool grows = !regionSet.coarse && static_cast<double>(regionSet.matches.size()) >=
+                                              kWorthwhileGrowth * static_cast<double>(regionSet.beforeCover);
+  if (!isPlanar(state.constraints.model.kind) || !pair.options.rematchUnderModel ||
+      (regionSet.beforeCover > 0 && !grows))
     return std::nullopt;
-  Proposal proposal = overAllSites(known, Growth::Cover, known.binding.model);
-  if (!findings.glanced && findings.matches.size() < 2 * pair.budget().ampleMatches)
+  Proposal proposal = overAllSites(state, Growth::Cover, state.constraints.model);
+  if (!regionSet.coarse && regionSet.matches.size() < 2 * pair.budget().sufficientMatches)
     proposal.seeds.model.maxError *= kExtrapolationSlack;
   return proposal;
 }
 
-std::optional<Proposal> proposeCentres(const Pair& pair, const Known& known) {
-  if (isPlane(pair.options.model) || pair.firstWitness() != Witness::Grey) return std::nullopt;
-  return Proposal{{{}, false, Growth::Centre, known.binding.model}};
+std::optional<Proposal> proposeDepthEdgeTest(const Pair& pair, const SearchState& state) {
+  if (isPlanar(pair.options.model) || pair.primaryVerifier() != Witness::Grey) return std::nullopt;
+  return Proposal{{{}, false, Growth::DepthEdges, state.constraints.model}};
 }
 
 }  // namespace affmatch::detail

@@ -1,4 +1,4 @@
-// The proposers for images that do not look alike. Their seeds go before the witness of structure.
+// The proposers for images that do not look alike. Their seeds go before the verifier of structure.
 #include "features/dense_features.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "sources.hpp"
@@ -39,24 +39,24 @@ std::vector<Candidate> keepMutual(std::array<Features, 2>& features) {
 
 }  // namespace
 
-std::optional<Proposal> proposeOnStructure(const Pair& /*pair*/, const Known& known) {
-  return known.lastSeeds.empty() ? std::nullopt : std::optional(Proposal{{bestRegions(known.lastSeeds), true}});
+std::optional<Proposal> proposeOnStructure(const Pair& /*pair*/, const SearchState& state) {
+  return state.lastSeeds.empty() ? std::nullopt : std::optional(Proposal{{bestRegions(state.lastSeeds), true}});
 }
 
-std::optional<Proposal> proposeSignBlind(const Pair& pair, const Known& known) {
-  const auto& [ownA, ownB] = known.pool.own;
-  if (!needsStructure(pair, known) || ownA.frames.empty() || ownB.frames.empty()) return std::nullopt;
-  const Features a = signBlindFeatures(ownA, false), b = signBlindFeatures(ownB, true);
+std::optional<Proposal> proposeContrastInvariant(const Pair& pair, const SearchState& state) {
+  const auto& [ownA, ownB] = state.pool.own;
+  if (!needsStructure(pair, state) || ownA.frames.empty() || ownB.frames.empty()) return std::nullopt;
+  const Features a = contrastInvariantFeatures(ownA, false), b = contrastInvariantFeatures(ownB, true);
   const auto candidates =
       pair.timer.run("candidates", 0.65, [&] { return CandidateSearch(a, b, pair.budget().neighbours).candidates(); });
   std::vector<Match> seeds = bestRegions(propagateAllowed(pair, a, b, candidates));
   for (Match& seed : seeds) seed.featureB %= static_cast<int>(ownB.frames.size());
-  appendRegions(bestRegions(known.pool.propagated), seeds);
+  appendRegions(bestRegions(state.pool.propagated), seeds);
   return Proposal{{seeds, true}};
 }
 
-std::optional<Proposal> proposeDenseFeatures(const Pair& pair, const Known& known) {
-  if (!needsStructure(pair, known)) return std::nullopt;
+std::optional<Proposal> proposeDenseFeatures(const Pair& pair, const SearchState& state) {
+  if (!needsStructure(pair, state)) return std::nullopt;
   auto features = pair.timer.run("dense", 0.75, [&] { return denseFeatures(*pair.a.pixels, *pair.b.pixels); });
   const auto candidates = pair.timer.run("candidates", 0, [&] { return keepMutual(features); });
   std::vector<Match> seeds = bestRegions(propagateAllowed(pair, features[0], features[1], candidates));

@@ -5,32 +5,32 @@ namespace affmatch::detail {
 namespace {
 
 /// Whether any region on grey values has come near to being conclusive.
-bool hasTrace(const Known& known) {
+bool hasTrace(const SearchState& state) {
   constexpr double kTrace = 0;  // nats; chance reaches about -12
-  return known.findings.first.bestEvidence > kTrace;
+  return state.regionSet.first.bestEvidence > kTrace;
 }
 
 /// Otherwise the given matches come after our own search, so that they can only add to what it finds.
-bool isHurried(const Pair& pair, const Known& /*known*/) { return pair.options.timeLimit > 0; }
+bool isHurried(const Pair& pair, const SearchState& /*state*/) { return pair.options.timeLimit > 0; }
 
-/// A glance that has settled the pair would be lost in another competition.
-bool isPastGlance(const Pair& /*pair*/, const Known& known) { return !known.findings.glanced; }
+/// A coarse pass that has settled the pair would be lost in another competition.
+bool isPastGlance(const Pair& /*pair*/, const SearchState& state) { return !state.regionSet.coarse; }
 
-bool isTranslation(const Pair& pair, const Known& /*known*/) { return pair.model() == Model::Translation; }
+bool isTranslation(const Pair& pair, const SearchState& /*state*/) { return pair.model() == Model::Translation; }
 
 /// A narrow overlap may have been crowded out.
-bool isCrowdedPlane(const Pair& pair, const Known& known) {
-  return known.findings.lookAlikeEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
+bool isCrowdedPlane(const Pair& pair, const SearchState& state) {
+  return state.regionSet.repetitionEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
 }
 
 /// Two sensors are then likelier than a steep view.
-bool isPlaneWithoutSlant(const Pair& pair, const Known& known) {
-  return isPlane(pair.model()) && !isSlanted(known.findings);
+bool isPlaneWithoutSlant(const Pair& pair, const SearchState& state) {
+  return isPlanar(pair.model()) && !isSlanted(state.regionSet);
 }
 
 /// Steep views are the dearest, and hardly ever find a match of which the others have shown no trace.
-bool isWorthSteepViews(const Pair& pair, const Known& known) {
-  return hasTrace(known) || pair.options.preset == Preset::Thorough;
+bool isWorthSteepViews(const Pair& pair, const SearchState& state) {
+  return hasTrace(state) || pair.options.preset == Preset::Thorough;
 }
 
 }  // namespace
@@ -44,19 +44,19 @@ const std::vector<Proposer>& searchingProposers() {
       {"guess", proposeGuess, 0.06},
       {"guess on structure", proposeOnStructure, 0.01},
       {"shifts", proposeShifts, 0.02, Need::Answer, isTranslation},
-      {"glance", proposeGlance, 0.03},
+      {"glance", proposeCoarsePass, 0.03},
       {"features", proposeOwnFeatures, 0.2},
       {"shifts", proposeShifts, 0.02, Need::Answer, isCrowdedPlane},
       {"template", proposeTemplate, 0.1},
-      {"turned template", proposeTurnedTemplate, 1.2},
-      {"sign-blind", proposeSignBlind, 0.2, Need::Answer, isPlaneWithoutSlant},
+      {"turned template", proposeRotatedTemplate, 1.2},
+      {"sign-blind", proposeContrastInvariant, 0.2, Need::Answer, isPlaneWithoutSlant},
       {"similarities", proposeSimilarities, 0.25, Need::Answer, isPlaneWithoutSlant},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"tilted views", proposeTiltedViews, 0.4, Need::Depth},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"steep views", proposeSteepViews, 0.4, Need::Answer, isWorthSteepViews},
       {"rectified views", proposeRectifiedViews, 0.3},
-      {"sign-blind", proposeSignBlind, 0.2},
+      {"sign-blind", proposeContrastInvariant, 0.2},
       {"similarities", proposeSimilarities, 0.25},
       {"dense features", proposeDenseFeatures, 0.35},
       {"given", proposeGivenMatches, 0.02, Need::Nothing, isPastGlance},
@@ -76,26 +76,26 @@ const std::vector<Proposer>& finishingProposers() {
       {"cover", proposeCover, 0.06},
       {"cover", proposeCover, 0.06},
       {"cover", proposeCover, 0.06},
-      {"centres", proposeCentres, 0.03},
+      {"centres", proposeDepthEdgeTest, 0.03},
       {"given rows", proposeGivenRows},
   };
   return kList;
 }
 
 bool canSearchPixels(const Pair& pair) {
-  return pair.options.simulateViews && pair.budget().tilts > 0 && pair.firstWitness() == Witness::Grey &&
+  return pair.options.simulateViews && pair.budget().tilts > 0 && pair.primaryVerifier() == Witness::Grey &&
          !pair.givenOnly();
 }
 
-bool isSlanted(const Findings& findings) {
+bool isSlanted(const RegionSet& regionSet) {
   constexpr double kSlant = 2.5;  // t + 1 / t, for a tilt t of 2
-  if (findings.matches.empty()) return false;
-  const Eigen::Matrix2d linear = summariseRegions(largestRegion(findings.matches))[0].affinity.linear;
+  if (regionSet.matches.empty()) return false;
+  const Eigen::Matrix2d linear = summariseRegions(largestRegion(regionSet.matches))[0].affinity.linear;
   return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
-bool needsStructure(const Pair& pair, const Known& known) {
-  return canSearchPixels(pair) && 2 * known.findings.first.matches.size() < pair.budget().ampleMatches;
+bool needsStructure(const Pair& pair, const SearchState& state) {
+  return canSearchPixels(pair) && 2 * state.regionSet.first.matches.size() < pair.budget().sufficientMatches;
 }
 
 std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,

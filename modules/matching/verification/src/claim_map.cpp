@@ -42,7 +42,11 @@ void ClaimMap::forEachClaim(const Match& proposal, const Visit& visit) const {
     const Eigen::Vector2d inB = shared.fromB * offsetB;
     const double distance = std::sqrt(std::min(inA.squaredNorm(), inB.squaredNorm()));
     const bool agrees = (inA - inB).squaredNorm() < square(kAgreement + kAgreementSlope * distance);
-    visit(index, !agrees ? Ground::Contested : distance < kMinSeparation ? Ground::Taken : Ground::Shared, -inside);
+    visit(index,
+          !agrees                     ? Occupancy::Contested
+          : distance < kMinSeparation ? Occupancy::Taken
+                                      : Occupancy::Shared,
+          -inside);
   };
   inAnchor_.forEachNear({proposal.a.centre, claim.inA}, consider);
   if (rules_.targetExclusive) inTarget_.forEachNear({proposal.b.centre, proposal.local * claim.inA}, consider);
@@ -52,13 +56,13 @@ ClaimMap::Claim ClaimMap::claimOn(const Match& proposal) const {
   const int own = rootOf(proposal.region);
   Claim strongest;
   double nearest = 0;
-  forEachClaim(proposal, [&](int index, Ground ground, double nearness) {
-    if (ground == Ground::Contested) {
+  forEachClaim(proposal, [&](int index, Occupancy occupancy, double nearness) {
+    if (occupancy == Occupancy::Contested) {
       const int holder = rootOf(matches_[index].match.region);
       if (holder != own && regions_[holder].hold <= regions_[own].push) return;
     }
-    if (std::tie(ground, nearness) <= std::tie(strongest.ground, nearest)) return;
-    strongest = {ground, index};
+    if (std::tie(occupancy, nearness) <= std::tie(strongest.occupancy, nearest)) return;
+    strongest = {occupancy, index};
     nearest = nearness;
   });
   return strongest;
@@ -67,10 +71,10 @@ ClaimMap::Claim ClaimMap::claimOn(const Match& proposal) const {
 int ClaimMap::agreeingRegion(const Match& proposal) const {
   int region = -1;
   bool contested = false;
-  forEachClaim(proposal, [&](int index, Ground ground, double /*nearness*/) {
+  forEachClaim(proposal, [&](int index, Occupancy occupancy, double /*nearness*/) {
     const int holder = rootOf(matches_[index].match.region);
-    if (ground != Ground::Contested) region = holder;
-    contested |= ground == Ground::Contested && regions_[holder].hold > 0;
+    if (occupancy != Occupancy::Contested) region = holder;
+    contested |= occupancy == Occupancy::Contested && regions_[holder].hold > 0;
   });
   return contested ? -1 : region;
 }
@@ -78,9 +82,9 @@ int ClaimMap::agreeingRegion(const Match& proposal) const {
 std::map<int, int> ClaimMap::rivalsOf(const Match& match) const {
   std::map<int, int> rivals;
   std::map<int, double> nearest;
-  forEachClaim(match, [&](int index, Ground ground, double nearness) {
+  forEachClaim(match, [&](int index, Occupancy occupancy, double nearness) {
     const int holder = rootOf(matches_[index].match.region);
-    if (ground != Ground::Contested || holder == rootOf(match.region)) return;
+    if (occupancy != Occupancy::Contested || holder == rootOf(match.region)) return;
     if (rivals.count(holder) == 0 || nearness > nearest[holder])
       std::tie(rivals[holder], nearest[holder]) = std::pair(index, nearness);
   });

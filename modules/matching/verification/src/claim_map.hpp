@@ -9,10 +9,10 @@
 
 namespace affmatch::detail {
 
-/// The matches accepted so far. Each claims the ground around it, in both images, for its region.
+/// The matches accepted so far. Each claims the image area around it, in both images, for its region.
 class ClaimMap {
  public:
-  enum class Ground {
+  enum class Occupancy {
     Free,       ///< Nobody has a claim there.
     Shared,     ///< A match nearby maps it the same way.
     Taken,      ///< The same, and so near that another match would add nothing.
@@ -20,12 +20,12 @@ class ClaimMap {
   };
 
   struct Claim {
-    Ground ground = Ground::Free;
+    Occupancy occupancy = Occupancy::Free;
     int holder = -1;  ///< The match that has the claim.
   };
 
   struct Rules {
-    double spacing;        ///< Between the sites of guided matches, in the anchor's pixels.
+    double spacing;        ///< Between the grid points of guided matches, in the anchor's pixels.
     bool targetExclusive;  ///< False where one place of the target may match many of the anchor.
   };
 
@@ -43,10 +43,11 @@ class ClaimMap {
   /// The region that maps the proposal's surroundings as it does, or -1 if none does or one contests it.
   int agreeingRegion(const Match& proposal) const;
 
-  /// The other regions that map the ground of a match differently, whatever their hold, each with its nearest match.
+  /// The other regions that map the image area of a match differently, whatever their hold, each with its nearest
+  /// match.
   std::map<int, int> rivalsOf(const Match& match) const;
 
-  /// Regions grow through each other, unless one has a hold on its ground that is greater than the other's push.
+  /// Regions grow through each other, unless one has a hold on its image area that is greater than the other's push.
   int openRegion(double push = 0, double hold = 0);
   void setHold(int region, double hold) { regions_[rootOf(region)].hold = hold; }
   const RegionRecord& recordOf(int region) const { return regions_[rootOf(region)].record; }
@@ -76,7 +77,7 @@ class ClaimMap {
     RegionRecord record = {};
   };
 
-  /// Calls visit(index, ground, nearness) for each match whose claim reaches the proposal.
+  /// Calls visit(index, image area, nearness) for each match whose claim reaches the proposal.
   template <class Visit>
   void forEachClaim(const Match& proposal, const Visit& visit) const;
 

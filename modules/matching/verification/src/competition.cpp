@@ -1,5 +1,5 @@
 // A wrong window matches as well as the right one, but only the right one also matches the wall around it. So rivals
-// first grow through each other, over evenly spread sites, and the ground then goes to whichever covers more.
+// first grow through each other, over evenly spread grid points, and the image area then goes to whichever covers more.
 #include "competition.hpp"
 
 #include <string_view>
@@ -11,7 +11,7 @@
 namespace affmatch::detail {
 namespace {
 
-using Ground = ClaimMap::Ground;
+using Occupancy = ClaimMap::Occupancy;
 
 /// Which seeds get to grow.
 namespace entry {
@@ -21,7 +21,7 @@ constexpr std::size_t kProbeStride = 8;     // and one in so many of the others
 constexpr std::size_t kMinAligned = 3;
 constexpr std::size_t kFreeRivals = 3;    // grow however weak: on a pattern, descriptors favour one period by chance
 constexpr double kChallengerTrust = 0.5;  // of an established region's, with which a later rival may still grow
-constexpr double kAttemptsPerSite = 2.5;  // in one round; bounds the work on a chessboard
+constexpr double kAttemptsPerGridPoint = 2.5;  // in one round; bounds the work on a chessboard
 constexpr double kMinAttempts = 7500;
 }  // namespace entry
 
@@ -33,22 +33,23 @@ constexpr double kNatsEach = 1;
 constexpr double kMostNats = 20;
 }  // namespace given
 
-/// Which regions keep their ground. A region's strength is its matches, each weighted by how well it tells one place
-/// from another.
+/// Which regions keep their image area. A region's strength is its matches, each weighted by how well it tells one
+/// place from another.
 namespace rivalry {
-constexpr double kBaseWeight = 1;           // of a match that tells nothing
-constexpr double kCommonShare = 0.3;        // of a region's matches: on this much common ground, another is its rival
-constexpr std::size_t kSamples = 100;       // matches of a region at which its rivals are looked for
-constexpr double kEstablishedShare = 0.06;  // of the sites; a region this large stops its weak rivals from growing
-constexpr double kClearLead = 2.5;          // the ratio of strengths by which a region must beat its rivals
-constexpr double kLeadOfStrongest = 1.3;    // the same for the strongest, unless it is established
-constexpr double kFlawRatio = 1.5;   // a rival ties unless it has so many times the contradictions for each match,
-constexpr double kSameFlaws = 0.01;  // and so many more
+constexpr double kBaseWeight = 1;      // of a match that tells nothing
+constexpr double kCommonShare = 0.3;   // of a region's matches: on this much common image area, another is its rival
+constexpr std::size_t kSamples = 100;  // matches of a region at which its rivals are looked for
+constexpr double kEstablishedShare =
+    0.06;                                 // of the grid points; a region this large stops its weak rivals from growing
+constexpr double kClearLead = 2.5;        // the ratio of strengths by which a region must beat its rivals
+constexpr double kLeadOfStrongest = 1.3;  // the same for the strongest, unless it is established
+constexpr double kFlawRatio = 1.5;        // a rival ties unless it has so many times the contradictions for each match,
+constexpr double kSameFlaws = 0.01;       // and so many more
 constexpr int kContactsToMerge = 3;
 }  // namespace rivalry
 
-/// Look-alikes differ from the true place in some pixels. A region outclasses another that leaves so many times as much
-/// of its patches' variance unexplained, and a little more.
+/// Repeated structures differ from the true place in some pixels. A region outclasses another that leaves so many times
+/// as much of its patches' variance unexplained, and a little more.
 namespace duel {
 constexpr double kRatio = 2.5;
 constexpr double kMargin = 0.003;
@@ -60,7 +61,7 @@ double unexplainedBy(const VerifiedMatch& verified) { return 1 - square(verified
 bool outclasses(double unexplained, double other) { return other > duel::kRatio * unexplained + duel::kMargin; }
 
 constexpr std::size_t kManyRegions = 8;
-constexpr double kLeadOverLookAlikes = 6;  // of evidence, with which a region needs no exactness to stand out
+constexpr double kLeadOverRepetition = 6;  // of evidence, with which a region needs no exactness to stand out
 constexpr double kChanceEvidence = -12;    // nats; what the last of so many regions reaches where nothing looks alike
 
 void withdrawFrom(int first, ClaimMap& claims) {
@@ -71,7 +72,7 @@ void withdrawFrom(int first, ClaimMap& claims) {
 
 struct Competition::Rival {
   int region = 0;
-  bool better = false;  ///< Whether it outclasses the region whose rival it is, on their common ground.
+  bool better = false;  ///< Whether it outclasses the region whose rival it is, on their common image area.
   bool worse = false;
 };
 
@@ -85,21 +86,21 @@ struct Competition::Contender {
   double flaws() const { return contradictions / static_cast<double>(matches.size()); }
 };
 
-Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<Site>& sites,
+Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<GridPoint>& gridPoints,
                          const MatchOptions& options)
     : claims_(claims),
       verifier_(verifier),
       exclusive_(options.competeRegions),
-      inDepth_(isEpipolar(options.model)),
-      onPlane_(isPlane(options.model) && !options.multiInstance),
+      nonPlanar_(isEpipolar(options.model)),
+      onPlane_(isPlanar(options.model) && !options.multiInstance),
       settled_(claims.size()),
-      sites_(sites.size()) {
-  if (!sites.empty()) growth_.emplace(claims, verifier, sites);
+      gridPoints_(gridPoints.size()) {
+  if (!gridPoints.empty()) growth_.emplace(claims, verifier, gridPoints);
 }
 
 void Competition::enter(const std::map<int, std::vector<Match>>& seeds, int round) {
   const bool aligns = growth_ && verifier_.traits.witness != Witness::Descriptors;
-  const double budget = std::max(entry::kAttemptsPerSite * static_cast<double>(sites_), entry::kMinAttempts);
+  const double budget = std::max(entry::kAttemptsPerGridPoint * static_cast<double>(gridPoints_), entry::kMinAttempts);
   const std::size_t attemptsBefore = attempts();
   const std::size_t lastFree = grown_.size() + entry::kFreeRivals - (grown_.empty() ? 0 : 1);
   for (const auto& [region, members] : seeds) {
@@ -119,33 +120,34 @@ bool Competition::isNew(const std::vector<Match>& members) {
   return fresh >= entry::kMinNewShare * static_cast<double>(members.size());
 }
 
-/// Aligns and grows one seed, unless its ground is explained already or held by an established region.
+/// Aligns and grows one seed, unless its image area is explained already or held by an established region.
 void Competition::explore(std::vector<Match> members, bool free, int round) {
   double trust = 0;
   for (const Match& member : members) trust += trustOf(member.score);
   const int region = claims_.openRegion(free ? std::numeric_limits<double>::max() : trust / entry::kChallengerTrust);
   std::vector<Match> open;
   double contested = 0;
-  double known = 0;
+  double state = 0;
   double vouching = 0;
   int knower = -1;
   for (Match& member : members) {
     vouching += std::exchange(member.given, -1) >= 0 ? 1 : 0;  // alignment may move it off its row
     member.region = region;
-    const auto [ground, holder] = claims_.claimOn(member);
-    contested += ground == Ground::Contested ? 1 : 0;
-    if (ground == Ground::Shared || ground == Ground::Taken) std::tie(known, knower) = std::pair(known + 1, holder);
-    if (ground == Ground::Free || (!growth_ && ground == Ground::Shared)) open.push_back(member);
+    const auto [occupancy, holder] = claims_.claimOn(member);
+    contested += occupancy == Occupancy::Contested ? 1 : 0;
+    if (occupancy == Occupancy::Shared || occupancy == Occupancy::Taken)
+      std::tie(state, knower) = std::pair(state + 1, holder);
+    if (occupancy == Occupancy::Free || (!growth_ && occupancy == Occupancy::Shared)) open.push_back(member);
   }
   const auto count = static_cast<double>(members.size());
   const double credit = std::clamp(given::kNatsEach * (vouching - given::kByChance), 0.0, given::kMostNats);
-  if (credit > 0 && 2 * known > count) {
+  if (credit > 0 && 2 * state > count) {
     RegionRecord record = claims_.recordOf(claims_[knower].match.region);
     record.evidence += credit;
     claims_.setRecord(claims_[knower].match.region, record);
   }
   const int first = claims_.size();
-  if (contested > rivalry::kCommonShare * count || (growth_ && 2 * known > count) || !plant(open)) return;
+  if (contested > rivalry::kCommonShare * count || (growth_ && 2 * state > count) || !plant(open)) return;
 
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
@@ -154,7 +156,7 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   double unexplained = 0;
   for (int i = first; i < claims_.size(); ++i) unexplained += unexplainedBy(claims_[i]) / (claims_.size() - first);
   grown_.push_back({record.evidence, unexplained});
-  if (record.evidence < (inDepth_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
+  if (record.evidence < (nonPlanar_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);
   record.round = round;
   claims_.setRecord(region, record);
@@ -178,13 +180,13 @@ bool Competition::plant(const std::vector<Match>& members) {
   const std::vector<VerifiedMatch> aligned = verifier_.verifySeeds(probes);
   if (aligned.size() < std::clamp<std::size_t>(probes.size() / 2, 1, entry::kMinAligned)) return false;
   for (const VerifiedMatch& verified : aligned) {
-    if (claims_.claimOn(verified.match).ground < Ground::Taken) claims_.add(verified);
+    if (claims_.claimOn(verified.match).occupancy < Occupancy::Taken) claims_.add(verified);
   }
   return true;
 }
 
 bool Competition::isEstablished(std::size_t matches) const {
-  return static_cast<double>(matches) > rivalry::kEstablishedShare * static_cast<double>(sites_);
+  return static_cast<double>(matches) > rivalry::kEstablishedShare * static_cast<double>(gridPoints_);
 }
 
 Competition::Contenders Competition::contenders() const {
@@ -206,24 +208,24 @@ Competition::Contenders Competition::contenders() const {
 }
 
 std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& matches) const {
-  struct CommonGround {
+  struct CommonArea {
     double samples = 0;
     double own = 0;  // sums of what is unexplained
     double other = 0;
   };
   const std::size_t stride = matches.size() / rivalry::kSamples + 1;
-  std::map<int, CommonGround> common;
+  std::map<int, CommonArea> common;
   for (std::size_t k = 0; k < matches.size() && exclusive_; k += stride) {
     for (const auto& [rival, nearest] : claims_.rivalsOf(claims_[matches[k]].match)) {
-      CommonGround& ground = common[rival];
-      ground = {ground.samples + 1, ground.own + unexplainedBy(claims_[matches[k]]),
-                ground.other + unexplainedBy(claims_[nearest])};
+      CommonArea& occupancy = common[rival];
+      occupancy = {occupancy.samples + 1, occupancy.own + unexplainedBy(claims_[matches[k]]),
+                   occupancy.other + unexplainedBy(claims_[nearest])};
     }
   }
   std::vector<Rival> rivals;
-  for (const auto& [rival, ground] : common) {
-    const double own = ground.own / ground.samples, other = ground.other / ground.samples;
-    if (ground.samples * static_cast<double>(stride) > rivalry::kCommonShare * static_cast<double>(matches.size()))
+  for (const auto& [rival, occupancy] : common) {
+    const double own = occupancy.own / occupancy.samples, other = occupancy.other / occupancy.samples;
+    if (occupancy.samples * static_cast<double>(stride) > rivalry::kCommonShare * static_cast<double>(matches.size()))
       rivals.push_back({rival, outclasses(other, own), outclasses(own, other)});
   }
   return rivals;
@@ -231,8 +233,8 @@ std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& ma
 
 Winners Competition::winners() const {
   const Contenders all = contenders();
-  Winners winners{{}, sites_};
-  const double mostUnexplained = weighLookAlikes(winners);
+  Winners winners{{}, gridPoints_};
+  const double mostUnexplained = weighRepetition(winners);
   std::set<int> losing;
   int leader = -1;
   for (const auto& [region, own] : all) {
@@ -255,14 +257,14 @@ Winners Competition::winners() const {
       if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength))
         continue;
       strongest = std::max(strongest, other.strength);
-      // Where a pattern fills the images, a true answer need not be the one that overlaps most.
+      // Where a pattern fills the images, a true result need not be the one that overlaps most.
       const bool large =
           isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kLeadOfStrongest * other.strength);
       winners.tied |= leads && large && other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws;
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
     const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * strongest;
-    if (clear || (leads && (isEstablished(own.matches.size()) || (inDepth_ && settled_ == 0)))) {
+    if (clear || (leads && (isEstablished(own.matches.size()) || (nonPlanar_ && settled_ == 0)))) {
       conclusive |= evident;
       continue;
     }
@@ -274,19 +276,20 @@ Winners Competition::winners() const {
   for (const VerifiedMatch& one : claims_.living()) {
     if (losing.count(one.match.region) == 0) winners.matches.push_back(one);
   }
-  if (growth_) winners.sitesInView = growth_->sitesInView(summariseRegions(largestRegion(winners.matches))[0].affinity);
+  if (growth_)
+    winners.gridPointsInView = growth_->gridPointsInView(summariseRegions(largestRegion(winners.matches))[0].affinity);
   return winners;
 }
 
-double Competition::weighLookAlikes(Winners& winners) const {
+double Competition::weighRepetition(Winners& winners) const {
   std::vector<Grown> ranked = grown_;
   std::stable_sort(ranked.begin(), ranked.end(),
                    [](const Grown& p, const Grown& q) { return p.evidence > q.evidence; });
   if (!ranked.empty()) winners.bestEvidence = ranked[0].evidence;
   if (ranked.size() < kManyRegions) return 1;
   const double common = ranked[kManyRegions - 1].evidence;
-  winners.lookAlikeEvidence = std::max(0.0, common - kChanceEvidence);
-  if (!onPlane_ || common < kConclusiveEvidence || ranked[0].evidence > kLeadOverLookAlikes * common) return 1;
+  winners.repetitionEvidence = std::max(0.0, common - kChanceEvidence);
+  if (!onPlane_ || common < kConclusiveEvidence || ranked[0].evidence > kLeadOverRepetition * common) return 1;
 
   // No region stands out by its evidence, as among cells that are all alike. An exact one still does.
   std::vector<double> usual;
@@ -295,7 +298,7 @@ double Competition::weighLookAlikes(Winners& winners) const {
   ranked.erase(std::remove_if(ranked.begin(), ranked.end(), [&](const Grown& one) { return one.unexplained > most; }),
                ranked.end());
   if (ranked.empty() || ranked[0].evidence < 2 * kConclusiveEvidence) return 1;
-  winners.lookAlikeEvidence =
+  winners.repetitionEvidence =
       ranked.size() < kManyRegions ? 0 : std::max(0.0, ranked[kManyRegions - 1].evidence - kChanceEvidence);
   return most;
 }

@@ -6,16 +6,17 @@
 #include <vector>
 
 #include "guided_growth.hpp"
-#include "pair/findings.hpp"
+#include "pair/region_set.hpp"
 
 namespace affmatch::detail {
 
-/// Regions that grow from seeds before one witness, and compete for their ground. It lasts from round to round: a
+/// Regions that grow from seeds before one verifier, and compete for their image area. It lasts from round to round: a
 /// region that has grown stays in the map, winning or not, and a seed that has been tried is not tried again.
 class Competition {
  public:
   /// The matches that the map has already stay, whatever competes with them.
-  Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<Site>& sites, const MatchOptions& options);
+  Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<GridPoint>& gridPoints,
+              const MatchOptions& options);
 
   /// Grows the seeds' regions in their order, within a budget.
   void enter(const std::map<int, std::vector<Match>>& seeds, int round);
@@ -41,15 +42,15 @@ class Competition {
   Contenders contenders() const;
   std::vector<Rival> rivalsOf(const std::vector<int>& matches) const;
   /// Notes their evidence. Returns the most that a winner's patches may leave unexplained.
-  double weighLookAlikes(Winners& winners) const;
+  double weighRepetition(Winners& winners) const;
 
   ClaimMap& claims_;
   const Verifier& verifier_;
   bool exclusive_;
-  bool inDepth_;  // the other regions can then fix a model, under which rivals meet again
-  bool onPlane_;  // only one motion can then be right
-  int settled_;   // how many of the map's matches were there before
-  std::size_t sites_;
+  bool nonPlanar_;  // the other regions can then fix a model, under which rivals meet again
+  bool onPlane_;    // only one motion can then be right
+  int settled_;     // how many of the map's matches were there before
+  std::size_t gridPoints_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
   std::map<int, int> contradictions_;

@@ -1,4 +1,4 @@
-// The witness for features that come without pixels. The partner is one of the target's features, and the evidence is
+// The verifier for features that come without pixels. The partner is one of the target's features, and the evidence is
 // graded: a poor overlap of the ellipses can be made up for by near descriptors, and the other way round.
 #include <opencv2/core.hpp>
 
@@ -10,8 +10,8 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr WitnessTraits kDescriptorTraits = [] {
-  WitnessTraits traits;
+constexpr VerifierTraits kDescriptorTraits = [] {
+  VerifierTraits traits;
   traits.witness = Witness::Descriptors;
   traits.patchRadius = 3;
   traits.axesLength = 1.5;
@@ -31,7 +31,7 @@ constexpr double kMinNats = 0.5;
 
 constexpr double kBaseDeviation = 0.25;     // shared pixels, of a detector's position,
 constexpr double kDeviationPerScale = 0.1;  // and more for a larger feature
-constexpr double kScaleDoubt = 0.2;         // of a feature's scale
+constexpr double kScaleError = 0.2;         // of a feature's scale
 constexpr double kPartnersPerCell = 4;
 constexpr int kUnrelatedSamples = 200;
 
@@ -52,20 +52,20 @@ class DescriptorVerifier : public Verifier {
     }
   }
 
-  Testimony verify(const Match& proposal, const Expectation& expected) const override {
+  VerifierResult verify(const Match& proposal, const Prediction& expected) const override {
     const SharedPixels shared(proposal.local);
-    const double reach = expected.doubt + kScaleDoubt * scaleOf(proposal);
-    Testimony best;
+    const double reach = expected.searchRadius + kScaleError * scaleOf(proposal);
+    VerifierResult best;
     double most = kMinNats;
     grid_.forEachNear({proposal.b.centre, reach * proposal.local * shared.inA}, [&](int feature) {
       Match match = proposal;
       match.b = task.target.frames[feature];
       match.featureB = feature;
       const double miss = (shared.fromB * (match.b.centre - proposal.b.centre)).norm() / reach;
-      if (miss > 1 || !turnsAlike(match.a, match.b, match.local)) return;
+      if (miss > 1 || !orientationsAgree(match.a, match.b, match.local)) return;
       const VerifiedMatch verified = described(match);
       const double evidence = evidenceOf(verified) - 2 * square(miss);
-      if (evidence <= most || !admits(verified.match)) return;
+      if (evidence <= most || !isInlier(verified.match)) return;
       most = evidence;
       best.verified = verified;
     });
@@ -77,7 +77,7 @@ class DescriptorVerifier : public Verifier {
     for (const Match& proposal : proposals) {
       VerifiedMatch seed = described(proposal);
       seed.distinctness = proposal.score;
-      if (admits(seed.match)) seeds.push_back(seed);
+      if (isInlier(seed.match)) seeds.push_back(seed);
     }
     return seeds;
   }
@@ -89,11 +89,11 @@ class DescriptorVerifier : public Verifier {
            (canCompare(match) ? kNatsPerLikeness * (kNeutralDistance - (1 - match.score)) : kNatsWithoutDescriptors);
   }
 
-  std::vector<Site> findSites(double /*spacing*/) const override {
-    std::vector<Site> sites;
-    sites.reserve(anchorRows_.rows);
-    for (int i = 0; i < anchorRows_.rows; ++i) sites.push_back({task.anchor.frames[i], i});
-    return sites;
+  std::vector<GridPoint> findGridPoints(double /*spacing*/) const override {
+    std::vector<GridPoint> gridPoints;
+    gridPoints.reserve(anchorRows_.rows);
+    for (int i = 0; i < anchorRows_.rows; ++i) gridPoints.push_back({task.anchor.frames[i], i});
+    return gridPoints;
   }
 
  private:
@@ -111,8 +111,8 @@ class DescriptorVerifier : public Verifier {
            match.featureA < anchorRows_.rows && match.featureB < targetRows_.rows;
   }
 
-  bool admits(const Match& match) const {
-    return match.overlap >= task.minOverlap && isInView(match) && task.constraint.admits(match);
+  bool isInlier(const Match& match) const {
+    return match.overlap >= task.minOverlap && isInView(match) && task.constraint.isInlier(match);
   }
 
   VerifiedMatch described(Match match) const {

@@ -17,7 +17,7 @@ constexpr int kWeighedMatches = 48;    // of a region; the others are taken to b
 constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
 constexpr std::size_t kSamplesPerTask = 2;
 
-/// The ground in the anchor on which a match was verified.
+/// The image area in the anchor on which a match was verified.
 Frame patchOf(const VerifiedMatch& one, const Verifier& verifier) {
   const double radius = verifier.traits.patchRadius * (one.pooled ? std::sqrt(kPooledBlocks) : 1) * one.step;
   return {one.match.a.centre, radius * SharedPixels(one.match.local).inA};

@@ -2,49 +2,50 @@
 
 #include <utility>
 
-#include "arena.hpp"
-#include "centres.hpp"
+#include "anchored_pair.hpp"
 #include "competition.hpp"
+#include "depth_edges.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 using Verified = std::vector<VerifiedMatch>;
 
-constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it gives way to the other witness's
+constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it gives way to the other verifier's
 
-constexpr double kSitesInDepth = 1.25;  // times the usual number, since the test of the centres will drop some
+constexpr double kGridPointsNonPlanar = 1.25;  // times the usual number, since the test of the centres will drop some
 
-/// A competition, and the arena in which it is held.
+/// A competition, and the anchored pair in which it is held.
 struct Contest {
-  Arena arena;
+  AnchoredPair anchored;
   std::optional<Competition> competition;
 
-  Contest(const Pair& pair, const Arena::Layout& layout, const Constraint& model) : arena(pair, layout, model) {}
+  Contest(const Pair& pair, const AnchoredPair::Layout& layout, const Constraint& model)
+      : anchored(pair, layout, model) {}
 
   Winners play(const Pair& pair, const std::vector<Match>& seeds, int round) {
     std::map<int, std::vector<Match>> regions;
     for (const Match& seed : seeds) {
-      const Match match = arena.oriented(seed);
-      if (pair.allows(seed) && arena.verifier->isInView(match)) regions[match.region].push_back(match);
+      const Match match = anchored.oriented(seed);
+      if (pair.allows(seed) && anchored.verifier->isInView(match)) regions[match.region].push_back(match);
     }
     competition->enter(regions, round);
     Winners winners = competition->winners();
-    winners.matches = arena.oriented(std::move(winners.matches));
+    winners.matches = anchored.oriented(std::move(winners.matches));
     return winners;
   }
 };
 
-/// Joins two witnesses' regions where they agree. Where they do not, the one with more evidence stays.
+/// Joins two verifiers' regions where they agree. Where they do not, the one with more evidence stays.
 Verified joined(const Pair& pair, const Verified& first, const Verified& second) {
   if (first.empty() || second.empty()) return first.empty() ? second : first;
-  Arena arena(pair, Arena::layoutFor(pair, Witness::Structure, matchesOf(second), false), {});
+  AnchoredPair anchored(pair, AnchoredPair::layoutFor(pair, Witness::Structure, matchesOf(second), false), {});
   std::map<std::tuple<double, bool, int>, Verified> byEvidence;
   for (const Verified* matches : {&first, &second}) {
-    for (const VerifiedMatch& one : arena.oriented(*matches))
+    for (const VerifiedMatch& one : anchored.oriented(*matches))
       byEvidence[{-one.record.evidence, matches == &second, one.match.region}].push_back(one);
   }
-  ClaimMap& claims = arena.claims;
+  ClaimMap& claims = anchored.claims;
   for (auto& [key, members] : byEvidence) {
     const int region = claims.openRegion(0, pair.options.competeRegions ? 1 : 0);
     Verified open;
@@ -52,18 +53,18 @@ Verified joined(const Pair& pair, const Verified& first, const Verified& second)
     double contested = 0;
     for (VerifiedMatch& one : members) {
       one.match.region = region;
-      const auto [ground, holder] = claims.claimOn(one.match);
-      contested += ground == ClaimMap::Ground::Contested ? 1 : 0;
-      if (ground == ClaimMap::Ground::Shared) touched.insert(claims[holder].match.region);
-      if (ground < ClaimMap::Ground::Taken) open.push_back(one);
+      const auto [occupancy, holder] = claims.claimOn(one.match);
+      contested += occupancy == ClaimMap::Occupancy::Contested ? 1 : 0;
+      if (occupancy == ClaimMap::Occupancy::Shared) touched.insert(claims[holder].match.region);
+      if (occupancy < ClaimMap::Occupancy::Taken) open.push_back(one);
     }
     if (contested > kContestedShare * static_cast<double>(members.size())) continue;
     for (const VerifiedMatch& one : open) claims.add(one);
-    // Two witnesses to one surface are not twice the evidence.
+    // Two verifiers to one surface are not twice the evidence.
     claims.setRecord(region, touched.empty() ? members[0].record : RegionRecord{0, 0, 0, members[0].record.round});
     for (const int other : touched) claims.merge(region, other);
   }
-  return arena.matches();
+  return anchored.matches();
 }
 
 }  // namespace
@@ -72,44 +73,45 @@ class Verification::Memory {
  public:
   explicit Memory(const Pair& pair) : pair_(pair) {}
 
-  Findings compete(const Seeds& seeds, Findings findings, int round) {
-    // A glance's regions are thin, and serve only if time runs out.
-    const Findings glance = findings.glanced ? std::exchange(findings, {}) : Findings();
-    if (seeds.onStructure) appendRegions(seeds.matches, findings.structureSeeds);
-    Winners& winners = seeds.onStructure ? findings.structure : findings.first;
+  RegionSet compete(const Seeds& seeds, RegionSet regionSet, int round) {
+    // A coarse pass's regions are thin, and serve only if time runs out.
+    const RegionSet coarsePass = regionSet.coarse ? std::exchange(regionSet, {}) : RegionSet();
+    if (seeds.onStructure) appendRegions(seeds.matches, regionSet.structureSeeds);
+    Winners& winners = seeds.onStructure ? regionSet.structure : regionSet.first;
     std::vector<Match> all = seeds.matches;
     // What has won on grey values may reach farther on structure.
-    for (VerifiedMatch one : seeds.onStructure ? findings.first.matches : Verified()) {
+    for (VerifiedMatch one : seeds.onStructure ? regionSet.first.matches : Verified()) {
       one.match.region = -1 - one.match.region;
       one.match.score = one.distinctness;
       all.push_back(one.match);
     }
-    findings.glanced = seeds.growth == Growth::Glance;
+    regionSet.coarse = seeds.growth == Growth::CoarsePass;
     Contest*& current = current_[seeds.onStructure];
     if (winners.matches.empty() || current == nullptr) {
-      const Arena::Layout layout = Arena::layoutFor(pair_, witnessOf(seeds), seeds.matches, findings.glanced);
+      const AnchoredPair::Layout layout =
+          AnchoredPair::layoutFor(pair_, verifierOf(seeds), seeds.matches, regionSet.coarse);
       std::unique_ptr<Contest>& kept = contests_[layout];
       if (!kept) kept = openContest(layout, {}, {});
       current = kept.get();
     }
     winners = current->play(pair_, all, round);
-    findings.lookAlikeEvidence = std::max(findings.first.lookAlikeEvidence, findings.structure.lookAlikeEvidence);
-    findings.matches = joined(pair_, findings.first.matches, findings.structure.matches);
-    return pair_.timer.wasCutShort() && glance.matches.size() > findings.matches.size() ? glance : findings;
+    regionSet.repetitionEvidence = std::max(regionSet.first.repetitionEvidence, regionSet.structure.repetitionEvidence);
+    regionSet.matches = joined(pair_, regionSet.first.matches, regionSet.structure.matches);
+    return pair_.timer.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass : regionSet;
   }
 
   Verified competeUnderModel(const Seeds& seeds, const Verified& settled, int round) {
-    const Arena::Layout layout = Arena::layoutFor(pair_, witnessOf(seeds), matchesOf(settled), false);
+    const AnchoredPair::Layout layout = AnchoredPair::layoutFor(pair_, verifierOf(seeds), matchesOf(settled), false);
     return openContest(layout, seeds.model, settled)->play(pair_, seeds.matches, round).matches;
   }
 
-  Verified complete(const Seeds& seeds, const Verified& regions, bool glanced) {
-    if (pair_.firstWitness() != Witness::Grey || !pair_.options.guidedMatches) return regions;
-    const bool onPlane = isPlane(pair_.options.model);  // whose cover will reach all sites
-    Arena::Layout layout = Arena::layoutFor(pair_, Witness::Grey, matchesOf(regions), glanced && onPlane);
-    if (!onPlane) layout.sites *= kSitesInDepth;
-    // The matches so far only mark the ground here: a detected match at the same place says more than a guided one.
-    Arena marks(pair_, layout, seeds.model);
+  Verified complete(const Seeds& seeds, const Verified& regions, bool coarse) {
+    if (pair_.primaryVerifier() != Witness::Grey || !pair_.options.guidedMatches) return regions;
+    const bool onPlane = isPlanar(pair_.options.model);  // whose cover will reach all grid points
+    AnchoredPair::Layout layout = AnchoredPair::layoutFor(pair_, Witness::Grey, matchesOf(regions), coarse && onPlane);
+    if (!onPlane) layout.gridPoints *= kGridPointsNonPlanar;
+    // The matches so far only mark the image area here: a detected match at the same place says more than a guided one.
+    AnchoredPair marks(pair_, layout, seeds.model);
     marks.settle(regions);
     std::vector<Match> agreeing;
     for (const Match& match : seeds.matches) {
@@ -122,30 +124,32 @@ class Verification::Memory {
     const Verified marked = marks.claims.living();
     detected.insert(detected.end(), marked.begin(), marked.end());
 
-    Arena arena(pair_, layout, seeds.model);
-    arena.settle(arena.oriented(std::move(detected)));
-    GuidedGrowth(arena.claims, *arena.verifier, arena.withFeatures(sitesOf(arena), seeds.features)).growFrom(0);
-    return arena.matches();
+    AnchoredPair anchored(pair_, layout, seeds.model);
+    anchored.settle(anchored.oriented(std::move(detected)));
+    GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(gridPointsOf(anchored), seeds.features))
+        .growFrom(0);
+    return anchored.matches();
   }
 
   Verified cover(const Seeds& seeds, Witness witness, const Verified& regions) {
-    Arena arena(pair_, Arena::layoutFor(pair_, witness, matchesOf(regions), false), seeds.model);
-    if (sitesOf(arena).empty()) return regions;
-    arena.settle(regions);
-    GuidedGrowth(arena.claims, *arena.verifier, arena.withFeatures(sitesOf(arena), seeds.features)).growUnderModel(0);
-    return arena.matches();
+    AnchoredPair anchored(pair_, AnchoredPair::layoutFor(pair_, witness, matchesOf(regions), false), seeds.model);
+    if (gridPointsOf(anchored).empty()) return regions;
+    anchored.settle(regions);
+    GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(gridPointsOf(anchored), seeds.features))
+        .growUnderModel(0);
+    return anchored.matches();
   }
 
-  /// Each seed goes before the witnesses that have found regions, and takes the place of any match that is too near.
-  Verified adopt(const Seeds& seeds, const Findings& findings) {
+  /// Each seed goes before the verifiers that have found regions, and takes the place of any match that is too near.
+  Verified adopt(const Seeds& seeds, const RegionSet& regionSet) {
     std::map<int, RegionRecord> records;
-    for (const VerifiedMatch& one : findings.matches) records.emplace(one.match.region, one.record);
+    for (const VerifiedMatch& one : regionSet.matches) records.emplace(one.match.region, one.record);
     Verified adopted;
     std::vector<Match> open = seeds.matches;
     for (const Witness witness : {Witness::Grey, Witness::Structure}) {
-      if (witness == Witness::Structure && findings.structure.matches.empty()) break;
+      if (witness == Witness::Structure && regionSet.structure.matches.empty()) break;
       std::set<int> found;
-      for (VerifiedMatch& one : Arena(pair_, {witness, false, 1}, seeds.model).verifier->verifySeeds(open)) {
+      for (VerifiedMatch& one : AnchoredPair(pair_, {witness, false, 1}, seeds.model).verifier->verifySeeds(open)) {
         one.record = records[one.match.region];
         found.insert(one.match.given);
         adopted.push_back(one);
@@ -154,38 +158,41 @@ class Verification::Memory {
                  open.end());
     }
     if (pair_.givenOnly()) return adopted;
-    Arena arena(pair_, {Witness::Grey, false, pair_.budget().sites}, {});
-    adopted.insert(adopted.end(), findings.matches.begin(), findings.matches.end());
-    arena.settle(adopted);
-    return arena.matches();
+    AnchoredPair anchored(pair_, {Witness::Grey, false, pair_.budget().gridPoints}, {});
+    adopted.insert(adopted.end(), regionSet.matches.begin(), regionSet.matches.end());
+    anchored.settle(adopted);
+    return anchored.matches();
   }
 
   Verified centre(const Seeds& seeds, const Verified& matches) const {
-    return pair_.firstWitness() == Witness::Grey ? heldByTheirCentres(pair_, matches, seeds.model) : matches;
+    return pair_.primaryVerifier() == Witness::Grey ? checkedAtDepthEdges(pair_, matches, seeds.model) : matches;
   }
 
-  Witness witnessOf(const Seeds& seeds) const { return seeds.onStructure ? Witness::Structure : pair_.firstWitness(); }
+  Witness verifierOf(const Seeds& seeds) const {
+    return seeds.onStructure ? Witness::Structure : pair_.primaryVerifier();
+  }
 
  private:
-  std::unique_ptr<Contest> openContest(const Arena::Layout& layout, const Constraint& model, const Verified& settled) {
+  std::unique_ptr<Contest> openContest(const AnchoredPair::Layout& layout, const Constraint& model,
+                                       const Verified& settled) {
     auto contest = std::make_unique<Contest>(pair_, layout, model);
-    Arena& arena = contest->arena;
-    arena.settle(settled);
-    contest->competition.emplace(arena.claims, *arena.verifier, sitesOf(arena), pair_.options);
+    AnchoredPair& anchored = contest->anchored;
+    anchored.settle(settled);
+    contest->competition.emplace(anchored.claims, *anchored.verifier, gridPointsOf(anchored), pair_.options);
     return contest;
   }
 
   /// None without guided matches.
-  const std::vector<Site>& sitesOf(const Arena& arena) {
-    const auto [entry, isNew] = sites_.try_emplace(arena.layout);
-    if (isNew && (pair_.options.guidedMatches || pair_.givenOnly() || arena.layout.witness == Witness::Descriptors))
-      entry->second = arena.verifier->findSites(arena.claims.rules().spacing);
+  const std::vector<GridPoint>& gridPointsOf(const AnchoredPair& anchored) {
+    const auto [entry, isNew] = gridPoints_.try_emplace(anchored.layout);
+    if (isNew && (pair_.options.guidedMatches || pair_.givenOnly() || anchored.layout.witness == Witness::Descriptors))
+      entry->second = anchored.verifier->findGridPoints(anchored.claims.rules().spacing);
     return entry->second;
   }
 
   const Pair& pair_;
-  std::map<Arena::Layout, std::vector<Site>> sites_;
-  std::map<Arena::Layout, std::unique_ptr<Contest>> contests_;
+  std::map<AnchoredPair::Layout, std::vector<GridPoint>> gridPoints_;
+  std::map<AnchoredPair::Layout, std::unique_ptr<Contest>> contests_;
   std::map<bool, Contest*> current_;  // that of the winners, by whether it is held on structure
 };
 
@@ -193,24 +200,24 @@ Verification::Verification(const Pair& pair) : memory_(std::make_unique<Memory>(
 
 Verification::~Verification() = default;
 
-Findings Verification::verify(const Seeds& seeds, Findings findings, int round) {
-  Verified& matches = findings.matches;
+RegionSet Verification::verify(const Seeds& seeds, RegionSet regionSet, int round) {
+  Verified& matches = regionSet.matches;
   if (seeds.growth == Growth::Complete) {
-    if (!matches.empty()) matches = memory_->complete(seeds, matches, findings.glanced);
-  } else if (seeds.growth == Growth::Centre) {
+    if (!matches.empty()) matches = memory_->complete(seeds, matches, regionSet.coarse);
+  } else if (seeds.growth == Growth::DepthEdges) {
     matches = memory_->centre(seeds, matches);
   } else if (seeds.growth == Growth::Adopt) {
-    matches = memory_->adopt(seeds, findings);
+    matches = memory_->adopt(seeds, regionSet);
   } else if (seeds.growth == Growth::Cover) {
-    findings.beforeCover = matches.size();
-    if (!matches.empty()) matches = memory_->cover(seeds, memory_->witnessOf(seeds), matches);
-    if (!matches.empty() && !findings.structure.matches.empty())
+    regionSet.beforeCover = matches.size();
+    if (!matches.empty()) matches = memory_->cover(seeds, memory_->verifierOf(seeds), matches);
+    if (!matches.empty() && !regionSet.structure.matches.empty())
       matches = memory_->cover(seeds, Witness::Structure, matches);
   } else if (!seeds.matches.empty()) {
-    if (seeds.model.kind == Model::None) return memory_->compete(seeds, std::move(findings), round);
+    if (seeds.model.kind == Model::None) return memory_->compete(seeds, std::move(regionSet), round);
     matches = memory_->competeUnderModel(seeds, matches, round);
   }
-  return findings;
+  return regionSet;
 }
 
 }  // namespace affmatch::detail

@@ -7,7 +7,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kDetectionDoubt = 0.6;  // of a feature's scale
+constexpr double kDetectionError = 0.6;  // of a feature's scale
 constexpr double kLikelySeed = 0.2;      // its distinctness
 constexpr double kScalesPerStep = 2.5;
 constexpr std::size_t kMatchesPerTask = 2;
@@ -22,7 +22,7 @@ std::vector<VerifiedMatch> Verifier::verifySeeds(const std::vector<Match>& propo
           const Match& seed = proposals[i];
           const double scale = std::sqrt(std::abs((SharedPixels(seed.local).fromA * seed.a.axes).determinant()));
           std::optional<VerifiedMatch> verified =
-              verify(seed, {kDetectionDoubt * scale, scale / kScalesPerStep, seed.score >= kLikelySeed}).verified;
+              verify(seed, {kDetectionError * scale, scale / kScalesPerStep, seed.score >= kLikelySeed}).verified;
           if (!verified) continue;
           Match& match = verified->match;
           if (match.kind == MatchKind::Guided) match.b.axes = match.local * match.a.axes;

@@ -10,30 +10,30 @@
 namespace affmatch::detail {
 
 /// A point of the anchor image, whose partner can be looked for.
-struct Site {
+struct GridPoint {
   Frame frame;  ///< Its axes matter only if it is a feature.
   int feature = -1;
 };
 
 /// What is known of a proposed match before it is tried.
-struct Expectation {
-  double doubt = 0;         ///< How far off it may be, in shared pixels.
+struct Prediction {
+  double searchRadius = 0;  ///< How far off it may be, in shared pixels.
   double step = 1;          ///< That worked nearby.
   bool mayBeFaint = false;  ///< Whether it is likely enough to be worth a larger patch, where the usual one fails.
   bool faint = false;       ///< Whether that was needed nearby.
 };
 
-/// What a witness says of one proposed match.
-struct Testimony {
+/// What a verifier says of one proposed match.
+struct VerifierResult {
   std::optional<VerifiedMatch> verified;
   bool contradicts = false;  ///< Both images show something there, and it is not the same.
 };
 
-/// How growth and the weighing of evidence differ between the witnesses.
-struct WitnessTraits {
+/// How growth and the weighing of evidence differ between the verifiers.
+struct VerifierTraits {
   Witness witness = Witness::Grey;
   double patchRadius = 0;            ///< Samples within which two matches share their evidence.
-  double axesLength = 0;             ///< A match's own affinity counts as points this many samples from it.
+  double axesLength = 0;             ///< A match's own affine transform counts as points this many samples from it.
   std::size_t attemptsPerMatch = 0;  ///< What a growth earns with each match.
   double contradictionCost = 0;      ///< Nats, for each separate patch.
   /// Nats. An epipolar model needs small regions off the plane, and will itself tell them from chance.
@@ -51,10 +51,10 @@ class Verifier {
     StageTimer& timer;
   };
 
-  Verifier(Task given, const WitnessTraits& own) : task(std::move(given)), traits(own) {}
+  Verifier(Task given, const VerifierTraits& own) : task(std::move(given)), traits(own) {}
   virtual ~Verifier() = default;
 
-  virtual Testimony verify(const Match& proposal, const Expectation& expected) const = 0;
+  virtual VerifierResult verify(const Match& proposal, const Prediction& expected) const = 0;
 
   /// The same for seeds, in parallel. Their scales say how far off they may be, and their ellipses must still overlap.
   virtual std::vector<VerifiedMatch> verifySeeds(const std::vector<Match>& proposals) const;
@@ -63,7 +63,7 @@ class Verifier {
   virtual double evidenceOf(const VerifiedMatch& verified) const = 0;
 
   /// Evenly spread, about `spacing` pixels apart, wherever there is texture. So their number measures an area.
-  virtual std::vector<Site> findSites(double spacing) const = 0;
+  virtual std::vector<GridPoint> findGridPoints(double spacing) const = 0;
 
   /// Shared pixels between the samples of a patch, unless the neighbours know better.
   virtual double usualStep(const Eigen::Matrix2d& /*linear*/) const { return 1; }
@@ -72,12 +72,12 @@ class Verifier {
   bool isInView(const Match& match) const;
 
   const Task task;
-  const WitnessTraits traits;
+  const VerifierTraits traits;
 };
 
 /// These two need both images' pixels.
-std::unique_ptr<Verifier> makeGreyVerifier(const Verifier::Task& task);
-std::unique_ptr<Verifier> makeStructureVerifier(const Verifier::Task& task);
+std::unique_ptr<Verifier> makePhotometricVerifier(const Verifier::Task& task);
+std::unique_ptr<Verifier> makeOrientationVerifier(const Verifier::Task& task);
 std::unique_ptr<Verifier> makeDescriptorVerifier(const Verifier::Task& task);
 
 /// By how much a correlation rules out its rival's: the log of the ratio of what the two leave unexplained.

@@ -14,8 +14,8 @@ struct Correspondence {
   Eigen::Matrix2d pixelInB;  ///< The sides of a shared pixel, in B. Errors are measured in these.
   int region = 0;
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of b.
-  Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affinity around it.
-  double trust = 1;                                      ///< How likely it is to be no look-alike.
+  Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affine transform around it.
+  double trust = 1;                                      ///< How likely it is to be no repeated structure.
   double share = 1;                                      ///< Of one independent observation; neighbours err alike.
 };
 
@@ -33,7 +33,7 @@ inline bool isEpipolar(Model model) { return model == Model::Fundamental || mode
 inline bool keepsShapes(Model model) { return model >= Model::Translation; }
 inline bool isAffine(Model model) { return model == Model::Affine || keepsShapes(model); }
 /// Whether the model says where each point lies.
-inline bool isPlane(Model model) { return model == Model::Homography || isAffine(model); }
+inline bool isPlanar(Model model) { return model == Model::Homography || isAffine(model); }
 
 /// The nearest linear map that a model which keeps shapes allows.
 Eigen::Matrix2d nearestAllowed(Model kind, const Eigen::Matrix2d& linear);

@@ -13,7 +13,7 @@ struct FitOptions {
   Model kind = Model::None;
   double maxError = 0;      ///< Shared pixels.
   CameraPair cameras = {};  ///< These matter only to Model::Essential. The points must be undistorted already.
-  /// Of the two images. Given these, an epipolar fit also looks for a lens's bend.
+  /// Of the two images. Given these, an epipolar fit also looks for a lens's distortion.
   std::optional<std::array<Box, 2>> extents = std::nullopt;
 };
 
@@ -22,14 +22,14 @@ struct RobustFit {
   /// Other poses that the matches do not rule out, as a plane's second.
   std::vector<Eigen::Matrix3d> rivals;
   std::vector<Correspondence> inliers;
-  std::optional<Eigen::Matrix3d> plane = std::nullopt;  ///< The homography that most inliers obey.
+  std::optional<Eigen::Matrix3d> plane = std::nullopt;  ///< The homography that most inliers fit.
   /// Only where the model has a lens. The rivals, the inliers and the plane are then undistorted by these.
   CameraPair lenses = {};
   /// A pose's median error over that of a free fundamental matrix. Well above 1, the intrinsics are wrong.
-  double strain = 1;
+  double residualRatio = 1;
 };
 
-/// Empty where too few points obey any model. The model's uncertainty is left to `assessed`.
+/// Empty where too few points fit any model. The model's uncertainty is left to `assessed`.
 std::optional<RobustFit> fitRobustly(std::vector<Correspondence> points, const FitOptions& options);
 
 /// The model with its uncertainty over what images of these extents have in common.

@@ -30,7 +30,7 @@ struct CollectionOptions {
   std::function<void(const std::string&)> onSkipped;
   /// Tries all pairs, however many images there are.
   bool allPairs = false;
-  /// A calibration for all images, as readCamera takes it. COLMAP gets it as its camera, and the pairs obey its poses.
+  /// A calibration for all images, as readCamera takes it. COLMAP gets it as its camera, and the pairs fit its poses.
   std::filesystem::path intrinsics = {};
   /// A folder of masks, named as COLMAP's: NAME.jpg has NAME.jpg.png, or else NAME.png. Zero means outside.
   std::filesystem::path masks = {};

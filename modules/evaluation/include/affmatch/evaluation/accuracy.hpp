@@ -14,7 +14,7 @@ inline constexpr int kAccuracyThresholds = 10;
 
 struct MatchAccuracy {
   int matches = 0;
-  /// withinPixels[t - 1] is the share of matches within t pixels of the truth, in B; 0 where there are none.
+  /// withinPixels[t - 1] is the share of matches within t pixels of the ground truth, in B; 0 where there are none.
   std::array<double, kAccuracyThresholds> withinPixels{};
   /// The mean distance in B between A's four corners under the fitted and the true homography, if one was fitted.
   std::optional<double> cornerError;

@@ -25,7 +25,7 @@ struct Features {
   bool oriented = true;
   /// Zero where unknown.
   cv::Size imageSize;
-  /// The image's scale space, about 20 bytes a pixel. Alignment, guided matches and simulated views need it.
+  /// The image's scale space, about 20 bytes a pixel. Alignment, guided matches and synthesised views need it.
   /// Reset it to save memory; `withImage` restores it.
   std::shared_ptr<const detail::PreparedImage> pixels;
 };

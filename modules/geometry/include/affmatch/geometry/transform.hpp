@@ -16,18 +16,18 @@ struct Affinity {
   Eigen::Vector2d operator()(const Eigen::Vector2d& point) const { return linear * point + offset; }
 };
 
-/// The affinity that carries one frame onto another.
+/// The affine transform that carries one frame onto another.
 Affinity affinityBetween(const Frame& from, const Frame& to);
 
 Frame transformed(const Frame& frame, const Affinity& affinity);
 
-/// Throws std::invalid_argument for a singular affinity.
+/// Throws std::invalid_argument for a singular affine transform.
 Ellipse transformed(const Ellipse& ellipse, const Affinity& affinity);
 
 /// The image of a point under a homography; not finite on the line that goes to infinity.
 Eigen::Vector2d projected(const Eigen::Vector2d& point, const Eigen::Matrix3d& homography);
 
-/// The affinity that agrees with a homography to first order at `point`.
+/// The affine transform that agrees with a homography to first order at `point`.
 Affinity linearised(const Eigen::Matrix3d& homography, const Eigen::Vector2d& point);
 
 /// Maps the centre through the homography, and the shape through its Jacobian there.

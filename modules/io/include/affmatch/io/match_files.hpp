@@ -12,7 +12,8 @@ namespace affmatch {
 /// CSV, our JSON, or NumPy's .npy or .npz. docs/formats.md has the layouts.
 std::vector<GivenMatch> readMatches(const std::filesystem::path& path);
 
-/// For MatchOptions::guess: what readMatrix reads, the two rows of an affinity, or the JSON of any result with matches.
+/// For MatchOptions::guess: what readMatrix reads, the two rows of an affine transform, or the JSON of any result with
+/// matches.
 Eigen::Matrix3d readGuess(const std::filesystem::path& path);
 
 }  // namespace affmatch

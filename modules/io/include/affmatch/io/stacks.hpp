@@ -13,20 +13,21 @@ struct StackOptions {
   ReadImageOptions reading;
   cv::Mat fixedMask;
   cv::Mat movingMask;
-  bool despiteWarnings = false;  ///< Otherwise a page whose answer is in doubt is left empty.
+  bool despiteWarnings = false;  ///< Otherwise a page whose result is in doubt is left empty.
 };
 
 /// How one page lies on the fixed image.
 struct PageMotion {
   std::filesystem::path file;
   int page = 0;  ///< In that file, from 0.
-  /// From the fixed image to the page: the model, or the affinity that fits a dense field best. Empty if it failed.
+  /// From the fixed image to the page: the model, or the affine transform that fits a dense field best. Empty if it
+  /// failed.
   std::optional<Eigen::Matrix3d> matrix;
   double confidence = 0;
   std::string warning;  ///< Why it failed, or what is in doubt.
 };
 
-/// Lays every page of the moving files on the fixed image, and writes them to `output`, a TIFF, if that is named.
+/// Warps every page of the moving files on the fixed image, and writes them to `output`, a TIFF, if that is named.
 /// A single file keeps its axes and its description. The channels of one time point move together, and of a fixed
 /// stack the first time point counts. A page that fails is left empty. One page at a time is in memory.
 /// Throws FileError, also if every page fails.

@@ -12,7 +12,7 @@
 
 namespace affmatch {
 
-/// Trades time for reach: how many features, candidates, guided matches and simulated views.
+/// Trades time for reach: how many features, candidates, guided matches and synthesised views.
 /// Realtime is for video: it tries only the guess and a few of the images' own features.
 enum class Preset { Fast, Default, Thorough, Realtime };
 
@@ -20,7 +20,7 @@ enum class Preset { Fast, Default, Thorough, Realtime };
 const char* toString(Preset preset);
 Preset presetNamed(const std::string& name);
 
-/// Which part of a pair the answer is about, where parts move differently. The still part is fixed to the frame: it
+/// Which part of a pair the result is about, where parts move differently. The static part is fixed to the frame: it
 /// lies where it did, but for a slight crop or another size of the image.
 enum class Motion { Any, Moving, Still };
 
@@ -47,7 +47,7 @@ struct MatchOptions {
   std::optional<Eigen::Matrix3d> intrinsicsB;
   /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line.
   double maxModelError = 0;
-  /// The Jaccard index from which a match's ellipses agree with its neighbours' affinity. 0 turns the test off.
+  /// The Jaccard index from which a match's ellipses agree with its neighbours' affine transform. 0 turns the test off.
   double minOverlap = 0.4;
   /// Moves each match to where its two patches correlate best, and drops it if they do not. The next three need it.
   bool align = true;
@@ -62,18 +62,18 @@ struct MatchOptions {
   ProgressCallback progress;
   /// Also tries B's mirror image.
   bool mirror = false;
-  /// A rough homography or affinity from A to B, from which to start. The search follows if it leads nowhere.
+  /// A rough homography or affine transform from A to B, from which to start. The search follows if it leads nowhere.
   std::optional<Eigen::Matrix3d> guess = std::nullopt;
   /// The lenses that go with the intrinsics. Without intrinsicsB, B has A's. Matches stay in the images' own pixels.
   Distortion distortionA = {};
   Distortion distortionB = {};
   Motion motion = Motion::Any;
-  /// How far the guess can be off, in B's pixels. Answers beyond that are ruled out. 0 rules out none.
+  /// How far the guess can be off, in B's pixels. Results beyond that are ruled out. 0 rules out none.
   double guessError = 0;
   /// Matches from which to start. They are verified and made exact, and more grow from them. Without `guidedMatches`,
   /// only these come back, and nothing else is searched. They need the images' pixels.
   std::vector<GivenMatch> given = {};
-  /// Seconds after which the best answer so far is returned. With 0 there is no limit, and results are repeatable.
+  /// Seconds after which the best result so far is returned. With 0 there is no limit, and results are repeatable.
   double timeLimit = 0;
 };
 

@@ -35,7 +35,7 @@ struct Match {
   /// The frames' centres are the matched points. Alignment moves one of them off its feature.
   Frame a;
   Frame b;
-  /// The linear part of the affinity from A to B around this match: as aligned for a detected match, and as
+  /// The linear part of the affine transform from A to B around this match: as aligned for a detected match, and as
   /// the neighbours predicted it for a guided one.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();
   /// The Jaccard index of b's ellipse and a's as `local` carries it over, both at kRegionMagnification.
@@ -55,14 +55,14 @@ struct Match {
   int given = -1;
 };
 
-/// A connected set of matches whose local affinities agree: one surface, as a rule.
+/// A connected set of matches whose local affine transforms agree: one surface, as a rule.
 struct Region {
   int matchCount = 0;
   Affinity affinity;          ///< The least-squares fit to its matches, from A to B.
   std::string proposer = {};  ///< The one whose seed it grew from, as in MatchResult::rounds.
 };
 
-/// A motion that the pair holds beside the answer.
+/// A motion that the pair holds beside the result.
 struct Alternative {
   int matchCount = 0;
   std::vector<Eigen::Vector2d> outlineA;  ///< The convex hull of its matches.
@@ -75,7 +75,7 @@ struct Alternative {
 /// One turn of the search.
 struct Round {
   std::string proposer;
-  std::string searched;  ///< "whole", the "rest" beside a still part, or the "mirror" image.
+  std::string searched;  ///< "whole", the "rest" beside a static part, or the "mirror" image.
   int seeds = 0;
   int matches = 0;  ///< Of all rounds, that stood after it.
   double seconds = 0;
@@ -98,29 +98,30 @@ struct MatchResult {
   std::vector<Region> regions;  ///< Largest first.
   std::optional<FittedModel> model;
   std::vector<Instance> instances;  ///< With MatchOptions::multiInstance.
-  /// How many features took part, those of simulated views included.
+  /// How many features took part, those of synthesised views included.
   int featureCountA = 0;
   int featureCountB = 0;
   /// These and the rounds' seconds are the only part of a result that differs from run to run.
   std::vector<StageTime> times;
-  /// What is in doubt about the answer. Where there are no matches, it says why.
+  /// What is in doubt about the result. Where there are no matches, it says why.
   std::vector<Warning> warnings;
-  /// Whether B is a mirror image of A. All is in B's own pixels, so the local affinities have negative determinants.
+  /// Whether B is a mirror image of A. All is in B's own pixels, so the local affine transforms have negative
+  /// determinants.
   bool mirrored = false;
   std::vector<Round> rounds = {};
-  /// The probability that the answer is not false: that most matches are right, and the model is not far off.
+  /// The probability that the result is not false: that most matches are right, and the model is not far off.
   /// 0 without matches.
   double confidence = 0;
-  /// The other motions, the largest first. There may be some where there is no answer.
+  /// The other motions, the largest first. There may be some where there is no result.
   std::vector<Alternative> alternatives = {};
-  /// Of the texture that the answer puts in view in both images, the share that agrees. Known only for a plane.
+  /// Of the texture that the result puts in view in both images, the share that agrees. Known only for a plane.
   std::optional<double> agreement = std::nullopt;
   /// The quantities from which the confidence follows, by name. They serve to fit it, and may change.
   std::vector<std::pair<std::string, double>> cues = {};
 };
 
-/// The answer as MatchOptions::guess for the next frame of a video: its homography, or for a scene in depth the
-/// affinity that fits its matches best. Empty without matches.
+/// The result as MatchOptions::guess for the next frame of a video: its homography, or for a non-planar scene the
+/// affine transform that fits its matches best. Empty without matches.
 std::optional<Eigen::Matrix3d> guessFrom(const MatchResult& result);
 
 }  // namespace affmatch

@@ -20,9 +20,9 @@ struct Candidate {
 /// Several nearest descriptors for each feature of either image, most trusted first.
 std::vector<Candidate> findCandidates(const Features& a, const Features& b, const MatchOptions& options = {});
 
-/// Grows regions of candidates whose ellipses agree under a local affinity, and returns their matches, the region
-/// with the best evidence first. Rival regions may share features, and the smallest, down to single
-/// matches, may be chance.
+/// Grows regions of candidates whose ellipses agree under a local affine transform, and returns their matches, the
+/// region with the best evidence first. Rival regions may share features, and the smallest, down to single matches, may
+/// be chance.
 std::vector<Match> propagateMatches(const Features& a, const Features& b, const std::vector<Candidate>& candidates,
                                     const MatchOptions& options = {});
 
@@ -30,7 +30,7 @@ std::vector<Match> propagateMatches(const Features& a, const Features& b, const 
 std::vector<Match> verifyMatches(const Features& a, const Features& b, const std::vector<Match>& propagated,
                                  const MatchOptions& options = {});
 
-/// Fits options.model robustly, and removes the matches that do not obey it. Without a model, `matches` is untouched.
+/// Fits options.model robustly, and removes the matches that do not fit it. Without a model, `matches` is untouched.
 std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOptions& options);
 
 }  // namespace affmatch

@@ -4,17 +4,17 @@
 
 namespace affmatch {
 
-/// Why an answer should not be taken on trust, or why there is none.
+/// Why a result should not be taken on trust, or why there is none.
 enum class WarningKind {
-  LittleTexture,    ///< No answer: an image shows too little to match.
-  NothingInCommon,  ///< No answer: nothing agrees more than it would by chance.
-  Ambiguous,        ///< A pattern repeats, and another answer fits about as well.
+  LittleTexture,    ///< No result: an image shows too little to match.
+  NothingInCommon,  ///< No result: nothing agrees more than it would by chance.
+  Ambiguous,        ///< A pattern repeats, and another result fits about as well.
   Overlay,          ///< What agrees is fixed to the camera or the screen, and the rest differs.
   Mirrored,         ///< B matches better as a mirror image, which the options do not allow.
   WeakEvidence,     ///< The confidence is low.
   UncertainModel,   ///< The matches lie in too small a part, or are too loose, to fix the model.
   Planar,           ///< The matches lie on one plane, which leaves the epipolar geometry open.
-  Panoramic,        ///< The camera only turned, so there is no baseline.
+  Panoramic,        ///< The camera only rotated, so there is no baseline.
   AssumedCamera,    ///< The intrinsics were not given, but taken from the image's EXIF.
   DoubtfulCamera,   ///< The intrinsics do not fit the image's size, or the matches.
   OtherMotion,      ///< Another part of the pair moves differently, and could be the one that is meant.

@@ -16,7 +16,7 @@ struct Constraint {
   std::optional<Eigen::Matrix3d> knownMotion = std::nullopt;  ///< A homography that no match may follow.
 
   /// `slack` is added to the limit, for points that are not aligned.
-  bool admits(const Match& match, double slack = 0) const;
+  bool isInlier(const Match& match, double slack = 0) const;
 
   /// The same, from B to A.
   Constraint reversed() const;

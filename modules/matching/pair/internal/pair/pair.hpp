@@ -11,11 +11,11 @@ namespace affmatch::detail {
 
 /// How much a search may do. It is all that a preset sets.
 struct Budget {
-  double featureShare = 1;         ///< Features to detect, over the default for the image's size.
-  int neighbours = 4;              ///< Nearest descriptors kept for each feature.
-  double sites = 9000;             ///< Points of the image at which a guided match is looked for.
-  int tilts = kViewRounds;         ///< Of simulated views. With none, only a guess and the own features are tried.
-  std::size_t ampleMatches = 800;  ///< A region with so many ends the search.
+  double featureShare = 1;   ///< Features to detect, over the default for the image's size.
+  int neighbours = 4;        ///< Nearest descriptors kept for each feature.
+  double gridPoints = 9000;  ///< Points of the image at which a guided match is looked for.
+  int tilts = kViewRounds;   ///< Of synthesised views. With none, only a guess and the own features are tried.
+  std::size_t sufficientMatches = 800;  ///< A region with so many ends the search.
 };
 
 Budget budgetOf(Preset preset);
@@ -34,17 +34,17 @@ struct Pair {
 
   Budget budget() const { return budgetOf(options.preset); }
   /// Grey values where there are pixels to align, and else descriptors.
-  Witness firstWitness() const {
+  Witness primaryVerifier() const {
     return options.align && hasPixels(a) && hasPixels(b) ? Witness::Grey : Witness::Descriptors;
   }
-  /// The model that all matches must obey together.
+  /// The model that all matches must fit together.
   Model model() const { return options.multiInstance ? Model::None : options.model; }
   /// Whether nothing but the given matches is asked about.
   bool givenOnly() const { return !options.given.empty() && !options.guidedMatches; }
 
   /// Whether a rough match lies within the guess's error, and does not follow the known motion.
   bool allows(const Eigen::Vector2d& inA, const Eigen::Vector2d& inB) const;
-  /// The same, and whether its affinity is one that the model could have.
+  /// The same, and whether its affine transform is one that the model could have.
   bool allows(const Match& seed) const;
 };
 

@@ -13,7 +13,7 @@ inline constexpr double kConclusiveEvidence = 10;
 /// What verification has found for and against a region.
 struct RegionRecord {
   double evidence = 0;        ///< The log of the odds against its arising by chance between these two images, in nats.
-  double patches = 0;         ///< How many of its patches would fit on its ground without overlapping.
+  double patches = 0;         ///< How many of its patches would fit on its image area without overlapping.
   double contradictions = 0;  ///< The same, of those beside it in which the images disagree.
   int round = 0;              ///< In which its first seed came.
 

@@ -47,7 +47,7 @@ class StageTimer {
   }
 
  private:
-  // The last fit and the verdict cannot be left out, and take no more than either of these.
+  // The last fit and the selection cannot be left out, and take no more than either of these.
   static constexpr double kLastStepsShare = 0.35;  // of the limit
   static constexpr double kLastStepsSeconds = 0.06;
 

@@ -5,7 +5,7 @@
 /// The same images taken another way, and the way back for what is found between them.
 namespace affmatch::detail {
 
-/// The search treats its two images differently. So that the answer does not depend on which the caller names first,
+/// The search treats its two images differently. So that the result does not depend on which the caller names first,
 /// the images themselves decide their order.
 bool isInOrder(const Pair& pair);
 

@@ -15,7 +15,7 @@ inline double trustOf(double distinctness) {
 }
 
 /// Compares orientations in b's own normalised frame, where angles mean the same in every view.
-inline bool turnsAlike(const Frame& a, const Frame& b, const Eigen::Matrix2d& linear) {
+inline bool orientationsAgree(const Frame& a, const Frame& b, const Eigen::Matrix2d& linear) {
   constexpr double kMinCosine = 0.87;  // half a radian
   const Eigen::Vector2d direction = b.axes.inverse() * (linear * a.axes.col(0));
   return direction.x() > kMinCosine * direction.norm();

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "pair/findings.hpp"
 #include "pair/pair.hpp"
+#include "pair/region_set.hpp"
 #include "propagation/candidates.hpp"
 
 namespace affmatch::detail {
@@ -18,9 +18,9 @@ struct FeaturePool {
 };
 
 /// All that a proposer may know beside the pair.
-struct Known {
-  Findings findings;
-  Binding binding;  ///< Only once the search has an answer.
+struct SearchState {
+  RegionSet regionSet;
+  ModelConstraints constraints;  ///< Only once the search has a result.
   FeaturePool pool;
   std::vector<Match> lastSeeds;  ///< Of the proposer before.
 };
@@ -34,19 +34,19 @@ struct Proposal {
 struct Proposer {
   const char* name;
   /// Empty where it does not apply.
-  std::optional<Proposal> (*propose)(const Pair& pair, const Known& known);
+  std::optional<Proposal> (*propose)(const Pair& pair, const SearchState& state);
   /// For the time limit: about the seconds that it takes on one core, for images of a megapixel. A round cannot be
   /// stopped before its seeds are there.
   double seconds = 0;
   /// It is asked while the search has this need, or a greater one.
   Need meets = Need::Answer;
   /// For an entry that gives a proposer an earlier turn: whether that is due.
-  bool (*isDue)(const Pair& pair, const Known& known) = nullptr;
+  bool (*isDue)(const Pair& pair, const SearchState& state) = nullptr;
 };
 
-/// Those that look for an answer, cheapest and likeliest first. One that is listed again plays only once.
+/// Those that look for a result, cheapest and likeliest first. One that is listed again plays only once.
 const std::vector<Proposer>& searchingProposers();
-/// Those that add to an answer, under its model.
+/// Those that add to a result, under its model.
 const std::vector<Proposer>& finishingProposers();
 
 }  // namespace affmatch::detail

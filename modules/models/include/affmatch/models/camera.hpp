@@ -5,7 +5,7 @@
 
 namespace affmatch {
 
-/// How a lens bends the rays, in OpenCV's terms. The default bends none.
+/// How a lens distorts the rays, in OpenCV's terms. The default distorts none.
 struct Distortion {
   /// k1, k2, p1, p2, k3, k4, k5, k6 of the radial-tangential and rational models; or k1 to k4 of a fisheye.
   std::array<double, 8> coefficients{};

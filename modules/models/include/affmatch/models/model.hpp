@@ -6,7 +6,7 @@
 
 namespace affmatch {
 
-/// The one relation that all matches must obey. With None, surfaces may bend and objects move apart.
+/// The one relation that all matches must fit. With None, surfaces may bend and objects move apart.
 /// A translation only shifts; a rigid motion also turns; a similarity also scales.
 enum class Model { None, Affine, Homography, Fundamental, Essential, Translation, Rigid, Similarity };
 
@@ -16,9 +16,9 @@ Model modelNamed(const std::string& name);
 
 /// What the matches show of the scene and the cameras.
 enum class Configuration {
-  General,    ///< A scene in depth, from two places.
-  Planar,     ///< One homography explains the matches. Without intrinsics, a turn on the spot looks the same.
-  Panoramic,  ///< The camera only turned. The pose has no translation, and `matrix` is one of many that fit.
+  General,    ///< A non-planar scene, from two places.
+  Planar,     ///< One homography explains the matches. Without intrinsics, a pure rotation looks the same.
+  Panoramic,  ///< The camera only rotated. The pose has no translation, and `matrix` is one of many that fit.
 };
 
 /// "general", "planar" or "panoramic".
@@ -33,7 +33,7 @@ struct RelativePose {
   double translationUncertainty = 0;  ///< Of its direction, in degrees.
 };
 
-/// A bend that the matches plainly show, and that no calibration has named.
+/// A distortion that the matches plainly show, and that no calibration has named.
 struct FittedLens {
   /// OpenCV's k1 of both images, for a principal point in the middle and a focal length of half the diagonal.
   double k1 = 0;
@@ -45,14 +45,14 @@ struct FittedModel {
   /// On pixels: b ~ matrix * a for the models of a plane, and b' * matrix * a = 0 for the epipolar ones.
   /// Where the options name a lens, it holds for the undistorted pixels.
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
-  /// Of the matches that obey it, in pixels of the coarser image.
+  /// Of the matches that fit it, in pixels of the coarser image.
   double medianError = 0;
   /// For Model::Essential.
   std::optional<RelativePose> pose;
   Configuration configuration = Configuration::General;
   /// The error to expect over all that both images show, also far from the matches. In pixels of the coarser image.
   double uncertainty = 0;
-  /// For the epipolar models. The matches then obey the lens's matrix, and a fundamental `matrix` only roughly.
+  /// For the epipolar models. The matches then fit the lens's matrix, and a fundamental `matrix` only roughly.
   std::optional<FittedLens> lens = std::nullopt;
 };
 

@@ -20,7 +20,7 @@ struct Registration {
   cv::Size movingSize;
 };
 
-/// With Model::None, a dense field that follows bent surfaces and depth edges. With the model of a plane, that
+/// With Model::None, a dense field that follows non-rigid surfaces and depth edges. With the model of a plane, that
 /// model at every pixel. Images and masks are as for matchImages. Throws std::invalid_argument for the epipolar models
 /// and for several instances.
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options = {},
@@ -52,7 +52,7 @@ struct WarpedImage {
   std::optional<double> noData = std::nullopt;  ///< As given, or as found.
 };
 
-/// Lays an image of the moving one's size on the fixed one. It keeps its depth, its bands and its values.
+/// Warps an image of the moving one's size on the fixed one. It keeps its depth, its bands and its values.
 WarpedImage warpImage(const Registration& registration, const cv::Mat& image, const WarpOptions& options = {});
 
 }  // namespace affmatch

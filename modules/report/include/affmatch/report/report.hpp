@@ -30,7 +30,7 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
 std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result,
                         const std::string& nameA, const std::string& nameB, const MatchOptions& options);
 
-/// A page on which to compare the fixed image with the moving one laid on it. The field must not be empty.
+/// A page on which to compare the fixed image with the moving one warped onto it. The field must not be empty.
 std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,
                                const std::string& fixedName = "fixed", const std::string& movingName = "moving");
 
