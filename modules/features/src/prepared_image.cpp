@@ -35,9 +35,9 @@ const StructureField& PreparedImage::structure() const {
   return *structure_;  // NOLINT(bugprone-unchecked-optional-access): made just above
 }
 
-const Features& PreparedImage::viewFeatures(int round) const {
-  std::call_once(viewsMade_.at(round), [&] { views_[round] = detectInViews(*this, round); });
-  return views_[round];
+const Features& PreparedImage::viewFeatures() const {
+  std::call_once(viewsMade_, [&] { views_ = detectInViews(*this); });
+  return views_;
 }
 
 int defaultRegionCount(double pixels) {

@@ -14,12 +14,8 @@
 namespace affmatch::detail {
 namespace {
 
-struct Round {
-  double tilt;
-  int directions;  // over half a turn; steeper views differ more from their neighbours
-};
-
-constexpr std::array<Round, kViewRounds> kRounds{{{2.8, 4}, {6.5, 9}}};
+constexpr double kTilt = 2.8;
+constexpr int kTiltDirections = 4;       // over 180 degrees
 constexpr double kMaxElongation = 2.5;   // of a region in the image, over that of the view's pixel
 constexpr double kViewBlur = 0.8;        // in the view's pixels
 constexpr double kMaxViewSource = 1e6;   // pixels; larger images are reduced first
@@ -97,14 +93,13 @@ std::size_t regionsPerRound(const PreparedImage& image) {
 
 }  // namespace
 
-Features detectInViews(const PreparedImage& image, int round) {
+Features detectInViews(const PreparedImage& image) {
   if (image.pyramid().octaves().empty()) return {};
-  const Round& plan = kRounds.at(round);
-  std::vector<Features> found(plan.directions);
+  std::vector<Features> found(kTiltDirections);
   parallelFor(found.size(), 1, [&](std::size_t i) {
-    const Eigen::Matrix2d turn = rotationBy(kPi * static_cast<double>(i) / plan.directions + kPi / 2);
-    const Eigen::Matrix2d steps = reductionFor(image) * turn * Eigen::Vector2d(1, plan.tilt).asDiagonal();
-    found[i] = detectInView(image, steps, regionsPerRound(image) / plan.directions, true);
+    const Eigen::Matrix2d turn = rotationBy(kPi * static_cast<double>(i) / kTiltDirections + kPi / 2);
+    const Eigen::Matrix2d steps = reductionFor(image) * turn * Eigen::Vector2d(1, kTilt).asDiagonal();
+    found[i] = detectInView(image, steps, regionsPerRound(image) / kTiltDirections, true);
   });
   Features features;
   for (const Features& part : found) append(features, part);

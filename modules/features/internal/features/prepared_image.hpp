@@ -38,16 +38,16 @@ class PreparedImage {
   /// Whether a region's centre is in the mask, and its core clear of the border.
   bool holds(const Frame& region) const;
 
-  /// The features of one round of synthesised views, in this image's coordinates.
-  const Features& viewFeatures(int round) const;
+  /// The features of the synthesised views, in this image's coordinates.
+  const Features& viewFeatures() const;
 
  private:
   GreyImage image_;
   Pyramid pyramid_;
   mutable std::once_flag structureMade_;
   mutable std::optional<StructureField> structure_;
-  mutable std::array<std::once_flag, kViewRounds> viewsMade_;
-  mutable std::array<Features, kViewRounds> views_;
+  mutable std::once_flag viewsMade_;
+  mutable Features views_;
 };
 
 /// detectFeatures, for an image that is prepared already.

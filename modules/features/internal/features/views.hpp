@@ -6,12 +6,9 @@
 
 namespace affmatch::detail {
 
-/// Each round simulates a steeper tilt than the last.
-inline constexpr int kViewRounds = 2;
-
 /// Hessian-Affine features of the image as a tilted camera would see it from several sides, with their frames mapped
 /// back. They reach slants at which shape adaptation alone fails.
-Features detectInViews(const PreparedImage& image, int round);
+Features detectInViews(const PreparedImage& image);
 
 /// The features of one view of each image, whose pixels have the given sides. Where those correspond, the two views
 /// show the scene alike.

@@ -98,9 +98,8 @@ AxisAlignedMotion withAgreement(AxisAlignedMotion axisAligned, const Pair& pair)
   const Agreement coarse = agreementUnder(axisAligned.matrix, a, b, kCoarseSigma);
   if (coarse.mask.empty() || coarse.share > kAllAgrees) return axisAligned;
   const Agreement fine = agreementUnder(axisAligned.matrix, a, b, kFineSigma);
-  // A scene that stays does so at every scale. A sensor's pattern shows only at the finest, and noise and compression
-  // spoil only that.
-  axisAligned.agreement = coarse.share < fine.share / 2 ? coarse.share : std::max(fine.share, coarse.share);
+  // Noise and compression spoil the fine scale, and a thin overlay the coarse one.
+  axisAligned.agreement = std::max(fine.share, coarse.share);
   cv::resize(fine.mask, axisAligned.explained, a.size(), 0, 0, cv::INTER_NEAREST);
   return axisAligned;
 }

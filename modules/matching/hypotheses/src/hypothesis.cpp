@@ -12,7 +12,6 @@ constexpr double kAxisAlignedShare =
     0.4;                                 // of the matches of a region or a motion, for it to be an axis-aligned motion
 constexpr double kOtherMotionError = 6;  // shared pixels; what lies nearer to a model is its own noise or relief
 constexpr double kLeastCopied = 0.1;     // of the texture
-constexpr double kLooseWeight = 0.25;    // of a match on structure, which spreads far around a bold logo
 constexpr std::size_t kMinMotionMatches = 12;
 constexpr std::size_t kMaxMotions = 6;
 
@@ -38,17 +37,16 @@ Hypothesis explained(const Pair& pair, RegionSet regionSet, Matches matches) {
   const Matches& own = hypothesis.regionSet.matches;
   const std::optional<AxisAlignedMotion> axisAligned = findAxisAlignedMotion(pair, own, false);
   if (!axisAligned) return hypothesis;
-  double onGrey = 0, inlying = 0, obeyingOnGrey = 0;
+  double inlying = 0, obeyingOnGrey = 0;
   for (const VerifiedMatch& one : own) {
     const double grey = one.match.witness != Witness::Structure ? 1 : 0,
                  obeyed = isInlier(one.match, *axisAligned) ? 1 : 0;
-    onGrey += grey;
     inlying += obeyed;
     obeyingOnGrey += grey * obeyed;
   }
   // Two sensors that are aligned show no copy. So what only structure has found must agree in some grey values too.
   const auto count = static_cast<double>(own.size());
-  const bool isCopy = obeyingOnGrey > kAxisAlignedShare * (onGrey + kLooseWeight * (count - onGrey));
+  const bool isCopy = obeyingOnGrey > kAxisAlignedShare * count;
   if (!isCopy && !(axisAligned->still && inlying > kAxisAlignedShare * count)) return hypothesis;
   const AxisAlignedMotion measured = pair.timer.run("model", 0, [&] { return withAgreement(*axisAligned, pair); });
   if (isCopy || measured.agreement > kLeastCopied) hypothesis.axisAligned = measured;

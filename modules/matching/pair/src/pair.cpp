@@ -15,13 +15,12 @@ Budget budgetOf(Preset preset) {
     budget.featureShare = 0.15;
     budget.neighbours = 2;
     budget.gridPoints = 560;
-    budget.tilts = 0;
+    budget.searchesFurther = false;
     budget.sufficientMatches = 40;
   } else if (preset == Preset::Fast) {
     budget.featureShare = 0.5;
     budget.neighbours = 3;
     budget.gridPoints = 2500;
-    budget.tilts = 1;
     budget.sufficientMatches = 100;
   } else if (preset == Preset::Thorough) {
     budget.featureShare = 1.3;

@@ -10,8 +10,6 @@ namespace {
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
 
-constexpr double kMainPlaneCover = 0.12;
-
 FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
   FeaturePool pool;
   pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, options); });
@@ -28,22 +26,9 @@ Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth
   return {{pool.propagated, false, growth}, pool};
 }
 
-/// No view can better an exact copy. If it is only a part, the rest gets a search of its own.
-bool isExactCopy(const std::vector<VerifiedMatch>& matches) {
-  constexpr double kExactCorrelation = 0.9999;
-  const auto exact = std::count_if(matches.begin(), matches.end(),
-                                   [](const VerifiedMatch& one) { return one.match.score > kExactCorrelation; });
-  return 2 * static_cast<std::size_t>(exact) > matches.size();
-}
-
 bool canSimulateViews(const Pair& pair, const SearchState& state) {
   const FeaturePool& pool = state.pool;
-  // Views have nothing to add to a large plane that both images show from the same side.
-  const bool facing = isPlanar(pair.model()) && pair.options.preset != Preset::Thorough &&
-                      !isSlanted(state.regionSet) && isStrong(pair, state.regionSet) &&
-                      coverOf(state.regionSet) > kMainPlaneCover;
-  return canSearchPixels(pair) && !facing && !isExactCopy(state.regionSet.matches) && pool.search &&
-         hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
+  return canSearchPixels(pair) && pool.search && hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
 }
 
 template <class Detect>
@@ -56,14 +41,6 @@ Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
     return search->candidates();
   });
   return proposalFrom(pair, std::move(pool));
-}
-
-std::optional<Proposal> proposeTilt(const Pair& pair, const SearchState& state, int tilt) {
-  if (!canSimulateViews(pair, state) || tilt >= pair.budget().tilts || keepsShapes(pair.options.model))
-    return std::nullopt;
-  return withViews(pair, state.pool, [&] {
-    return std::array{pair.a.pixels->viewFeatures(tilt), pair.b.pixels->viewFeatures(tilt)};
-  });
 }
 
 }  // namespace
@@ -104,11 +81,10 @@ std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const SearchStat
 }
 
 std::optional<Proposal> proposeTiltedViews(const Pair& pair, const SearchState& state) {
-  return proposeTilt(pair, state, 0);
-}
-
-std::optional<Proposal> proposeSteepViews(const Pair& pair, const SearchState& state) {
-  return proposeTilt(pair, state, 1);
+  if (!canSimulateViews(pair, state) || keepsShapes(pair.options.model)) return std::nullopt;
+  return withViews(pair, state.pool, [&] {
+    return std::array{pair.a.pixels->viewFeatures(), pair.b.pixels->viewFeatures()};
+  });
 }
 
 }  // namespace affmatch::detail

@@ -12,7 +12,6 @@ namespace sides {
 const std::vector<double> kGuess{60, 120, 240};
 const std::vector<double> kFirstAlignment{100};
 const std::vector<double> kLaterAlignments{140, 220};
-const std::vector<double> kOffPlane{150, 75};
 }  // namespace sides
 
 /// How many rough maps are taken from each search.
@@ -93,17 +92,6 @@ std::optional<Proposal> proposeSimilarities(const Pair& pair, const SearchState&
     for (std::size_t i = 0; i < std::min(maps::kFollowedSimilarities, alignments.size()) && alignments[i].score > 0;
          ++i)
       appendRegions(refineAlignment(a, b, alignments[i], sides::kLaterAlignments).seeds, proposal.seeds.matches);
-    return proposal;
-  });
-}
-
-std::optional<Proposal> proposeOffPlane(const Pair& pair, const SearchState& state) {
-  if (!needsStructure(pair, state) || state.regionSet.matches.empty()) return std::nullopt;
-  const Eigen::Matrix3d plane = toHomography(summariseRegions(largestRegion(state.regionSet.matches))[0].affinity);
-  return pair.timer.run("global", 0.8, [&] {
-    Proposal proposal{{{}, true}};
-    for (const double side : sides::kOffPlane)
-      appendRegions(straySeeds(*pair.a.pixels, *pair.b.pixels, plane, side), proposal.seeds.matches);
     return proposal;
   });
 }

@@ -38,11 +38,6 @@ std::optional<Proposal> proposeAlongLinesOnStructure(const Pair& pair, const Sea
   return Proposal{{state.regionSet.structureSeeds, true, Growth::Compete, state.constraints.model}};
 }
 
-std::optional<Proposal> proposeAlongRivalLines(const Pair& pair, const SearchState& state) {
-  if (!hasLines(pair, state) || !state.constraints.rival) return std::nullopt;
-  return candidatesAlong(*state.constraints.rival, pair, state.pool);
-}
-
 std::optional<Proposal> proposeCompletion(const Pair& pair, const SearchState& state) {
   const bool sure = hasLines(pair, state) && !state.constraints.rival;
   Proposal proposal = overAllSites(state, Growth::Complete, sure ? state.constraints.model : Constraint());

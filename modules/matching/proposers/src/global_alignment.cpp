@@ -12,8 +12,6 @@ namespace {
 
 constexpr int kSurveyPoints = 48;  // each way, on which the common part is measured
 constexpr double kBlocksAcross = 11;
-constexpr double kStrayBlocksAcross = 20;
-constexpr double kStrayLead = 1.15;          // of a block's correlation over its rival's
 constexpr double kMinAlignmentScore = 1;     // unrelated images mostly score less
 constexpr double kAlignmentAgreement = 1.5;  // samples
 constexpr double kChanceShare = 0.06;        // of the blocks agree with some affine transform anyway
@@ -61,30 +59,16 @@ std::vector<Match> seedsOver(const CommonPart& common, double across, double sca
   return seeds;
 }
 
-/// Blocks on a grid over the common part: where the homography puts each, and where it agrees best.
-struct BlockGrid {
-  std::vector<Match> seeds;
-  std::vector<std::optional<BlockMatch>> blocks;
-  double step = 1;
-};
-
-BlockGrid matchGrid(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography, double side,
-                    double across) {
+GlobalAlignment refineOnce(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
+                           double side) {
   const CommonPart common = survey(a, b, homography);
   const double step = std::max(1.0, std::sqrt(common.sharedArea) / side);
-  const std::vector<Match> seeds = seedsOver(common, across, kSeedScale * step, a, b, homography);
+  const std::vector<Match> seeds = seedsOver(common, kBlocksAcross, kSeedScale * step, a, b, homography);
   const StructureField &fieldA = a.structure(), &fieldB = b.structure();
   std::vector<std::optional<BlockMatch>> blocks(seeds.size());
   parallelFor(seeds.size(), 8, [&](std::size_t i) {
     blocks[i] = matchStructure(fieldA, fieldB, seeds[i].a.centre, {seeds[i].b.centre, seeds[i].local}, step);
   });
-
-  return {seeds, blocks, step};
-}
-
-GlobalAlignment refineOnce(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
-                           double side) {
-  const auto [seeds, blocks, step] = matchGrid(a, b, homography, side, kBlocksAcross);
   // The correction is fitted within B, so that an affine one keeps the guess's perspective.
   std::vector<Correspondence> shifts;
   std::vector<Eigen::Vector2d> points;
@@ -121,22 +105,6 @@ std::vector<Match> seedsOn(const SeedGrid& grid, const PreparedImage& a, const P
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale) {
   const Frame frame{point, scale * SharedPixels(map.linear).inA};
   return {frame, transformed(frame, map), map.linear, 1, kSeedTrust, 0, MatchKind::Guided};
-}
-
-std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
-                              double side) {
-  auto [seeds, blocks, step] = matchGrid(a, b, homography, side, kStrayBlocksAcross);
-  std::vector<Match> strays;
-  for (std::size_t i = 0; i < seeds.size(); ++i) {
-    const std::optional<BlockMatch>& block = blocks[i];
-    if (!block || block->correlation <= kStrayLead * block->rival) continue;
-    seeds[i].b.centre = block->point;
-    seeds[i].score = kSeedTrust * (block->correlation - block->rival);
-    strays.push_back(seeds[i]);
-  }
-  std::stable_sort(strays.begin(), strays.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
-  for (std::size_t i = 0; i < strays.size(); ++i) strays[i].region = static_cast<int>(i);
-  return strays;
 }
 
 GlobalAlignment refineAlignment(const PreparedImage& a, const PreparedImage& b, GlobalAlignment alignment,

@@ -19,10 +19,6 @@ struct GlobalAlignment {
 GlobalAlignment refineAlignment(const PreparedImage& a, const PreparedImage& b, GlobalAlignment alignment,
                                 const std::vector<double>& sides);
 
-/// The blocks that clearly agree somewhere near the homography, each as a region of its own, the clearest first.
-std::vector<Match> straySeeds(const PreparedImage& a, const PreparedImage& b, const Eigen::Matrix3d& homography,
-                              double side);
-
 /// A seed that no detector found, at `point` of A. It may be off by about half its `scale`, in shared pixels.
 Match seedAt(const Eigen::Vector2d& point, const Affinity& map, double scale);
 

@@ -4,12 +4,6 @@
 namespace affmatch::detail {
 namespace {
 
-/// Whether any region on grey values has come near to being conclusive.
-bool hasTrace(const SearchState& state) {
-  constexpr double kTrace = 0;  // nats; chance reaches about -12
-  return state.regionSet.first.bestEvidence > kTrace;
-}
-
 /// Otherwise the given matches come after our own search, so that they can only add to what it finds.
 bool isHurried(const Pair& pair, const SearchState& /*state*/) { return pair.options.timeLimit > 0; }
 
@@ -18,19 +12,9 @@ bool isPastGlance(const Pair& /*pair*/, const SearchState& state) { return !stat
 
 bool isTranslation(const Pair& pair, const SearchState& /*state*/) { return pair.model() == Model::Translation; }
 
-/// A narrow overlap may have been crowded out.
-bool isCrowdedPlane(const Pair& pair, const SearchState& state) {
-  return state.regionSet.repetitionEvidence > 0 && !isEpipolar(pair.model()) && canSearchPixels(pair);
-}
-
 /// Two sensors are then likelier than a steep view.
 bool isPlaneWithoutSlant(const Pair& pair, const SearchState& state) {
   return isPlanar(pair.model()) && !isSlanted(state.regionSet);
-}
-
-/// Steep views are the dearest, and hardly ever find a match of which the others have shown no trace.
-bool isWorthSteepViews(const Pair& pair, const SearchState& state) {
-  return hasTrace(state) || pair.options.preset == Preset::Thorough;
 }
 
 }  // namespace
@@ -46,44 +30,34 @@ const std::vector<Proposer>& searchingProposers() {
       {"shifts", proposeShifts, 0.02, Need::Answer, isTranslation},
       {"glance", proposeCoarsePass, 0.03},
       {"features", proposeOwnFeatures, 0.2},
-      {"shifts", proposeShifts, 0.02, Need::Answer, isCrowdedPlane},
       {"template", proposeTemplate, 0.1},
       {"turned template", proposeRotatedTemplate, 1.2},
       {"sign-blind", proposeContrastInvariant, 0.2, Need::Answer, isPlaneWithoutSlant},
       {"similarities", proposeSimilarities, 0.25, Need::Answer, isPlaneWithoutSlant},
       {"rectified views", proposeRectifiedViews, 0.3},
-      {"tilted views", proposeTiltedViews, 0.4, Need::Depth},
-      {"rectified views", proposeRectifiedViews, 0.3},
-      {"steep views", proposeSteepViews, 0.4, Need::Answer, isWorthSteepViews},
+      {"tilted views", proposeTiltedViews, 0.4},
       {"rectified views", proposeRectifiedViews, 0.3},
       {"sign-blind", proposeContrastInvariant, 0.2},
       {"similarities", proposeSimilarities, 0.25},
-      {"dense features", proposeDenseFeatures, 0.35},
       {"given", proposeGivenMatches, 0.02, Need::Nothing, isPastGlance},
-      {"given on structure", proposeGivenOnStructure, 0.06, Need::Depth},
-      {"off plane", proposeOffPlane, 0.05},
+      {"given on structure", proposeGivenOnStructure, 0.06},
   };
   return kList;
 }
 
 const std::vector<Proposer>& finishingProposers() {
   static const std::vector<Proposer> kList{
-      {"lines", proposeAlongLines, 0.02},
-      {"lines on structure", proposeAlongLinesOnStructure, 0.01},
-      {"rival's lines", proposeAlongRivalLines, 0.02},
-      {"completion", proposeCompletion, 0.03},
-      {"cover", proposeCover, 0.06},
-      {"cover", proposeCover, 0.06},
-      {"cover", proposeCover, 0.06},
-      {"cover", proposeCover, 0.06},
-      {"centres", proposeDepthEdgeTest, 0.03},
+      {"lines", proposeAlongLines, 0.02},      {"lines on structure", proposeAlongLinesOnStructure, 0.01},
+      {"completion", proposeCompletion, 0.03}, {"cover", proposeCover, 0.06},
+      {"cover", proposeCover, 0.06},           {"cover", proposeCover, 0.06},
+      {"cover", proposeCover, 0.06},           {"centres", proposeDepthEdgeTest, 0.03},
       {"given rows", proposeGivenRows},
   };
   return kList;
 }
 
 bool canSearchPixels(const Pair& pair) {
-  return pair.options.simulateViews && pair.budget().tilts > 0 && pair.primaryVerifier() == Witness::Grey &&
+  return pair.options.simulateViews && pair.budget().searchesFurther && pair.primaryVerifier() == Witness::Grey &&
          !pair.givenOnly();
 }
 

@@ -20,24 +20,20 @@ Propose proposeShifts;           ///< The shifts at which the images correlate b
 Propose proposeTemplate;         ///< A small image as a whole, at every place and scale in the other.
 Propose proposeRotatedTemplate;  ///< The same at every turn, where it was not found upright.
 Propose proposeSimilarities;     ///< The structure of the whole images, at every turn, scale and shift.
-Propose proposeOffPlane;  ///< Blocks that lie before or behind the largest region, and so near to its affine transform.
 
 // from_features.cpp
 Propose proposeCoarsePass;      ///< A few features, which is enough for an easy pair.
 Propose proposeOwnFeatures;     ///< The paper's method.
 Propose proposeRectifiedViews;  ///< Features of both images as the largest region's affine transform rectifies them.
 Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.
-Propose proposeSteepViews;
 
 // from_structure.cpp
 Propose proposeOnStructure;        ///< The last proposer's seeds again.
 Propose proposeContrastInvariant;  ///< The own features, by descriptors that ignore the sign of contrast.
-Propose proposeDenseFeatures;      ///< Descriptors on a grid.
 
 // from_model.cpp
 Propose proposeAlongLines;  ///< The candidates on their epipolar lines. Those rule out most repeated structures.
 Propose proposeAlongLinesOnStructure;
-Propose proposeAlongRivalLines;
 Propose proposeCompletion;     ///< All candidates and grid points that the regions lead to.
 Propose proposeCover;          ///< Every grid point, where a plane's model puts it.
 Propose proposeDepthEdgeTest;  ///< No seeds, but a second look at the matches of a scene that may have depth edges.

@@ -1,4 +1,4 @@
-// Which motion is the result. The rule: the one that spans the most image area, where a static part counts for half.
+// Which motion is the result. The rule: the one that spans the most image area.
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
@@ -17,10 +17,7 @@ constexpr double kLikelyTheScene = 0.6;
 constexpr double kLikelyAnOverlay = 0.35;
 }  // namespace agreeing
 
-constexpr double kStaticWeight = 0.5;
 constexpr double kComparableArea = 0.5;  // of the result's, for another motion to be warned of
-constexpr double kLayeredShare = 0.3;    // of the moving matches lie among static ones, where two layers show at once
-constexpr int kLayerCells = 32;          // each way
 
 /// The ratios of evidence from which a mirror image is the better result, and the only one. A symmetric scene matches
 /// both ways, and is then taken as it is.
@@ -58,24 +55,13 @@ bool disagreesBeside(const Pair& pair, const AxisAlignedMotion& axisAligned, dou
          !edgesAgree(axisAligned.matrix, *pair.a.pixels, *pair.b.pixels, axisAligned.explained);
 }
 
-bool isLayered(const Pair& pair, const Contender& moving, const Contender& still) {
-  const GridLayout layout(extentOf(pair.a), square(kLayerCells));
-  std::vector<bool> held(layout.cells());
-  for (const VerifiedMatch& one : matchesIn(still)) held[layout.cell(one.match.a.centre)] = true;
-  const std::vector<VerifiedMatch>& matches = matchesIn(moving);
-  const auto among = std::count_if(matches.begin(), matches.end(),
-                                   [&](const VerifiedMatch& one) { return held[layout.cell(one.match.a.centre)]; });
-  return static_cast<double>(among) > kLayeredShare * static_cast<double>(matches.size());
-}
-
 /// An axis-aligned motion that explains little, or a static one through which a moving scene shows.
 bool isOverlay(const Pair& pair, const Contender& contender, const Contenders& all) {
   const AxisAlignedMotion* const axisAligned = axisAlignedOf(contender);
   if (axisAligned == nullptr || axisAligned->agreement > agreeing::kLikelyAnOverlay) return false;
   const auto showsThrough = [&](const Contender& other) {
     const bool agrees = axisAlignedOf(other) != nullptr && axisAlignedOf(other)->agreement > agreeing::kLikelyTheScene;
-    return other.pass == SearchPass::Rest && isStrong(pair, other.hypothesis.regionSet) &&
-           (agrees || isLayered(pair, other, contender));
+    return other.pass == SearchPass::Rest && isStrong(pair, other.hypothesis.regionSet) && agrees;
   };
   return (axisAligned->still && std::any_of(all.begin(), all.end(), showsThrough)) ||
          disagreesBeside(pair, *axisAligned, agreeing::kLikelyAnOverlay);
@@ -107,8 +93,7 @@ bool belongsTo(const Pair& pair, const Contender& answer, const Contender& other
     return areInliers(constraintsOf(pair.options, answer.hypothesis.fit).model, matchesIn(other));
   if (isStatic(answer) == isStatic(other)) return true;
   // Things that lie side by side may each move as they like.
-  return pair.options.motion == Motion::Any &&
-         !(isStatic(other) ? isLayered(pair, answer, other) : isLayered(pair, other, answer));
+  return pair.options.motion == Motion::Any;
 }
 
 void join(const Contender& other, Contender& answer) {
@@ -161,15 +146,9 @@ std::optional<RestToSearch> restToSearch(const Pair& pair, const Contenders& con
     if (axisAligned == nullptr || axisAligned->explained.empty() || axisAligned->agreement > kAllAgrees) continue;
     const bool mayBeOverlay =
         axisAligned->agreement <= (axisAligned->still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay);
-    const auto movesBeside = [&](const Contender& other) {
-      return axisAlignedOf(other) == nullptr && isStrong(pair, other.hypothesis.regionSet) &&
-             !isLayered(pair, other, fixed);
-    };
-    if (std::any_of(contenders.begin(), contenders.end(), movesBeside) || pair.options.motion == Motion::Still)
-      continue;
+    if (pair.options.motion == Motion::Still) continue;
     const bool asked = pair.options.motion == Motion::Moving || isEpipolar(pair.model());
-    if (mayBeOverlay || (axisAligned->still && (asked || pair.budget().tilts > 0)))
-      return {{*axisAligned, mayBeOverlay || asked}};
+    if (mayBeOverlay || (axisAligned->still && asked)) return {{*axisAligned, true}};
   }
   return std::nullopt;
 }
@@ -190,7 +169,7 @@ Selection selectHypothesis(const Pair& pair, Contenders contenders) {
     const bool strong = isStrong(pair, c.hypothesis.regionSet);
     const bool leads = &c == contenders.data() || c.pass == SearchPass::Rest;
     return std::tuple(!unwanted, !overlay, strong || leads, strong && !(isStatic(c) && isEpipolar(pair.model())),
-                      areaShareOf(pair, c) * (isStatic(c) ? kStaticWeight : 1));
+                      areaShareOf(pair, c));
   };
   std::vector<decltype(rankOf(contenders[0]))> ranks;
   std::transform(contenders.begin(), contenders.end(), std::back_inserter(ranks), rankOf);

@@ -6,8 +6,6 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kFlatShare = 0.97;  // of the matches on one plane, from which depth is searched for
-
 /// When more search could not change the result. Shares are of the grid points.
 namespace sufficient {
 constexpr double kShare = 0.5;  // for the largest region; a small image has few grid points
@@ -66,9 +64,7 @@ bool isTied(const RegionSet& regionSet) {
 }
 
 Need needOf(const Pair& pair, const RegionSet& regionSet) {
-  if (!isSufficient(pair, regionSet)) return Need::Answer;
-  const bool wantsDepth = isEpipolar(pair.model()) && pair.options.rematchUnderModel && pair.options.simulateViews;
-  return wantsDepth && shareOnPlane(regionSet.matches) > kFlatShare ? Need::Depth : Need::Nothing;
+  return isSufficient(pair, regionSet) ? Need::Nothing : Need::Answer;
 }
 
 }  // namespace affmatch::detail

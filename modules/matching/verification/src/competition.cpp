@@ -40,11 +40,11 @@ constexpr double kBaseWeight = 1;      // of a match that tells nothing
 constexpr double kCommonShare = 0.3;   // of a region's matches: on this much common image area, another is its rival
 constexpr std::size_t kSamples = 100;  // matches of a region at which its rivals are looked for
 constexpr double kEstablishedShare =
-    0.06;                                 // of the grid points; a region this large stops its weak rivals from growing
-constexpr double kClearLead = 2.5;        // the ratio of strengths by which a region must beat its rivals
-constexpr double kLeadOfStrongest = 1.3;  // the same for the strongest, unless it is established
-constexpr double kFlawRatio = 1.5;        // a rival ties unless it has so many times the contradictions for each match,
-constexpr double kSameFlaws = 0.01;       // and so many more
+    0.06;                            // of the grid points; a region this large stops its weak rivals from growing
+constexpr double kClearLead = 2.5;   // the ratio of strengths by which a region must beat its rivals
+constexpr double kTiedLead = 1.3;    // with less, the strongest may tie with a rival of any size
+constexpr double kFlawRatio = 1.5;   // a rival ties unless it has so many times the contradictions for each match,
+constexpr double kSameFlaws = 0.01;  // and so many more
 constexpr int kContactsToMerge = 3;
 }  // namespace rivalry
 
@@ -61,8 +61,7 @@ double unexplainedBy(const VerifiedMatch& verified) { return 1 - square(verified
 bool outclasses(double unexplained, double other) { return other > duel::kRatio * unexplained + duel::kMargin; }
 
 constexpr std::size_t kManyRegions = 8;
-constexpr double kLeadOverRepetition = 6;  // of evidence, with which a region needs no exactness to stand out
-constexpr double kChanceEvidence = -12;    // nats; what the last of so many regions reaches where nothing looks alike
+constexpr double kChanceEvidence = -12;  // nats; what the last of so many regions reaches where nothing looks alike
 
 void withdrawFrom(int first, ClaimMap& claims) {
   for (int i = first; i < claims.size(); ++i) claims.remove(i);
@@ -80,7 +79,6 @@ struct Competition::Contender {
   std::vector<int> matches;
   double strength = 0;
   double contradictions = 0;
-  double unexplained = 0;  ///< The sum over its matches.
   std::vector<Rival> rivals = {};
 
   double flaws() const { return contradictions / static_cast<double>(matches.size()); }
@@ -92,7 +90,6 @@ Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::
       verifier_(verifier),
       exclusive_(options.competeRegions),
       nonPlanar_(isEpipolar(options.model)),
-      onPlane_(isPlanar(options.model) && !options.multiInstance),
       settled_(claims.size()),
       gridPoints_(gridPoints.size()) {
   if (!gridPoints.empty()) growth_.emplace(claims, verifier, gridPoints);
@@ -102,11 +99,11 @@ void Competition::enter(const std::map<int, std::vector<Match>>& seeds, int roun
   const bool aligns = growth_ && verifier_.traits.witness != Witness::Descriptors;
   const double budget = std::max(entry::kAttemptsPerGridPoint * static_cast<double>(gridPoints_), entry::kMinAttempts);
   const std::size_t attemptsBefore = attempts();
-  const std::size_t lastFree = grown_.size() + entry::kFreeRivals - (grown_.empty() ? 0 : 1);
+  const std::size_t lastFree = evidences_.size() + entry::kFreeRivals - (evidences_.empty() ? 0 : 1);
   for (const auto& [region, members] : seeds) {
     if (aligns && static_cast<double>(attempts() - attemptsBefore) > budget) break;
     if (!verifier_.task.timer.hasTimeFor(0)) break;
-    if (isNew(members)) explore(members, settled_ == 0 && grown_.size() < lastFree, round);
+    if (isNew(members)) explore(members, settled_ == 0 && evidences_.size() < lastFree, round);
   }
 }
 
@@ -153,9 +150,7 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   if (claims_.size() == first) return;
   auto [record, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
   record.evidence += credit;
-  double unexplained = 0;
-  for (int i = first; i < claims_.size(); ++i) unexplained += unexplainedBy(claims_[i]) / (claims_.size() - first);
-  grown_.push_back({record.evidence, unexplained});
+  evidences_.push_back(record.evidence);
   if (record.evidence < (nonPlanar_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);
   record.round = round;
@@ -196,7 +191,6 @@ Competition::Contenders Competition::contenders() const {
     const int planted = claims_[i].match.region;
     Contender& region = all[claims_.rootOf(planted)];
     region.matches.push_back(i);
-    region.unexplained += unexplainedBy(claims_[i]);
     region.strength += weights_.count(planted) > 0 ? weights_.at(planted) : rivalry::kBaseWeight;
   }
   for (const auto& [planted, count] : contradictions_) {
@@ -234,22 +228,24 @@ std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& ma
 Winners Competition::winners() const {
   const Contenders all = contenders();
   Winners winners{{}, gridPoints_};
-  const double mostUnexplained = weighRepetition(winners);
-  std::set<int> losing;
+  winners.repetitionEvidence = repetitionEvidence();
+  if (!evidences_.empty()) winners.bestEvidence = *std::max_element(evidences_.begin(), evidences_.end());
+  std::set<int> outclassed;
   int leader = -1;
   for (const auto& [region, own] : all) {
     const auto beats = [&, strength = own.strength](const Rival& rival) {
       return rival.better && all.at(rival.region).strength > duel::kLeastSize * strength;
     };
-    if (own.matches[0] >= settled_ && (own.unexplained > mostUnexplained * static_cast<double>(own.matches.size()) ||
-                                       std::any_of(own.rivals.begin(), own.rivals.end(), beats)))
-      losing.insert(region);
-    if (losing.count(region) == 0 && (leader < 0 || own.strength > all.at(leader).strength)) leader = region;
+    if (own.matches[0] >= settled_ && std::any_of(own.rivals.begin(), own.rivals.end(), beats)) {
+      outclassed.insert(region);
+    } else if (leader < 0 || own.strength > all.at(leader).strength) {
+      leader = region;
+    }
   }
-  const std::set<int> outclassed = losing;
+  std::set<int> losing = outclassed;
   bool conclusive = settled_ > 0;
   for (const auto& [region, own] : all) {
-    if (own.matches[0] < settled_ || losing.count(region) > 0) continue;
+    if (own.matches[0] < settled_ || outclassed.count(region) > 0) continue;
     const bool leads = region == leader, evident = claims_.recordOf(region).evidence >= kConclusiveEvidence;
     double strongest = 0;
     for (const Rival& rival : own.rivals) {
@@ -257,20 +253,17 @@ Winners Competition::winners() const {
       if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength))
         continue;
       strongest = std::max(strongest, other.strength);
-      // Where a pattern fills the images, a true result need not be the one that overlaps most.
+      // Where a pattern fills the images, the true shift need not be the one that overlaps most.
       const bool large =
-          isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kLeadOfStrongest * other.strength);
+          isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kTiedLead * other.strength);
       winners.tied |= leads && large && other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws;
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
-    const bool clear = own.strength >= (leads ? rivalry::kLeadOfStrongest : rivalry::kClearLead) * strongest;
-    if (clear || (leads && (isEstablished(own.matches.size()) || (nonPlanar_ && settled_ == 0)))) {
+    if (leads || own.strength >= rivalry::kClearLead * strongest) {
       conclusive |= evident;
-      continue;
+    } else {
+      losing.insert(region);
     }
-    losing.insert(region);
-    winners.tied |= leads && evident;
-    if (leads && settled_ == 0) return winners;
   }
   if (!conclusive) return winners;
   for (const VerifiedMatch& one : claims_.living()) {
@@ -281,26 +274,11 @@ Winners Competition::winners() const {
   return winners;
 }
 
-double Competition::weighRepetition(Winners& winners) const {
-  std::vector<Grown> ranked = grown_;
-  std::stable_sort(ranked.begin(), ranked.end(),
-                   [](const Grown& p, const Grown& q) { return p.evidence > q.evidence; });
-  if (!ranked.empty()) winners.bestEvidence = ranked[0].evidence;
-  if (ranked.size() < kManyRegions) return 1;
-  const double common = ranked[kManyRegions - 1].evidence;
-  winners.repetitionEvidence = std::max(0.0, common - kChanceEvidence);
-  if (!onPlane_ || common < kConclusiveEvidence || ranked[0].evidence > kLeadOverRepetition * common) return 1;
-
-  // No region stands out by its evidence, as among cells that are all alike. An exact one still does.
-  std::vector<double> usual;
-  for (std::size_t i = 0; i < kManyRegions; ++i) usual.push_back(ranked[i].unexplained);
-  const double most = (medianOf(usual) - duel::kMargin) / duel::kRatio;
-  ranked.erase(std::remove_if(ranked.begin(), ranked.end(), [&](const Grown& one) { return one.unexplained > most; }),
-               ranked.end());
-  if (ranked.empty() || ranked[0].evidence < 2 * kConclusiveEvidence) return 1;
-  winners.repetitionEvidence =
-      ranked.size() < kManyRegions ? 0 : std::max(0.0, ranked[kManyRegions - 1].evidence - kChanceEvidence);
-  return most;
+double Competition::repetitionEvidence() const {
+  if (evidences_.size() < kManyRegions) return 0;
+  std::vector<double> ranked = evidences_;
+  std::sort(ranked.rbegin(), ranked.rend());
+  return std::max(0.0, ranked[kManyRegions - 1] - kChanceEvidence);
 }
 
 }  // namespace affmatch::detail

@@ -21,18 +21,13 @@ class Competition {
   /// Grows the seeds' regions in their order, within a budget.
   void enter(const std::map<int, std::vector<Match>>& seeds, int round);
 
-  /// The regions that have a clear lead over their rivals. None, if not even the strongest has, or none is conclusive.
+  /// The regions that have a clear lead over their rivals. None, if none is conclusive.
   Winners winners() const;
 
  private:
   struct Rival;
   struct Contender;
   using Contenders = std::map<int, Contender>;
-
-  struct Grown {
-    double evidence = 0;
-    double unexplained = 0;  // the mean share of its patches' variance
-  };
 
   bool isNew(const std::vector<Match>& members);
   void explore(std::vector<Match> members, bool free, int round);
@@ -41,20 +36,19 @@ class Competition {
   bool isEstablished(std::size_t matches) const;
   Contenders contenders() const;
   std::vector<Rival> rivalsOf(const std::vector<int>& matches) const;
-  /// Notes their evidence. Returns the most that a winner's patches may leave unexplained.
-  double weighRepetition(Winners& winners) const;
+  /// What many regions reach in this pair, right or wrong, above chance. In nats.
+  double repetitionEvidence() const;
 
   ClaimMap& claims_;
   const Verifier& verifier_;
   bool exclusive_;
   bool nonPlanar_;  // the other regions can then fix a model, under which rivals meet again
-  bool onPlane_;    // only one motion can then be right
   int settled_;     // how many of the map's matches were there before
   std::size_t gridPoints_;
   std::optional<GuidedGrowth> growth_;
   std::map<int, double> weights_;  // of each planted region's matches
   std::map<int, int> contradictions_;
-  std::vector<Grown> grown_;  // kept or not
+  std::vector<double> evidences_;  // of all regions that have grown, kept or not
   std::unordered_set<std::size_t> tried_;
   std::size_t probes_ = 0;
 };

@@ -11,10 +11,10 @@ namespace affmatch::detail {
 
 /// How much a search may do. It is all that a preset sets.
 struct Budget {
-  double featureShare = 1;   ///< Features to detect, over the default for the image's size.
-  int neighbours = 4;        ///< Nearest descriptors kept for each feature.
-  double gridPoints = 9000;  ///< Points of the image at which a guided match is looked for.
-  int tilts = kViewRounds;   ///< Of synthesised views. With none, only a guess and the own features are tried.
+  double featureShare = 1;              ///< Features to detect, over the default for the image's size.
+  int neighbours = 4;                   ///< Nearest descriptors kept for each feature.
+  double gridPoints = 9000;             ///< Points of the image at which a guided match is looked for.
+  bool searchesFurther = true;          ///< Whether anything but a guess and the images' own features is tried.
   std::size_t sufficientMatches = 800;  ///< A region with so many ends the search.
 };
 

@@ -67,7 +67,6 @@ struct ModelConstraints {
 /// What a search lacks.
 enum class Need {
   Answer,  ///< Its evidence is weak.
-  Depth,   ///< It has found one plane, and an epipolar model needs something off it.
   Nothing,
 };
 
