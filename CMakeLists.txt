@@ -8,7 +8,7 @@ option(AFFMATCH_TESTS "Build the tests and the examples, if Boost.Test is instal
 option(AFFMATCH_BENCHMARKS "Build the benchmarks (needs Google Benchmark and VLFeat)" OFF)
 option(AFFMATCH_PYTHON "Build the Python module (needs pybind11)" OFF)
 option(AFFMATCH_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
-option(AFFMATCH_WEAK_ANSWERS "Report answers of any confidence; only for fitting it" OFF)
+option(AFFMATCH_ABLATION "Let AFFMATCH_WITHOUT switch off parts of the matcher; only for developers" OFF)
 
 # Unoptimised, Eigen and Highway are many times slower. A parent project's own targets are left as they are.
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -26,6 +26,10 @@ MatchOptions checkedOptions(const MatchArguments& arguments) {
     options.intrinsicsA = Eigen::Matrix3d::Identity();
   if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance)
     printProblem("--max-error has no effect without a --model");
+  const DetectOptions &detection = options.detection, usual;
+  if (!arguments.featuresA.empty() && !arguments.featuresB.empty() &&
+      (detection.detectors != usual.detectors || detection.maxRegions != 0 || !detection.adaptShape))
+    printProblem("--detector, --max-features and --circles have no effect when both images' features come from files");
   checkUsage(options);
   return options;
 }

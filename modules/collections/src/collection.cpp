@@ -1,7 +1,7 @@
 #include "affmatch/collections/collection.hpp"
 
+#include "base/disjoint_sets.hpp"
 #include "base/parallel.hpp"
-#include "disjoint_sets.hpp"
 #include "extraction.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
@@ -141,7 +141,7 @@ void describeGraph(CollectionState& state) {
   std::map<int, std::vector<int>> pieces;
   for (int i = 0; i < state.imageCount(); ++i) {
     summary.names.push_back(state.images[i].name);
-    pieces[sets.rootOf(i)].push_back(i);
+    pieces[sets.compress(i)].push_back(i);
   }
   for (const auto& [root, piece] : pieces) summary.pieces.push_back(piece);
   std::stable_sort(summary.pieces.begin(), summary.pieces.end(),

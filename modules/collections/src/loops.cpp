@@ -2,8 +2,8 @@
 
 #include <Eigen/Geometry>
 
+#include "base/disjoint_sets.hpp"
 #include "base/numeric.hpp"
-#include "disjoint_sets.hpp"
 #include "link_graph.hpp"
 
 namespace affmatch::detail {

@@ -95,9 +95,10 @@ MatchedPair perform(const MatchTask& task, ImageCache& images) {
     std::tie(options.intrinsicsB, options.distortionB) =
         std::pair(task.cameraB.camera().matrix, task.cameraB.distortion);
   }
+  Deadline unlimited;
   const MatchResult result =
       matchPrepared(withPixels(task.a.features, images.get(task.imageA)),
-                    withPixels(task.b.features, images.get(task.imageB)), options, seedsOf(task.guess));
+                    withPixels(task.b.features, images.get(task.imageB)), options, unlimited, seedsOf(task.guess));
   MatchedPair pair;
   pair.link.searchedInFull = task.inFull;
   if (!result.model || result.matches.size() < kMinPairMatches ||

@@ -2,7 +2,7 @@
 // resumes makes the same choices.
 #include "pair_search.hpp"
 
-#include "disjoint_sets.hpp"
+#include "base/disjoint_sets.hpp"
 #include "features/report_progress.hpp"
 #include "link_graph.hpp"
 #include "retrieval.hpp"
@@ -104,8 +104,8 @@ class PairSearch {
     for (std::size_t rank = 0; rank < ranking_[0].size(); ++rank) {
       for (int image = 0; image < state_.imageCount(); ++image) {
         const Pair pair = std::minmax(image, ranking_[image][rank]);
-        if (sets.rootOf(pair.first) != sets.rootOf(pair.second) && test(pair) &&
-            counts[sets.rootOf(image)]++ < perPiece)
+        if (sets.compress(pair.first) != sets.compress(pair.second) && test(pair) &&
+            counts[sets.compress(image)]++ < perPiece)
           pairs.insert(pair);
       }
     }

@@ -26,21 +26,18 @@ cv::Mat1b descriptorsOf(CollectionState& state, int image) {
       .clone();
 }
 
-/// For each word, the sum of its rows' differences from it, and their number.
-std::pair<cv::Mat1f, std::vector<int>> residuals(const cv::Mat1b& rows, const cv::Mat1b& words) {
+/// For each word, the sum of its rows' differences from it.
+cv::Mat1f residuals(const cv::Mat1b& rows, const cv::Mat1b& words) {
   cv::Mat1f sums(words.size(), 0.0F);
-  std::vector<int> counts(words.rows);
-  if (rows.empty()) return {sums, counts};
+  if (rows.empty()) return sums;
   const NeighbourTable nearest = findNearestNeighbours(rows, words, 1).ofA;
   for (int i = 0; i < rows.rows; ++i) {
     const int word = nearest[i][0].index;
-    ++counts[word];
     for (int k = 0; k < kDescriptorLength; ++k) sums(word, k) += static_cast<float>(rows(i, k) - words(word, k));
   }
-  return {sums, counts};
+  return sums;
 }
 
-/// Lloyd's k-means.
 cv::Mat1b learnWords(CollectionState& state) {
   cv::Mat1b rows;
   cv::RNG random(1);
@@ -49,19 +46,12 @@ cv::Mat1b learnWords(CollectionState& state) {
     for (int i = 0; i <= kTrainingRows / state.imageCount() && !own.empty(); ++i)
       rows.push_back(own.row(random.uniform(0, own.rows)));
   }
-  cv::Mat1b words(kWords, kDescriptorLength, uchar{0});
-  for (int word = 0; word < kWords && !rows.empty(); ++word)
-    rows.row(random.uniform(0, rows.rows)).copyTo(words.row(word));
-  for (int round = 0; round < kTrainingRounds; ++round) {
-    const auto [sums, counts] = residuals(rows, words);
-    for (int word = 0; word < kWords; ++word)
-      cv::add(words.row(word), sums.row(word) / std::max(1, counts[word]), words.row(word), cv::noArray(), CV_8U);
-  }
-  return words;
+  if (rows.empty()) return {kWords, kDescriptorLength, uchar{0}};
+  return kMeansCentres(rows, kWords, kTrainingRounds);
 }
 
 Eigen::VectorXf globalDescriptor(const cv::Mat1b& rows, const cv::Mat1b& words) {
-  const cv::Mat1f sums = residuals(rows, words).first;
+  const cv::Mat1f sums = residuals(rows, words);
   Eigen::VectorXf folded = Eigen::VectorXf::Zero(kDimensions);
   cv::RNG random(1);
   for (int word = 0; word < kWords; ++word) {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "affmatch/io/files.hpp"
+#include "base/disjoint_sets.hpp"
 #include "colmap_database.hpp"
-#include "disjoint_sets.hpp"
 
 namespace affmatch {
 
@@ -33,7 +33,7 @@ Tracks readTracks(const std::filesystem::path& database) {
     for (const auto& [a, b] : colmap.matches(pair)) sets.join(indexOf(pair.first, a), indexOf(pair.second, b));
   }
   std::map<int, std::vector<Observation>> joined;
-  for (int i = 0; i < static_cast<int>(all.size()); ++i) joined[sets.rootOf(i)].push_back(all[i]);
+  for (int i = 0; i < static_cast<int>(all.size()); ++i) joined[sets.compress(i)].push_back(all[i]);
   for (auto& [root, track] : joined) {
     const auto inOneImage = [](const Observation& p, const Observation& q) { return p.image == q.image; };
     if (track.size() > 1 && std::adjacent_find(track.begin(), track.end(), inOneImage) == track.end())

@@ -31,22 +31,6 @@ std::vector<std::vector<int>> rowsNear(const cv::Mat& centres, const cv::Mat& ro
   return members;
 }
 
-cv::Mat centresOf(const cv::Mat& rows) {
-  const int cells = rows.rows / kRowsPerCell;
-  const cv::Mat training = selectRows(rows, evenlySpaced(cells * kTrainingRowsPerCell, rows.rows));
-  cv::Mat centres = selectRows(training, evenlySpaced(cells, training.rows));
-  for (int round = 0; round < kTrainingRounds; ++round) {
-    const auto members = rowsNear(centres, training, 1);
-    for (int cell = 0; cell < cells; ++cell) {
-      if (members[cell].empty()) continue;
-      cv::Mat mean;
-      cv::reduce(selectRows(training, members[cell]), mean, 0, cv::REDUCE_AVG, CV_32F);
-      mean.convertTo(centres.row(cell), centres.type());
-    }
-  }
-  return centres;
-}
-
 void offerAll(const NeighbourTable& from, const std::vector<int>& rows, const std::vector<int>& indices,
               NeighbourTable& to) {
   for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -62,6 +46,20 @@ void offerAll(const NeighbourTable& from, const std::vector<int>& rows, const st
 
 }  // namespace
 
+cv::Mat kMeansCentres(const cv::Mat& rows, int count, int iterations) {
+  cv::Mat centres = selectRows(rows, evenlySpaced(count, rows.rows));
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    const auto members = rowsNear(centres, rows, 1);
+    for (int cell = 0; cell < count; ++cell) {
+      if (members[cell].empty()) continue;
+      cv::Mat mean;
+      cv::reduce(selectRows(rows, members[cell]), mean, 0, cv::REDUCE_AVG, CV_32F);
+      mean.convertTo(centres.row(cell), centres.type());
+    }
+  }
+  return centres;
+}
+
 cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
   cv::Mat selected(static_cast<int>(rows.size()), matrix.cols, matrix.type());
   for (int i = 0; i < selected.rows; ++i) std::copy_n(matrix.ptr(rows[i]), selected.step[0], selected.ptr(i));
@@ -71,7 +69,9 @@ cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k) {
   if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(a, b, k);
   const auto wide = quantiseDescriptors(a, b);
-  const cv::Mat centres = centresOf(wide.second);
+  const int cells = b.rows / kRowsPerCell;
+  const cv::Mat centres = kMeansCentres(selectRows(wide.second, evenlySpaced(cells * kTrainingRowsPerCell, b.rows)),
+                                        cells, kTrainingRounds);
   const auto visitors = rowsNear(centres, wide.first, kVisitedCells);
   const auto members = rowsNear(centres, wide.second, kHomeCells);
   NearestNeighbours result{NeighbourTable(a.rows, k), NeighbourTable(b.rows, k)};

@@ -5,6 +5,7 @@
 #include <opencv2/core.hpp>
 #include <optional>
 
+#include "base/disjoint_sets.hpp"
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 
@@ -39,7 +40,7 @@ class ComponentTree {
     for (int i = 0; i < size_.area(); ++i) byLevel[image(i)].push_back(i);
     for (int level = 0; level < kLevels; ++level) {
       for (const int pixel : byLevel[level]) flood(pixel);
-      for (const int pixel : byLevel[level]) record(components_[rootOf(owners_[pixel])], level);
+      for (const int pixel : byLevel[level]) record(components_[sets_.compress(owners_[pixel])], level);
     }
   }
 
@@ -47,25 +48,17 @@ class ComponentTree {
 
  private:
   struct Component {
-    int root;
     Sums sums = Sums::Zero();
     std::vector<int> latest = {};  // the nodes that have no parent yet
   };
 
-  int rootOf(int index) {
-    while (components_[index].root != index)
-      index = components_[index].root = components_[components_[index].root].root;
-    return index;
-  }
-
   int joined(int first, int second) {
     if (first < 0 || first == second) return second;
-    if (components_[first].sums[0] < components_[second].sums[0]) std::swap(first, second);
-    Component &large = components_[first], &small = components_[second];
-    small.root = first;
-    large.sums += small.sums;
-    large.latest.insert(large.latest.end(), small.latest.begin(), small.latest.end());
-    return first;
+    sets_.join(first, second);
+    Component &kept = components_[std::min(first, second)], &absorbed = components_[std::max(first, second)];
+    kept.sums += absorbed.sums;
+    kept.latest.insert(kept.latest.end(), absorbed.latest.begin(), absorbed.latest.end());
+    return std::min(first, second);
   }
 
   void flood(int pixel) {
@@ -74,9 +67,12 @@ class ComponentTree {
     const std::array steps{-1, 1, -size_.width, size_.width};
     int owner = -1;
     for (std::size_t i = 0; i < steps.size(); ++i) {
-      if (inside[i] && owners_[pixel + steps[i]] >= 0) owner = joined(owner, rootOf(owners_[pixel + steps[i]]));
+      if (inside[i] && owners_[pixel + steps[i]] >= 0) owner = joined(owner, sets_.compress(owners_[pixel + steps[i]]));
     }
-    if (owner < 0) components_.push_back({owner = static_cast<int>(components_.size())});
+    if (owner < 0) {
+      owner = sets_.add();
+      components_.emplace_back();
+    }
     owners_[pixel] = owner;
     const double x = column, y = row;
     components_[owner].sums +=
@@ -94,6 +90,7 @@ class ComponentTree {
   cv::Size size_;
   std::vector<int> owners_;
   std::vector<Component> components_;
+  DisjointSets sets_;
 };
 
 /// The margin of a node, and the node in the middle of it.

@@ -10,11 +10,20 @@
 namespace affmatch {
 namespace detail {
 
-MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options,
+MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
                           const std::vector<Match>& seeds) {
   validate(options);
   StageTimer timer(options);
-  return timer.finish(runPipeline({a, b, options, timer, seeds}));
+  return timer.finish(runPipeline({a, b, options, timer, deadline, seeds}));
+}
+
+MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline) {
+  requireMatchable(a, true);
+  requireMatchable(b, true);
+  if ((options.mirror || options.guess || !options.given.empty()) && (!a.pixels || !b.pixels))
+    throw std::invalid_argument(
+        "a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
+  return matchPrepared(a, b, options, deadline);
 }
 
 }  // namespace detail
@@ -23,20 +32,17 @@ MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
                         const cv::Mat& maskB) {
   validate(options);
   detail::StageTimer timer(options);
+  detail::Deadline deadline(options.timeLimit);
   const auto prepare = [&](std::size_t side) {
     return side == 0 ? withImage({}, imageA, maskA) : withImage({}, imageB, maskB);
   };
   const auto [a, b] = timer.run("features", 0, [&] { return detail::forBoth(prepare); });
-  return timer.finish(detail::runPipeline({a, b, options, timer}));
+  return timer.finish(detail::runPipeline({a, b, options, timer, deadline}));
 }
 
 MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptions& options) {
-  detail::requireMatchable(a, true);
-  detail::requireMatchable(b, true);
-  if ((options.mirror || options.guess || !options.given.empty()) && (!a.pixels || !b.pixels))
-    throw std::invalid_argument(
-        "a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
-  return detail::matchPrepared(a, b, options);
+  detail::Deadline deadline(options.timeLimit);
+  return detail::matchChecked(a, b, options, deadline);
 }
 
 std::optional<Eigen::Matrix3d> guessFrom(const MatchResult& result) {

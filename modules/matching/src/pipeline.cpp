@@ -1,8 +1,9 @@
-// pair -> proposers -> seeds -> verification -> regions -> hypotheses -> selection -> result
+// pair -> proposers -> seeds -> verification -> regions -> hypotheses -> selection -> densification -> result
 #include "pipeline.hpp"
 
 #include <map>
 
+#include "pair/ablation.hpp"
 #include "pair/transforms.hpp"
 #include "result_assembly.hpp"
 #include "search.hpp"
@@ -10,43 +11,54 @@
 namespace affmatch::detail {
 namespace {
 
-bool wantsMirrorImage(const Search& whole) {
+constexpr double kLastStepsSeconds = 0.06;  // for the last fit and the assessment, which cannot be skipped
+
+using Searches = std::map<SearchPass, Search>;
+
+bool mayBeMirrored(const Search& whole) {
   const Pair& pair = whole.pair();
   if (pair.primaryVerifier() != Witness::Grey) return false;
   const std::optional<Eigen::Matrix3d>& guess = pair.options.guess;
-  const Eigen::Vector2d middle = extentOf(pair.a).max / 2;
-  const bool guessed = guess && linearised(*guess, middle).linear.determinant() < 0;
+  const bool guessed = guess && linearised(*guess, extentOf(pair.a).max / 2).linear.determinant() < 0;
   return whole.state().pool.looksMirrored ||
-         (pair.options.mirror && (guessed || needOf(pair, whole.state().regionSet) == Need::Answer));
+         (pair.options.mirror && (guessed || !isSufficient(pair, whole.state().regionSet)));
+}
+
+/// The version of the pair that a pass searches. Empty if the passes before it give no reason to.
+std::optional<Pair> pairFor(SearchPass pass, const Pair& pair, const Searches& searches, const Hypotheses& hypotheses) {
+  if (pass == SearchPass::Whole) return pair;
+  if (pass == SearchPass::Rest) {
+    const AxisAlignedMotion* const overlay = possibleOverlay(pair, hypotheses);
+    if (overlay == nullptr || !isEnabled("rest") || !pair.deadline.allows()) return std::nullopt;
+    return without(pair, overlay->matrix, overlay->explained);
+  }
+  const Search& whole = searches.at(SearchPass::Whole);
+  if (!mayBeMirrored(whole) || !isEnabled("mirror") || !pair.deadline.allows()) return std::nullopt;
+  const auto& [ownA, ownB] = whole.state().pool.own;
+  return mirrored(pair, withFeatures(ownA, ownB, pair.options));
 }
 
 }  // namespace
 
 MatchResult runPipeline(const Pair& asked) {
+  asked.deadline.reserve(asked.deadline.reserved() + kLastStepsSeconds);
   const bool swapped = !isInOrder(asked);
   const Pair pair = swapped ? reversed(asked) : asked;
 
   std::vector<Round> rounds;
-  std::map<SearchPass, Search> searches;
-  Contenders contenders;
-  const auto search = [&](SearchPass pass, const Pair& taken) {
-    const Contenders found = searches.try_emplace(pass, taken, pass, rounds).first->second.find();
-    contenders.insert(contenders.end(), found.begin(), found.end());
-  };
-  search(SearchPass::Whole, pair);
-  const Search& whole = searches.at(SearchPass::Whole);
-  if (const auto rest = restToSearch(pair, contenders); rest && pair.timer.hasTimeFor(0))
-    search(SearchPass::Rest, without(pair, rest->axisAligned.matrix, rest->axisAligned.explained, rest->inFull));
-  if (wantsMirrorImage(whole) && pair.timer.hasTimeFor(0))
-    search(SearchPass::Mirror,
-           mirrored(pair, withFeatures(whole.state().pool.own[0], whole.state().pool.own[1], pair.options)));
+  Searches searches;
+  Hypotheses hypotheses;
+  for (const SearchPass pass : {SearchPass::Whole, SearchPass::Rest, SearchPass::Mirror}) {
+    const std::optional<Pair> version = pairFor(pass, pair, searches, hypotheses);
+    if (!version) continue;
+    Search& search = searches.try_emplace(pass, *version, pass, rounds).first->second;
+    for (Hypothesis& hypothesis : search.run()) hypotheses.push_back(std::move(hypothesis));
+  }
 
-  const Selection selection = selectHypothesis(pair, std::move(contenders));
-  const SearchPass pass = selection.answer ? selection.answer->pass : SearchPass::Whole;
-  Search& chosen = searches.at(pass);
-  const Hypothesis answer =
-      selection.answer ? chosen.finish(selection.answer->hypothesis) : Hypothesis{whole.state().regionSet, {}};
-  return assembleResult({asked, pair, swapped}, chosen, selection, answer, std::move(rounds));
+  const Selection selection = selectHypothesis(pair, hypotheses);
+  Search& search = searches.at(selection.best ? selection.best->pass : SearchPass::Whole);
+  const Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
+  return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));
 }
 
 }  // namespace affmatch::detail

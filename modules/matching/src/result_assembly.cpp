@@ -7,7 +7,7 @@
 namespace affmatch::detail {
 namespace {
 
-/// A match or a model of one look, from the caller's A to the caller's B.
+/// A match or a model of one pass, from the caller's A to the caller's B.
 template <class Thing>
 Thing forCaller(Thing thing, SearchPass pass, const Ordering& ordering) {
   if (pass == SearchPass::Mirror) thing = mirrored(thing, ordering.searched.b.imageSize.width);
@@ -22,21 +22,21 @@ std::optional<FittedModel> modelOf(const Hypothesis& hypothesis, const Pair& pai
 
 std::vector<Alternative> alternativesOf(const Selection& selection, const Ordering& ordering) {
   std::vector<Alternative> alternatives;
-  for (const auto& [pass, hypothesis] : selection.others) {
+  for (const Hypothesis& hypothesis : selection.others) {
+    const SearchPass pass = hypothesis.pass;
     std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
     for (Match& match : matches) match = forCaller(match, pass, ordering);
     std::optional<FittedModel> model = modelOf(hypothesis, ordering.searched);
     if (model) model = forCaller(*model, pass, ordering);
     alternatives.push_back({static_cast<int>(matches.size()), outlineOf(matches, &Match::a),
-                            outlineOf(matches, &Match::b), model,
-                            hypothesis.axisAligned && hypothesis.axisAligned->still, pass == SearchPass::Mirror});
+                            outlineOf(matches, &Match::b), model, hypothesis.isStatic(), pass == SearchPass::Mirror});
   }
   std::stable_sort(alternatives.begin(), alternatives.end(),
                    [](const Alternative& p, const Alternative& q) { return p.matchCount > q.matchCount; });
   return alternatives;
 }
 
-/// Groups the matches into copies of A. They are still in the terms of their look. Returns each region's new number.
+/// Groups the matches into copies of A. They are still in the terms of their pass. Returns each region's new number.
 std::map<int, int> addInstances(const Pair& pair, SearchPass pass, MatchResult& result) {
   const cv::Size size = pair.a.imageSize;
   std::map<int, int> numbers = findInstances(
@@ -80,7 +80,7 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
 }  // namespace
 
 MatchResult assembleResult(const Ordering& ordering, const Search& search, const Selection& selection,
-                           const Hypothesis& answer, std::vector<Round> rounds) {
+                           const Hypothesis& best, std::vector<Round> rounds) {
   const Pair& pair = search.pair();
   const FeaturePool& pool = search.state().pool;
   MatchResult result;
@@ -90,12 +90,12 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   if (ordering.swapped) std::swap(result.featureCountA, result.featureCountB);
   result.alternatives = alternativesOf(selection, ordering);
   result.warnings = selection.warnings;
-  if (selection.answer && !answer.regionSet.matches.empty()) {
-    const SearchPass pass = selection.answer->pass;
-    result.model = modelOf(answer, pair);
-    const Assessment assessment = assess(pair, selection, answer, result.model);
+  if (selection.best && !best.regionSet.matches.empty()) {
+    const SearchPass pass = selection.best->pass;
+    result.model = modelOf(best, pair);
+    const Assessment assessment = assess(pair, selection, best, result.model);
     result.warnings = assessment.warnings;
-    if (!assessment.refused) addMatches(ordering, search, pass, answer.regionSet, result);
+    if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, result);
     if (result.model) result.model = forCaller(*result.model, pass, ordering);
     std::tie(result.confidence, result.cues, result.agreement) =
         std::tie(assessment.confidence, assessment.cues, assessment.agreement);
@@ -103,14 +103,19 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   }
   if (result.matches.empty())
     std::tie(result.model, result.confidence, result.mirrored) = std::tuple(std::nullopt, 0.0, false);
-  if (pair.timer.wasCutShort()) {
+  if (pair.deadline.wasCutShort()) {
     result.warnings.push_back(
         {WarningKind::CutShort,
-         "The time limit ended the search. With more time, it may find more, or a better answer."});
+         "The time limit ended the search. With more time, it may find more matches, or a better result."});
   }
   const std::size_t features = pool.search ? std::min(pool.own[0].frames.size(), pool.own[1].frames.size()) : SIZE_MAX;
   if (result.matches.empty() && result.warnings.empty())
     result.warnings = {reasonForNoResult(search.state().regionSet, features)};
+  const MatchOptions& asked = ordering.asked.options;
+  if ((distorts(asked.distortionA) && !asked.intrinsicsA) || (distorts(asked.distortionB) && !asked.intrinsicsB))
+    result.warnings.push_back(
+        {WarningKind::DoubtfulCamera,
+         "Distortion coefficients were ignored, because they need the intrinsics of the same image."});
   return result;
 }
 

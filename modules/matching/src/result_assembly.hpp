@@ -11,8 +11,8 @@ struct Ordering {
   bool swapped = false;
 };
 
-/// Has the result judged, and puts it and its alternatives in the caller's terms. `search` has finished the result.
+/// Has the best hypothesis assessed, and puts it and its alternatives in the caller's terms. `search` has densified it.
 MatchResult assembleResult(const Ordering& ordering, const Search& search, const Selection& selection,
-                           const Hypothesis& answer, std::vector<Round> rounds);
+                           const Hypothesis& best, std::vector<Round> rounds);
 
 }  // namespace affmatch::detail

@@ -1,17 +1,12 @@
 #include "search.hpp"
 
-#include <set>
+#include "pair/ablation.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr std::array kPassNames{"whole", "rest", "mirror"};
-
-// For the time limit.
-constexpr double kLeastWork = 0.6;  // megapixels
-constexpr double kMostWork = 1.2;
-constexpr double kTellingSeconds = 0.1;  // a shorter round says little about the machine's pace
-constexpr double kPaceMargin = 1.3;
+constexpr int kMaxCovers = 4;
 
 const char* stageOf(const Seeds& seeds) {
   if (seeds.growth >= Growth::Complete) return "alignment";
@@ -25,56 +20,66 @@ Search::Search(Pair pair, SearchPass pass, std::vector<Round>& log)
   state_.pool.own = {pair_.a, pair_.b};
 }
 
+Hypotheses Search::run() {
+  while (const Proposer* proposer = nextProposer(pair_, state_)) {
+    play(*proposer);
+    if (isSufficient(pair_, state_.regionSet)) break;
+  }
+  Hypotheses hypotheses = formHypotheses(pair_, state_.regionSet);
+  for (Hypothesis& hypothesis : hypotheses) hypothesis.pass = pass_;
+  return hypotheses;
+}
+
+Hypothesis Search::densify(Hypothesis hypothesis) {
+  const auto adoptHypothesis = [&] {
+    state_.regionSet = hypothesis.regionSet;
+    state_.model = constraintOf(pair_.options, hypothesis.fit);
+    state_.hasSecondPose = hypothesis.fit && !hypothesis.fit->rivals.empty();
+  };
+  adoptHypothesis();
+  for (const Proposer& proposer : schedule()) {
+    if (proposer.phase != Phase::Densification) continue;
+    for (int turn = 0; turn < kMaxCovers && !state_.regionSet.matches.empty() && proposer.applies(pair_, state_);
+         ++turn) {
+      const std::optional<Growth> growth = play(proposer);
+      if (hypothesis.fit && (growth == Growth::Complete || growth == Growth::Cover)) {
+        hypothesis = fitHypothesis(pair_, std::move(state_.regionSet));
+        adoptHypothesis();
+      }
+      if (growth != Growth::Cover) break;
+    }
+  }
+  hypothesis.regionSet = state_.regionSet;
+  return hypothesis;
+}
+
 std::optional<Growth> Search::play(const Proposer& proposer) {
-  StageTimer& timer = pair_.timer;
-  const double start = timer.elapsed();
-  const double megapixels = (areaOf(extentOf(pair_.a)) + areaOf(extentOf(pair_.b))) / 2e6;
-  // Only the own features grow with the images; all else works on reduced copies.
-  const double usual =
-      proposer.seconds * std::clamp(megapixels, kLeastWork, state_.pool.search ? kMostWork : megapixels + kMostWork);
-  std::optional<Proposal> proposal = timer.hasTimeFor(pace_ * usual) ? proposer.propose(pair_, state_) : std::nullopt;
-  if (proposal && proposal->pool && usual > kTellingSeconds) pace_ = kPaceMargin * (timer.elapsed() - start) / usual;
-  state_.lastSeeds.clear();
-  if (!proposal) return std::nullopt;
-  if (proposal->pool) state_.pool = std::move(*proposal->pool);
-  Seeds& seeds = proposal->seeds;
-  state_.regionSet = timer.run(stageOf(seeds), seeds.model.kind == Model::None ? 0.55 : 0.85, [&] {
-    return verification_.verify(seeds, std::move(state_.regionSet), static_cast<int>(log_.size()));
-  });
+  constexpr double kTellingSeconds = 0.1;  // a shorter round says little about the machine's pace
+  constexpr double kPaceMargin = 1.3;
+  Deadline& deadline = pair_.deadline;
+  const double start = deadline.elapsed(), usual = usualSeconds(proposer);
+  state_.played.emplace_back(proposer.name);
+  // A round cannot be stopped before its seeds are there, so one that would not end in time is not begun.
+  if (!isEnabled(proposer.name) || (usual > 0 && !deadline.allows(pace_ * usual))) return std::nullopt;
+
+  auto [seeds, pool] = proposer.propose(pair_, state_);
+  if (pool && usual > kTellingSeconds) pace_ = kPaceMargin * (deadline.elapsed() - start) / usual;
+  if (pool) state_.pool = std::move(*pool);
+  state_.regionSet =
+      pair_.timer.run(stageOf(seeds), proposer.phase == Phase::Search ? 0.55 : 0.85, [&, &seeds = seeds] {
+        return verification_.verify(seeds, std::move(state_.regionSet), static_cast<int>(log_.size()));
+      });
   log_.push_back({proposer.name, kPassNames.at(static_cast<std::size_t>(pass_)), static_cast<int>(seeds.matches.size()),
-                  static_cast<int>(state_.regionSet.matches.size()), timer.elapsed() - start});
+                  static_cast<int>(state_.regionSet.matches.size()), deadline.elapsed() - start});
   state_.lastSeeds = std::move(seeds.matches);
   return seeds.growth;
 }
 
-Contenders Search::find() {
-  Need need = Need::Answer;
-  std::set<std::string> played;
-  for (const Proposer& proposer : searchingProposers()) {
-    const bool due = need <= proposer.meets && played.count(proposer.name) == 0 &&
-                     (proposer.isDue == nullptr || proposer.isDue(pair_, state_));
-    if (!due || !play(proposer)) continue;
-    played.insert(proposer.name);
-    need = needOf(pair_, state_.regionSet);
-  }
-  Contenders found;
-  for (Hypothesis& hypothesis : formHypotheses(pair_, state_.regionSet))
-    found.push_back({pass_, std::move(hypothesis)});
-  return found;
-}
-
-Hypothesis Search::finish(Hypothesis answer) {
-  state_.regionSet = answer.regionSet;
-  for (const Proposer& proposer : finishingProposers()) {
-    state_.constraints = constraintsOf(pair_.options, answer.fit);
-    const std::optional<Growth> growth = state_.regionSet.matches.empty() ? std::nullopt : play(proposer);
-    // Rounds along the lines of one sure model cannot change it much.
-    if (!growth || growth >= Growth::DepthEdges || (growth == Growth::Compete && !state_.constraints.rival)) continue;
-    answer = fitHypothesis(pair_, std::move(state_.regionSet));
-    state_.regionSet = answer.regionSet;
-  }
-  answer.regionSet = state_.regionSet;
-  return answer;
+double Search::usualSeconds(const Proposer& proposer) const {
+  constexpr double kMinWork = 0.6, kMaxWork = 1.2;  // megapixels
+  const double megapixels = (areaOf(extentOf(pair_.a)) + areaOf(extentOf(pair_.b))) / 2e6;
+  // Only the images' own features grow with their size. All else works on reduced copies.
+  return proposer.seconds * std::clamp(megapixels, kMinWork, state_.pool.search ? kMaxWork : megapixels + kMaxWork);
 }
 
 }  // namespace affmatch::detail

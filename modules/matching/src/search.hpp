@@ -6,8 +6,8 @@
 
 namespace affmatch::detail {
 
-/// One look at a pair: its proposers take turns, and one verification tries their seeds. It owns all that is
-/// remembered from round to round.
+/// One pass over a pair: its proposers take turns, and one verification tries their seeds. It owns all that is kept
+/// from round to round.
 class Search {
  public:
   /// Each round is added to `log`.
@@ -15,26 +15,27 @@ class Search {
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
-  /// Asks the searching proposers for as long as the selection needs more. Returns the motions that were found.
-  Contenders find();
+  /// Plays rounds until the stopping criterion holds, or no proposer is left. Returns the motions that were found.
+  Hypotheses run();
 
-  /// Adds all the matches that a hypothesis's model leads to, and fits the model again.
-  Hypothesis finish(Hypothesis answer);
+  /// Adds all the matches that a hypothesis leads to, and fits its model again.
+  Hypothesis densify(Hypothesis hypothesis);
+
+  /// One round: the proposer's seeds are verified, and added to the regions. Returns how, or nothing if it was skipped.
+  std::optional<Growth> play(const Proposer& proposer);
 
   const Pair& pair() const { return pair_; }
   const SearchState& state() const { return state_; }
 
  private:
-  /// What the round has proposed, or nothing if the proposer does not apply or time is short.
-  std::optional<Growth> play(const Proposer& proposer);
+  double usualSeconds(const Proposer& proposer) const;
 
   const Pair pair_;
   const SearchPass pass_;
   std::vector<Round>& log_;
   Verification verification_;
   SearchState state_;
-  double pace_ =
-      1 / std::sqrt(std::max(1, cv::getNumThreads()));  // the time that a proposer takes here, over its usual one
+  double pace_ = 1 / std::sqrt(std::max(1, cv::getNumThreads()));  // a proposer's time here, over its usual one
 };
 
 }  // namespace affmatch::detail

@@ -6,7 +6,7 @@
 #include "pair/transforms.hpp"
 #include "propagation/candidates.hpp"
 #include "propagation/propagation.hpp"
-#include "verification/verification.hpp"
+#include "search.hpp"
 
 namespace affmatch {
 namespace {
@@ -16,7 +16,8 @@ bool comeInOrder(const Features& a, const Features& b, const MatchOptions& optio
   detail::requireMatchable(a, needDescriptors);
   detail::requireMatchable(b, needDescriptors);
   detail::StageTimer timer(options);
-  return detail::isInOrder({a, b, options, timer});
+  detail::Deadline unlimited;
+  return detail::isInOrder({a, b, options, timer, unlimited});
 }
 
 std::vector<Candidate> otherWay(std::vector<Candidate> candidates) {
@@ -26,18 +27,6 @@ std::vector<Candidate> otherWay(std::vector<Candidate> candidates) {
 
 std::vector<Match> otherWay(std::vector<Match> matches) {
   for (Match& match : matches) match = detail::reversed(match);
-  return matches;
-}
-
-std::vector<Match> verifyInOrder(const detail::Pair& pair) {
-  detail::Verification verification(pair);
-  detail::RegionSet regionSet = pair.timer.run("competition", 0, [&] { return verification.verify({pair.seeds}, {}); });
-  const detail::Seeds all{pair.seeds, false, detail::Growth::Complete, {}, {pair.a.frames, pair.b.frames}};
-  regionSet = pair.timer.run("alignment", 0.5, [&] { return verification.verify(all, regionSet); });
-  if (!detail::isPlanar(pair.options.model))
-    regionSet = verification.verify({{}, false, detail::Growth::DepthEdges}, regionSet);
-  std::vector<Match> matches = detail::matchesOf(regionSet.matches);
-  detail::renumberRegions(matches);
   return matches;
 }
 
@@ -63,8 +52,15 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
       throw std::invalid_argument("a match has no usable position or local affinity");
   }
   detail::StageTimer timer(options);
-  const detail::Pair pair{a, b, options, timer, propagated};
-  return inOrder ? verifyInOrder(pair) : otherWay(verifyInOrder(detail::reversed(pair)));
+  detail::Deadline deadline(options.timeLimit);
+  detail::Pair pair{a, b, options, timer, deadline, propagated};
+  pair.options.given.clear();
+  std::vector<Round> rounds;
+  detail::Search search(inOrder ? pair : detail::reversed(pair), detail::SearchPass::Whole, rounds);
+  search.play(detail::schedule().front());  // the caller's seeds
+  std::vector<Match> matches = detail::matchesOf(search.densify({search.state().regionSet, {}}).regionSet.matches);
+  detail::renumberRegions(matches);
+  return inOrder ? matches : otherWay(matches);
 }
 
 std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOptions& options) {

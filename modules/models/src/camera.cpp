@@ -8,6 +8,7 @@
 namespace affmatch {
 namespace {
 
+using detail::distorts;
 using detail::square;
 
 // Lengths are in focal lengths.
@@ -15,8 +16,6 @@ constexpr double kSettled = 1e-10;
 constexpr double kDifferenceStep = 1e-6;
 constexpr int kMaxIterations = 20;
 constexpr double kMaxAngle = 1.5;  // radians off the axis
-
-bool distorts(const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; }
 
 /// A fisheye's polynomial acts on the angle, so its point comes with that as its length.
 Eigen::Vector2d bent(const Eigen::Vector2d& p, const Distortion& lens) {

@@ -16,35 +16,38 @@ namespace {
 
 constexpr double kRegionSizePower = 0.25;  // a match's chance to be sampled falls with this power of its region's size
 constexpr int kMaxUsacIterations = 1000;
-constexpr double kUsacConfidence = 0.999;
 constexpr int kEpipolarRestarts = 4;
 constexpr std::size_t kMaxPlaneRegions = 5;  // so a region needs a fifth of the matches to propose a plane
-constexpr int kParallaxTrials = 200;
-constexpr int kSimilarityTrials = 60;
-constexpr int kAffineTrials = 24;
+constexpr int kMaxParallaxIterations = 200;
+constexpr int kAffineIterations = 24;  // its samples are regions, so the share of inliers among the points says nothing
 constexpr double kAffineReach =
     10;  // shared pixels; a local affine transform counts as two points this far from its match
 constexpr double kAffineSlack = 6;  // times the largest error, for a model that rests on two affine transforms
 
-/// The best of the motions through two points.
-Eigen::Matrix3d bestKeepingShapes(Model kind, const Points& points, double maxError) {
-  const ModelRefiner assess(kind, points);
-  cv::RNG random(1);
-  Eigen::Matrix3d best = Eigen::Matrix3d::Identity();
-  double bestSupport = 0;
-  for (int trial = 0; trial < kSimilarityTrials; ++trial) {
+/// LO-RANSAC over the refiner's points, with the inlier threshold `scale`.
+template <class Solve>
+std::optional<Eigen::Matrix3d> bestModel(const ModelRefiner& refiner, double scale, const RansacOptions& options,
+                                         const Solve& solve) {
+  return loRansac(
+      options, solve, [&](const Eigen::Matrix3d& model) { return refiner.score(model, scale); },
+      [&](const Eigen::Matrix3d& model) { return refiner.refined(model, scale, 1); });
+}
+
+/// For a translation, a rigid motion or a similarity.
+std::optional<Eigen::Matrix3d> fromTwoPoints(Model kind, const Points& points, double maxError) {
+  return bestModel({kind, points}, maxError, {}, [&](cv::RNG& random) {
     const Correspondence &p = points[random(points.size())], &q = points[random(points.size())];
     const Eigen::Matrix2d linear = nearestAllowed(kind, rotationTo(q.b - p.b) * rotationTo(q.a - p.a).inverse());
-    const Eigen::Matrix3d matrix = toHomography({linear, (p.b + q.b - linear * (p.a + q.a)) / 2});
-    const double support = assess.support(matrix, maxError);
-    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
-  }
-  return best;
+    return std::array{toHomography({linear, (p.b + q.b - linear * (p.a + q.a)) / 2})};
+  });
 }
 
 /// Adds an estimate by random sampling, if there is one.
 void addSampledEstimate(Model kind, const Points& points, double maxError, Matrices& hypotheses) {
-  if (keepsShapes(kind)) return hypotheses.push_back(bestKeepingShapes(kind, points, maxError));
+  if (keepsShapes(kind)) {
+    if (const auto model = fromTwoPoints(kind, points, maxError)) hypotheses.push_back(*model);
+    return;
+  }
   std::vector<cv::Point2d> from;
   std::vector<cv::Point2d> to;
   double pixel = 0;  // the mean size of a shared pixel in B
@@ -56,10 +59,10 @@ void addSampledEstimate(Model kind, const Points& points, double maxError, Matri
   const double threshold = maxError * pixel;
   const cv::Mat found =
       kind == Model::Affine
-          ? cv::estimateAffine2D(from, to, cv::noArray(), cv::RANSAC, threshold, kMaxUsacIterations, kUsacConfidence)
+          ? cv::estimateAffine2D(from, to, cv::noArray(), cv::RANSAC, threshold, kMaxUsacIterations, kRansacConfidence)
       : kind == Model::Homography
-          ? cv::findHomography(from, to, cv::USAC_FAST, threshold, cv::noArray(), kMaxUsacIterations, kUsacConfidence)
-          : cv::findFundamentalMat(from, to, cv::USAC_FAST, threshold, kUsacConfidence, kMaxUsacIterations);
+          ? cv::findHomography(from, to, cv::USAC_FAST, threshold, cv::noArray(), kMaxUsacIterations, kRansacConfidence)
+          : cv::findFundamentalMat(from, to, cv::USAC_FAST, threshold, kRansacConfidence, kMaxUsacIterations);
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
   for (int i = 0; i < std::min(found.rows, 3) * 3; ++i) matrix(i / 3, i % 3) = found.at<double>(i / 3, i % 3);
   if (!found.empty() && matrix.allFinite()) hypotheses.push_back(matrix);
@@ -85,7 +88,7 @@ Matrices essentialEstimates(const Points& points, const FitOptions& options) {
     from.emplace_back(a.x(), a.y());
     to.emplace_back(b.x(), b.y());
   }
-  const cv::Mat found = cv::findEssentialMat(from, to, 1.0, cv::Point2d(), cv::RANSAC, kUsacConfidence,
+  const cv::Mat found = cv::findEssentialMat(from, to, 1.0, cv::Point2d(), cv::RANSAC, kRansacConfidence,
                                              options.maxError / options.cameras.b.matrix(0, 0));
   Matrices estimates;
   for (int row = 0; row + 3 <= found.rows; row += 3) {
@@ -102,8 +105,7 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Matri
   std::map<int, Points> byRegion;
   for (const Correspondence& point : sample) byRegion[point.region].push_back(point);
   if (byRegion.size() < 2) return;
-  cv::RNG random(1);
-  const auto draw = [&] {
+  const auto draw = [&](cv::RNG& random) {
     const Points& region = std::next(byRegion.begin(), random(byRegion.size()))->second;
     return region[random(region.size())];
   };
@@ -112,19 +114,15 @@ void addFromTwoAffinities(const Points& sample, const FitOptions& options, Matri
     c.b += kAffineReach * c.pixelInB.col(axis);
     return c;
   };
-  const ModelRefiner assess(Model::Essential, sample, options.cameras);
-  Eigen::Matrix3d best;
-  double bestSupport = 0;
-  for (int trial = 0; trial < kAffineTrials; ++trial) {
-    const Correspondence first = draw(), second = draw();
-    if (first.region == second.region) continue;
-    for (const auto& matrix :
-         essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, trial % 2)}, options)) {
-      const double support = assess.support(matrix, kAffineSlack * options.maxError);
-      if (support > bestSupport) std::tie(best, bestSupport) = std::pair(matrix, support);
-    }
-  }
-  if (bestSupport > 0) hypotheses.push_back(assess.refined(best, kAffineSlack * options.maxError, kLocalIterations));
+  const auto solve = [&](cv::RNG& random) {
+    const Correspondence first = draw(random), second = draw(random);
+    if (first.region == second.region) return Matrices();
+    return essentialEstimates({first, beside(first, 0), beside(first, 1), second, beside(second, random.uniform(0, 2))},
+                              options);
+  };
+  const auto best = bestModel({Model::Essential, sample, options.cameras}, kAffineSlack * options.maxError,
+                              {2, kAffineIterations, 0, kAffineIterations}, solve);
+  if (best) hypotheses.push_back(*best);
 }
 
 }  // namespace
@@ -135,20 +133,18 @@ Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& poi
     return modelError(Model::Homography, plane, c) > kMinParallax * maxError;
   });
   const ModelRefiner parallax(Model::Fundamental, sampleOf(off, kSamplePoints / 2, 0));
-  cv::RNG random(1);
-  const auto randomLine = [&] {
-    const Correspondence& c = parallax.points()[random(parallax.points().size())];
-    return (plane * c.a.homogeneous()).cross(c.b.homogeneous()).normalized().eval();
+  const auto solve = [&](cv::RNG& random) {
+    std::array<Eigen::Vector3d, 2> lines;
+    for (Eigen::Vector3d& line : lines) {
+      const Correspondence& c = parallax.points()[random(parallax.points().size())];
+      line = (plane * c.a.homogeneous()).cross(c.b.homogeneous()).normalized();
+    }
+    return std::array<Eigen::Matrix3d, 1>{crossMatrix(lines[0].cross(lines[1])) * plane};
   };
-  Eigen::Matrix3d best = crossMatrix(Eigen::Vector3d::UnitX()) * plane;  // with no parallax, any epipole is right
-  double bestSupport = 0;
-  for (int trial = 0; trial < kParallaxTrials && off.size() >= 2; ++trial) {
-    const Eigen::Vector3d first = randomLine();
-    const Eigen::Matrix3d candidate = crossMatrix(first.cross(randomLine())) * plane;
-    const double support = parallax.support(candidate, 2 * maxError);
-    if (support > bestSupport) std::tie(best, bestSupport) = std::pair(candidate, support);
-  }
-  return best;
+  const auto score = [&](const Eigen::Matrix3d& model) { return parallax.score(model, 2 * maxError); };
+  const auto keep = [](const Eigen::Matrix3d& model) { return model; };  // a free refinement would leave the plane
+  const auto best = off.size() < 2 ? std::nullopt : loRansac({2, kMaxParallaxIterations}, solve, score, keep);
+  return best.value_or(crossMatrix(Eigen::Vector3d::UnitX()) * plane);  // without parallax, any epipole is right
 }
 
 void addPosesOfPlane(const Eigen::Matrix3d& plane, const CameraPair& cameras, Matrices& hypotheses) {

@@ -76,7 +76,7 @@ double squaredResidual(Model kind, const Eigen::Matrix3d& model, const Correspon
 }
 
 /// Between a vote for each match, which a small textured part would win, and one for each independent observation.
-double weightOf(const Correspondence& c) { return c.trust * std::sqrt(std::sqrt(c.share)); }
+double weightOf(const Correspondence& c) { return std::sqrt(std::sqrt(c.share)); }
 
 double tukeyWeight(double squaredError, double scale) {
   return square(std::max(0.0, 1 - squaredError / square(scale)));
@@ -174,13 +174,15 @@ std::vector<double> ModelRefiner::errors(const Eigen::Matrix3d& model) const {
   return errors;
 }
 
-double ModelRefiner::support(const Eigen::Matrix3d& model, double scale) const {
-  double sum = 0;
+RansacScore ModelRefiner::score(const Eigen::Matrix3d& model, double scale) const {
+  RansacScore score;
   for (const Correspondence& c : points_) {
     const double error = modelError(kind_, model, c);
-    if (error < scale) sum += weightOf(c) * tukeyWeight(square(error), scale);
+    if (!(error < scale)) continue;
+    score.support += weightOf(c) * tukeyWeight(square(error), scale);
+    score.inlierRatio += 1 / static_cast<double>(points_.size());
   }
-  return sum;
+  return score;
 }
 
 Eigen::Matrix3d ModelRefiner::refined(Eigen::Matrix3d model, double scale, int iterations) const {

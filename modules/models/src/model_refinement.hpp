@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "models/lo_ransac.hpp"
 #include "models/residuals.hpp"
 
 namespace affmatch::detail {
@@ -17,7 +18,8 @@ class ModelRefiner {
   std::vector<double> errors(const Eigen::Matrix3d& model) const;
 
   /// How well the points agree: each adds up to 1, and less the nearer its error is to `scale`.
-  double support(const Eigen::Matrix3d& model, double scale) const;
+  double support(const Eigen::Matrix3d& model, double scale) const { return score(model, scale).support; }
+  RansacScore score(const Eigen::Matrix3d& model, double scale) const;
 
   /// Reweighted least squares under Tukey's loss, which ignores errors beyond `scale`. No step raises the loss.
   Eigen::Matrix3d refined(Eigen::Matrix3d model, double scale, int iterations) const;

@@ -34,7 +34,7 @@ void shareOut(Points& points) {
   const GridLayout layout(box, std::min(kIndependentCells, patches));
   std::vector<int> counts(layout.cells());
   for (const Correspondence& c : points) ++counts[layout.cell(c.b)];
-  for (Correspondence& c : points) c.share = c.trust / counts[layout.cell(c.b)];
+  for (Correspondence& c : points) c.share = 1.0 / counts[layout.cell(c.b)];
 }
 
 /// Refined on all points: first at the largest error, and then at the points' own noise.

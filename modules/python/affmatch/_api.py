@@ -1,6 +1,7 @@
 """Matching, and the measures of ellipses. Pickles name this module as the home of Matches and Repeatability."""
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Any, Sequence
 
@@ -128,6 +129,10 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
         before = options | {"progress": lambda stage, done: progress(stage, 0.0) if progress else None}
         return side if isinstance(side, Features) else _core.detect(side, inside, before)
 
+    if isinstance(first, Features) and isinstance(second, Features) and (
+            options["detector"] != ["hessian-affine"] or options["max_regions"] or not adapt_shape):
+        warnings.warn("detector, max_features and adapt_shape have no effect when both a and b are features",
+                      stacklevel=2)
     if isinstance(first, Features) or isinstance(second, Features):
         fields = _core.match_features(features_of(first, inside_a), features_of(second, inside_b), options | cameras)
     else:

@@ -22,6 +22,9 @@ constexpr double kReachShare = 0.15;    // of the image's side: how far from a m
 constexpr double kMinGreyShare = 0.7;   // of the matches, for grey values to be comparable everywhere
 constexpr int kWideWindow = 10;         // nodes
 constexpr int kNarrowWindow = 7;
+// For the deadline: a stage's time on all samples, over that of interpolating the matches between them.
+constexpr double kRefinementCost = 12;
+constexpr double kRigidFieldCost = 1.5;  // over that of the refinement
 
 double medianZoom(const std::vector<Match>& matches) {
   std::vector<double> areas;
@@ -75,19 +78,23 @@ cv::Mat1b withinOutline(const cv::Mat1b& nodes) {
 
 }  // namespace
 
-void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, Registration& registration) {
+void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving,
+                       const std::optional<RigidMotion>& motion, Deadline& deadline, Registration& registration) {
   const std::vector<Match>& matches = registration.matches.matches;
   const double zoom = medianZoom(matches);
   const double step = std::max({1.0, std::sqrt(fixed.area() / kMaxSamples), kMinSharedStep / zoom});
   const auto spacing = static_cast<float>(kSamplesPerNode * step);
   AffineLattice lattice(fixed.size(), kCoarseNodes * spacing, static_cast<float>(std::max(1.0, step * zoom)));
+  const double start = deadline.elapsed();
   interpolateMatches(matches, kReachShare * std::sqrt(fixed.area()), lattice);
   lattice = lattice.resampled(fixed.size(), spacing);
 
+  const double interpolated = deadline.elapsed();
   const auto grey =
       std::count_if(matches.begin(), matches.end(), [](const Match& m) { return m.witness == Witness::Grey; });
   cv::Mat1b known;
-  const bool comparable = static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size());
+  const bool comparable = static_cast<double>(grey) > kMinGreyShare * static_cast<double>(matches.size()) &&
+                          deadline.allows(kRefinementCost * (interpolated - start));
   if (comparable) {
     const GreyPair pair(fixed.pyramid(), moving.pyramid(), lattice, zoom);
     const cv::Mat1b reached = setNodes(lattice);
@@ -112,8 +119,9 @@ void computeDenseField(const PreparedImage& fixed, const PreparedImage& moving, 
       registration.known(y, x) = known(cvCeil(node.y() - 0.5F), cvCeil(node.x() - 0.5F));
     }
   });
-  if (!comparable || registration.matches.mirrored) return;
-  if (const auto frame = parallaxFrameOf(matches, std::sqrt(fixed.area())))
+  if (!comparable || registration.matches.mirrored || !motion) return;
+  const std::optional<ParallaxFrame> frame = parallaxFrameOf(*motion, std::sqrt(fixed.area()));
+  if (frame && deadline.allows(kRigidFieldCost * (deadline.elapsed() - interpolated)))
     addRigidField(fixed, moving, *frame, registration);
 }
 

@@ -42,12 +42,14 @@ Features within(const cv::Mat1b& cells, Features image) {
 
 }  // namespace
 
-void matchInGaps(const Features& a, const Features& b, const MatchOptions& options, MatchResult& result) {
+void matchInGaps(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
+                 MatchResult& result) {
   const double cell = std::sqrt(a.pixels->area()) / kCellsAcross;
   const cv::Mat1b gaps = gapCells(a.imageSize, cell, result.matches, &Match::a);
   const cv::Mat1b gapsOfB =
       gapCells(b.imageSize, std::sqrt(b.pixels->area()) / kCellsAcross, result.matches, &Match::b);
   if (gaps.empty() || gapsOfB.empty() || result.mirrored) return;
+  if (!deadline.allows(deadline.elapsed())) return;  // this takes up to as long as the search did
   reportProgress(options.progress, "gaps", 1);
   const Features openA = within(gaps, a), openB = within(gapsOfB, b);
   std::vector<cv::Point> cells;
@@ -63,7 +65,9 @@ void matchInGaps(const Features& a, const Features& b, const MatchOptions& optio
   std::stable_sort(seeds.begin(), seeds.end(), [](const Match& p, const Match& q) { return p.score > q.score; });
   for (std::size_t i = 0; i < seeds.size(); ++i) seeds[i].region = static_cast<int>(i);
 
-  std::vector<Match> more = verifyMatches(openA, openB, seeds, options);
+  MatchOptions unlimited = options;
+  unlimited.timeLimit = 0;
+  std::vector<Match> more = verifyMatches(openA, openB, seeds, unlimited);
   std::vector<Region> regions = summariseRegions(more);
   for (Region& region : regions) region.proposer = "gaps";
   for (Match& match : more) match.region += static_cast<int>(result.regions.size());

@@ -2,13 +2,11 @@
 
 #include <Eigen/Dense>
 
-#include "affmatch/matching/stages.hpp"
 #include "base/numeric.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr std::size_t kRigidSamples = 2000;
 constexpr double kMinRigidShare = 0.95;   // of the matches
 constexpr double kRangeMargin = 0.2;      // of the matches' range, at each end: the nearest thing may have none
 constexpr double kMinRangeMargin = 0.03;  // of the image's side
@@ -36,25 +34,12 @@ double ParallaxFrame::parallaxOf(const Match& match) const {
   return directionAt(match.a.centre).dot(projected(match.b.centre, plane.inverse()) - match.a.centre);
 }
 
-std::optional<FittedModel> rigidMotionOf(std::vector<Match>& matches, double maxError) {
-  std::vector<Match> some;
-  for (std::size_t i = 0; i < matches.size(); i += matches.size() / kRigidSamples + 1) some.push_back(matches[i]);
-  const auto count = static_cast<double>(some.size());
-  MatchOptions options;
-  options.model = Model::Fundamental;
-  options.maxModelError = maxError;
-  std::optional<FittedModel> model = fitModel(some, options);
-  if (!model || static_cast<double>(some.size()) < kMinRigidShare * count) return std::nullopt;
-  matches = std::move(some);
-  return model;
-}
+std::optional<ParallaxFrame> parallaxFrameOf(const RigidMotion& motion, double side) {
+  const auto& [model, matches, inlierRatio] = motion;
+  if (inlierRatio < kMinRigidShare || model.configuration != Configuration::General) return std::nullopt;
 
-std::optional<ParallaxFrame> parallaxFrameOf(std::vector<Match> matches, double side) {
-  const std::optional<FittedModel> model = rigidMotionOf(matches);
-  if (!model || model->configuration != Configuration::General) return std::nullopt;
-
-  const Eigen::JacobiSVD<Eigen::Matrix3d> svd(model->matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);
-  ParallaxFrame frame{middlePlane(model->matrix, svd.matrixU().col(2), matches), svd.matrixV().col(2)};
+  const Eigen::JacobiSVD<Eigen::Matrix3d> svd(model.matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);
+  ParallaxFrame frame{middlePlane(model.matrix, svd.matrixU().col(2), matches), svd.matrixV().col(2)};
   double alike = 0;
   for (const Match& match : matches) {
     const double parallax = frame.parallaxOf(match);

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "affmatch/matching/result.hpp"
+#include "rigid_motion.hpp"
 
 namespace affmatch::detail {
 
@@ -23,11 +23,7 @@ struct ParallaxFrame {
   double parallaxOf(const Match& match) const;
 };
 
-/// The fundamental matrix that nearly all matches fit, if there is one. A sample of those that do is then left.
-/// `maxError` is as MatchOptions::maxModelError.
-std::optional<FittedModel> rigidMotionOf(std::vector<Match>& matches, double maxError = 0);
-
-/// Empty unless one rigid motion binds the matches, and they show depth. `side` is the fixed image's mean one.
-std::optional<ParallaxFrame> parallaxFrameOf(std::vector<Match> matches, double side);
+/// Empty unless nearly all matches follow the motion, and they show depth. `side` is the fixed image's mean one.
+std::optional<ParallaxFrame> parallaxFrameOf(const RigidMotion& motion, double side);
 
 }  // namespace affmatch::detail

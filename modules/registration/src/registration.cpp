@@ -3,16 +3,19 @@
 #include <Eigen/Geometry>
 #include <stdexcept>
 
-#include "affmatch/matching/match.hpp"
 #include "base/parallel.hpp"
 #include "dense_field.hpp"
 #include "features/report_progress.hpp"
 #include "gaps.hpp"
+#include "matching/match_prepared.hpp"
 #include "models/residuals.hpp"
-#include "strays.hpp"
+#include "register_within.hpp"
+#include "rigid_motion.hpp"
 
 namespace affmatch {
 namespace {
+
+constexpr double kFieldSeconds = 0.06;  // for each megapixel: filling in the flow, which cannot be skipped
 
 void applyModel(const Eigen::Matrix3d& matrix, Registration& registration) {
   const double front = matrix.row(2).dot(registration.matches.matches[0].a.centre.homogeneous());
@@ -38,19 +41,16 @@ bool shows(const detail::PreparedImage& image, const cv::Point2f& point, bool by
 
 }  // namespace
 
-Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
-                            const cv::Mat& fixedMask, const cv::Mat& movingMask) {
-  return registerFeatures(withImage({}, fixed, fixedMask), withImage({}, moving, movingMask), options);
-}
-
-Registration registerFeatures(const Features& fixed, const Features& moving, const MatchOptions& options) {
+Registration detail::registerWithin(const Features& fixed, const Features& moving, const MatchOptions& options,
+                                    Deadline& deadline) {
   if (detail::isEpipolar(options.model))
     throw std::invalid_argument(
         "a registration's model must not be fundamental or essential; none follows a scene in depth");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
   if (!fixed.pixels || !moving.pixels)
     throw std::invalid_argument("a registration needs the pixels; withImage adds them");
-  Registration registration{matchFeatures(fixed, moving, options), {}, {}, moving.imageSize};
+  deadline.reserve(kFieldSeconds * fixed.pixels->area() / 1e6);
+  Registration registration{matchChecked(fixed, moving, options, deadline), {}, {}, moving.imageSize};
   if (registration.matches.matches.empty()) return registration;
 
   registration.field.create(fixed.imageSize);
@@ -59,10 +59,16 @@ Registration registerFeatures(const Features& fixed, const Features& moving, con
   if (model) {
     applyModel(model->matrix, registration);
   } else {
-    detail::dropStrayRegions(std::sqrt(moving.pixels->area()), registration.matches);
-    detail::matchInGaps(fixed, moving, options, registration.matches);
-    detail::reportProgress(options.progress, "field", 1);
-    detail::computeDenseField(*fixed.pixels, *moving.pixels, registration);
+    const bool wasCutShort = deadline.wasCutShort();
+    const std::optional<RigidMotion> motion = rigidMotionOf(registration.matches);
+    if (motion) dropStrayRegions(*motion, std::sqrt(moving.pixels->area()), registration.matches);
+    matchInGaps(fixed, moving, options, deadline, registration.matches);
+    reportProgress(options.progress, "field", 1);
+    computeDenseField(*fixed.pixels, *moving.pixels, motion, deadline, registration);
+    if (deadline.wasCutShort() && !wasCutShort)
+      registration.matches.warnings.push_back(
+          {WarningKind::CutShort,
+           "The time limit ended the refinement of the flow. With more time, it is more accurate."});
     if (!fixed.pixels->mask().empty()) registration.known.setTo(0, fixed.pixels->mask() == 0);
   }
   detail::parallelFor(fixed.imageSize.height, 16, [&](int y) {
@@ -73,6 +79,17 @@ Registration registerFeatures(const Features& fixed, const Features& moving, con
     }
   });
   return registration;
+}
+
+Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
+                            const cv::Mat& fixedMask, const cv::Mat& movingMask) {
+  detail::Deadline deadline(options.timeLimit);
+  return detail::registerWithin(withImage({}, fixed, fixedMask), withImage({}, moving, movingMask), options, deadline);
+}
+
+Registration registerFeatures(const Features& fixed, const Features& moving, const MatchOptions& options) {
+  detail::Deadline deadline(options.timeLimit);
+  return detail::registerWithin(fixed, moving, options, deadline);
 }
 
 }  // namespace affmatch

@@ -56,6 +56,9 @@ NearestNeighbours findNearestNeighbours(const cv::Mat& a, const cv::Mat& b, int 
 /// time grows about linearly.
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
+/// Lloyd's k-means, starting from evenly spaced rows, of which there must be some. The centres have the rows' type.
+cv::Mat kMeansCentres(const cv::Mat& rows, int count, int iterations);
+
 cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows);
 
 /// Descriptors of the two sets as the search sees them: 16-bit integers on a common scale. Searching these again, or

@@ -4,6 +4,8 @@
 
 #include "geometry/local_affinity.hpp"
 #include "hypotheses/agreement.hpp"
+#include "models/lo_ransac.hpp"
+#include "pair/ablation.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -11,11 +13,12 @@ namespace {
 constexpr double kAxisAlignedError = 0.6;  // pixels of B
 constexpr double kUprightError = 0.06;     // relative, of a match's own affine transform
 constexpr double kStaticDrift = 0.05;      // of B's diagonal, at any corner: about what a crop moves it by
-constexpr int kAxisAlignedTrials = 60;
+constexpr double kAxisAlignedShare = 0.4;  // of a hypothesis's matches; those on structure spread far around a logo
+constexpr double kMinCopiedShare = 0.1;    // of the texture
+constexpr int kMaxAxisAlignedIterations = 100;
 constexpr std::size_t kAxisAlignedVoters = 300;
-constexpr std::size_t kMinAxisAligned = 8;  // matches
 
-/// The whole right-angle rotations that come nearest to an affine transform.
+/// The right-angle rotation that comes nearest to an affine transform.
 Eigen::Matrix2d rightAngleRotationOf(const Eigen::Matrix2d& linear) {
   const Eigen::Vector2d axis = nearestAllowed(Model::Rigid, linear).col(0);
   return rotationTo((axis / axis.cwiseAbs().maxCoeff()).cast<int>().cast<double>());
@@ -49,59 +52,73 @@ bool isStatic(const Eigen::Matrix3d& matrix, const Box& a, const Box& b) {
          kStaticDrift * (b.max - b.min).norm();
 }
 
-}  // namespace
-
-bool isInlier(const Match& match, const AxisAlignedMotion& axisAligned) {
-  return (projected(match.a.centre, axisAligned.matrix) - match.b.centre).squaredNorm() < square(kAxisAlignedError);
+bool isInlier(const Match& match, const Eigen::Matrix3d& motion) {
+  return (projected(match.a.centre, motion) - match.b.centre).squaredNorm() < square(kAxisAlignedError);
 }
 
-std::optional<AxisAlignedMotion> findAxisAlignedMotion(const Pair& pair, const std::vector<VerifiedMatch>& matches,
-                                                       bool staticOnly) {
+/// The axis-aligned motion, or with `staticOnly` the static one, that most matches follow.
+std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const VerifiedMatches& matches, bool staticOnly) {
   std::map<int, std::vector<const Match*>> regions;
   std::vector<const Match*> upright;
   for (const VerifiedMatch& one : matches) {
     if (isUpright(one.match)) regions[one.match.region].push_back(upright.emplace_back(&one.match));
   }
-  if (upright.size() < kMinAxisAligned) return std::nullopt;
-  const auto inlying = [&](const AxisAlignedMotion& axisAligned, std::size_t stride) {
-    std::vector<const Match*> found;
+  if (upright.empty()) return std::nullopt;
+  const std::size_t stride = upright.size() / kAxisAlignedVoters + 1;
+  const auto inliersOf = [&](const Eigen::Matrix3d& motion) {
+    std::vector<const Match*> inliers;
     for (std::size_t i = 0; i < upright.size(); i += stride) {
-      if (isInlier(*upright[i], axisAligned)) found.push_back(upright[i]);
+      if (isInlier(*upright[i], motion)) inliers.push_back(upright[i]);
     }
-    return found;
+    return inliers;
   };
-  const Box extentA = extentOf(pair.a), extentB = extentOf(pair.b);
-  cv::RNG random(1);
-  std::optional<AxisAlignedMotion> best;
-  std::size_t most = 0;
-  for (int trial = 0; trial < kAxisAlignedTrials; ++trial) {
-    // Every other pair comes from one region, however small.
-    const auto& some = trial % 2 == 0 ? upright : std::next(regions.begin(), random(regions.size()))->second;
-    const AxisAlignedMotion tried{
-        axisAlignedThrough({some[random(some.size())], some[random(some.size())]}), false, 1, {}};
-    if (staticOnly && !isStatic(tried.matrix, extentA, extentB)) continue;
-    const std::size_t votes = inlying(tried, upright.size() / kAxisAlignedVoters + 1).size();
-    if (votes > most) std::tie(best, most) = std::pair(tried, votes);
-  }
-  for (int pass = 0; pass < 2 && best; ++pass) {
-    const std::vector<const Match*> inliers = inlying(*best, 1);
-    if (inliers.size() < kMinAxisAligned) return std::nullopt;
-    best->matrix = axisAlignedThrough(inliers);
-    best->still = isStatic(best->matrix, extentA, extentB);
-  }
-  return best && (best->still || !staticOnly) ? best : std::nullopt;
+  const auto solve = [&](cv::RNG& random) {
+    // Half of the samples come from one region, however small.
+    const auto& some = random(2) == 0 ? upright : std::next(regions.begin(), random(regions.size()))->second;
+    return std::array{axisAlignedThrough({some[random(some.size())], some[random(some.size())]})};
+  };
+  const auto score = [&](const Eigen::Matrix3d& motion) {
+    if (staticOnly && !isStatic(motion, extentOf(pair.a), extentOf(pair.b))) return RansacScore();
+    const auto count = static_cast<double>(inliersOf(motion).size() * stride);
+    return RansacScore{count, std::min(1.0, count / static_cast<double>(upright.size()))};
+  };
+  return loRansac({2, kMaxAxisAlignedIterations}, solve, score,
+                  [&](const Eigen::Matrix3d& motion) { return axisAlignedThrough(inliersOf(motion)); });
 }
 
-AxisAlignedMotion withAgreement(AxisAlignedMotion axisAligned, const Pair& pair) {
-  if (pair.primaryVerifier() != Witness::Grey) return axisAligned;
-  const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
-  const Agreement coarse = agreementUnder(axisAligned.matrix, a, b, kCoarseSigma);
-  if (coarse.mask.empty() || coarse.share > kAllAgrees) return axisAligned;
-  const Agreement fine = agreementUnder(axisAligned.matrix, a, b, kFineSigma);
+void measureAgreement(const PreparedImage& a, const PreparedImage& b, AxisAlignedMotion& motion) {
+  const Agreement coarse = agreementUnder(motion.matrix, a, b, kCoarseSigma);
+  if (coarse.mask.empty() || coarse.share > kAllAgrees) return;
+  const Agreement fine = agreementUnder(motion.matrix, a, b, kFineSigma);
   // Noise and compression spoil the fine scale, and a thin overlay the coarse one.
-  axisAligned.agreement = std::max(fine.share, coarse.share);
-  cv::resize(fine.mask, axisAligned.explained, a.size(), 0, 0, cv::INTER_NEAREST);
-  return axisAligned;
+  motion.agreement = std::max(fine.share, coarse.share);
+  cv::resize(fine.mask, motion.explained, a.size(), 0, 0, cv::INTER_NEAREST);
+  motion.edgesAgree = motion.agreement > kSceneAgreement ||
+                      (edgesAgree(motion.matrix, a, b, motion.explained) && isEnabled("edge agreement"));
+}
+
+}  // namespace
+
+VerifiedMatches takeStaticRegions(const Pair& pair, VerifiedMatches& matches) {
+  const std::optional<Eigen::Matrix3d> motion = findAxisAligned(pair, matches, true);
+  return takeFittingRegions(matches, [&](const Match& match) { return motion && isInlier(match, *motion); });
+}
+
+std::optional<AxisAlignedMotion> asAxisAligned(const Pair& pair, const VerifiedMatches& matches) {
+  const std::optional<Eigen::Matrix3d> matrix = findAxisAligned(pair, matches, false);
+  if (!matrix) return std::nullopt;
+  AxisAlignedMotion motion{*matrix, isStatic(*matrix, extentOf(pair.a), extentOf(pair.b))};
+  double inliers = 0, copied = 0;
+  for (const VerifiedMatch& one : matches) {
+    if (!isInlier(one.match, *matrix)) continue;
+    ++inliers;
+    copied += one.match.witness != Witness::Structure ? 1 : 0;
+  }
+  // An aligned multimodal pair shows no copy. So what only structure has found must agree in some grey values too.
+  const double least = kAxisAlignedShare * static_cast<double>(matches.size());
+  if ((motion.isStatic ? inliers : copied) <= least) return std::nullopt;
+  if (pair.primaryVerifier() == Witness::Grey) measureAgreement(*pair.a.pixels, *pair.b.pixels, motion);
+  return copied > least || motion.agreement > kMinCopiedShare ? std::optional(motion) : std::nullopt;
 }
 
 }  // namespace affmatch::detail

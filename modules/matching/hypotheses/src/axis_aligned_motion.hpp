@@ -1,16 +1,14 @@
 #pragma once
 
+#include "grouping.hpp"
 #include "hypotheses/hypothesis.hpp"
 
 namespace affmatch::detail {
 
-/// The axis-aligned motion that most matches follow; or with `stillOnly`, the static one. Its agreement is not yet
-/// measured.
-std::optional<AxisAlignedMotion> findAxisAlignedMotion(const Pair& pair, const std::vector<VerifiedMatch>& matches,
-                                                       bool staticOnly);
+/// Removes the regions that are fixed to the frame from `matches`, and returns them.
+VerifiedMatches takeStaticRegions(const Pair& pair, VerifiedMatches& matches);
 
-bool isInlier(const Match& match, const AxisAlignedMotion& axisAligned);
-
-AxisAlignedMotion withAgreement(AxisAlignedMotion axisAligned, const Pair& pair);
+/// The matches' motion and its agreement, if it is axis-aligned and copies pixels from one image to the other.
+std::optional<AxisAlignedMotion> asAxisAligned(const Pair& pair, const VerifiedMatches& matches);
 
 }  // namespace affmatch::detail

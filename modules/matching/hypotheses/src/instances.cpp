@@ -3,46 +3,42 @@
 #include <map>
 #include <set>
 
+#include "grouping.hpp"
 #include "hypotheses/hypothesis.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr double kDistortionShare =
-    0.05;  // of A's diagonal: how far a part of a copy may lie from the copy's homography
+constexpr double kNonRigidShare = 0.05;  // of A's diagonal: how far a part of a copy may lie from the copy's homography
 
-bool areMostlyInliers(const std::vector<Match>& matches, const Constraint& constraint) {
-  const auto inlying =
-      std::count_if(matches.begin(), matches.end(), [&](const Match& m) { return constraint.isInlier(m); });
-  return 2 * static_cast<std::size_t>(inlying) > matches.size();
+/// The model of the largest region that has one. Whatever hides the middle of a copy splits it into several regions.
+std::optional<Constraint> modelOfLargest(VerifiedMatches open, const MatchOptions& options) {
+  while (!open.empty()) {
+    std::vector<Match> region = largestRegion(open);
+    const int number = region[0].region;
+    if (const auto model = fitAndKeep(region, options)) return Constraint{options.model, model->matrix};
+    takeFittingRegions(open, [&](const Match& match) { return match.region == number; });
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
 std::map<int, int> findInstances(MatchResult& result, const Box& extentOfA, const MatchOptions& options) {
-  std::vector<Match> ranked = result.matches;
-  const std::map<int, int> ranks = renumberRegions(ranked);
-  std::map<int, std::vector<Match>> open;
-  for (const Match& match : result.matches) open[ranks.at(match.region)].push_back(match);
+  VerifiedMatches open;
+  open.reserve(result.matches.size());
+  for (const Match& match : result.matches) open.push_back({match});
   result.matches.clear();
 
   MatchOptions planar = options;
   if (planar.model == Model::None) planar.model = Model::Homography;
-  const double bend = kDistortionShare * (extentOfA.max - extentOfA.min).norm();
+  const double slack = kNonRigidShare * (extentOfA.max - extentOfA.min).norm();
+  const auto fit = [&](const VerifiedMatches& rest) { return modelOfLargest(rest, planar); };
   std::vector<std::set<int>> regionsOfCopies;
-  while (!open.empty()) {
-    std::vector<Match> copy = std::move(open.extract(open.begin()).mapped());
-    std::vector<Match> inliers = copy;
-    std::optional<FittedModel> model = fitAndKeep(inliers, planar);
+  for (const VerifiedMatches& group : groupIntoMotions(open, slack, fit)) {
+    std::vector<Match> copy = matchesOf(group), inliers = copy;
+    const std::optional<FittedModel> model = fitAndKeep(inliers, planar);
     if (!model) continue;
-    // Whatever hides the middle of a copy splits it into several regions.
-    for (auto other = open.begin(); other != open.end();) {
-      const bool belongs = areMostlyInliers(other->second, {planar.model, model->matrix, bend});
-      if (belongs) copy.insert(copy.end(), other->second.begin(), other->second.end());
-      other = belongs ? open.erase(other) : std::next(other);
-    }
-    if (std::vector<Match> whole = copy; const auto refitted = fitAndKeep(whole, planar))
-      std::tie(model, inliers) = std::pair(refitted, whole);
     if (options.model != Model::None) copy = inliers;
     if (options.model != Model::None && !result.model) result.model = model;
 

@@ -1,54 +1,39 @@
 // One model for a set of regions.
+#include "grouping.hpp"
 #include "hypotheses/hypothesis.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr double kLeastTrust = 0.3;   // in a region that may be chance
-constexpr double kInlierShare = 0.6;  // of a region's matches; with fewer, those that fit the model do so by chance
-constexpr double kFlatError = 3;      // shared pixels from a homography
+constexpr double kFlatError = 3;  // shared pixels from a homography
 constexpr std::size_t kFlatSamples = 400;
 
 FitOptions fitOptionsOf(const MatchOptions& options) {
   return {options.model, maxModelError(options), camerasOf(options)};
 }
 
-bool hasDistortion(const MatchOptions& options) {
-  const auto distorts = [](const Distortion& lens) {
-    return lens.fisheye || lens.coefficients != Distortion().coefficients;
+/// The inliers, in the regions that fit the model as a whole.
+VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
+  const auto isInlier = [&](const Match& match) { return model.isInlier(match); };
+  const auto inliersAmong = [&](VerifiedMatches some) {
+    some.erase(std::remove_if(some.begin(), some.end(), [&](const VerifiedMatch& one) { return !isInlier(one.match); }),
+               some.end());
+    return some;
   };
-  return distorts(options.distortionA) || distorts(options.distortionB);
+  VerifiedMatches all = inliersAmong(matches), inRegions = inliersAmong(takeFittingRegions(matches, isInlier));
+  // Where hardly a region fits, the model is the wrong one for the scene, and its inliers are all that can be said.
+  return 2 * inRegions.size() >= all.size() ? inRegions : all;
 }
 
-/// The matches that fit a model, in the regions that do so as a whole.
-std::vector<VerifiedMatch> inlying(const std::vector<VerifiedMatch>& verified, const Constraint& constraint) {
-  std::map<int, double> surplus;
-  std::vector<VerifiedMatch> kept;
-  for (const VerifiedMatch& one : verified) {
-    surplus[one.match.region] -= kInlierShare;
-    if (!constraint.isInlier(one.match)) continue;
-    surplus[one.match.region] += 1;
-    kept.push_back(one);
-  }
-  std::vector<VerifiedMatch> whole;
-  std::copy_if(kept.begin(), kept.end(), std::back_inserter(whole),
-               [&](const VerifiedMatch& one) { return surplus[one.match.region] >= 0; });
-  // Where no region fits, the model is the wrong one for the scene, and its inliers are all that can be said.
-  return 2 * whole.size() >= kept.size() ? whole : kept;
-}
-
-/// The options' model, through their lenses. With the images' extents, also through one that they do not name.
-std::optional<RobustFit> fitTo(const std::vector<VerifiedMatch>& matches, const MatchOptions& options,
+/// Fits the options' model. Given the images' extents, it also estimates a radial distortion that they do not state.
+std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options,
                                const std::optional<std::array<Box, 2>>& extents) {
   FitOptions fitting = fitOptionsOf(options);
-  if (options.maxModelError == 0 && !hasDistortion(options)) fitting.extents = extents;
+  if (options.maxModelError == 0 && !distorts(options.distortionA) && !distorts(options.distortionB))
+    fitting.extents = extents;
   std::vector<Correspondence> points;
   points.reserve(matches.size());
-  for (const VerifiedMatch& one : matches) {
-    points.push_back(undistorted(correspondenceOf(one.match), fitting.cameras));
-    points.back().trust =
-        kLeastTrust + (1 - kLeastTrust) * std::clamp(one.record.evidence / kConclusiveEvidence, 0.0, 1.0);
-  }
+  for (const Match& match : matches) points.push_back(undistorted(correspondenceOf(match), fitting.cameras));
   return fitRobustly(std::move(points), fitting);
 }
 
@@ -58,49 +43,44 @@ FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, con
   return assessed(fit, fitOptionsOf(options), extentA, extentB);
 }
 
-ModelConstraints constraintsOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {
+Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {
   if (!fit) return {};
   const std::optional<FittedLens>& lens = fit->model.lens;
-  ModelConstraints constraints{{options.model, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
-                                lens ? fit->lenses : camerasOf(options)},
-                               {}};
-  if (!fit->rivals.empty()) constraints.rival.emplace(constraints.model).matrix = fit->rivals[0];
-  return constraints;
+  return {options.model, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
+          lens ? fit->lenses : camerasOf(options)};
 }
 
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
   if (pair.model() == Model::None) return {std::move(regionSet), {}};
   return pair.timer.run("model", 0.8, [&] {
     std::vector<VerifiedMatch>& matches = regionSet.matches;
-    const std::optional<RobustFit> fit = fitTo(matches, pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
+    const std::optional<RobustFit> fit =
+        fitTo(matchesOf(matches), pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
     const auto before = static_cast<double>(std::max<std::size_t>(1, matches.size()));
-    matches = fit ? inlying(matches, constraintsOf(pair.options, fit).model) : std::vector<VerifiedMatch>();
+    matches = fit ? inliersOf(matches, constraintOf(pair.options, fit)) : std::vector<VerifiedMatch>();
     const double share = static_cast<double>(matches.size()) / before;
     return Hypothesis{std::move(regionSet), fit, {}, share};
   });
 }
 
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options) {
-  std::vector<VerifiedMatch> trusted;
-  trusted.reserve(matches.size());
-  for (const Match& match : matches) trusted.push_back({match, 1, 0, 0, {kConclusiveEvidence}});
-  const std::optional<RobustFit> fit = fitTo(trusted, options, std::nullopt);
+  const std::optional<RobustFit> fit = fitTo(matches, options, std::nullopt);
   if (!fit) return std::nullopt;
   Box inA{matches[0].a.centre, matches[0].a.centre}, inB{matches[0].b.centre, matches[0].b.centre};
   for (const Match& m : matches) {
     inA = {inA.min.cwiseMin(m.a.centre), inA.max.cwiseMax(m.a.centre)};
     inB = {inB.min.cwiseMin(m.b.centre), inB.max.cwiseMax(m.b.centre)};
   }
-  const Constraint model = constraintsOf(options, fit).model;
+  const Constraint model = constraintOf(options, fit);
   matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !model.isInlier(m); }),
                 matches.end());
   return assessedModel(*fit, options, inA, inB);
 }
 
-bool areInliers(const Constraint& model, const std::vector<VerifiedMatch>& matches) {
-  const auto count = std::count_if(matches.begin(), matches.end(),
-                                   [&](const VerifiedMatch& one) { return model.isInlier(one.match); });
-  return static_cast<double>(count) > kInlierShare * static_cast<double>(matches.size());
+bool fitsModel(const Constraint& model, VerifiedMatches matches) {
+  const std::size_t fitting =
+      takeFittingRegions(matches, [&](const Match& match) { return model.isInlier(match); }).size();
+  return fitting > matches.size();
 }
 
 double shareOnPlane(const std::vector<VerifiedMatch>& matches) {

@@ -5,29 +5,22 @@
 #include "affmatch/matching/match.hpp"
 #include "base/parallel.hpp"
 #include "geometry/point_grid.hpp"
+#include "pair/ablation.hpp"
 #include "pair/constraint.hpp"
 
 namespace affmatch::detail {
 
 Budget budgetOf(Preset preset) {
-  Budget budget;
-  if (preset == Preset::Realtime) {
-    budget.featureShare = 0.15;
-    budget.neighbours = 2;
-    budget.gridPoints = 560;
-    budget.searchesFurther = false;
-    budget.sufficientMatches = 40;
-  } else if (preset == Preset::Fast) {
-    budget.featureShare = 0.5;
-    budget.neighbours = 3;
-    budget.gridPoints = 2500;
-    budget.sufficientMatches = 100;
-  } else if (preset == Preset::Thorough) {
-    budget.featureShare = 1.3;
-    budget.gridPoints = 24000;
-    budget.sufficientMatches = 2000;
+  switch (preset) {
+    case Preset::Realtime:
+      return {0.15, 2, 560, 0.05};
+    case Preset::Fast:
+      return {0.5, 3, 2500, 0.05};
+    case Preset::Thorough:
+      return {1.3, 4, 24000, 0.12};
+    default:
+      return {};
   }
-  return budget;
 }
 
 bool Pair::allows(const Eigen::Vector2d& inA, const Eigen::Vector2d& inB) const {
@@ -42,7 +35,7 @@ bool Pair::allows(const Match& seed) const {
   if (!allows(seed.a.centre, seed.b.centre)) return false;
   if (!keepsShapes(options.model)) return true;
   const Eigen::Matrix2d allowed = nearestAllowed(options.model, seed.local);
-  return (seed.local - allowed).norm() < kShapeError * allowed.norm();
+  return (seed.local - allowed).norm() < kShapeError * allowed.norm() || !isEnabled("shape prior");
 }
 
 std::array<Features, 2> withFeatures(const Features& a, const Features& b, const MatchOptions& options) {

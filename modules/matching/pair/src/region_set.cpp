@@ -5,25 +5,21 @@
 namespace affmatch::detail {
 
 const Winners& decidingWinners(const RegionSet& regionSet) {
-  const Winners &first = regionSet.first, &structure = regionSet.structure;
-  return totalOf(first.matches).evidence >= totalOf(structure.matches).evidence ? first : structure;
-}
-
-double coverOf(const RegionSet& regionSet) {
-  const Winners& winners = decidingWinners(regionSet);
-  return std::min(1.0, static_cast<double>(largestRegion(winners.matches).size()) /
-                           (1 + static_cast<double>(winners.gridPointsInView)));
+  const Winners &primary = regionSet.primary, &structure = regionSet.structure;
+  return totalEvidence(primary.matches) >= totalEvidence(structure.matches) ? primary : structure;
 }
 
 double evidenceOf(const Pair& pair, const RegionSet& regionSet) {
   const bool addsUp = pair.options.model != Model::None || regionSet.repetitionEvidence == 0;
-  return (addsUp ? totalOf : bestOf)(regionSet.matches).evidence;
+  return (addsUp ? totalEvidence : bestEvidence)(regionSet.matches);
 }
 
-bool isStrong(const Pair& pair, const RegionSet& regionSet) {
-  constexpr double kStrongEvidence = 15;  // nats,
-  constexpr double kStrongLead = 6;       // and so many times the repeated structures' evidence
-  return evidenceOf(pair, regionSet) >= kStrongEvidence + kStrongLead * regionSet.repetitionEvidence;
+double significanceOf(const Pair& pair, const RegionSet& regionSet) {
+  constexpr double kOverChance = 15;     // nats
+  constexpr double kOverRepetition = 6;  // times its evidence
+  return evidenceOf(pair, regionSet) / (kOverChance + kOverRepetition * regionSet.repetitionEvidence);
 }
+
+bool isTied(const RegionSet& regionSet) { return decidingWinners(regionSet).tied; }
 
 }  // namespace affmatch::detail

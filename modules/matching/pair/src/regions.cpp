@@ -7,31 +7,23 @@
 namespace affmatch::detail {
 namespace {
 
-std::map<int, RegionRecord> recordsOf(const std::vector<VerifiedMatch>& matches) {
-  std::map<int, RegionRecord> records;
-  for (const VerifiedMatch& one : matches) records.try_emplace(one.match.region, one.record);
-  for (auto& [region, record] : records) record.evidence = std::max(0.0, record.evidence);
-  return records;
+std::map<int, double> evidenceByRegion(const std::vector<VerifiedMatch>& matches) {
+  std::map<int, double> evidence;
+  for (const VerifiedMatch& one : matches) evidence.try_emplace(one.match.region, std::max(0.0, one.record.evidence));
+  return evidence;
 }
 
 }  // namespace
 
-void RegionRecord::add(const RegionRecord& other) {
-  evidence += other.evidence;
-  patches += other.patches;
-  contradictions += other.contradictions;
-  round = std::min(round, other.round);
-}
-
-RegionRecord totalOf(const std::vector<VerifiedMatch>& matches) {
-  RegionRecord total;
-  for (const auto& [region, record] : recordsOf(matches)) total.add(record);
+double totalEvidence(const std::vector<VerifiedMatch>& matches) {
+  double total = 0;
+  for (const auto& [region, evidence] : evidenceByRegion(matches)) total += evidence;
   return total;
 }
 
-RegionRecord bestOf(const std::vector<VerifiedMatch>& matches) {
-  RegionRecord best;
-  for (const auto& [region, record] : recordsOf(matches)) best = record.evidence > best.evidence ? record : best;
+double bestEvidence(const std::vector<VerifiedMatch>& matches) {
+  double best = 0;
+  for (const VerifiedMatch& one : matches) best = std::max(best, one.record.evidence);
   return best;
 }
 

@@ -41,7 +41,7 @@ bool isInOrder(const Pair& pair) {
 }
 
 Pair reversed(const Pair& pair) {
-  Pair result{pair.b, pair.a, pair.options, pair.timer};
+  Pair result{pair.b, pair.a, pair.options, pair.timer, pair.deadline};
   MatchOptions& options = result.options;
   if (options.intrinsicsA && options.intrinsicsB) {
     options.intrinsicsA->swap(*options.intrinsicsB);
@@ -87,7 +87,7 @@ Pair mirrored(const Pair& pair, const std::array<Features, 2>& features) {
   Features flipped = features[1];
   for (Frame& frame : flipped.frames) frame = mirroredFrame(frame, width);
   flipped.pixels = std::make_shared<const PreparedImage>(mirrored(pair.b.pixels->image()));
-  return {describedAnew(features[0]), describedAnew(flipped), options, pair.timer};
+  return {describedAnew(features[0]), describedAnew(flipped), options, pair.timer, pair.deadline};
 }
 
 Match mirrored(Match match, int width) {
@@ -105,14 +105,12 @@ FittedModel mirrored(FittedModel model, int width) {
   return model;
 }
 
-Pair without(const Pair& pair, const Eigen::Matrix3d& motion, const cv::Mat1b& explained, bool inFull) {
+Pair without(const Pair& pair, const Eigen::Matrix3d& motion, const cv::Mat1b& explained) {
   cv::Mat toB;
   cv::eigen2cv(motion, toB);
   cv::Mat1b inB;
   cv::warpPerspective(explained, inB, toB, pair.b.imageSize, cv::INTER_NEAREST);
-  MatchOptions options = pair.options;
-  options.simulateViews &= inFull;
-  return {hidden(pair.a, explained), hidden(pair.b, inB), options, pair.timer, {}, motion};
+  return {hidden(pair.a, explained), hidden(pair.b, inB), pair.options, pair.timer, pair.deadline, {}, motion};
 }
 
 }  // namespace affmatch::detail

@@ -1,6 +1,7 @@
 // The proposers that add to the pool of features, and propagate all of its candidates.
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
+#include "propagation/propagation.hpp"
 #include "sources.hpp"
 
 namespace affmatch::detail {
@@ -9,11 +10,13 @@ namespace {
 // A coarse pass is worth taking with so many candidates of less distrust. A pattern that repeats has none.
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
+constexpr double kUnalignedSlack = 2;  // shared pixels added to the inlier threshold for a detector's positions
+constexpr double kGuessReach = 0.03;   // of A's side: how far from the guess a candidate is tried first
 
 FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
   FeaturePool pool;
   pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, options); });
-  return pair.timer.run("candidates", kDetectionShare, [&] {
+  return pair.timer.run("candidates", 0.4, [&] {
     pool.search = std::make_shared<CandidateSearch>(pool.own[0], pool.own[1], budgetOf(options.preset).neighbours);
     pool.candidates = pool.search->candidates();
     pool.looksMirrored = pair.primaryVerifier() == Witness::Grey && looksMirrored(pool.own[0], pool.own[1]);
@@ -26,9 +29,15 @@ Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth
   return {{pool.propagated, false, growth}, pool};
 }
 
-bool canSimulateViews(const Pair& pair, const SearchState& state) {
-  const FeaturePool& pool = state.pool;
-  return canSearchPixels(pair) && pool.search && hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
+/// Propagates only the candidates that are inliers to a model.
+Proposal proposalUnder(const Constraint& model, const Pair& pair, FeaturePool pool) {
+  const Features &a = pool.search->a(), &b = pool.search->b();
+  std::vector<Candidate> inliers;
+  std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(inliers), [&](const Candidate& c) {
+    return model.isInlier({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
+  });
+  pool.propagated = propagateAllowed(pair, a, b, inliers);
+  return {{pool.propagated}, pool};
 }
 
 template <class Detect>
@@ -45,18 +54,16 @@ Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
 
 }  // namespace
 
-std::optional<Proposal> proposeCoarsePass(const Pair& pair, const SearchState& state) {
-  const MatchOptions& options = pair.options;
-  const bool allStages = options.guidedMatches && options.rematchUnderModel && options.competeRegions;
-  const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
-                             options.detection.keypointDetectors.empty() &&
-                             options.detection.detectors == DetectOptions().detectors;
-  // With a time limit, it also gives an early result where there is no model.
-  const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || options.timeLimit > 0;
-  if (!wanted || !allStages || !usualFeatures || pair.primaryVerifier() != Witness::Grey ||
-      !state.regionSet.matches.empty())
-    return std::nullopt;
-  MatchOptions quick = options;
+std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,
+                                    std::vector<Candidate> candidates) {
+  const auto isRuledOut = [&](const Candidate& c) { return !pair.allows(a.frames[c.a].centre, b.frames[c.b].centre); };
+  candidates.erase(std::remove_if(candidates.begin(), candidates.end(), isRuledOut), candidates.end());
+  return pair.timer.run("propagation", 0,
+                        [&] { return propagate(a.frames, b.frames, candidates, pair.options.minOverlap); });
+}
+
+Proposal proposeCoarsePass(const Pair& pair, const SearchState& /*state*/) {
+  MatchOptions quick = pair.options;
   quick.preset = Preset::Realtime;
   const FeaturePool pool = poolOf(pair, quick);
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
@@ -65,13 +72,23 @@ std::optional<Proposal> proposeCoarsePass(const Pair& pair, const SearchState& s
                                                                  : proposalFrom(pair, pool, Growth::CoarsePass);
 }
 
-std::optional<Proposal> proposeOwnFeatures(const Pair& pair, const SearchState& /*state*/) {
-  if (pair.givenOnly()) return std::nullopt;
+Proposal proposeOwnFeatures(const Pair& pair, const SearchState& /*state*/) {
   return proposalFrom(pair, poolOf(pair, pair.options));
 }
 
-std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const SearchState& state) {
-  if (state.regionSet.matches.empty() || !canSimulateViews(pair, state)) return std::nullopt;
+Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/) {
+  const Constraint near{Model::Homography, pair.options.guess.value_or(Eigen::Matrix3d::Identity()),
+                        kGuessReach * std::sqrt(areaOf(extentOf(pair.a)))};
+  return proposalUnder(near, pair, poolOf(pair, pair.options));
+}
+
+Proposal proposeAlongLines(const Pair& pair, const SearchState& state) {
+  Proposal proposal = proposalUnder(state.model, pair, state.pool);
+  proposal.seeds.model = state.model;
+  return proposal;
+}
+
+Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state) {
   const std::vector<Match> largest = largestRegion(state.regionSet.matches);
   const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
@@ -80,8 +97,7 @@ std::optional<Proposal> proposeRectifiedViews(const Pair& pair, const SearchStat
                    [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
 }
 
-std::optional<Proposal> proposeTiltedViews(const Pair& pair, const SearchState& state) {
-  if (!canSimulateViews(pair, state) || keepsShapes(pair.options.model)) return std::nullopt;
+Proposal proposeTiltedViews(const Pair& pair, const SearchState& state) {
   return withViews(pair, state.pool, [&] {
     return std::array{pair.a.pixels->viewFeatures(), pair.b.pixels->viewFeatures()};
   });

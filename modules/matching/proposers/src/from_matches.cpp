@@ -97,12 +97,9 @@ std::vector<Match> regionsOf(const std::vector<GivenMatch>& given, double zoom) 
 
 }  // namespace
 
-std::optional<Proposal> proposeCallersSeeds(const Pair& pair, const SearchState& /*state*/) {
-  return pair.seeds.empty() ? std::nullopt : std::optional(Proposal{{pair.seeds}});
-}
+Proposal proposeCallersSeeds(const Pair& pair, const SearchState& /*state*/) { return {{pair.seeds}}; }
 
-std::optional<Proposal> proposeGivenMatches(const Pair& pair, const SearchState& /*state*/) {
-  if (pair.options.given.empty() || pair.primaryVerifier() != Witness::Grey) return std::nullopt;
+Proposal proposeGivenMatches(const Pair& pair, const SearchState& /*state*/) {
   std::vector<GivenMatch> given = pair.options.given;
   cv::RNG random(1);  // rows are often sorted by place, and the best of equal ones must still cover the image
   for (std::size_t i = given.size(); i > 1; --i) std::swap(given[i - 1], given[random(i)]);
@@ -112,17 +109,12 @@ std::optional<Proposal> proposeGivenMatches(const Pair& pair, const SearchState&
   return pair.timer.run("propagation", 0, [&] { return Proposal{{regionsOf(given, zoom)}}; });
 }
 
-std::optional<Proposal> proposeGivenOnStructure(const Pair& pair, const SearchState& state) {
-  return pair.options.given.empty() ? std::nullopt : proposeOnStructure(pair, state);
-}
-
-std::optional<Proposal> proposeGivenRows(const Pair& pair, const SearchState& state) {
-  if (pair.options.given.empty()) return std::nullopt;
+Proposal proposeGivenRows(const Pair& pair, const SearchState& state) {
   const std::vector<VerifiedMatch>& found = state.regionSet.matches;
   const double reach = kRowReach * std::sqrt(areaOf(extentOf(pair.a)));
   PointGrid grid({extentOf(pair.a), 1 / square(kRowReach)});
   for (const VerifiedMatch& one : found) grid.add(one.match.a.centre);
-  Proposal proposal{{{}, false, Growth::Adopt, state.constraints.model}};
+  Proposal proposal{{{}, false, Growth::Adopt, state.model}};
   for (std::size_t row = 0; row < pair.options.given.size(); ++row) {
     const GivenMatch& given = pair.options.given[row];
     const Match* nearest = nullptr;

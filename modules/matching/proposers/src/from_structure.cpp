@@ -1,4 +1,4 @@
-// The proposers for images that do not look alike. Their seeds go before the verifier of structure.
+// The proposers for multimodal pairs. The orientation verifier tries their seeds.
 #include "features/descriptor_symmetries.hpp"
 #include "sources.hpp"
 
@@ -15,13 +15,12 @@ std::vector<Match> bestRegions(std::vector<Match> matches) {
 
 }  // namespace
 
-std::optional<Proposal> proposeOnStructure(const Pair& /*pair*/, const SearchState& state) {
-  return state.lastSeeds.empty() ? std::nullopt : std::optional(Proposal{{bestRegions(state.lastSeeds), true}});
+Proposal proposeOnStructure(const Pair& /*pair*/, const SearchState& state) {
+  return {{bestRegions(state.lastSeeds), true}};
 }
 
-std::optional<Proposal> proposeContrastInvariant(const Pair& pair, const SearchState& state) {
+Proposal proposeContrastInvariant(const Pair& pair, const SearchState& state) {
   const auto& [ownA, ownB] = state.pool.own;
-  if (!needsStructure(pair, state) || ownA.frames.empty() || ownB.frames.empty()) return std::nullopt;
   const Features a = contrastInvariantFeatures(ownA, false), b = contrastInvariantFeatures(ownB, true);
   const auto candidates =
       pair.timer.run("candidates", 0.65, [&] { return CandidateSearch(a, b, pair.budget().neighbours).candidates(); });

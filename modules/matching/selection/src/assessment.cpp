@@ -1,20 +1,17 @@
-// How far a finished result can be trusted, and what to tell the user.
+// How far a densified result can be trusted, and what to tell the user.
 #include "base/numeric.hpp"
 #include "confidence.hpp"
 #include "hypotheses/agreement.hpp"
-#include "stopping.hpp"
+#include "pair/ablation.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr std::size_t kFewFeatures = 12;
-constexpr double kTrustedConfidence = 0.9;    // a result with less comes with a warning
-constexpr double kUndecidedConfidence = 0.5;  // at most, where either of two results may be meant
-// A result with less is not given. The fit of the confidence must see those too, or it forgets what is false.
-constexpr double kLeastConfidence = AFFMATCH_WEAK_ANSWERS ? 0 : 0.2;
+constexpr double kTrustedConfidence = 0.9;  // a result with less comes with a warning
+constexpr double kMinConfidence = 0.2;      // a result with less is refused
 
-constexpr double kSafeMargin = 2;         // times the least evidence with which a surface is reported
-constexpr double kAlikeAgreement = 0.75;  // of the texture
+constexpr double kRepetitionAgreement = 0.75;  // of the texture
 
 /// From these on, a model comes with a warning.
 constexpr double kMaxPoseUncertainty = 5;  // degrees
@@ -24,11 +21,6 @@ constexpr double kMaxResidualRatio = 2.5;
 
 /// A model is false from so many times those errors on.
 constexpr double kFalseFactor = 4;
-
-/// Regions that are barely conclusive tie by chance, and are no sign of a pattern.
-bool isBeyondChance(const RegionSet& regionSet) {
-  return std::max(regionSet.first.bestEvidence, regionSet.structure.bestEvidence) > 3 * kConclusiveEvidence;
-}
 
 /// Its uncertainty, in units of that from which it is warned of.
 double relativeUncertaintyOf(const FittedModel& model) {
@@ -40,7 +32,7 @@ std::optional<Warning> modelWarning(const FittedModel& model) {
   if (model.configuration == Configuration::Panoramic) {
     return Warning{
         WarningKind::Panoramic,
-        "The camera turned on the spot, so there is a rotation but no baseline. Move the camera, or fit a homography."};
+        "The camera only rotated, so there is a rotation but no baseline. Move the camera, or fit a homography."};
   }
   const bool planar = model.configuration == Configuration::Planar;
   if (model.pose) {
@@ -57,7 +49,7 @@ std::optional<Warning> modelWarning(const FittedModel& model) {
   }
   if (planar && model.kind == Model::Fundamental) {
     return Warning{WarningKind::Planar,
-                   "The matches lie on one plane, or the camera only turned, so the fundamental matrix is arbitrary. "
+                   "The matches lie on one plane, or the camera only rotated, so the fundamental matrix is arbitrary. "
                    "Fit a homography, or give the intrinsics."};
   }
   if (model.uncertainty <= kMaxUncertainty) return std::nullopt;
@@ -86,34 +78,28 @@ std::optional<Warning> cameraWarning(const Pair& pair, const RobustFit& fit) {
                             fit.residualRatio)};
 }
 
-/// Another result that no measure of this one's matches can rule out.
-std::optional<Warning> ambiguityWarning(const Selection& selection, const RegionSet& regionSet) {
-  if (selection.mirrorLead > 0) {
-    return Warning{WarningKind::Mirrored,
-                   "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."};
-  }
-  if (!isTied(regionSet)) return std::nullopt;
-  return Warning{WarningKind::Ambiguous,
-                 "A pattern repeats, and another answer fits about as well. Check this one, or give a guess."};
-}
-
 /// An epipolar model rests on what lies off the main plane, however much lies on it.
-double shortfallOffPlane(const Hypothesis& answer) {
+double shortfallOffPlane(const Hypothesis& best) {
   constexpr double kOffPlaneError = 3;  // shared pixels
   constexpr double kSafeLead = 10;
-  if (!answer.fit || !answer.fit->plane || !isEpipolar(answer.fit->model.kind)) return 0;
-  const Constraint plane{Model::Homography, *answer.fit->plane, kOffPlaneError};
+  if (!best.fit || !best.fit->plane || !isEpipolar(best.fit->model.kind)) return 0;
+  const Constraint plane{Model::Homography, *best.fit->plane, kOffPlaneError};
   std::map<int, double> sizes;
-  for (const VerifiedMatch& one : answer.regionSet.matches) ++sizes[one.match.region];
+  for (const VerifiedMatch& one : best.regionSet.matches) ++sizes[one.match.region];
   double off = 1;
-  for (const VerifiedMatch& one : answer.regionSet.matches)
+  for (const VerifiedMatch& one : best.regionSet.matches)
     off += plane.isInlier(one.match) ? 0 : std::max(0.0, one.record.evidence) / sizes[one.match.region];
-  return std::log1p(kSafeLead * (1 + answer.regionSet.repetitionEvidence) / off);
+  return std::log1p(kSafeLead * (1 + best.regionSet.repetitionEvidence) / off);
+}
+
+/// The chance that a normal error with the model's uncertainty makes the result false, as a logarithm of its opposite.
+double grossErrorOf(const FittedModel& model) {
+  if (model.configuration == Configuration::Panoramic) return 0;
+  return -std::log(std::erf(kFalseFactor / std::max(relativeUncertaintyOf(model), kEpsilon) / std::sqrt(2)) + kEpsilon);
 }
 
 Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regionSet,
             const std::optional<FittedModel>& model) {
-  const RegionRecord total = totalOf(regionSet.matches);
   const auto onStructure =
       std::count_if(regionSet.matches.begin(), regionSet.matches.end(),
                     [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
@@ -121,75 +107,65 @@ Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regio
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, regionSet));
   cues[Cue::Repetition] = square(std::log1p(regionSet.repetitionEvidence));
   cues[Cue::Rival] = decidingWinners(regionSet).rivalShare;
-  cues[Cue::Contradicted] = total.contradictions / (1 + total.patches + total.contradictions);
-  cues[Cue::InlierRatio] = selection.answer ? selection.answer->hypothesis.inlierRatio : 1;
+  cues[Cue::Shortfall] =
+      std::log1p((kConclusiveEvidence + regionSet.repetitionEvidence) / (1 + evidenceOf(pair, regionSet)));
+  cues[Cue::InlierRatio] = selection.best ? selection.best->inlierRatio : 1;
   cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(regionSet.matches.size());
   cues[Cue::RepeatedEdges] = cues[Cue::OnStructure] * cues[Cue::Repetition];
   cues[Cue::NonPlanar] = isEpipolar(pair.model()) ? 1 : 0;
   if (!model) return cues;
   cues[Cue::Uncertainty] = std::log1p(relativeUncertaintyOf(*model));
+  cues[Cue::GrossError] = grossErrorOf(*model);
   cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
   return cues;
 }
 
 }  // namespace
 
-Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& answer,
+Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& best,
                   const std::optional<FittedModel>& model) {
-  const RegionSet& regionSet = answer.regionSet;
+  const RegionSet& regionSet = best.regionSet;
   Cues cues = cuesOf(pair, selection, regionSet, model);
-  cues[Cue::OffPlane] = shortfallOffPlane(answer);
+  cues[Cue::OffPlane] = shortfallOffPlane(best);
   std::optional<double> agreement;
   if (model && isPlanar(model->kind) && pair.primaryVerifier() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
     agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
-  cues[Cue::Agreement] = std::max(0.0, agreement.value_or(0) - kAlikeAgreement);
-
-  // A loose model and an open choice lower the confidence too, but have warnings of their own.
-  const std::optional<Warning> ofModel = model ? modelWarning(*model) : std::nullopt;
-  Cues ofEvidence = cues;
-  if (ofModel) ofEvidence[Cue::Uncertainty] = ofEvidence[Cue::Degenerate] = ofEvidence[Cue::OffPlane] = 0;
-  const double byEvidence = confidenceFrom(ofEvidence, pair.primaryVerifier());
-  // One surface must stand above the repeated structures by itself. Several in depth confirm each other.
-  const auto standsOutBy = [&](double factor) {
-    return isEpipolar(pair.model()) ||
-           evidenceOf(pair, regionSet) >= factor * (kConclusiveEvidence + regionSet.repetitionEvidence);
-  };
-  if (byEvidence < kLeastConfidence || !standsOutBy(1)) {
-    const Warning alike{
-        WarningKind::Ambiguous,
-        "Many parts look alike, and no answer stands out. Use views that have more in common, or give a guess."};
-    const bool alikes = regionSet.repetitionEvidence > kConclusiveEvidence && isBeyondChance(regionSet);
-    return {true, 0, {alikes ? alike : reasonForNoResult(regionSet, kFewFeatures)}};
-  }
+  cues[Cue::Agreement] = std::max(0.0, agreement.value_or(0) - kRepetitionAgreement);
 
   std::vector<Warning> warnings = selection.warnings;
-  const std::optional<Warning> ofCameras = answer.fit ? cameraWarning(pair, *answer.fit) : std::nullopt;
-  for (const std::optional<Warning>& warning : {ambiguityWarning(selection, regionSet), ofCameras}) {
-    if (warning) warnings.push_back(*warning);
-  }
-  cues[Cue::Undecided] = warnings.empty() ? 0 : 1;
-  double confidence =
-      std::min(confidenceFrom(cues, pair.primaryVerifier()), warnings.empty() ? 1 : kUndecidedConfidence);
-  // Without pixels, the fit has seen too few results that barely stand out to vouch for one.
-  if (byEvidence < kTrustedConfidence ||
-      (pair.primaryVerifier() == Witness::Descriptors && !standsOutBy(kSafeMargin))) {
-    warnings.push_back(
-        {WarningKind::WeakEvidence,
-         "Little agrees, and things that merely look alike can agree as much. Check the matches by eye."});
-  }
+  if (isTied(regionSet))
+    warnings.push_back({WarningKind::Ambiguous,
+                        "A pattern repeats, and another result fits about as well. Check this one, or give a guess."});
+  const std::optional<Warning> ofCameras = best.fit ? cameraWarning(pair, *best.fit) : std::nullopt;
+  const std::optional<Warning> ofModel = model ? modelWarning(*model) : std::nullopt;
+  const bool arbitrary = model && model->kind == Model::Fundamental && model->configuration != Configuration::General;
+
+  // Whether the matches themselves are in doubt is judged without the inputs that have warnings of their own.
+  Cues ofMatches = cues;
+  if (ofModel)
+    ofMatches[Cue::Uncertainty] = ofMatches[Cue::GrossError] = ofMatches[Cue::Degenerate] = ofMatches[Cue::OffPlane] =
+        0;
+  const double inMatches = confidenceFrom(ofMatches, pair.primaryVerifier());
+  if (inMatches < kMinConfidence && isEnabled("refusal"))
+    return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
+
+  // However much evidence the matches have, it cannot decide between two results that they fit alike.
+  cues[Cue::Undecided] = warnings.empty() && !arbitrary ? 0 : cues[Cue::Evidence];
+  cues[Cue::Miscalibrated] = ofCameras ? cues[Cue::Evidence] : 0;
+  if (ofCameras) warnings.push_back(*ofCameras);
+  if (inMatches < kTrustedConfidence)
+    warnings.push_back({WarningKind::WeakEvidence,
+                        "Little agrees, and things that only look alike can agree as much. Check the matches by eye."});
   if (ofModel) warnings.push_back(*ofModel);
-  // However good the matches are, a model is no surer than its own normal error allows.
-  if (ofModel && model->configuration != Configuration::Panoramic)
-    confidence = std::min(confidence, std::erf(kFalseFactor / relativeUncertaintyOf(*model) / std::sqrt(2)));
-  if (model && model->kind == Model::Fundamental && model->configuration != Configuration::General)
-    confidence = std::min(confidence, kUndecidedConfidence);
-  return {false, confidence, warnings, cues.named(), agreement};
+  return {false, confidenceFrom(cues, pair.primaryVerifier()), warnings, cues.named(), agreement};
 }
 
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features) {
-  if (isTied(regionSet) && isBeyondChance(regionSet)) {
+  // Regions that are barely conclusive arise by chance, and are no sign of a pattern.
+  if (regionSet.repetitionEvidence > kConclusiveEvidence && bestEvidence(regionSet.matches) > 3 * kConclusiveEvidence) {
     return {WarningKind::Ambiguous,
-            "A pattern repeats, and several answers fit equally well. Show more of its surroundings, or give a guess."};
+            "Repeated structure gives several results, and none stands out. Use images that overlap more, or give a "
+            "guess."};
   }
   if (features < kFewFeatures)
     return {WarningKind::LittleTexture,

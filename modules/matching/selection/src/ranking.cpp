@@ -1,130 +1,140 @@
-// Which motion is the result. The rule: the one that spans the most image area.
+// All hypotheses, of every pass, get a score on one scale: the image area that they span, weighted by their
+// significance and by the prior of their kind.
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
 #include "base/opencv_versions.hpp"
-#include "geometry/point_grid.hpp"
 #include "hypotheses/agreement.hpp"
+#include "pair/ablation.hpp"
 #include "selection/selection.hpp"
-#include "stopping.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-/// Shares of the texture that agree under an axis-aligned motion.
-namespace agreeing {
-constexpr double kLikelyTheScene = 0.6;
-constexpr double kLikelyAnOverlay = 0.35;
-}  // namespace agreeing
+constexpr double kOverlayPrior = 0.02;    // lets a narrow overlap of the scene beat dust that spans the frame
+constexpr double kMirrorPrior = 0.85;     // a symmetric scene matches both ways, and is then taken as it is
+constexpr double kComparableScore = 0.5;  // of the best's, from which another motion is warned of
+constexpr double kClearLeadOfMirror = 4;  // in evidence, from which no unmirrored result is given
 
-constexpr double kComparableArea = 0.5;  // of the result's, for another motion to be warned of
+bool isMirrored(const Hypothesis& hypothesis) { return hypothesis.pass == SearchPass::Mirror; }
 
-/// The ratios of evidence from which a mirror image is the better result, and the only one. A symmetric scene matches
-/// both ways, and is then taken as it is.
-constexpr double kLeadOfMirror = 1.15;
-constexpr double kClearLeadOfMirror = 4;
-
-const AxisAlignedMotion* axisAlignedOf(const Contender& contender) {
-  return contender.hypothesis.axisAligned ? &*contender.hypothesis.axisAligned : nullptr;
+bool isSignificant(const Pair& pair, const Hypothesis& hypothesis) {
+  return significanceOf(pair, hypothesis.regionSet) >= 1;
 }
 
-bool isStatic(const Contender& contender) {
-  return axisAlignedOf(contender) != nullptr && axisAlignedOf(contender)->still;
-}
-
-const std::vector<VerifiedMatch>& matchesIn(const Contender& contender) {
-  return contender.hypothesis.regionSet.matches;
+/// An axis-aligned motion that explains little, or a static one through which a moving scene shows.
+bool isOverlay(const Pair& pair, const Hypothesis& hypothesis, const Hypotheses& all) {
+  const std::optional<AxisAlignedMotion>& motion = hypothesis.axisAligned;
+  if (!motion || motion->agreement > kOverlayAgreement) return false;
+  const auto showsThrough = [&](const Hypothesis& other) {
+    return other.pass == SearchPass::Rest && other.axisAligned && other.axisAligned->agreement > kSceneAgreement &&
+           isSignificant(pair, other);
+  };
+  return !motion->edgesAgree || (motion->isStatic && std::any_of(all.begin(), all.end(), showsThrough));
 }
 
 /// The share of the images that its matches span. An axis-aligned motion spans no more than agrees under it.
-double areaShareOf(const Pair& pair, const Contender& contender) {
+double areaShareOf(const Pair& pair, const Hypothesis& hypothesis) {
+  const std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
   const auto shareOf = [&](const Features& image, Frame Match::*side) {
-    const std::vector<Eigen::Vector2d> hull = outlineOf(matchesOf(matchesIn(contender)), side);
+    const std::vector<Eigen::Vector2d> hull = outlineOf(matches, side);
     double area = 0;
     for (std::size_t i = 0; i < hull.size(); ++i) area += perpendicular(hull[i]).dot(hull[(i + 1) % hull.size()]) / 2;
     return std::abs(area) / areaOf(extentOf(image));
   };
   const double share = std::max(shareOf(pair.a, &Match::a), shareOf(pair.b, &Match::b));
-  return axisAlignedOf(contender) != nullptr ? std::min(share, axisAlignedOf(contender)->agreement) : share;
+  return hypothesis.axisAligned ? std::min(share, hypothesis.axisAligned->agreement) : share;
 }
 
-/// Whether no more than `share` of the texture agrees under the axis-aligned motion, and the edges of the rest do not
-/// either.
-bool disagreesBeside(const Pair& pair, const AxisAlignedMotion& axisAligned, double share) {
-  return axisAligned.agreement <= share &&
-         !edgesAgree(axisAligned.matrix, *pair.a.pixels, *pair.b.pixels, axisAligned.explained);
+double scoreOf(const Pair& pair, const Hypothesis& hypothesis, const Hypotheses& all) {
+  // A static part has no baseline, and so is of no more use to an epipolar model than an overlay.
+  const bool distracts = isOverlay(pair, hypothesis, all) || (hypothesis.isStatic() && isEpipolar(pair.model()));
+  const double prior =
+      (distracts && isEnabled("overlay prior") ? kOverlayPrior : 1) * (isMirrored(hypothesis) ? kMirrorPrior : 1);
+  // Below 1 the hypothesis may be chance. Above, more evidence mostly means finer texture, and counts for little.
+  const double significance = significanceOf(pair, hypothesis.regionSet);
+  return prior * areaShareOf(pair, hypothesis) * std::min(square(significance), std::sqrt(std::sqrt(significance)));
 }
 
-/// An axis-aligned motion that explains little, or a static one through which a moving scene shows.
-bool isOverlay(const Pair& pair, const Contender& contender, const Contenders& all) {
-  const AxisAlignedMotion* const axisAligned = axisAlignedOf(contender);
-  if (axisAligned == nullptr || axisAligned->agreement > agreeing::kLikelyAnOverlay) return false;
-  const auto showsThrough = [&](const Contender& other) {
-    const bool agrees = axisAlignedOf(other) != nullptr && axisAlignedOf(other)->agreement > agreeing::kLikelyTheScene;
-    return other.pass == SearchPass::Rest && isStrong(pair, other.hypothesis.regionSet) && agrees;
-  };
-  return (axisAligned->still && std::any_of(all.begin(), all.end(), showsThrough)) ||
-         disagreesBeside(pair, *axisAligned, agreeing::kLikelyAnOverlay);
+bool hasWantedMotion(const Pair& pair, const Hypothesis& hypothesis) {
+  return pair.options.motion == Motion::Any || hypothesis.isStatic() == (pair.options.motion == Motion::Still);
 }
 
-/// Keeps the contenders of the mirror image or the others. Returns the former's lead, if they had to go all the same.
-double settleMirror(const Pair& pair, Contenders& contenders, Contenders& others) {
-  const auto firstMirrored = std::find_if(contenders.begin(), contenders.end(),
-                                          [](const Contender& c) { return c.pass == SearchPass::Mirror; });
-  if (firstMirrored == contenders.end()) return 0;
-  const RegionSet& mirrored = firstMirrored->hypothesis.regionSet;
-  double unmirrored = 1;
-  for (auto c = contenders.begin(); c != firstMirrored; ++c)
-    unmirrored = std::max(unmirrored, evidenceOf(pair, c->hypothesis.regionSet));
-  const double lead = evidenceOf(pair, mirrored) / unmirrored;
-  if (pair.options.mirror && lead > kLeadOfMirror) {
-    contenders.erase(contenders.begin(), firstMirrored);
-    return 0;
-  }
-  const bool counts = lead > kLeadOfMirror && isStrong(pair, mirrored);
-  if (counts) others.push_back(*firstMirrored);
-  contenders.erase(firstMirrored, contenders.end());
-  return counts ? lead : 0;
+/// Whether `other` adds nothing to `best` but matches.
+bool belongsTo(const Pair& pair, const Hypothesis& best, const Hypothesis& other, const Hypotheses& all) {
+  if (pair.model() != Model::None) return fitsModel(constraintOf(pair.options, best.fit), other.regionSet.matches);
+  // Without a model, things that lie side by side may each move as they like.
+  return hasWantedMotion(pair, other) && (other.pass == best.pass || !isOverlay(pair, other, all));
 }
 
-/// Whether `other` adds nothing to the result but matches.
-bool belongsTo(const Pair& pair, const Contender& answer, const Contender& other) {
-  if (pair.model() != Model::None)
-    return areInliers(constraintsOf(pair.options, answer.hypothesis.fit).model, matchesIn(other));
-  if (isStatic(answer) == isStatic(other)) return true;
-  // Things that lie side by side may each move as they like.
-  return pair.options.motion == Motion::Any;
-}
-
-void join(const Contender& other, Contender& answer) {
-  std::vector<VerifiedMatch>& matches = answer.hypothesis.regionSet.matches;
+void join(const Hypothesis& other, Hypothesis& best) {
+  std::vector<VerifiedMatch>& matches = best.regionSet.matches;
   int offset = 0;
   for (const VerifiedMatch& one : matches) offset = std::max(offset, one.match.region + 1);
-  for (const VerifiedMatch& one : matchesIn(other)) matches.emplace_back(one).match.region += offset;
-  answer.pass = std::min(answer.pass, other.pass);
-  answer.hypothesis.axisAligned.reset();
+  for (const VerifiedMatch& one : other.regionSet.matches) matches.emplace_back(one).match.region += offset;
+  best.pass = std::min(best.pass, other.pass);
+  best.axisAligned.reset();
 }
 
-Warning otherMotionWarning(const Contender& answer, const Contender& other) {
-  const char* const advice = isStatic(other)    ? "If the part that stays is meant, ask for the still motion."
-                             : isStatic(answer) ? "If it is the one meant, ask for the moving part."
-                                                : "If it is the one meant, mask the rest.";
+Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other) {
+  const char* const advice = other.isStatic()  ? "If you mean the static part, set the motion option to still."
+                             : best.isStatic() ? "If you mean that part, set the motion option to moving."
+                                               : "If you mean that part, mask the rest.";
   return {WarningKind::OtherMotion,
-          cv::format("Another part, of %zu matches, moves differently. %s", matchesIn(other).size(), advice)};
+          cv::format("Another part, with %zu matches, moves differently. %s", other.regionSet.matches.size(), advice)};
 }
 
-/// For a result that is an axis-aligned motion, and has no rival: whether it is all that the images share.
-void warnOfOverlay(const Pair& pair, const AxisAlignedMotion& axisAligned, Selection& selection) {
-  const double least = axisAligned.still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay;
-  if (pair.options.motion != Motion::Any || !disagreesBeside(pair, axisAligned, least)) return;
-  selection.warnings.push_back(
+/// The first of the hypotheses, which are in the order of their scores, with those that belong to it.
+Selection selectFirst(const Pair& pair, const Hypotheses& ranked, const Hypotheses& all) {
+  Selection selection;
+  Hypothesis best = ranked[0];
+  for (auto other = ranked.begin() + 1; other != ranked.end(); ++other) {
+    const auto holds = [&](const Hypothesis& owner) { return belongsTo(pair, owner, *other, all); };
+    if (holds(ranked[0]) && other->isStatic() != ranked[0].isStatic()) join(*other, best);
+    if (holds(ranked[0]) || std::any_of(selection.others.begin(), selection.others.end(), holds)) continue;
+    selection.others.push_back(*other);
+    const bool comparable = scoreOf(pair, *other, all) > kComparableScore * scoreOf(pair, ranked[0], all) ||
+                            (best.isStatic() && !isOverlay(pair, *other, all));
+    if (comparable && isSignificant(pair, *other) && hasWantedMotion(pair, *other) && selection.warnings.empty())
+      selection.warnings = {otherMotionWarning(best, *other)};
+  }
+  selection.best = std::move(best);
+  return selection;
+}
+
+void refuse(Selection& selection) {
+  if (selection.best) selection.others.insert(selection.others.begin(), *selection.best);
+  selection.best.reset();
+}
+
+bool mayBeOverlay(const AxisAlignedMotion& motion) {
+  return motion.agreement <= (motion.isStatic ? kSceneAgreement : kOverlayAgreement);
+}
+
+void warnOfOverlay(const AxisAlignedMotion& motion, Selection& selection) {
+  if (!mayBeOverlay(motion) || motion.edgesAgree) return;
+  selection.warnings = {
       {WarningKind::Overlay,
        cv::format("Only %.0f%% of the texture agrees, and that part is an exact copy, as a logo, a menu or dust would "
-                  "be. If it is the part that is meant, ask for the %s motion; if not, mask it.",
-                  100 * axisAligned.agreement, axisAligned.still ? "still" : "moving")});
-  if (axisAligned.agreement > agreeing::kLikelyAnOverlay || !selection.answer) return;
-  selection.others.insert(selection.others.begin(), *selection.answer);
-  selection.answer.reset();
+                  "be. If you mean that part, set the motion option to %s; if not, mask it.",
+                  100 * motion.agreement, motion.isStatic ? "still" : "moving")}};
+  if (motion.agreement <= kOverlayAgreement) refuse(selection);
+}
+
+/// For a mirror image that has the highest score, but that the options do not allow.
+void warnOfMirror(const Pair& pair, const Hypothesis& mirrored, Selection& selection) {
+  selection.others.push_back(mirrored);
+  const double unmirrored = selection.best ? evidenceOf(pair, selection.best->regionSet) : 0;
+  if (evidenceOf(pair, mirrored.regionSet) > kClearLeadOfMirror * unmirrored) {
+    selection = {std::nullopt,
+                 {mirrored},
+                 {{WarningKind::Mirrored,
+                   "One image seems to be a mirror image of the other. Allow that with the mirror option."}}};
+    return;
+  }
+  selection.warnings.push_back(
+      {WarningKind::Mirrored,
+       "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
 }
 
 }  // namespace
@@ -140,63 +150,39 @@ std::vector<Eigen::Vector2d> outlineOf(const std::vector<Match>& matches, Frame 
   return outline;
 }
 
-std::optional<RestToSearch> restToSearch(const Pair& pair, const Contenders& contenders) {
-  for (const Contender& fixed : contenders) {
-    const AxisAlignedMotion* const axisAligned = axisAlignedOf(fixed);
-    if (axisAligned == nullptr || axisAligned->explained.empty() || axisAligned->agreement > kAllAgrees) continue;
-    const bool mayBeOverlay =
-        axisAligned->agreement <= (axisAligned->still ? agreeing::kLikelyTheScene : agreeing::kLikelyAnOverlay);
-    if (pair.options.motion == Motion::Still) continue;
-    const bool asked = pair.options.motion == Motion::Moving || isEpipolar(pair.model());
-    if (mayBeOverlay || (axisAligned->still && asked)) return {{*axisAligned, true}};
+const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hypotheses) {
+  const bool wantsMoving = pair.options.motion == Motion::Moving || isEpipolar(pair.model());
+  for (const Hypothesis& hypothesis : hypotheses) {
+    const std::optional<AxisAlignedMotion>& motion = hypothesis.axisAligned;
+    if (!motion || motion->explained.empty() || motion->agreement > kAllAgrees || pair.options.motion == Motion::Still)
+      continue;
+    if (mayBeOverlay(*motion) || (motion->isStatic && wantsMoving)) return &*motion;
   }
-  return std::nullopt;
+  return nullptr;
 }
 
-Selection selectHypothesis(const Pair& pair, Contenders contenders) {
-  Selection selection;
-  selection.mirrorLead = settleMirror(pair, contenders, selection.others);
-  if (selection.mirrorLead > kClearLeadOfMirror) {
-    selection.warnings = {{WarningKind::Mirrored,
-                           "One image seems to be a mirror image of the other. Allow that with the mirror option."}};
-    return selection;
+Selection selectHypothesis(const Pair& pair, const Hypotheses& hypotheses) {
+  std::vector<std::tuple<bool, double, std::size_t>> keys;
+  for (const Hypothesis& one : hypotheses)
+    keys.emplace_back(!hasWantedMotion(pair, one), -scoreOf(pair, one, hypotheses), keys.size());
+  std::sort(keys.begin(), keys.end());
+  if (keys.empty()) return {};
+  const Hypothesis& first = hypotheses[std::get<2>(keys[0])];
+  const bool mirrored = isMirrored(first) && pair.options.mirror;
+  Hypotheses ranked;
+  for (const auto& [unwanted, score, index] : keys) {
+    if (isMirrored(hypotheses[index]) == mirrored) ranked.push_back(hypotheses[index]);
   }
-  const Motion motion = pair.options.motion;
-  // What is asked for, then what could fix the model, then what has strong evidence, then the larger.
-  const auto rankOf = [&](const Contender& c) {
-    const bool unwanted = motion != Motion::Any && isStatic(c) != (motion == Motion::Still);
-    const bool overlay = isOverlay(pair, c, contenders);
-    const bool strong = isStrong(pair, c.hypothesis.regionSet);
-    const bool leads = &c == contenders.data() || c.pass == SearchPass::Rest;
-    return std::tuple(!unwanted, !overlay, strong || leads, strong && !(isStatic(c) && isEpipolar(pair.model())),
-                      areaShareOf(pair, c));
-  };
-  std::vector<decltype(rankOf(contenders[0]))> ranks;
-  std::transform(contenders.begin(), contenders.end(), std::back_inserter(ranks), rankOf);
-  const auto best = static_cast<std::size_t>(std::max_element(ranks.begin(), ranks.end()) - ranks.begin());
-  if (contenders.empty()) return selection;
-  if (!std::get<0>(ranks[best])) {
-    selection.others = contenders;
-    selection.warnings = {
-        {WarningKind::OtherMotion, motion == Motion::Still ? "No part is still." : "Only a still part matches."}};
-    return selection;
+  if (!ranked.empty() && !hasWantedMotion(pair, ranked[0])) {
+    const bool wantsStatic = pair.options.motion == Motion::Still;
+    return {std::nullopt,
+            ranked,
+            {{WarningKind::OtherMotion, wantsStatic ? "No part is static." : "Only a static part matches."}}};
   }
-  Contender answer = contenders[best];
-  for (std::size_t i = 0; i < contenders.size(); ++i) {
-    const Contender& other = contenders[i];
-    if (i == best) continue;
-    const auto holds = [&](const Contender& c) { return belongsTo(pair, c, other); };
-    if (holds(contenders[best]) && isStatic(other) != isStatic(contenders[best])) join(other, answer);
-    if (holds(contenders[best]) || std::any_of(selection.others.begin(), selection.others.end(), holds)) continue;
-    selection.others.push_back(other);
-    const bool comparable = std::get<1>(ranks[i]) && std::get<3>(ranks[i]) &&
-                            (isStatic(answer) || std::get<4>(ranks[i]) > kComparableArea * std::get<4>(ranks[best]));
-    if (comparable && std::get<0>(ranks[i]) && selection.warnings.empty())
-      selection.warnings = {otherMotionWarning(answer, other)};
-  }
-  selection.answer = answer;
-  if (axisAlignedOf(answer) != nullptr && selection.warnings.empty())
-    warnOfOverlay(pair, *axisAlignedOf(answer), selection);
+  Selection selection = ranked.empty() ? Selection() : selectFirst(pair, ranked, hypotheses);
+  const std::optional<AxisAlignedMotion> motion = selection.best ? selection.best->axisAligned : std::nullopt;
+  if (motion && selection.warnings.empty() && pair.options.motion == Motion::Any) warnOfOverlay(*motion, selection);
+  if (isMirrored(first) && !mirrored && isSignificant(pair, first)) warnOfMirror(pair, first, selection);
   return selection;
 }
 

@@ -1,6 +1,7 @@
 #include "anchored_pair.hpp"
 
 #include "base/numeric.hpp"
+#include "pair/ablation.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -16,7 +17,7 @@ std::unique_ptr<Verifier> makeVerifier(const Pair& pair, const AnchoredPair::Lay
   const bool swap = layout.anchorIsB;
   return kMakers.at(static_cast<std::size_t>(layout.witness))({swap ? pair.b : pair.a, swap ? pair.a : pair.b,
                                                                swap ? model.reversed() : model, pair.options.minOverlap,
-                                                               pair.timer});
+                                                               pair.deadline});
 }
 
 double spacingOf(const AnchoredPair::Layout& layout, const Features& anchor) {
@@ -36,7 +37,8 @@ AnchoredPair::Layout AnchoredPair::layoutFor(const Pair& pair, Witness witness, 
     ++count;
   }
   const bool largerInB =
-      count > 0 && std::exp(logZoom / count) * areaOf(extentOf(pair.a)) > kAnchorLead * areaOf(extentOf(pair.b));
+      count > 0 && std::exp(logZoom / count) * areaOf(extentOf(pair.a)) > kAnchorLead * areaOf(extentOf(pair.b)) &&
+      isEnabled("anchor choice");
   const double gridPoints = budgetOf(coarsePass ? Preset::Realtime : pair.options.preset).gridPoints;
   return {witness, pair.options.multiInstance || largerInB,
           witness == Witness::Structure ? kStructureGridPoints : gridPoints};

@@ -92,20 +92,15 @@ std::map<int, int> ClaimMap::rivalsOf(const Match& match) const {
 }
 
 int ClaimMap::openRegion(double push, double hold) {
-  regions_.push_back({static_cast<int>(regions_.size()), push, hold});
-  return regions_.back().parent;
-}
-
-int ClaimMap::rootOf(int region) const {
-  while (regions_[region].parent != region) region = regions_[region].parent;
-  return region;
+  regions_.push_back({push, hold});
+  return merged_.add();
 }
 
 void ClaimMap::merge(int first, int second) {
   const auto [older, newer] = std::minmax({rootOf(first), rootOf(second)});
-  if (older == newer) return;
-  regions_[newer].parent = older;
-  regions_[older].record.add(regions_[newer].record);
+  if (!merged_.join(older, newer)) return;
+  RegionRecord& record = regions_[older].record;
+  record = {record.evidence + regions_[newer].record.evidence, std::min(record.round, regions_[newer].record.round)};
   regions_[older].hold = std::max(regions_[older].hold, regions_[newer].hold);
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "affmatch/matching/result.hpp"
+#include "base/disjoint_sets.hpp"
 #include "geometry/point_grid.hpp"
 #include "pair/regions.hpp"
 
@@ -53,7 +54,7 @@ class ClaimMap {
   const RegionRecord& recordOf(int region) const { return regions_[rootOf(region)].record; }
   void setRecord(int region, const RegionRecord& record) { regions_[rootOf(region)].record = record; }
   /// The region that this one has been merged into, or itself.
-  int rootOf(int region) const;
+  int rootOf(int region) const { return merged_.rootOf(region); }
   void merge(int first, int second);
   void add(const VerifiedMatch& verified);
   void remove(int index) { alive_[index] = false; }
@@ -71,7 +72,6 @@ class ClaimMap {
 
  private:
   struct RegionState {
-    int parent;
     double push;
     double hold;
     RegionRecord record = {};
@@ -85,6 +85,7 @@ class ClaimMap {
   std::vector<VerifiedMatch> matches_;
   std::vector<bool> alive_;
   std::vector<RegionState> regions_;
+  DisjointSets merged_;
   PointGrid inAnchor_;
   PointGrid inTarget_;
 };

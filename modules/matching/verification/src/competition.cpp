@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "evidence.hpp"
+#include "pair/ablation.hpp"
 #include "propagation/agreement.hpp"
 
 namespace affmatch::detail {
@@ -58,7 +59,9 @@ constexpr double kLeastSize = 0.5;  // of the other's strength; a small part may
 
 double unexplainedBy(const VerifiedMatch& verified) { return 1 - square(verified.match.score); }
 
-bool outclasses(double unexplained, double other) { return other > duel::kRatio * unexplained + duel::kMargin; }
+bool outclasses(double unexplained, double other) {
+  return other > duel::kRatio * unexplained + duel::kMargin && isEnabled("residual test");
+}
 
 constexpr std::size_t kManyRegions = 8;
 constexpr double kChanceEvidence = -12;  // nats; what the last of so many regions reaches where nothing looks alike
@@ -102,7 +105,7 @@ void Competition::enter(const std::map<int, std::vector<Match>>& seeds, int roun
   const std::size_t lastFree = evidences_.size() + entry::kFreeRivals - (evidences_.empty() ? 0 : 1);
   for (const auto& [region, members] : seeds) {
     if (aligns && static_cast<double>(attempts() - attemptsBefore) > budget) break;
-    if (!verifier_.task.timer.hasTimeFor(0)) break;
+    if (!verifier_.task.deadline.allows()) break;
     if (isNew(members)) explore(members, settled_ == 0 && evidences_.size() < lastFree, round);
   }
 }
@@ -148,12 +151,11 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
 
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
-  auto [record, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
-  record.evidence += credit;
+  const auto [evidence, patches, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
+  const RegionRecord record{evidence + credit, round};
   evidences_.push_back(record.evidence);
   if (record.evidence < (nonPlanar_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);
-  record.round = round;
   claims_.setRecord(region, record);
   contradictions_[region] = contradictions;
   weights_[region] = rivalry::kBaseWeight + std::max(0.0, perPatch);
@@ -229,7 +231,6 @@ Winners Competition::winners() const {
   const Contenders all = contenders();
   Winners winners{{}, gridPoints_};
   winners.repetitionEvidence = repetitionEvidence();
-  if (!evidences_.empty()) winners.bestEvidence = *std::max_element(evidences_.begin(), evidences_.end());
   std::set<int> outclassed;
   int leader = -1;
   for (const auto& [region, own] : all) {
@@ -256,7 +257,9 @@ Winners Competition::winners() const {
       // Where a pattern fills the images, the true shift need not be the one that overlaps most.
       const bool large =
           isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kTiedLead * other.strength);
-      winners.tied |= leads && large && other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws;
+      winners.tied |= leads && large &&
+                      (other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws ||
+                       !isEnabled("contradiction test"));
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);
     if (leads || own.strength >= rivalry::kClearLead * strongest) {

@@ -36,7 +36,7 @@ double coverageOf(const Frame& patch, const ClaimMap& claims, int first) {
 
 }  // namespace
 
-Weighed weighRegion(const ClaimMap& claims, int first, int contradictions, const Verifier& verifier) {
+RegionEvidence weighRegion(const ClaimMap& claims, int first, int contradictions, const Verifier& verifier) {
   const int count = claims.size() - first;
   if (count == 0) return {};
   const int samples = std::min(count, kWeighedMatches);
@@ -62,7 +62,7 @@ Weighed weighRegion(const ClaimMap& claims, int first, int contradictions, const
   const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
   const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
   const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
-  return {{sum - verifier.traits.contradictionCost * contradicting - tried, patches, contradicting}, sum / patches};
+  return {sum - verifier.traits.contradictionCost * contradicting - tried, patches, sum / patches};
 }
 
 }  // namespace affmatch::detail

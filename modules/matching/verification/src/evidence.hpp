@@ -5,13 +5,13 @@
 
 namespace affmatch::detail {
 
-struct Weighed {
-  RegionRecord record;
-  double perPatch =
-      0;  ///< The mean evidence of its patches: low on a pattern that repeats, and in a false match of it.
+struct RegionEvidence {
+  double evidence = 0;  ///< In nats.
+  double patches = 0;   ///< How many of its patches would fit in its area without overlapping.
+  double perPatch = 0;  ///< Their mean evidence: low on a pattern that repeats, and in a false match of it.
 };
 
 /// Weighs the map's matches from `first` on, beside which so many grid points have contradicted them.
-Weighed weighRegion(const ClaimMap& claims, int first, int contradictions, const Verifier& verifier);
+RegionEvidence weighRegion(const ClaimMap& claims, int first, int contradictions, const Verifier& verifier);
 
 }  // namespace affmatch::detail

@@ -61,7 +61,7 @@ Verified joined(const Pair& pair, const Verified& first, const Verified& second)
     if (contested > kContestedShare * static_cast<double>(members.size())) continue;
     for (const VerifiedMatch& one : open) claims.add(one);
     // Two verifiers to one surface are not twice the evidence.
-    claims.setRecord(region, touched.empty() ? members[0].record : RegionRecord{0, 0, 0, members[0].record.round});
+    claims.setRecord(region, touched.empty() ? members[0].record : RegionRecord{0, members[0].record.round});
     for (const int other : touched) claims.merge(region, other);
   }
   return anchored.matches();
@@ -76,11 +76,10 @@ class Verification::Memory {
   RegionSet compete(const Seeds& seeds, RegionSet regionSet, int round) {
     // A coarse pass's regions are thin, and serve only if time runs out.
     const RegionSet coarsePass = regionSet.coarse ? std::exchange(regionSet, {}) : RegionSet();
-    if (seeds.onStructure) appendRegions(seeds.matches, regionSet.structureSeeds);
-    Winners& winners = seeds.onStructure ? regionSet.structure : regionSet.first;
+    Winners& winners = seeds.onStructure ? regionSet.structure : regionSet.primary;
     std::vector<Match> all = seeds.matches;
     // What has won on grey values may reach farther on structure.
-    for (VerifiedMatch one : seeds.onStructure ? regionSet.first.matches : Verified()) {
+    for (VerifiedMatch one : seeds.onStructure ? regionSet.primary.matches : Verified()) {
       one.match.region = -1 - one.match.region;
       one.match.score = one.distinctness;
       all.push_back(one.match);
@@ -95,9 +94,11 @@ class Verification::Memory {
       current = kept.get();
     }
     winners = current->play(pair_, all, round);
-    regionSet.repetitionEvidence = std::max(regionSet.first.repetitionEvidence, regionSet.structure.repetitionEvidence);
-    regionSet.matches = joined(pair_, regionSet.first.matches, regionSet.structure.matches);
-    return pair_.timer.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass : regionSet;
+    regionSet.repetitionEvidence =
+        std::max(regionSet.primary.repetitionEvidence, regionSet.structure.repetitionEvidence);
+    regionSet.matches = joined(pair_, regionSet.primary.matches, regionSet.structure.matches);
+    return pair_.deadline.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass
+                                                                                                : regionSet;
   }
 
   Verified competeUnderModel(const Seeds& seeds, const Verified& settled, int round) {
@@ -164,7 +165,7 @@ class Verification::Memory {
     return anchored.matches();
   }
 
-  Verified centre(const Seeds& seeds, const Verified& matches) const {
+  Verified checkDepthEdges(const Seeds& seeds, const Verified& matches) const {
     return pair_.primaryVerifier() == Witness::Grey ? checkedAtDepthEdges(pair_, matches, seeds.model) : matches;
   }
 
@@ -205,7 +206,7 @@ RegionSet Verification::verify(const Seeds& seeds, RegionSet regionSet, int roun
   if (seeds.growth == Growth::Complete) {
     if (!matches.empty()) matches = memory_->complete(seeds, matches, regionSet.coarse);
   } else if (seeds.growth == Growth::DepthEdges) {
-    matches = memory_->centre(seeds, matches);
+    matches = memory_->checkDepthEdges(seeds, matches);
   } else if (seeds.growth == Growth::Adopt) {
     matches = memory_->adopt(seeds, regionSet);
   } else if (seeds.growth == Growth::Cover) {

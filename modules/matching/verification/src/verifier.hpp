@@ -48,7 +48,7 @@ class Verifier {
     const Features& target;
     Constraint constraint;
     double minOverlap;
-    StageTimer& timer;
+    Deadline& deadline;
   };
 
   Verifier(Task given, const VerifierTraits& own) : task(std::move(given)), traits(own) {}

@@ -15,7 +15,6 @@ struct Correspondence {
   int region = 0;
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of b.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affine transform around it.
-  double trust = 1;                                      ///< How likely it is to be no repeated structure.
   double share = 1;                                      ///< Of one independent observation; neighbours err alike.
 };
 
@@ -23,6 +22,8 @@ struct CameraPair {
   Camera a;
   Camera b;
 };
+
+inline bool distorts(const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; }
 
 /// As pinhole cameras would have seen it.
 Correspondence undistorted(Correspondence c, const CameraPair& cameras);

@@ -11,29 +11,29 @@ namespace affmatch::detail {
 
 /// How much a search may do. It is all that a preset sets.
 struct Budget {
-  double featureShare = 1;              ///< Features to detect, over the default for the image's size.
-  int neighbours = 4;                   ///< Nearest descriptors kept for each feature.
-  double gridPoints = 9000;             ///< Points of the image at which a guided match is looked for.
-  bool searchesFurther = true;          ///< Whether anything but a guess and the images' own features is tried.
-  std::size_t sufficientMatches = 800;  ///< A region with so many ends the search.
+  double featureShare = 1;          ///< Features to detect, over the default for the image's size.
+  int neighbours = 4;               ///< Nearest descriptors kept for each feature.
+  double gridPoints = 9000;         ///< Points of the image at which a guided match is tried.
+  double sufficientSupport = 0.12;  ///< The search stops at this support; see `isSufficient`.
 };
 
 Budget budgetOf(Preset preset);
 
-/// What one search is about. It never changes.
+/// The input of one search. It never changes.
 struct Pair {
   /// An image that has only its pixels gets features once a proposer needs them.
   Features a;
   Features b;
   MatchOptions options;
   StageTimer& timer;
+  Deadline& deadline;
   /// Rough matches from the caller, by region. Each may be off by half the scale of its frames.
   std::vector<Match> seeds = {};
   /// A motion that is explained already, and that no match may follow.
   std::optional<Eigen::Matrix3d> knownMotion = std::nullopt;
 
   Budget budget() const { return budgetOf(options.preset); }
-  /// Grey values where there are pixels to align, and else descriptors.
+  /// The photometric verifier where there are pixels to align, and otherwise the descriptors.
   Witness primaryVerifier() const {
     return options.align && hasPixels(a) && hasPixels(b) ? Witness::Grey : Witness::Descriptors;
   }

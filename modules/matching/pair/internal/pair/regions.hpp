@@ -10,15 +10,10 @@ namespace affmatch::detail {
 /// Without one region of this much evidence, in nats, the images are unrelated.
 inline constexpr double kConclusiveEvidence = 10;
 
-/// What verification has found for and against a region.
+/// What verification has found about a region.
 struct RegionRecord {
-  double evidence = 0;        ///< The log of the odds against its arising by chance between these two images, in nats.
-  double patches = 0;         ///< How many of its patches would fit on its image area without overlapping.
-  double contradictions = 0;  ///< The same, of those beside it in which the images disagree.
-  int round = 0;              ///< In which its first seed came.
-
-  /// For two regions that turn out to be one.
-  void add(const RegionRecord& other);
+  double evidence = 0;  ///< The log of the odds against its arising by chance between these two images, in nats.
+  int round = 0;        ///< In which its first seed came.
 };
 
 /// A match that has passed verification.
@@ -31,10 +26,9 @@ struct VerifiedMatch {
   bool pooled = false;  ///< Whether its evidence was too faint for one block of structure.
 };
 
-/// The records of the matches' regions, added up.
-RegionRecord totalOf(const std::vector<VerifiedMatch>& matches);
-/// The record of the region with the most evidence.
-RegionRecord bestOf(const std::vector<VerifiedMatch>& matches);
+/// The sum, and the greatest, of the evidence of the matches' regions. Negative evidence counts as 0.
+double totalEvidence(const std::vector<VerifiedMatch>& matches);
+double bestEvidence(const std::vector<VerifiedMatch>& matches);
 
 /// The matches of the largest region.
 std::vector<Match> largestRegion(const std::vector<VerifiedMatch>& matches);

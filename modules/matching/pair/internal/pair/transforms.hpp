@@ -23,7 +23,6 @@ Match mirrored(Match match, int width);
 FittedModel mirrored(FittedModel model, int width);
 
 /// The pair without what a motion explains: the pixels of A that are set in `explained`, and their places in B.
-/// Unless `inFull`, only its own features are searched.
-Pair without(const Pair& pair, const Eigen::Matrix3d& motion, const cv::Mat1b& explained, bool inFull);
+Pair without(const Pair& pair, const Eigen::Matrix3d& motion, const cv::Mat1b& explained);
 
 }  // namespace affmatch::detail

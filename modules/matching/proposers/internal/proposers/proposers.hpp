@@ -20,9 +20,11 @@ struct FeaturePool {
 /// All that a proposer may know beside the pair.
 struct SearchState {
   RegionSet regionSet;
-  ModelConstraints constraints;  ///< Only once the search has a result.
+  Constraint model;            ///< Of the selected hypothesis, once there is one.
+  bool hasSecondPose = false;  ///< Whether its matches allow another pose too.
   FeaturePool pool;
-  std::vector<Match> lastSeeds;  ///< Of the proposer before.
+  std::vector<Match> lastSeeds;     ///< Of the proposer before.
+  std::vector<std::string> played;  ///< The proposers that have had their turn, in order.
 };
 
 struct Proposal {
@@ -30,23 +32,23 @@ struct Proposal {
   std::optional<FeaturePool> pool = std::nullopt;  ///< To replace the known one.
 };
 
+/// The search looks for a result. Densification adds the matches that the selected model leads to.
+enum class Phase { Search, Densification };
+
 /// A source of seeds. It verifies nothing, and changes nothing.
 struct Proposer {
   const char* name;
-  /// Empty where it does not apply.
-  std::optional<Proposal> (*propose)(const Pair& pair, const SearchState& state);
-  /// For the time limit: about the seconds that it takes on one core, for images of a megapixel. A round cannot be
-  /// stopped before its seeds are there.
+  Phase phase;
+  bool (*applies)(const Pair& pair, const SearchState& state);
+  Proposal (*propose)(const Pair& pair, const SearchState& state);
+  /// About the seconds that it takes on one core, for images of a megapixel. With 0, the deadline never skips it.
   double seconds = 0;
-  /// It is asked while the search has this need, or a greater one.
-  Need meets = Need::Answer;
-  /// For an entry that gives a proposer an earlier turn: whether that is due.
-  bool (*isDue)(const Pair& pair, const SearchState& state) = nullptr;
 };
 
-/// Those that look for a result, cheapest and likeliest first. One that is listed again plays only once.
-const std::vector<Proposer>& searchingProposers();
-/// Those that add to a result, under its model.
-const std::vector<Proposer>& finishingProposers();
+/// All proposers: in each phase, the cheapest and likeliest first.
+const std::vector<Proposer>& schedule();
+
+/// The first one of the search that applies and has not had its turn. Null if none is left.
+const Proposer* nextProposer(const Pair& pair, const SearchState& state);
 
 }  // namespace affmatch::detail

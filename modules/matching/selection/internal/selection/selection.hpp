@@ -2,38 +2,24 @@
 
 #include "hypotheses/hypothesis.hpp"
 
-/// Compares hypotheses: whether to look further, which is the result, and how far to trust it.
+/// When to stop searching, which hypothesis is the result, and how far to trust it.
 namespace affmatch::detail {
 
-/// How a search takes the pair.
-enum class SearchPass { Whole, Rest, Mirror };
+/// The stopping criterion: the regions are significant, and cover so much of the images' common part that no further
+/// proposer is likely to change the result.
+bool isSufficient(const Pair& pair, const RegionSet& regionSet);
 
-/// A hypothesis, and the look that found it.
-struct Contender {
-  SearchPass pass = SearchPass::Whole;
-  Hypothesis hypothesis;
-};
-
-using Contenders = std::vector<Contender>;
-
-Need needOf(const Pair& pair, const RegionSet& regionSet);
-
-/// An axis-aligned motion beside which, or under which, something may move that has not been found.
-struct RestToSearch {
-  AxisAlignedMotion axisAligned;
-  bool inFull = false;  ///< False where the axis-aligned motion is likely the scene, and only a small part differs.
-};
-
-std::optional<RestToSearch> restToSearch(const Pair& pair, const Contenders& contenders);
+/// An axis-aligned motion beside which, or under which, the scene may move. Null if there is none.
+const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hypotheses);
 
 struct Selection {
-  std::optional<Contender> answer;
-  Contenders others;
-  std::vector<Warning> warnings;  ///< About the choice. Without a result, the reason.
-  double mirrorLead = 0;          ///< A mirror image's evidence over the result's, where the options allow none.
+  std::optional<Hypothesis> best;
+  Hypotheses others;
+  std::vector<Warning> warnings;  ///< About the selection. Without a best hypothesis, the reason.
 };
 
-Selection selectHypothesis(const Pair& pair, Contenders contenders);
+/// Takes the hypothesis with the highest score, among those that the options allow.
+Selection selectHypothesis(const Pair& pair, const Hypotheses& hypotheses);
 
 struct Assessment {
   bool refused = false;
@@ -43,11 +29,11 @@ struct Assessment {
   std::optional<double> agreement = std::nullopt;
 };
 
-/// Of the choice's result, once it is finished. `pair` is the one that its look searched.
-Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& answer,
+/// Of the selected hypothesis, once it is densified. `pair` is the one that its pass has searched.
+Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& best,
                   const std::optional<FittedModel>& model);
 
-/// Why a search that has no result has none. `features` is the number that the poorer image has.
+/// Why a search has no result. `features` is the number that the poorer image has.
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features);
 
 /// The convex hull of the matches' points in one image.

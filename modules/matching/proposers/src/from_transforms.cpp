@@ -1,4 +1,4 @@
-// The proposers whose seeds come from a map of a whole image.
+// The proposers whose seeds come from a transform of a whole image.
 #include "geometry/local_affinity.hpp"
 #include "global_alignment.hpp"
 #include "imaging/global_search.hpp"
@@ -25,14 +25,12 @@ constexpr std::size_t kFollowedSimilarities = 3;
 constexpr SeedGrid kCloseGuessGrid{8, 0.03};
 constexpr SeedGrid kShiftGrid{8, 0.015};
 constexpr SeedGrid kTemplateGrid{4, 0.08};
-constexpr double kFoundTemplate = 100;       // nats
-constexpr double kTemplateAreaShare = 0.06;  // of the other image's
 
-std::optional<Proposal> placesOfTemplate(const Pair& pair, bool rotated) {
-  if (!canSearchPixels(pair)) return std::nullopt;
+Eigen::Matrix3d guessOf(const Pair& pair) { return pair.options.guess.value_or(Eigen::Matrix3d::Identity()); }
+
+Proposal placesOfTemplate(const Pair& pair, bool rotated) {
   const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
   const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
-  if (small.area() > kTemplateAreaShare * large.area()) return std::nullopt;
   return pair.timer.run("template", 0.6, [&] {
     Proposal proposal;
     for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces, rotated))
@@ -44,24 +42,19 @@ std::optional<Proposal> placesOfTemplate(const Pair& pair, bool rotated) {
 
 }  // namespace
 
-std::optional<Proposal> proposeCloseGuess(const Pair& pair, const SearchState& /*state*/) {
-  if (!pair.options.guess || pair.options.preset != Preset::Realtime || pair.primaryVerifier() != Witness::Grey)
-    return std::nullopt;
-  return Proposal{{seedsOn(kCloseGuessGrid, *pair.a.pixels, *pair.b.pixels, *pair.options.guess)}};
+Proposal proposeCloseGuess(const Pair& pair, const SearchState& /*state*/) {
+  return Proposal{{seedsOn(kCloseGuessGrid, *pair.a.pixels, *pair.b.pixels, guessOf(pair))}};
 }
 
-std::optional<Proposal> proposeGuess(const Pair& pair, const SearchState& /*state*/) {
-  if (!pair.options.guess || pair.primaryVerifier() != Witness::Grey) return std::nullopt;
-  const Eigen::Matrix3d& guess = *pair.options.guess;
-  return pair.timer.run("guess", kDetectionShare, [&] {
-    return Proposal{{refineAlignment(*pair.a.pixels, *pair.b.pixels, {guess}, sides::kGuess).seeds}};
+Proposal proposeGuess(const Pair& pair, const SearchState& /*state*/) {
+  return pair.timer.run("guess", 0.4, [&] {
+    return Proposal{{refineAlignment(*pair.a.pixels, *pair.b.pixels, {guessOf(pair)}, sides::kGuess).seeds}};
   });
 }
 
-std::optional<Proposal> proposeShifts(const Pair& pair, const SearchState& /*state*/) {
-  if (pair.primaryVerifier() != Witness::Grey || pair.givenOnly()) return std::nullopt;
+Proposal proposeShifts(const Pair& pair, const SearchState& /*state*/) {
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
-  return pair.timer.run("global", kDetectionShare, [&] {
+  return pair.timer.run("global", 0.4, [&] {
     Proposal proposal;
     const auto allows = [&](const Eigen::Vector2d& shift) { return pair.allows({0, 0}, shift); };
     for (const Affinity& shift : likelyShifts(a.pyramid(), b.pyramid(), maps::kShifts, allows))
@@ -70,17 +63,11 @@ std::optional<Proposal> proposeShifts(const Pair& pair, const SearchState& /*sta
   });
 }
 
-std::optional<Proposal> proposeTemplate(const Pair& pair, const SearchState& /*state*/) {
-  return placesOfTemplate(pair, false);
-}
+Proposal proposeTemplate(const Pair& pair, const SearchState& /*state*/) { return placesOfTemplate(pair, false); }
 
-std::optional<Proposal> proposeRotatedTemplate(const Pair& pair, const SearchState& state) {
-  const bool found = bestOf(state.regionSet.matches).evidence > kFoundTemplate;
-  return found || pair.model() == Model::Translation ? std::nullopt : placesOfTemplate(pair, true);
-}
+Proposal proposeRotatedTemplate(const Pair& pair, const SearchState& /*state*/) { return placesOfTemplate(pair, true); }
 
-std::optional<Proposal> proposeSimilarities(const Pair& pair, const SearchState& state) {
-  if (!needsStructure(pair, state)) return std::nullopt;
+Proposal proposeSimilarities(const Pair& pair, const SearchState& /*state*/) {
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
   return pair.timer.run("global", 0.7, [&] {
     std::vector<GlobalAlignment> alignments;

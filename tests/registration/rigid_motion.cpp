@@ -1,4 +1,4 @@
-#include "strays.hpp"
+#include "rigid_motion.hpp"
 
 #include "support/checks.hpp"
 
@@ -24,7 +24,7 @@ BOOST_AUTO_TEST_CASE(only_a_small_region_far_from_the_rigid_motion_is_a_stray) {
   addRegion(60, 150);  // a large thing that has moved
   addRegion(20, 150);  // a repeated structure
   addRegion(15, 10);   // a small thing that has moved a little
-  detail::dropStrayRegions(1000, result);
+  detail::dropStrayRegions(detail::rigidMotionOf(result).value(), 1000, result);
   BOOST_TEST_REQUIRE(result.regions.size() == 3);
   BOOST_TEST(result.regions[2].matchCount == 15);
   BOOST_TEST(result.matches.size() == 2075);
