@@ -39,7 +39,7 @@ add_subdirectory(modules/geometry)
 
 if(NOT AFFMATCH_GEOMETRY_ONLY)
   affmatch_find_opencv()
-  foreach(module imaging features models matching registration evaluation files codecs io collections report
+  foreach(module imaging features models matching registration evaluation files codecs io stacks collections report
                  benchmark opencv umbrella)
     add_subdirectory(modules/${module})
   endforeach()

@@ -18,12 +18,13 @@ function(affmatch_internal_headers name)
 endfunction()
 
 # affmatch_module(NAME SOURCES ... USES ... PUBLIC ... PRIVATE ...): builds and installs the target affmatch::NAME.
+# With BUNDLED, that target is left to modules/umbrella, and the library itself is affmatch::NAME_core.
 # USES names our modules; PUBLIC and PRIVATE name other libraries. There are three kinds of header:
 #   include/   installed, and a promise
 #   internal/  for the modules that use this one
 #   src/       its own; on no other target's include path
 function(affmatch_module name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;USES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "BUNDLED" "" "SOURCES;USES;PUBLIC;PRIVATE" ${ARGN})
   set(target affmatch_${name})
   list(TRANSFORM ARG_SOURCES PREPEND src/)
   add_library(${target} ${ARG_SOURCES})
@@ -33,9 +34,14 @@ function(affmatch_module name)
       set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     endif()
   endforeach()
-  add_library(affmatch::${name} ALIAS ${target})
+  if(ARG_BUNDLED)
+    set(export_name ${name}_core)
+  else()
+    set(export_name ${name})
+  endif()
+  add_library(affmatch::${export_name} ALIAS ${target})
   affmatch_internal_headers(${name} base ${ARG_USES})
-  list(TRANSFORM ARG_USES PREPEND affmatch::)
+  list(TRANSFORM ARG_USES PREPEND affmatch_)
   target_link_libraries(${target} PUBLIC ${ARG_USES} PRIVATE $<BUILD_INTERFACE:${target}_internal>)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target}
@@ -44,7 +50,7 @@ function(affmatch_module name)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-math-errno>)
   target_link_libraries(${target} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   set_target_properties(${target} PROPERTIES
-    AFFMATCH_USES "${ARG_USES}" EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN"
+    AFFMATCH_USES "${ARG_USES}" EXPORT_NAME ${export_name} POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN"
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   affmatch_warnings(${target})
   if(name STREQUAL "geometry")

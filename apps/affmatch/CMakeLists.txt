@@ -6,7 +6,8 @@ add_executable(affmatch_program
   register.cpp repeatability.cpp suggestion.cpp summary.cpp)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(affmatch_program
-  PRIVATE affmatch::benchmark affmatch_benchmark_internal CLI11::CLI11 hwy::hwy Threads::Threads)
+  PRIVATE affmatch::benchmark affmatch::collections affmatch_benchmark_internal
+          CLI11::CLI11 hwy::hwy Threads::Threads)
 set_target_properties(affmatch_program PROPERTIES OUTPUT_NAME affmatch INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 # Parsing arguments needs little optimising, and CLI11 is slow to compile.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)

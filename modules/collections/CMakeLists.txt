@@ -1,6 +1,6 @@
 find_package(SQLite3 REQUIRED)
 
-affmatch_module(collections
+affmatch_module(collections BUNDLED
   SOURCES collection.cpp colmap_database.cpp extraction.cpp image_cache.cpp journal.cpp link_graph.cpp loops.cpp
           match_task.cpp pair_search.cpp retrieval.cpp sqlite.cpp summary.cpp tasks.cpp tie_map.cpp track_building.cpp
           tracks.cpp

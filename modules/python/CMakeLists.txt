@@ -7,7 +7,8 @@ pybind11_add_module(affmatch_python NO_EXTRAS
   src/arrays.cpp src/features.cpp src/folders.cpp src/matching.cpp src/module.cpp src/results.cpp)
 target_compile_definitions(affmatch_python PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_compile_options(affmatch_python PRIVATE -O1)  # only glue, and slow to optimise
-target_link_libraries(affmatch_python PRIVATE affmatch::benchmark affmatch_benchmark_internal hwy::hwy)
+target_link_libraries(affmatch_python
+  PRIVATE affmatch::benchmark affmatch::collections affmatch_benchmark_internal affmatch_collections_internal hwy::hwy)
 set_target_properties(affmatch_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 affmatch_warnings(affmatch_python)
 

@@ -25,6 +25,13 @@ def test_what_matching_and_its_parts_may_include(part, header, allowed):
     assert (done.returncode == 0) == allowed, done.stderr
 
 
+def test_a_report_needs_no_collections_and_io_no_stacks():
+    units = json.loads((ROOT / "build/compile_commands.json").read_text())
+    for module, other in (("report", "collections"), ("io", "stacks")):
+        command = next(unit["command"] for unit in units if f"affmatch_{module}.dir" in unit["command"])
+        assert f"modules/{other}/" not in command
+
+
 def test_no_include_climbs_over_a_wall():
     sources = [*ROOT.glob("modules/**/*.?pp"), *ROOT.glob("apps/**/*.?pp")]
     assert [source for source in sources if re.search(r'#include ["<].*\.\./', source.read_text())] == []

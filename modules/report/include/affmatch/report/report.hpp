@@ -3,11 +3,17 @@
 #include <opencv2/core/mat.hpp>
 #include <string>
 
-#include "affmatch/collections/collection.hpp"
 #include "affmatch/features/features.hpp"
 #include "affmatch/geometry/ellipse.hpp"
+#include "affmatch/io/collection_summary.hpp"
+#include "affmatch/io/image.hpp"
 #include "affmatch/matching/result.hpp"
 #include "affmatch/registration/registration.hpp"
+
+// Programs written against release 0.3 may rely on this.
+#if __has_include("affmatch/collections/collection.hpp")
+#include "affmatch/collections/collection.hpp"
+#endif
 
 /// Pictures and pages. Images may have any depth; large ones are reduced.
 namespace affmatch {
