@@ -63,17 +63,20 @@ struct Field {
   Features image{{}, {}, {}, true, {kFieldSide, kFieldSide}, {}};
   MatchOptions options;
   StageTimer timer{options};
+  Deadline deadline;
   ClaimMap claims{extentOf(image), extentOf(image), {kGridPointStep, true}};
 
-  ScriptedVerifier verifierOf(std::vector<Strip> strips) { return {{image, image, {}, 0.4, timer}, std::move(strips)}; }
+  ScriptedVerifier verifierOf(std::vector<Strip> strips) {
+    return {{image, image, {}, 0.4, deadline}, std::move(strips)};
+  }
 
-  Contender motion(double shift, double side, double evidence) const {
-    Contender contender;
+  Hypothesis motion(double shift, double side, double evidence) const {
+    Hypothesis hypothesis;
     for (int i = 0; i < 16; ++i)
-      contender.hypothesis.regionSet.matches.push_back(
+      hypothesis.regionSet.matches.push_back(
           {shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0}), 1, 0, 0, {evidence}});
-    contender.hypothesis.fit.emplace().model.matrix = test::moved(shift, 0);
-    return contender;
+    hypothesis.fit.emplace().model.matrix = test::moved(shift, 0);
+    return hypothesis;
   }
 };
 
@@ -120,8 +123,8 @@ BOOST_FIXTURE_TEST_CASE(growth_fills_a_surface_and_its_rim_counts_against_it, Fi
   const int contradictions = GuidedGrowth(claims, witness, witness.findGridPoints(0)).growFrom(0).contradictions;
   BOOST_TEST(claims.size() == 6 * 20);
   BOOST_TEST((contradictions >= 20 && contradictions <= 40));  // the next column or two
-  const RegionRecord whole = weighRegion(claims, 0, 0, witness).record,
-                     rimmed = weighRegion(claims, 0, contradictions, witness).record;
+  const RegionEvidence whole = weighRegion(claims, 0, 0, witness),
+                       rimmed = weighRegion(claims, 0, contradictions, witness);
   CHECK_NEAR(whole.patches, 120, 1e-9);         // no two overlap
   CHECK_NEAR(whole.evidence, 2 * 120 - 15, 2);  // less the log of the places and shapes that were tried
   CHECK_NEAR(whole.evidence - rimmed.evidence, contradictions, 1e-9);
@@ -131,7 +134,7 @@ BOOST_FIXTURE_TEST_CASE(patches_that_overlap_share_their_evidence, Field) {
   const int region = claims.openRegion();
   for (int i = 0; i < 3; ++i) claims.add({shifted({50, 50}, {30, 0}, region)});
   claims.add({shifted({100, 50}, {30, 0}, region)});
-  CHECK_NEAR(weighRegion(claims, 0, 0, verifierOf({})).record.patches, 2, 1e-6);
+  CHECK_NEAR(weighRegion(claims, 0, 0, verifierOf({})).patches, 2, 1e-6);
 }
 
 BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, Field) {
@@ -172,26 +175,27 @@ BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanation
     regionSet.matches.push_back(
         {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region), 1, 0, 0, {50}});
   }
-  const std::vector<Hypothesis> motions = formHypotheses({image, image, with(Model::Translation), timer}, regionSet);
+  const std::vector<Hypothesis> motions =
+      formHypotheses({image, image, with(Model::Translation), timer, deadline}, regionSet);
   BOOST_REQUIRE_EQUAL(motions.size(), 2);
   CHECK_NEAR(motions[0].fit.value().model.matrix(0, 2), 20, 1e-6);
   CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
 }
 
 BOOST_FIXTURE_TEST_CASE(the_verdict_takes_the_wider_motion_and_names_a_comparable_one, Field) {
-  const Pair pair{image, image, with(Model::Homography), timer};
+  const Pair pair{image, image, with(Model::Homography), timer, deadline};
   for (const double side : {40, 140}) {
     const Selection selection = selectHypothesis(pair, {motion(10, side, 200), motion(-30, 160, 100)});
-    BOOST_TEST(selection.answer.value().hypothesis.fit.value().model.matrix(0, 2) == -30);
+    BOOST_TEST(selection.best.value().fit.value().model.matrix(0, 2) == -30);
     BOOST_TEST(selection.others.size() == 1);
     BOOST_TEST(selection.warnings.size() == (side > 100 ? 1 : 0));
   }
 }
 
 BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alikes, Field) {
-  const Pair pair{image, image, with(Model::Homography), timer};
+  const Pair pair{image, image, with(Model::Homography), timer, deadline};
   const auto judged = [&](double evidence, double repetition) {
-    Hypothesis answer = motion(10, 160, evidence).hypothesis;
+    Hypothesis answer = motion(10, 160, evidence);
     answer.regionSet.repetitionEvidence = repetition;
     return assess(pair, {}, answer, std::nullopt);
   };
@@ -205,6 +209,33 @@ BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alike
   BOOST_TEST(kinds.find("weak-evidence") == 0);
   BOOST_CHECK(judged(30, 20).warnings.at(0).kind == WarningKind::WeakEvidence);
   BOOST_TEST(judged(15, 300).refused);
+}
+
+BOOST_FIXTURE_TEST_CASE(the_search_stops_at_wide_significant_and_unrivalled_support, Field) {
+  const Pair pair{image, image, with(Model::Homography), timer, deadline};
+  const auto found = [](std::size_t count, double evidence) {
+    RegionSet regionSet;
+    regionSet.matches.assign(count, {shifted({50, 50}, {10, 0}), 1, 0, 0, {evidence}});
+    regionSet.primary = {regionSet.matches, 1000};
+    regionSet.primary.gridPointsInView = 1000;
+    return regionSet;
+  };
+  BOOST_TEST(isSufficient(pair, found(200, 500)));
+  BOOST_TEST(!isSufficient(pair, {}));
+  BOOST_TEST(!isSufficient(pair, found(50, 500)));
+  BOOST_TEST(!isSufficient(pair, found(200, 30)));
+  RegionSet repeated = found(200, 500), rivalled, coarse = repeated, narrow = found(50, 500);
+  repeated.repetitionEvidence = 300;
+  rivalled = found(500, 500);
+  rivalled.coarse = true;
+  BOOST_TEST(isSufficient(pair, rivalled));
+  rivalled.primary.rivalShare = 0.8;
+  coarse.coarse = true;
+  narrow.primary.gridPointsInView = 60;
+  BOOST_TEST(!isSufficient(pair, repeated));
+  BOOST_TEST(!isSufficient(pair, rivalled));
+  BOOST_TEST(!isSufficient(pair, coarse));
+  BOOST_TEST(isSufficient(pair, narrow));
 }
 
 BOOST_AUTO_TEST_CASE(other_descriptors_of_our_size_are_not_taken_for_ours) {

@@ -103,4 +103,19 @@ BOOST_FIXTURE_TEST_CASE(no_step_of_the_refinement_raises_the_loss, WallScene) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(ransac_draws_more_samples_for_fewer_inliers_and_refines_its_best) {
+  const auto samplesFor = [](double inlierRatio) {
+    int samples = 0;
+    const auto solve = [&](cv::RNG& /*random*/) {
+      return ++samples, std::array<Eigen::Matrix3d, 1>{Eigen::Matrix3d::Identity()};
+    };
+    const auto score = [&](const Eigen::Matrix3d& model) { return detail::RansacScore{model(0, 0), inlierRatio}; };
+    const auto refine = [](const Eigen::Matrix3d& model) { return (2 * model).eval(); };
+    BOOST_TEST(detail::loRansac({}, solve, score, refine).value()(0, 0) == 2);
+    return samples;
+  };
+  BOOST_TEST(samplesFor(0.9) == 20);
+  BOOST_TEST(samplesFor(0.1) == 688);  // log(0.001) / log(1 - 0.1^2)
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -225,3 +225,11 @@ def test_a_focal_length_from_exif_comes_with_a_warning(tmp_path):
         Image.open(image).save(tmp_path / f"{image.stem}.jpg", exif=exif, quality=95)
     result = result_of(tmp_path, "match", tmp_path / "0.jpg", tmp_path / "1.jpg", "--model", "essential")
     assert [warning["kind"] for warning in result["warnings"]] == ["assumed-camera"]
+
+
+def test_detection_options_are_not_ignored_silently(tmp_path):
+    run("detect", A, "-o", tmp_path / "a.json", "--max-features", 100)
+    words = "match", A, A, "--features-a", tmp_path / "a.json", "--features-b", tmp_path / "a.json", "--no-guided"
+    assert "no effect" in run(*words, "--detector", "mser").stderr
+    assert "no effect" in run(*words, "--max-features", 50).stderr
+    assert run(*words).stderr == ""

@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "depth.hpp"
+#include "register_within.hpp"
 #include "support/pairs.hpp"
 
 using namespace affmatch;
@@ -124,6 +125,26 @@ BOOST_AUTO_TEST_CASE(without_matches_there_is_no_field) {
   const Registration found = registerImages(scenes::poster({200, 150}, 1), cv::Mat1b(150, 200, 90));
   BOOST_TEST(found.field.empty());
   BOOST_TEST(warningsOf(found.matches) == "little-texture");
+}
+
+BOOST_AUTO_TEST_CASE(the_time_limit_also_holds_for_the_dense_flow) {
+  const cv::Mat image = scenes::poster({300, 240}, 1);
+  const Features fixed = withImage({}, image);
+  const Features moving =
+      withImage({}, scenes::warped(image, scenes::viewChange(image.size(), image.size(), 0.2, 1), image.size()));
+  // The clock stands still until the matching is done.
+  double now = 0;
+  MatchOptions options;
+  options.progress = [&](const std::string& stage, double /*done*/) { return now += stage == "field" ? 10 : 0, true; };
+  detail::Deadline ample(100, [&] { return now; });
+  const Registration refined = detail::registerWithin(fixed, moving, options, ample);
+  BOOST_TEST(cv::norm(refined.field, registerFeatures(fixed, moving).field) == 0);
+  BOOST_TEST(refined.matches.warnings.empty());
+  detail::Deadline tight(5, [&] { return now; });
+  const Registration rough = detail::registerWithin(fixed, moving, options, tight);
+  BOOST_CHECK(rough.matches.warnings.at(0).kind == WarningKind::CutShort);
+  BOOST_TEST(cv::norm(rough.field, refined.field) > 0);
+  BOOST_TEST(cv::norm(rough.field(120, 150) - refined.field(120, 150)) < 0.3);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -143,7 +143,9 @@ Eigen::Matrix3d planeAndParallax(const Eigen::Matrix3d& plane, const Points& poi
   };
   const auto score = [&](const Eigen::Matrix3d& model) { return parallax.score(model, 2 * maxError); };
   const auto keep = [](const Eigen::Matrix3d& model) { return model; };  // a free refinement would leave the plane
-  const auto best = off.size() < 2 ? std::nullopt : loRansac({2, kMaxParallaxIterations}, solve, score, keep);
+  const auto best = off.size() < 2
+                        ? std::nullopt
+                        : loRansac({2, kMaxParallaxIterations, 0, kMaxParallaxIterations / 2}, solve, score, keep);
   return best.value_or(crossMatrix(Eigen::Vector3d::UnitX()) * plane);  // without parallax, any epipole is right
 }
 

@@ -90,11 +90,14 @@ void measureAgreement(const PreparedImage& a, const PreparedImage& b, AxisAligne
   const Agreement coarse = agreementUnder(motion.matrix, a, b, kCoarseSigma);
   if (coarse.mask.empty() || coarse.share > kAllAgrees) return;
   const Agreement fine = agreementUnder(motion.matrix, a, b, kFineSigma);
-  // Noise and compression spoil the fine scale, and a thin overlay the coarse one.
-  motion.agreement = std::max(fine.share, coarse.share);
+  // A static scene agrees at every scale. Fixed-pattern noise agrees only at the fine one, which noise and compression
+  // spoil.
+  const bool isFixedPattern = coarse.share < fine.share / 2;
+  motion.agreement = isFixedPattern ? coarse.share : std::max(fine.share, coarse.share);
   cv::resize(fine.mask, motion.explained, a.size(), 0, 0, cv::INTER_NEAREST);
-  motion.edgesAgree = motion.agreement > kSceneAgreement ||
-                      (edgesAgree(motion.matrix, a, b, motion.explained) && isEnabled("edge agreement"));
+  motion.edgesAgree =
+      motion.agreement > kSceneAgreement ||
+      (!isFixedPattern && edgesAgree(motion.matrix, a, b, motion.explained) && isEnabled("edge agreement"));
 }
 
 }  // namespace

@@ -9,6 +9,17 @@ constexpr double kMaxTransferError = 2;  // shared pixels
 constexpr double kMaxEpipolarError = 1;
 constexpr double kSameMotion = 1.5;  // pixels; the scene drags a match on dust about half as far
 
+// A match that is not aligned photometrically may lie farther off, by its standard deviation over the usual one.
+constexpr double kUsualDeviation = 0.35;  // shared pixels
+constexpr double kMaxToleranceFactor = 3;
+
+Eigen::Matrix2d toleranceOf(const Match& match) {
+  const SharedPixels shared(match.local);
+  if (match.witness == Witness::Grey) return match.local * shared.inA;
+  const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
+  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxToleranceFactor) * match.local * shared.inA;
+}
+
 }  // namespace
 
 bool Constraint::isInlier(const Match& match, double slack) const {
@@ -42,8 +53,7 @@ double maxModelError(const MatchOptions& options) {
 }
 
 Correspondence correspondenceOf(const Match& match) {
-  return {match.a.centre, match.b.centre,   match.local * SharedPixels(match.local).inA,
-          match.region,   match.covariance, match.local};
+  return {match.a.centre, match.b.centre, toleranceOf(match), match.region, match.covariance, match.local};
 }
 
 Match reversed(Match match) {

@@ -84,7 +84,7 @@ bool allowsContrastInvariant(const Pair& pair, const SearchState& state) {
   return mayBeMultimodal(pair, state) && !state.pool.own[0].frames.empty() && !state.pool.own[1].frames.empty();
 }
 
-bool allowsSimilarities(const Pair& pair, const SearchState& state) {
+bool allowsWholeImages(const Pair& pair, const SearchState& state) {
   return mayBeMultimodal(pair, state) && mayGuide(pair);
 }
 
@@ -96,7 +96,7 @@ bool isSlanted(const std::vector<VerifiedMatch>& matches) {
 
 bool allowsViews(const Pair& pair, const SearchState& state) {
   // A plane that shows no slant is likelier to be multimodal than seen from the side, so those proposers go first.
-  const bool waits = isPlanar(pair.model()) && allowsSimilarities(pair, state) && !hasPlayed(state, "similarities") &&
+  const bool waits = isPlanar(pair.model()) && allowsWholeImages(pair, state) && !hasPlayed(state, "similarities") &&
                      !isSlanted(state.regionSet.matches);
   const FeaturePool& pool = state.pool;
   return !waits && maySearchFurther(pair) && pool.search && hasOurDescriptors(pool.own[0]) &&
@@ -150,7 +150,8 @@ const std::vector<Proposer>& schedule() {
       {"rectified views", Phase::Search, allowsRectifiedViews, proposeRectifiedViews, 0.3},
       {"tilted views", Phase::Search, allowsTiltedViews, proposeTiltedViews, 0.4},
       {"sign-blind", Phase::Search, allowsContrastInvariant, proposeContrastInvariant, 0.2},
-      {"similarities", Phase::Search, allowsSimilarities, proposeSimilarities, 0.25},
+      {"similarities", Phase::Search, allowsWholeImages, proposeSimilarities, 0.25},
+      {"dense features", Phase::Search, allowsWholeImages, proposeDenseFeatures, 0.35},
       {"lines", Phase::Densification, hasEpipolarLines, proposeAlongLines, 0.02},
       {"completion", Phase::Densification, allowsCompletion, proposeCompletion, 0.03},
       {"cover", Phase::Densification, allowsCover, proposeCover, 0.06},

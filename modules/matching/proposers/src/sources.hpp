@@ -31,6 +31,7 @@ Propose proposeAlongLines;      ///< The candidates on their epipolar lines, whi
 // from_structure.cpp
 Propose proposeOnStructure;        ///< The last proposer's seeds again, for the orientation verifier.
 Propose proposeContrastInvariant;  ///< The images' own features, by descriptors that ignore the sign of contrast.
+Propose proposeDenseFeatures;      ///< Descriptors on a grid.
 
 // from_model.cpp
 Propose proposeCompletion;     ///< All candidates and grid points that the regions lead to.

@@ -12,7 +12,7 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kOverlayPrior = 0.02;    // lets a narrow overlap of the scene beat dust that spans the frame
-constexpr double kMirrorPrior = 0.85;     // a symmetric scene matches both ways, and is then taken as it is
+constexpr double kLeadOfMirror = 1.15;    // in evidence; a symmetric scene matches both ways, and is taken as it is
 constexpr double kComparableScore = 0.5;  // of the best's, from which another motion is warned of
 constexpr double kClearLeadOfMirror = 4;  // in evidence, from which no unmirrored result is given
 
@@ -49,8 +49,7 @@ double areaShareOf(const Pair& pair, const Hypothesis& hypothesis) {
 double scoreOf(const Pair& pair, const Hypothesis& hypothesis, const Hypotheses& all) {
   // A static part has no baseline, and so is of no more use to an epipolar model than an overlay.
   const bool distracts = isOverlay(pair, hypothesis, all) || (hypothesis.isStatic() && isEpipolar(pair.model()));
-  const double prior =
-      (distracts && isEnabled("overlay prior") ? kOverlayPrior : 1) * (isMirrored(hypothesis) ? kMirrorPrior : 1);
+  const double prior = distracts && isEnabled("overlay prior") ? kOverlayPrior : 1;
   // Below 1 the hypothesis may be chance. Above, more evidence mostly means finer texture, and counts for little.
   const double significance = significanceOf(pair, hypothesis.regionSet);
   return prior * areaShareOf(pair, hypothesis) * std::min(square(significance), std::sqrt(std::sqrt(significance)));
@@ -121,20 +120,15 @@ void warnOfOverlay(const AxisAlignedMotion& motion, Selection& selection) {
   if (motion.agreement <= kOverlayAgreement) refuse(selection);
 }
 
-/// For a mirror image that has the highest score, but that the options do not allow.
-void warnOfMirror(const Pair& pair, const Hypothesis& mirrored, Selection& selection) {
-  selection.others.push_back(mirrored);
-  const double unmirrored = selection.best ? evidenceOf(pair, selection.best->regionSet) : 0;
-  if (evidenceOf(pair, mirrored.regionSet) > kClearLeadOfMirror * unmirrored) {
-    selection = {std::nullopt,
-                 {mirrored},
-                 {{WarningKind::Mirrored,
-                   "One image seems to be a mirror image of the other. Allow that with the mirror option."}}};
-    return;
+/// The hypothesis with the most evidence, among the mirrored ones or the others. Null if there is none.
+const Hypothesis* mostEvident(const Pair& pair, const Hypotheses& hypotheses, bool mirrored) {
+  const Hypothesis* best = nullptr;
+  for (const Hypothesis& one : hypotheses) {
+    if (isMirrored(one) == mirrored &&
+        (best == nullptr || evidenceOf(pair, one.regionSet) > evidenceOf(pair, best->regionSet)))
+      best = &one;
   }
-  selection.warnings.push_back(
-      {WarningKind::Mirrored,
-       "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
+  return best;
 }
 
 }  // namespace
@@ -162,17 +156,26 @@ const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hyp
 }
 
 Selection selectHypothesis(const Pair& pair, const Hypotheses& hypotheses) {
+  // An image and its mirror image explain the same area, so their evidence alone tells which is right.
+  const Hypothesis *direct = mostEvident(pair, hypotheses, false), *mirror = mostEvident(pair, hypotheses, true);
+  const auto evidence = [&](const Hypothesis* one) { return one != nullptr ? evidenceOf(pair, one->regionSet) : 1; };
+  const double mirrorLead = mirror != nullptr ? evidence(mirror) / evidence(direct) : 0;
+  const bool mirrored = mirrorLead > kLeadOfMirror && pair.options.mirror;
+  const bool warnsOfMirror = mirrorLead > kLeadOfMirror && !mirrored && isSignificant(pair, *mirror);
+  if (warnsOfMirror && mirrorLead > kClearLeadOfMirror)
+    return {std::nullopt,
+            {*mirror},
+            {{WarningKind::Mirrored,
+              "One image seems to be a mirror image of the other. Allow that with the mirror option."}}};
+
   std::vector<std::tuple<bool, double, std::size_t>> keys;
-  for (const Hypothesis& one : hypotheses)
-    keys.emplace_back(!hasWantedMotion(pair, one), -scoreOf(pair, one, hypotheses), keys.size());
-  std::sort(keys.begin(), keys.end());
-  if (keys.empty()) return {};
-  const Hypothesis& first = hypotheses[std::get<2>(keys[0])];
-  const bool mirrored = isMirrored(first) && pair.options.mirror;
-  Hypotheses ranked;
-  for (const auto& [unwanted, score, index] : keys) {
-    if (isMirrored(hypotheses[index]) == mirrored) ranked.push_back(hypotheses[index]);
+  for (std::size_t i = 0; i < hypotheses.size(); ++i) {
+    if (isMirrored(hypotheses[i]) == mirrored)
+      keys.emplace_back(!hasWantedMotion(pair, hypotheses[i]), -scoreOf(pair, hypotheses[i], hypotheses), i);
   }
+  std::sort(keys.begin(), keys.end());
+  Hypotheses ranked;
+  for (const auto& [unwanted, score, index] : keys) ranked.push_back(hypotheses[index]);
   if (!ranked.empty() && !hasWantedMotion(pair, ranked[0])) {
     const bool wantsStatic = pair.options.motion == Motion::Still;
     return {std::nullopt,
@@ -182,7 +185,12 @@ Selection selectHypothesis(const Pair& pair, const Hypotheses& hypotheses) {
   Selection selection = ranked.empty() ? Selection() : selectFirst(pair, ranked, hypotheses);
   const std::optional<AxisAlignedMotion> motion = selection.best ? selection.best->axisAligned : std::nullopt;
   if (motion && selection.warnings.empty() && pair.options.motion == Motion::Any) warnOfOverlay(*motion, selection);
-  if (isMirrored(first) && !mirrored && isSignificant(pair, first)) warnOfMirror(pair, first, selection);
+  if (warnsOfMirror) {
+    selection.others.push_back(*mirror);
+    selection.warnings.push_back(
+        {WarningKind::Mirrored,
+         "One image matches better as a mirror image. Unless the scene is symmetric, use the mirror option."});
+  }
   return selection;
 }
 

@@ -12,13 +12,13 @@ constexpr double kMaxCoarseShareOnPlane = 0.75;  // for an epipolar model, which
 
 constexpr double kMinCoarseDominance = 0.9;  // of the matches, in the largest region, for a planar model
 
-/// The share of the grid points that hold a match, discounted for weak evidence and for a close competitor. The grid
+/// The share of the grid points that hold a match, discounted for weak evidence. The grid
 /// points are counted between all and those in view, since a narrow overlap may be a false one.
 double supportOf(const Pair& pair, const RegionSet& regionSet) {
   const Winners& winners = decidingWinners(regionSet);
-  const std::size_t count = isEpipolar(pair.model()) ? winners.matches.size() : largestRegion(winners.matches).size();
+  const std::size_t count = isPlanar(pair.model()) ? largestRegion(winners.matches).size() : winners.matches.size();
   const double share = static_cast<double>(count) / (1 + std::sqrt(winners.gridPoints * winners.gridPointsInView));
-  return share * std::min(1.0, evidenceOf(pair, regionSet) / kFullEvidence) * square(1 - winners.rivalShare);
+  return share * std::min(1.0, evidenceOf(pair, regionSet) / kFullEvidence);
 }
 
 /// The coarse pass misses small surfaces, so its regions must leave them nothing to decide.
@@ -34,7 +34,9 @@ bool isSufficient(const Pair& pair, const RegionSet& regionSet) {
   if (!pair.seeds.empty() && significance >= 1) return true;
   const double support = supportOf(pair, regionSet) * std::min(1.0, significance);
   if (!regionSet.coarse) return support > pair.budget().sufficientSupport;
-  return support > kCoarseSupport && !isTied(regionSet) && determinesModel(pair, regionSet.matches);
+  // More grid points may decide between two periods of a pattern. More proposers would only add periods.
+  return support * square(1 - regionSet.primary.rivalShare) > kCoarseSupport && !isTied(regionSet) &&
+         determinesModel(pair, regionSet.matches);
 }
 
 }  // namespace affmatch::detail

@@ -20,6 +20,7 @@ constexpr VerifierTraits kStructureTraits = [] {
 }();
 
 constexpr double kUsualSide = 320;  // samples across the smaller image
+constexpr double kFineShare = 0.7;  // of the usual step
 constexpr double kMinBlockCorrelation = 0.15;
 constexpr double kMinBlockCoreCorrelation = 0.05;
 constexpr double kMaxBlockUncertainty = 1.2;  // samples
@@ -53,8 +54,15 @@ class OrientationVerifier : public Verifier {
     const auto attempt = [&](double step, bool pooled = false) {
       return convincing(proposal.b.centre, step, std::clamp(expected.searchRadius / step, 1.5, kMaxTravel), pooled);
     };
-    double step = expected.step > 1.5 * usual ? 2 * usual : usual;
+    const bool coarse = expected.step > 1.5 * usual;
+    const double fine = std::max(finestStep(proposal.local), kFineShare * usual);
+    const bool wasFine = expected.step < (fine + usual) / 2;
+    double step = coarse ? 2 * usual : wasFine ? fine : usual;
     std::optional<BlockMatch> best = expected.faint ? std::nullopt : attempt(step);
+    // A larger block helps where there is little to see, and a smaller one where the scene has depth.
+    const double other = coarse ? usual : !judged ? 2 * usual : wasFine ? usual : fine;
+    if (!best && !expected.faint && std::abs(other - step) > 0.1 * step && isEnabled("second block size"))
+      best = attempt(step = other);
     const bool pooled = !best && (expected.faint || (expected.mayBeFaint && judged && isEnabled("pooled blocks")));
     if (pooled) best = attempt(step = usual, true);
     if (!best) return {std::nullopt, judged};

@@ -18,7 +18,7 @@ struct AxisAlignedMotion {
 
 /// With this much agreement, an axis-aligned motion is the scene's; with less than the second, it may be an overlay's.
 inline constexpr double kSceneAgreement = 0.6;
-inline constexpr double kOverlayAgreement = 0.35;
+inline constexpr double kOverlayAgreement = 0.4;
 
 /// Which version of the pair a search looks at: all of it, the rest beside an overlay, or B's mirror image.
 enum class SearchPass { Whole, Rest, Mirror };

@@ -1,0 +1,127 @@
+// The schedule, the proposers and the verification, each by itself; and the deadline, on a clock that the test drives.
+#include "affmatch/io/results.hpp"
+#include "matching/match_prepared.hpp"
+#include "proposers/proposers.hpp"
+#include "support/pairs.hpp"
+#include "verification/verification.hpp"
+
+using namespace affmatch;
+using namespace affmatch::test;
+
+namespace {
+
+struct PreparedPair : PlanarPair {
+  MatchOptions options = with(Model::Homography);
+  detail::StageTimer timer{options};
+  detail::Deadline deadline;
+  Features first = withImage({}, a), second = withImage({}, b);
+
+  detail::Pair pair() { return {first, second, options, timer, deadline}; }
+
+  /// The proposers that are asked if none finds anything.
+  std::string turns() {
+    detail::SearchState state;
+    std::string names;
+    while (const detail::Proposer* proposer = detail::nextProposer(pair(), state)) {
+      names += (names.empty() ? "" : ", ") + state.played.emplace_back(proposer->name);
+      if (state.played.back() == "features") state.pool = proposer->propose(pair(), state).pool.value();
+    }
+    return names;
+  }
+
+  detail::Seeds seedsOf(const std::string& name) {
+    const auto proposerNamed = [](const std::string& wanted) {
+      return *std::find_if(detail::schedule().begin(), detail::schedule().end(),
+                           [&](const detail::Proposer& one) { return one.name == wanted; });
+    };
+    detail::SearchState state;
+    state.pool = proposerNamed("features").propose(pair(), state).pool.value();
+    return proposerNamed(name).propose(pair(), state).seeds;
+  }
+
+  /// Under a clock that advances by a millisecond whenever it is read.
+  MatchResult matchWithin(double seconds) {
+    detail::Deadline limited(seconds, [now = 0.0]() mutable { return now += 0.001; });
+    return detail::matchPrepared(first, second, options, limited);
+  }
+
+  void giveTrueMatches() {
+    for (int i = 0; i < 144; ++i) {
+      const Eigen::Vector2d point = Eigen::Vector2d(110, 70) + 12 * Eigen::Vector2i(i % 12, i / 12).cast<double>();
+      options.given.push_back({point, projected(point, truth)});
+    }
+  }
+};
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(matching)
+
+BOOST_FIXTURE_TEST_CASE(each_proposer_has_one_turn_in_an_order_that_suits_the_options, PreparedPair) {
+  BOOST_TEST(turns() == "glance, features, sign-blind, similarities, tilted views, dense features");
+  options.model = Model::Fundamental;
+  BOOST_TEST(turns() == "glance, features, tilted views, sign-blind, similarities, dense features");
+  options.simulateViews = false;
+  options.guess = truth;
+  BOOST_TEST(turns() == "guess, glance, features");
+  giveTrueMatches();
+  options.guidedMatches = false;
+  BOOST_TEST(turns() == "given");
+}
+
+BOOST_FIXTURE_TEST_CASE(each_proposer_leads_with_seeds_on_the_true_surface, PreparedPair) {
+  truth = scenes::viewChange(kPairSize, kPairSize, 0.5, 0.9);
+  second = withImage({}, scenes::warped(a, truth, kPairSize));
+  options.guess = moved(2, -1) * truth;
+  giveTrueMatches();
+  for (const char* name : {"given", "close guess", "guess", "near guess", "glance", "features", "tilted views",
+                           "sign-blind", "similarities"}) {
+    BOOST_TEST_CONTEXT(name) {
+      std::vector<double> errors;
+      for (const Match& seed : seedsOf(name).matches) {
+        if (seed.region == 0) errors.push_back((projected(seed.a.centre, truth) - seed.b.centre).norm());
+      }
+      BOOST_REQUIRE_GT(errors.size(), 20);
+      BOOST_TEST(median(errors) < 3);
+    }
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(verification_grows_one_true_seed_and_rejects_a_false_one, PreparedPair) {
+  const detail::Pair searched = pair();
+  std::vector<Match> seeds = seedsOf("features").matches;
+  seeds.resize(4);
+  std::vector<Match> misplaced = seeds;
+  for (Match& seed : misplaced) seed.b.centre += Eigen::Vector2d(31, 17);
+  detail::Verification verification(searched);
+  detail::RegionSet found = verification.verify({misplaced}, {});
+  BOOST_TEST(found.matches.empty());
+  found = verification.verify({seeds}, found, 1);
+  MatchResult result;
+  result.matches = detail::matchesOf(found.matches);
+  checkErrors(transferErrors(result, truth), 1500, 0.15);
+  BOOST_TEST(found.matches.at(0).record.round == 1);
+}
+
+BOOST_FIXTURE_TEST_CASE(whenever_time_runs_out_only_given_matches_come_back, PreparedPair) {
+  giveTrueMatches();
+  options.guidedMatches = false;
+  int cutWithMatches = 0;
+  for (int i = 1; i < 12; ++i) {
+    const MatchResult result = matchWithin(0.012 * i);
+    BOOST_TEST(std::all_of(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.given >= 0; }));
+    cutWithMatches += !result.matches.empty() && warningsOf(result).find("cut-short") != std::string::npos ? 1 : 0;
+  }
+  BOOST_TEST(cutWithMatches > 0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_result_is_cut_short_only_if_work_was_skipped, PreparedPair) {
+  options.preset = Preset::Thorough;
+  const std::string whole = toJson(matchWithin(0));
+  BOOST_CHECK(toJson(matchWithin(1000)) == whole);
+  // Enough for the features, though not for the proposers that do not apply.
+  BOOST_CHECK(toJson(matchWithin(0.45)) == whole);
+  BOOST_TEST(warningsOf(matchWithin(0.05)).find("cut-short") != std::string::npos);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
