@@ -7,7 +7,7 @@
 #include "affmatch/collections/collection.hpp"
 #include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/io/image.hpp"
-#include "affmatch/matching/options.hpp"
+#include "affmatch/matching/estimate.hpp"
 #include "affmatch/registration/registration.hpp"
 #include "benchmark/run_benchmark.hpp"
 
@@ -27,6 +27,19 @@ struct MatchArguments {
   ReadImageOptions reading;
 };
 void runMatch(const MatchArguments& arguments);
+
+struct EstimateArguments {
+  std::string matches, intrinsicsA, intrinsicsB, initial, output;
+  std::vector<int> sizeA, sizeB;
+  EstimateOptions options;
+};
+void runEstimate(const EstimateArguments& arguments);
+
+struct TransferArguments {
+  MatchArguments match;
+  std::string points;
+};
+void runTransfer(const TransferArguments& arguments);
 
 struct RegisterArguments {
   std::string fixed, fixedMask, movingMask, guess;

@@ -7,6 +7,7 @@
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/options.hpp"
+#include "commands.hpp"
 #include "files/read_file.hpp"
 #include "io/checked_features.hpp"
 
@@ -33,5 +34,8 @@ cv::Mat readMaskIfAny(const std::string& name, const cv::Mat& image, const ReadI
 using detail::checkComparable;
 using detail::checkOutputName;
 using detail::readFeaturesOf;
+
+/// Reads the cameras of an essential model. Returns a warning if one had to be taken from EXIF.
+std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images, MatchOptions& options);
 
 }  // namespace affmatch::cli

@@ -43,7 +43,7 @@ CLI::Option* addFile(CLI::App& app, const std::string& flag, std::string& name, 
   return app.add_option(flag, name, help)->type_name("FILE");
 }
 
-CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& help, ReadImageOptions& reading) {
+CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& help) {
   CLI::App& command = *app.add_subcommand(name, help);
   // OpenCV's pool has one thread for each core, and warns of a request for more.
   const auto setThreads = [](int count) { cv::setNumThreads(std::min(count, cv::getNumberOfCPUs())); };
@@ -51,6 +51,12 @@ CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& 
       ->check(CLI::Range(1, kMaxThreads))
       ->group("Resources");
   command.add_flag_callback("-q,--quiet", beQuiet, "Print nothing but warnings and errors")->group("Resources");
+  return command;
+}
+
+/// For one that reads images.
+CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& help, ReadImageOptions& reading) {
+  CLI::App& command = addCommand(app, name, help);
   command.add_option("--max-megapixels", reading.maxMegapixels, "Refuse larger images")
       ->check(kPositive)
       ->capture_default_str()
@@ -90,7 +96,20 @@ void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
       ->excludes(radius);
 }
 
+void addSeed(CLI::App& command, std::uint64_t& seed) {
+  command.add_option("--seed", seed, "Seed of the random sampling")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber.description(""));
+}
+
+void addIntrinsics(CLI::App& command, std::string& fileA, std::string& fileB) {
+  addFile(command, "--intrinsics-a,--intrinsics", fileA,
+          "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
+  addFile(command, "--intrinsics-b", fileB, "B's, if it is another");
+}
+
 void addSearch(CLI::App& command, MatchOptions& options) {
+  addSeed(command, options.seed);
   command.add_option("--guess-error", options.guessError, "Pixels by which the guess can be off, at most")
       ->check(kPositive)
       ->needs("--guess");
@@ -101,30 +120,68 @@ void addSearch(CLI::App& command, MatchOptions& options) {
       ->group("Resources");
 }
 
-void addMatch(CLI::App& app, MatchArguments& a) {
-  CLI::App& c = addCommand(app, "match", "Match two images", a.reading);
+/// What `match` and `transfer` share.
+void addPair(CLI::App& c, MatchArguments& a) {
   addFile(c, "A", a.imageA, "The first image")->required();
   addFile(c, "B", a.imageB, "The second image")->required();
   addNamed(c, "--model", a.options.model, modelNamed,
            "none, translation, rigid, similarity, affine, homography, fundamental or essential");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
-  addFile(c, "-o,--output", a.output, "Write the matches as JSON, or as CSV to a .csv; - is standard output");
-  addFile(c, "--draw", a.drawing, "Draw them, as .png or .jpg");
-  addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
+  addFile(c, "-o,--output", a.output, "Write the result as JSON, or as CSV to a .csv; - is standard output");
   addFile(c, "--mask-a", a.maskA, "Match only where this image is not zero");
   addFile(c, "--mask-b", a.maskB, "The same for B");
-  c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   c.add_flag("--mirror", a.options.mirror, "Also try B's mirror image");
-  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity from A to B, or from an earlier result");
-  addFile(c, "--matches", a.matches, "Start from another matcher's matches: text, CSV, JSON, .npy or .npz");
+  addFile(c, "--guess", a.guess,
+          "Start from this rough homography or affine transform from A to B, or from an earlier result");
   addSearch(c, a.options);
-  c.add_flag("--rounds", a.rounds, "Print what each round of the search proposed, kept and cost");
-  addFile(c, "--intrinsics-a,--intrinsics", a.intrinsicsA,
-          "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
-  addFile(c, "--intrinsics-b", a.intrinsicsB, "B's, if it is another");
+  addIntrinsics(c, a.intrinsicsA, a.intrinsicsB);
   c.add_option("--max-error", a.options.maxModelError,
-               "Pixels from the model; by default 2, or 1 from an epipolar line")
+               "Inlier threshold in pixels; by default 2, or 1 from an epipolar line")
       ->check(kPositive);
+}
+
+void addTransfer(CLI::App& app, TransferArguments& a) {
+  CLI::App& c = addCommand(app, "transfer", "Find your points of one image in another", a.match.reading);
+  addPair(c, a.match);
+  addFile(c, "--points", a.points, "Rows of x and y in A; or with a rough x and y in B as well")->required();
+}
+
+void addEstimate(CLI::App& app, EstimateArguments& a) {
+  CLI::App& c = addCommand(app, "estimate", "Fit a model to matches, without images");
+  addFile(c, "MATCHES", a.matches, "Rows of x and y in A and in B: text, CSV, JSON, .npy or .npz")->required();
+  addNamed(c, "--model", a.options.model, modelNamed,
+           "translation, rigid, similarity, affine, homography, fundamental or essential");
+  addFile(c, "-o,--output", a.output,
+          "Write the result as JSON, or the inliers as CSV to a .csv; - is standard output");
+  addIntrinsics(c, a.intrinsicsA, a.intrinsicsB);
+  c.add_option("--max-error", a.options.maxModelError, "Inlier threshold in pixels; by default it is estimated")
+      ->check(kPositive);
+  addFile(c, "--initial", a.initial, "Also start from this 3x3 matrix, or from an earlier result");
+  c.add_option("--size-a", a.sizeA, "A's size; by default the box around its points")
+      ->type_name("WxH")
+      ->delimiter('x')
+      ->expected(1, 2)
+      ->allow_extra_args(false)
+      ->check(kAtLeastOne.description(""));
+  c.add_option("--size-b", a.sizeB, "B's, if it is another")
+      ->type_name("WxH")
+      ->delimiter('x')
+      ->expected(1, 2)
+      ->allow_extra_args(false)
+      ->check(kAtLeastOne.description(""));
+  c.add_option("--min-overlap", a.options.minOverlap, "The Jaccard index that a match with frames needs; 0 for no test")
+      ->capture_default_str();
+  addSeed(c, a.options.seed);
+}
+
+void addMatch(CLI::App& app, MatchArguments& a) {
+  CLI::App& c = addCommand(app, "match", "Match two images", a.reading);
+  addPair(c, a);
+  addFile(c, "--draw", a.drawing, "Draw the matches, as .png or .jpg");
+  addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
+  c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
+  addFile(c, "--matches", a.matches, "Start from another matcher's matches: text, CSV, JSON, .npy or .npz");
+  c.add_flag("--rounds", a.rounds, "Print what each round of the search proposed, kept and cost");
   addDetection(c, a.options.detection);
   addFile(c, "--features-a,--regions-a", a.featuresA, "Take A's features from an Oxford or JSON file");
   addFile(c, "--features-b,--regions-b", a.featuresB, "The same for B");
@@ -246,6 +303,11 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->check(CLI::IsMember({"affmatch", "sift", "orb"}).description(""));
+  c.add_option_function<std::string>(
+       "--estimator", [&options](const std::string& name) { options.ourEstimator = name == "affmatch"; },
+       "What fits the models of sift and orb: magsac (the default) or affmatch")
+      ->type_name("NAME")
+      ->check(CLI::IsMember({"magsac", "affmatch"}).description(""));
   c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")
       ->type_name("FOLDER")
       ->allow_extra_args(false);
@@ -350,6 +412,8 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
   app.require_subcommand(1);
   MatchArguments match;
+  EstimateArguments estimate;
+  TransferArguments transfer;
   RegisterArguments registration;
   DetectArguments detect;
   OverlapArguments overlap;
@@ -357,6 +421,8 @@ int run(int argc, char** argv) {
   BenchmarkArguments benchmark;
   BatchArguments batch;
   addMatch(app, match);
+  addEstimate(app, estimate);
+  addTransfer(app, transfer);
   addRegister(app, registration);
   addDetect(app, detect);
   addOverlap(app, overlap);
@@ -378,6 +444,8 @@ int run(int argc, char** argv) {
     throw UsageError(error.what());
   }
   if (app.got_subcommand("match")) runMatch(match);
+  if (app.got_subcommand("estimate")) runEstimate(estimate);
+  if (app.got_subcommand("transfer")) runTransfer(transfer);
   if (app.got_subcommand("register")) runRegister(registration);
   if (app.got_subcommand("detect")) runDetect(detect);
   if (app.got_subcommand("overlap")) runOverlap(overlap);

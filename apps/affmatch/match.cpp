@@ -1,8 +1,6 @@
 #include "affmatch/matching/match.hpp"
 
-#include "affmatch/io/camera_files.hpp"
 #include "affmatch/io/files.hpp"
-#include "affmatch/io/match_files.hpp"
 #include "affmatch/io/results.hpp"
 #include "affmatch/report/report.hpp"
 #include "codecs/codecs.hpp"
@@ -10,16 +8,17 @@
 #include "console.hpp"
 #include "files/read_file.hpp"
 #include "inputs.hpp"
+#include "io/match_file.hpp"
 #include "summary.hpp"
 
 namespace affmatch::cli {
 namespace {
 
 /// Throws UsageError. The cameras come later, since they depend on the images.
-MatchOptions checkedOptions(const MatchArguments& arguments) {
+MatchOptions checkedOptions(const MatchArguments& arguments, const detail::MatchFile& given) {
   MatchOptions options = arguments.options;
   options.guess = readGuessIfAny(arguments.guess);
-  if (!arguments.matches.empty()) options.given = readMatches(arguments.matches);
+  options.given = given.matches;
   if (!arguments.matches.empty() && options.given.empty() && !options.guidedMatches)
     throw FileError(arguments.matches, "it holds no matches, and --no-guided asks for no others");
   if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty())
@@ -32,25 +31,6 @@ MatchOptions checkedOptions(const MatchArguments& arguments) {
     printProblem("--detector, --max-features and --circles have no effect when both images' features come from files");
   checkUsage(options);
   return options;
-}
-
-/// Returns a warning if a camera had to be taken from EXIF.
-std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images,
-                                  MatchOptions& options) {
-  if (options.model != Model::Essential) return std::nullopt;
-  const auto cameraOf = [&](const std::string& file, const std::string& image, int side) {
-    try {
-      return file.empty() ? cameraFromExif(image, a.reading) : readCamera(file, images[side].size(), side, image);
-    } catch (const FileError& error) {
-      if (file.empty()) throw UsageError(error.what());
-      throw;
-    }
-  };
-  const Camera first = cameraOf(a.intrinsicsA, a.imageA, 0);
-  const Camera second = cameraOf(a.intrinsicsB.empty() ? a.intrinsicsA : a.intrinsicsB, a.imageB, 1);
-  std::tie(options.intrinsicsA, options.distortionA) = std::pair(first.matrix, first.distortion);
-  std::tie(options.intrinsicsB, options.distortionB) = std::pair(second.matrix, second.distortion);
-  return a.intrinsicsA.empty() ? std::optional(assumedCameraWarning(first)) : std::nullopt;
 }
 
 MatchResult matchGivenFeatures(const MatchArguments& arguments, const MatchOptions& options,
@@ -70,7 +50,8 @@ MatchResult matchGivenFeatures(const MatchArguments& arguments, const MatchOptio
 
 void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
-  MatchOptions options = checkedOptions(a);
+  const detail::MatchFile given = a.matches.empty() ? detail::MatchFile() : detail::readMatchFile(a.matches);
+  MatchOptions options = checkedOptions(a, given);
   checkOutputs({outputPath(a.output), a.drawing, a.report},
                {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess,
                 a.matches});
@@ -85,6 +66,7 @@ void runMatch(const MatchArguments& arguments) {
   MatchResult result = a.featuresA.empty() && a.featuresB.empty()
                            ? matchImages(imageA, imageB, options, maskA, maskB)
                            : matchGivenFeatures(a, options, {imageA, imageB}, {maskA, maskB});
+  detail::indexByRows(given, result);
   if (assumption && result.model) result.warnings.push_back(*assumption);
   if (!a.output.empty()) {
     const bool csv = detail::lowerCaseExtension(a.output) == ".csv";

@@ -63,7 +63,13 @@ void printFindings(const MatchResult& result, std::FILE* out) {
                guided);
   const auto given =
       std::count_if(result.matches.begin(), result.matches.end(), [](const Match& m) { return m.given >= 0; });
-  if (given > 0) std::fprintf(out, "given     %td of them\n", given);
+  const auto unverified = std::count_if(result.matches.begin(), result.matches.end(),
+                                        [](const Match& m) { return m.witness == Witness::None; });
+  if (given > 0) {
+    std::fprintf(out, "given     %td of them, %td verified on pixels; %td of the %zu rows are inliers as given\n",
+                 given, given - unverified, std::count(result.inliers.begin(), result.inliers.end(), true),
+                 result.inliers.size());
+  }
   std::fprintf(out, "trust     confidence %.3f", result.confidence);
   if (result.agreement) std::fprintf(out, "; %.0f%% of the texture in view agrees", 100 * *result.agreement);
   std::fprintf(out, "\n");

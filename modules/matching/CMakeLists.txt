@@ -1,5 +1,6 @@
 affmatch_module(matching
-  SOURCES match.cpp pipeline.cpp result_assembly.cpp search.cpp stages.cpp
+  SOURCES estimate.cpp given_check.cpp given_evidence.cpp match.cpp pipeline.cpp result_assembly.cpp search.cpp
+          stages.cpp transfer.cpp
   USES features models
   PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY})
 
@@ -10,6 +11,6 @@ target_include_directories(affmatch_matching_propagation PRIVATE ${PROJECT_SOURC
 affmatch_part(matching pair USES matching_internal)
 affmatch_part(matching proposers USES pair propagation)
 affmatch_part(matching verification USES pair propagation)
-affmatch_part(matching hypotheses USES pair)
+affmatch_part(matching hypotheses USES pair propagation)
 affmatch_part(matching selection USES hypotheses)
 target_compile_definitions(affmatch_matching_pair PRIVATE AFFMATCH_ABLATION=$<BOOL:${AFFMATCH_ABLATION}>)

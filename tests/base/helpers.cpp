@@ -1,5 +1,7 @@
 #include <numeric>
 
+#include <thread>
+
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "support/checks.hpp"
@@ -35,6 +37,19 @@ BOOST_AUTO_TEST_CASE(parallel_work_keeps_its_order_and_its_errors) {
     if (i >= 40) throw std::out_of_range(std::to_string(i));
   };
   BOOST_TEST(test::errorOf([&] { parallelTasks(100, 1, fail); }) == "40");
+}
+
+BOOST_AUTO_TEST_CASE(a_thread_limit_holds_for_its_scope) {
+  {
+    const affmatch::detail::ThreadLimit limit(1);
+    std::vector<std::thread::id> workers(2000);
+    affmatch::detail::parallelFor(workers.size(), 1, [&](std::size_t i) {
+      workers[i] = std::this_thread::get_id();
+      std::this_thread::yield();
+    });
+    BOOST_TEST(std::count(workers.begin(), workers.end(), std::this_thread::get_id()) == 2000);
+  }
+  BOOST_TEST(affmatch::detail::ThreadLimit::current() == 0);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

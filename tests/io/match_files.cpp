@@ -9,6 +9,8 @@ BOOST_AUTO_TEST_SUITE(io)
 BOOST_AUTO_TEST_CASE(every_table_of_matches_gives_the_same_rows) {
   for (const char* text :
        {"1.5 2 3 4 0.9\n5 6 7 8 0.1\n9 9 9 9 0\n", "# x0 y0 x1 y1\n1.5,2,3,4,0.9\n5,6,7,8,0.1\n9,9,9,9,0",
+        "# score,x0,y0,x1,y1\n0.9,1.5,2,3,4\n0.1,5,6,7,8\n0,9,9,9,9",
+        "% xb yb xa ya conf\n3,4,1.5,2,0.9\n7,8,5,6,0\n9,9,9,9,0",
         "score;xb;yb;xa;ya\n0,9;3;4;1,5;2\n0,1;7;8;5;6\n0;9;9;9;9",
         ",0,1,2,3,4\n0,1.5,2,3,4,0.9\n1,5,6,7,8,0.1\n2,9,9,9,9,0\n",
         R"({"matches": [{"a": [1.5, 2], "b": [3, 4], "score": 0.9}, {"a": [5, 6], "b": [7, 8]},
@@ -20,6 +22,26 @@ BOOST_AUTO_TEST_CASE(every_table_of_matches_gives_the_same_rows) {
     }
   }
   checkFails([] { detail::parseMatches("1 2 3 4\n5 6 7\n"); }, "line 2");
+}
+
+BOOST_AUTO_TEST_CASE(every_table_of_points_gives_the_same_rows) {
+  for (const char* text : {"0 1\n1.5 2\n9 9\n", "id,y,x\n7,1,0\n8,2,1.5\n9,9,9", ",x,y\n0,0,1\n1,1.5,2\n2,9,9\n",
+                           "0 1 5 5\n1.5 2 5 5\n9 9 5 5"}) {
+    BOOST_TEST_CONTEXT(text) {
+      const auto [inA, rough] = detail::parsePointFile(text);
+      BOOST_REQUIRE_EQUAL(inA.size(), 3);
+      BOOST_TEST((inA[0] == Eigen::Vector2d(0, 1) && inA[1] == Eigen::Vector2d(1.5, 2)));
+      BOOST_TEST(rough.size() == (std::string(text).back() == '5' ? 3 : 0));
+    }
+  }
+  checkFails([] { detail::parsePointFile("1 2\n5 6 7\n"); }, "line 2");
+}
+
+BOOST_AUTO_TEST_CASE(a_keypoints_size_and_angle_become_its_frame) {
+  const detail::MatchFile file =
+      detail::parseMatchFile("x_a y_a size_a angle_a x_b y_b size_b angle_b\n1 2 8 90 3 4 6 0");
+  BOOST_TEST((file.axesA.at(0).col(0) - Eigen::Vector2d(0, 4)).norm() < 1e-9);
+  BOOST_CHECK(file.axesB.at(0) == 3 * Eigen::Matrix2d::Identity());
 }
 
 BOOST_AUTO_TEST_CASE(a_guess_may_be_the_two_rows_of_an_affinity) {

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import h5py
 import numpy as np
 import pytest
 from PIL import Image
@@ -23,6 +24,9 @@ RECIPES = dict(blocks_of("docs/recipes.md"))
 EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 laid on the fixed image",
             "A video": r"found\n.*lost\n.*found", "A folder into COLMAP": r"4 images",
             "A learned matcher's matches": r"\d{4} matches",
+            "A model from your own matches": r"(?s)\d{3,} inliers.*model +homography",
+            "Visual localisation": r"translation \[-1\. +-?0\. +-?0\. *\] \(\)",
+            "Matches from hloc": r"1\d\d of 180 are correct",
             "A benchmark of your own detector": r"mine\nrepeatability.* 0\.[1-9]"}
 
 
@@ -52,6 +56,15 @@ def inputs(tmp_path_factory):
         frame.save(folder / f"frames/{i:03}.png")
     in_a = np.random.default_rng(1).uniform(80, 400, (200, 2))
     np.savez(folder / "learned.npz", keypoints0=in_a, keypoints1=np.rint(project(np.loadtxt(H), in_a)))
+    with h5py.File(folder / "features.h5", "w") as features, h5py.File(folder / "matches.h5", "w") as pairs:
+        features["a.jpg/keypoints"], features["b.jpg/keypoints"] = in_a, project(np.loadtxt(H), in_a)[::-1]
+        pairs["a.jpg/b.jpg/matches0"] = np.where(np.arange(200) < 20, -1, np.arange(200)[::-1]).astype(np.int16)
+        pairs["a.jpg/b.jpg/matching_scores0"] = np.ones(200, np.float16)
+    # A baseline of 1 shifts the wall by 60 pixels, and the poster by 110.
+    keypoints = np.mgrid[70:430:12, 10:350:12].reshape(2, -1).T.astype(float)
+    depths = 300 / np.where(((keypoints >= (250, 90)) & (keypoints < (430, 290))).all(axis=1), 110, 60)
+    np.savez(folder / "map.npz", keypoints=keypoints, camera=[[300, 0, 219.5], [0, 300, 179.5], [0, 0, 1]],
+             points3d=np.c_[(keypoints - (219.5, 179.5)) / 300, np.ones(len(depths))] * depths[:, None])
     shutil.copytree(SAMPLE, folder / "oxford/sample")
     return folder
 

@@ -5,6 +5,7 @@
 #include <opencv2/core/eigen.hpp>
 
 #include "affmatch/io/match_files.hpp"
+#include "affmatch/matching/estimate.hpp"
 #include "affmatch/matching/match.hpp"
 #include "base/names.hpp"
 #include "base/opencv_versions.hpp"
@@ -83,8 +84,23 @@ std::vector<uchar> completeModel(MatchResult& result, const TestPair& pair) {
   return inliers;
 }
 
+MatchResult estimatedFrom(const MatchResult& tentative, const std::array<cv::Mat, 2>& images, const TestPair& pair) {
+  EstimateOptions options;
+  options.model = pair.model;
+  std::tie(options.imageSizeA, options.imageSizeB) = std::pair(images[0].size(), images[1].size());
+  if (pair.pose && pair.model == Model::Essential)
+    std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);
+  std::vector<Eigen::Vector2d> inA, inB;
+  for (const Match& match : tentative.matches) {
+    inA.push_back(match.a.centre);
+    inB.push_back(match.b.centre);
+  }
+  return estimateModel(inA, inB, options);
+}
+
 /// The usual pipeline: Lowe's ratio test, and the inliers of a model.
-MatchResult matchByRatio(cv::Feature2D& detector, const std::array<cv::Mat, 2>& images, const TestPair& pair) {
+MatchResult matchByRatio(cv::Feature2D& detector, const std::array<cv::Mat, 2>& images, const TestPair& pair,
+                         bool ourEstimator) {
   std::array<std::vector<cv::KeyPoint>, 2> keypoints;
   std::array<cv::Mat, 2> descriptors;
   for (int side = 0; side < 2; ++side) {
@@ -102,6 +118,7 @@ MatchResult matchByRatio(cv::Feature2D& detector, const std::array<cv::Mat, 2>& 
     const cv::Point2f a = keypoints[0][two[0].queryIdx].pt, b = keypoints[1][two[0].trainIdx].pt;
     if (two[0].distance < kRatio * two[1].distance) addMatch({a.x, a.y}, {b.x, b.y}, all);
   }
+  if (ourEstimator && pair.model != Model::None) return estimatedFrom(all, images, pair);
   const std::vector<uchar> inliers = completeModel(all, pair);
   MatchResult result;
   result.model = all.model;
@@ -141,10 +158,10 @@ MatchResult parseJsonAnswer(const std::string& text, const TestPair& pair) {
 void checkMatcherName(const std::string& name) { enumeratorNamed<Matcher>(name, kMatcherNames, "matcher"); }
 
 MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair,
-                       MatchOptions options) {
+                       MatchOptions options, bool ourEstimator) {
   const auto matcher = enumeratorNamed<Matcher>(name, kMatcherNames, "matcher");
-  if (matcher == Matcher::Sift) return matchByRatio(*cv::SIFT::create(), {a, b}, pair);
-  if (matcher == Matcher::Orb) return matchByRatio(*cv::ORB::create(kOrbFeatures), {a, b}, pair);
+  if (matcher == Matcher::Sift) return matchByRatio(*cv::SIFT::create(), {a, b}, pair, ourEstimator);
+  if (matcher == Matcher::Orb) return matchByRatio(*cv::ORB::create(kOrbFeatures), {a, b}, pair, ourEstimator);
   options.model = pair.model;
   if (pair.pose && pair.model == Model::Essential)
     std::tie(options.intrinsicsA, options.intrinsicsB) = std::pair(pair.pose->cameraA, pair.pose->cameraB);

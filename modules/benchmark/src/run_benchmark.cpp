@@ -60,6 +60,7 @@ Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pa
     benchmark.protocol += "matches are correct within " + (pairs[0].tolerance > 0 || pairs[0].truth == Truth::Unrelated
                                                                ? "each pair's tolerance"
                                                                : formatNumber(options.tolerance) + " pixels");
+  if (options.ourEstimator) benchmark.protocol += "; affmatch's estimator fits the models of sift and orb";
   if (options.shake)
     benchmark.protocol += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
   return benchmark;
@@ -115,7 +116,7 @@ PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const
     scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), tolerance, field));
   };
   for (const std::string& matcher : options.matchers) {
-    add(runMatcher(matcher, a.image, b.image, pair, options.matching));
+    add(runMatcher(matcher, a.image, b.image, pair, options.matching, options.ourEstimator));
     if (options.fields && !field.empty() && matcher == kOurMatcher)
       scores.matchers.back().field = judgeField(registerImages(b.image, a.image, options.matching), field);
   }

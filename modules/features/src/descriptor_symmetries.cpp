@@ -1,5 +1,8 @@
 #include "features/descriptor_symmetries.hpp"
 
+#include <stdexcept>
+
+#include "base/numeric.hpp"
 #include "features/describe.hpp"
 #include "features/nearest_neighbours.hpp"
 #include "features/patch_kernels.hpp"
@@ -24,7 +27,37 @@ int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
   return count;
 }
 
+/// Whether descriptors have the length and the evenness of ours. SIFT's have the length, but without the square root
+/// more of it lies in a few bins.
+bool resembleOurs(const cv::Mat& descriptors) {
+  constexpr double kLength = 512, kLengthError = 50;
+  constexpr double kMinEvenness = 7.9;  // the L1 norm over the L2 norm
+  std::vector<double> lengths, evenness;
+  for (int i = 0; i < descriptors.rows; ++i) {
+    lengths.push_back(cv::norm(descriptors.row(i)));
+    evenness.push_back(cv::sum(descriptors.row(i))[0] / std::max(lengths.back(), kEpsilon));
+  }
+  return std::abs(medianOf(lengths) - kLength) < kLengthError && medianOf(evenness) > kMinEvenness;
+}
+
 }  // namespace
+
+std::array<Features, 2> withComparableDescriptors(const Features& a, const Features& b) {
+  const auto isOurs = [](const Features& f) { return f.frames.empty() ? f.pixels != nullptr : hasOurDescriptors(f); };
+  std::array both{a, b};
+  const bool oursInA = isOurs(a);
+  Features& other = both[oursInA ? 1 : 0];
+  // Descriptors of another length are refused by the search.
+  if (oursInA == isOurs(b) || other.descriptors.cols != kDescriptorLength) return both;
+  if (hasPixels(other)) {
+    other.descriptors = describeFrames(other.pixels->pyramid(), other.frames);
+  } else if (!other.pixels && !resembleOurs(other.descriptors)) {
+    throw std::invalid_argument(
+        "one image has our descriptors and the other another detector's, which cannot be compared; withImage allows "
+        "them to be replaced");
+  }
+  return both;
+}
 
 bool hasOurDescriptors(const Features& features) {
   constexpr int kProbes = 9;

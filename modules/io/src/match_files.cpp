@@ -1,6 +1,9 @@
 #include "affmatch/io/match_files.hpp"
 
+#include <opencv2/core.hpp>
+
 #include "affmatch/matching/result.hpp"
+#include "base/numeric.hpp"
 #include "files/read_file.hpp"
 #include "io/json.hpp"
 #include "io/numpy_files.hpp"
@@ -17,78 +20,132 @@ using Names = std::initializer_list<const char*>;
 
 constexpr std::array<std::array<const char*, 4>, 4> kPointColumns{
     {{"xa", "ya", "xb", "yb"}, {"ax", "ay", "bx", "by"}, {"x0", "y0", "x1", "y1"}, {"x1", "y1", "x2", "y2"}}};
+constexpr std::array kCellSeparators{'\t', ';', ',', '|', ' '};
 constexpr std::array kScoreColumns{"score", "scores", "confidence", "conf", "certainty"};
 
-/// The cells of a header that hold x and y in A and in B, and then the score if there is one. Empty for another line.
-std::vector<std::size_t> namedColumns(const std::vector<std::string_view>& cells) {
-  std::map<std::string, std::size_t> places;
+/// cv::KeyPoint's size and angle, in A and in B.
+constexpr std::array<std::array<const char*, 4>, 2> kFrameColumns{
+    {{"sizea", "anglea", "sizeb", "angleb"}, {"size0", "angle0", "size1", "angle1"}}};
+
+using Places = std::map<std::string, std::size_t>;
+
+/// The cells of a header, by their names in lower case and without marks.
+Places placesOf(std::string_view header, char separator) {
+  Places places;
+  header.remove_prefix(std::min(header.size(), isComment(header) ? header.find_first_not_of("#%/ ") : 0));
+  const std::vector<std::string_view> cells = splitCells(header, separator);
   for (std::size_t i = 0; i < cells.size(); ++i) {
     std::string name = lowerCase(cells[i]);
     name.erase(std::remove(name.begin(), name.end(), '_'), name.end());
     places.emplace(name, i);
   }
-  for (const auto& names : kPointColumns) {
+  places[""] = cells.size();
+  return places;
+}
+
+/// The columns of the first of these sets of names that is whole. Empty if none is.
+template <class NameSets>
+std::vector<std::size_t> columnsOf(const Places& places, const NameSets& sets) {
+  for (const auto& names : sets) {
     std::vector<std::size_t> columns;
     for (const char* name : names) {
-      if (places.count(name) > 0) columns.push_back(places[name]);
+      if (places.count(name) > 0) columns.push_back(places.at(name));
     }
-    if (columns.size() < names.size()) continue;
-    for (const char* name : kScoreColumns) {
-      if (places.count(name) > 0) columns.push_back(places[name]);
-    }
-    return columns;
+    if (columns.size() == names.size()) return columns;
   }
   return {};
+}
+
+Eigen::Matrix2d axesOfKeypoint(double size, double degrees) {
+  return size / 2 * rotationBy(std::max(0.0, degrees) * kPi / 180);
 }
 
 GivenMatch matchOf(const double* row, std::size_t count) {
   return {{row[0], row[1]}, {row[2], row[3]}, count > 4 ? row[4] : 0};
 }
 
-/// Empty unless a header names the columns.
-std::optional<Given> parseNamedTable(const std::vector<Line>& lines) {
-  for (auto line = lines.begin(); line != lines.end() && line < lines.begin() + 3; ++line) {
-    for (const char separator : {'\t', ';', ',', '|', ' '}) {
-      const std::size_t width = splitCells(line->text, separator).size();
-      const std::vector<std::size_t> columns = namedColumns(splitCells(line->text, separator));
-      if (columns.empty()) continue;
-      Given matches;
+/// Calls visit(read) for each row under the first header that has one of the sets of names; read(column) gives a cell's
+/// number. False if there is no such header. One in a comment counts if it has as many cells as the rows.
+template <class NameSets, class Visit>
+bool forEachNamedRow(std::string_view text, const NameSets& sets, const Visit& visit) {
+  const std::vector<Line> lines = contentLines(text, true);
+  std::size_t titles = 0;
+  for (auto line = lines.begin(); line != lines.end() && titles < 3; titles += isComment((line++)->text) ? 0 : 1) {
+    const auto first = std::find_if(line + 1, lines.end(), [](const Line& row) { return !isComment(row.text); });
+    for (const char separator : kCellSeparators) {
+      const Places places = placesOf(line->text, separator);
+      if (columnsOf(places, sets).empty()) continue;
+      const std::size_t width = places.at("");
+      const auto fits = [&](char own) { return first != lines.end() && splitCells(first->text, own).size() == width; };
+      const auto* const ofRows =
+          isComment(line->text) ? std::find_if(kCellSeparators.begin(), kCellSeparators.end(), fits) : &separator;
+      if (ofRows == kCellSeparators.end()) continue;
       NumberReader reader;
-      while (++line != lines.end()) {
-        std::vector<std::string_view> cells = splitCells(line->text, separator);
+      for (auto row = first; row != lines.end(); ++row) {
+        if (isComment(row->text)) continue;
+        std::vector<std::string_view> cells = splitCells(row->text, *ofRows);
         while (cells.size() > width && cells.back().empty()) cells.pop_back();
-        if (cells.size() > width || cells.size() <= *std::max_element(columns.begin(), columns.end()))
-          line->fail("the row has " + std::to_string(cells.size()) + " cells, the header " + std::to_string(width));
-        std::vector<double> values;
-        values.reserve(columns.size());
-        for (const std::size_t column : columns) values.push_back(reader.read(*line, cells[column]));
-        matches.push_back(matchOf(values.data(), values.size()));
+        visit(places, [&](std::size_t column) {
+          if (cells.size() > width || column >= cells.size())
+            row->fail("the row has " + std::to_string(cells.size()) + " cells, the header " + std::to_string(width));
+          return reader.read(*row, cells[column]);
+        });
       }
       reader.finish();
-      return matches;
+      return true;
     }
   }
-  return std::nullopt;
+  return false;
+}
+
+/// Empty unless a header names the columns.
+std::optional<MatchFile> parseNamedTable(std::string_view text) {
+  MatchFile file;
+  const bool named = forEachNamedRow(text, kPointColumns, [&](const Places& places, const auto& read) {
+    const std::vector<std::size_t> at = columnsOf(places, kPointColumns), frames = columnsOf(places, kFrameColumns);
+    const auto score = std::find_if(kScoreColumns.begin(), kScoreColumns.end(),
+                                    [&](const char* name) { return places.count(name) > 0; });
+    file.matches.push_back({{read(at[0]), read(at[1])},
+                            {read(at[2]), read(at[3])},
+                            score == kScoreColumns.end() ? 0 : read(places.at(*score))});
+    if (frames.empty()) return;
+    file.axesA.push_back(axesOfKeypoint(read(frames[0]), read(frames[1])));
+    file.axesB.push_back(axesOfKeypoint(read(frames[2]), read(frames[3])));
+  });
+  return named ? std::optional(file) : std::nullopt;
+}
+
+/// Without the row of column numbers and the column of row numbers that pandas and spreadsheets add. The rows have at
+/// least `width` other numbers.
+std::vector<NumberRow> withoutNumbering(std::vector<NumberRow> rows, std::size_t width) {
+  const auto countsUp = [](const std::vector<double>& values) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (values[i] != static_cast<double>(i)) return false;
+    }
+    return true;
+  };
+  // Two such numbers may well be a point, unless the other rows are longer.
+  if (rows.size() > 1 && countsUp(rows[0].values) && (rows[0].values.size() > 2 || rows[1].values.size() > 2))
+    rows.erase(rows.begin());
+  bool numbered = rows.size() > 2;
+  for (std::size_t i = 0; i < rows.size() && numbered; ++i) {
+    const std::vector<double>& values = rows[i].values;
+    numbered = values.size() > width && values.size() != 4 && rows[0].values[0] <= 1 &&
+               values[0] == rows[0].values[0] + static_cast<double>(i);
+  }
+  for (NumberRow& row : rows) row.values.erase(row.values.begin(), row.values.begin() + (numbered ? 1 : 0));
+  return rows;
 }
 
 Given parseNumberTable(std::string_view text) {
-  std::vector<NumberRow> rows = numberRows(text);
-  // Where the columns have no names, pandas numbers them.
-  const std::vector<double> numbers{0, 1, 2, 3, 4};
-  if (rows.size() > 1 &&
-      (rows[0].values == numbers || rows[0].values == std::vector(numbers.begin(), numbers.end() - 1)))
-    rows.erase(rows.begin());
-  bool numbered = rows.size() > 2;  // as pandas and spreadsheets write it
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const auto& [line, values] = rows[i];
-    if (values.size() < 4 || values.size() != rows[0].values.size())
-      line.fail("each row needs x and y in A, x and y in B, and as many numbers as the first");
-    numbered &= values.size() > 4 && rows[0].values[0] <= 1 && values[0] == rows[0].values[0] + static_cast<double>(i);
-  }
+  const std::vector<NumberRow> rows = withoutNumbering(numberRows(text), 4);
   if (rows.empty() && !contentLines(text).empty()) throw std::runtime_error("it holds no rows of numbers");
   Given matches;
-  const std::size_t first = numbered ? 1 : 0;
-  for (const NumberRow& row : rows) matches.push_back(matchOf(&row.values[first], row.values.size() - first));
+  for (const auto& [line, values] : rows) {
+    if (values.size() < 4 || values.size() != rows[0].values.size())
+      line.fail("each row needs x and y in A, x and y in B, and as many numbers as the first");
+    matches.push_back(matchOf(values.data(), values.size()));
+  }
   return matches;
 }
 
@@ -112,13 +169,14 @@ bool isJsonObject(std::string_view text) {
   return first != std::string_view::npos && text[first] == '{';
 }
 
-/// Without a batch's axis.
+/// Without a batch's axis, or the middle one of OpenCV's N x 1 x 2.
 const NumpyArray* findArray(Arrays& arrays, Names names) {
   for (const char* name : names) {
     const auto found = arrays.find(name);
     if (found == arrays.end()) continue;
     std::vector<std::size_t>& shape = found->second.shape;
     if (shape.size() == 3 && shape[0] == 1) shape.erase(shape.begin());
+    if (shape.size() == 3 && shape[1] == 1) shape.erase(shape.begin() + 1);
     return &found->second;
   }
   return nullptr;
@@ -134,17 +192,34 @@ Given matchesOfRows(const NumpyArray& array) {
   return matches;
 }
 
-Given matchesOfArrays(Arrays arrays) {
-  if (arrays.size() == 1) return matchesOfRows(*findArray(arrays, {arrays.begin()->first.c_str()}));
+/// LightGlue's scales and orientations (radians) of one image's keypoints, or kornia's N x 2 x 3 frames.
+std::optional<Eigen::Matrix2d> axesIn(const Arrays& arrays, const std::string& side, std::size_t keypoint) {
+  constexpr double kKorniaMagnification = 6;
+  const auto valuesOf = [&](const char* name, std::size_t width) {
+    const auto found = arrays.find(name + side);
+    return found != arrays.end() && found->second.values.size() >= (keypoint + 1) * width
+               ? &found->second.values[keypoint * width]
+               : nullptr;
+  };
+  if (const double* laf = valuesOf("lafs", 6))
+    return (Eigen::Matrix2d() << laf[0], laf[1], laf[3], laf[4]).finished() / kKorniaMagnification;
+  const double *scale = valuesOf("scales", 1), *angle = valuesOf("oris", 1);
+  if (scale == nullptr || angle == nullptr) return std::nullopt;
+  return *scale / 2 * rotationBy(*angle);
+}
+
+MatchFile matchesOfArrays(Arrays arrays) {
+  if (arrays.size() == 1) return {matchesOfRows(*findArray(arrays, {arrays.begin()->first.c_str()}))};
   const NumpyArray* const a =
-      findArray(arrays, {"mkpts0", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "arr_0"});
+      findArray(arrays, {"mkpts0", "mkpts0_f", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "arr_0"});
   const NumpyArray* const b =
-      findArray(arrays, {"mkpts1", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "arr_1"});
+      findArray(arrays, {"mkpts1", "mkpts1_f", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "arr_1"});
   const auto arePoints = [](const NumpyArray* p) { return p != nullptr && p->shape.size() == 2 && p->shape[1] == 2; };
   if (!arePoints(a) || !arePoints(b))
     throw std::runtime_error(
         "it needs two N x 2 arrays, named a and b, mkpts0 and mkpts1, or keypoints0 and keypoints1");
-  const NumpyArray* const indices = arrays.count("mkpts0") > 0 ? nullptr : findArray(arrays, {"matches", "matches0"});
+  const NumpyArray* const indices =
+      arrays.count("mkpts0") + arrays.count("mkpts0_f") > 0 ? nullptr : findArray(arrays, {"matches", "matches0"});
   const NumpyArray* const scores =
       findArray(arrays, {"scores", "score", "confidence", "mconf", "match_confidence", "matching_scores0", "arr_2"});
   // LightGlue's are pairs of indices. SuperGlue's are an index in B, or -1, for each point of A.
@@ -152,7 +227,7 @@ Given matchesOfArrays(Arrays arrays) {
   const std::size_t count = paired ? indices->shape[0] : a->shape[0];
   if ((indices == nullptr ? b->shape[0] : indices->values.size() / (paired ? 2 : 1)) != count)
     throw std::runtime_error("its arrays differ in length");
-  Given matches;
+  MatchFile file{{}, count};
   for (std::size_t row = 0; row < count; ++row) {
     const auto own = static_cast<double>(row);
     const double i = paired ? indices->values[2 * row] : own;
@@ -160,34 +235,127 @@ Given matchesOfArrays(Arrays arrays) {
     if (!paired && j == -1) continue;
     if (!(i >= 0 && j >= 0 && i < static_cast<double>(a->shape[0]) && j < static_cast<double>(b->shape[0])))
       throw std::runtime_error("match " + std::to_string(row) + " names a keypoint that is not there");
-    matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]),
-                       Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]),
-                       scores != nullptr && scores->values.size() == count ? scores->values[row] : 0});
+    file.matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]),
+                            Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]),
+                            scores != nullptr && scores->values.size() == count ? scores->values[row] : 0,
+                            static_cast<int>(row)});
+    const auto inA = axesIn(arrays, "0", static_cast<std::size_t>(i)),
+               inB = axesIn(arrays, "1", static_cast<std::size_t>(j));
+    if (!inA || !inB) continue;
+    file.axesA.push_back(*inA);
+    file.axesB.push_back(*inB);
   }
-  return matches;
+  return file;
+}
+
+Eigen::Matrix2d axesOfJson(const Json& frame) {
+  return (Eigen::Matrix2d() << pointOfJson(frame.at(0)).transpose(), pointOfJson(frame.at(1)).transpose()).finished();
+}
+
+MatchFile parseRows(std::string_view bytes) {
+  if (isNumpyFile(bytes)) return matchesOfArrays(parseNumpyFile(bytes));
+  const std::string text = decodeText(bytes);
+  if (!isJsonObject(text)) {
+    std::optional<MatchFile> named = parseNamedTable(text);
+    return named ? *named : MatchFile{parseNumberTable(text)};
+  }
+  MatchFile file;
+  forEachJsonMatch(text, [&](const Json& match) {
+    file.matches.push_back({pointOfJson(match.at("a")), pointOfJson(match.at("b")), match.value("score", 0.0)});
+    if (!match.contains("frame_a") || !match.contains("frame_b") || match.value("witness", "") == "none") return;
+    file.axesA.push_back(axesOfJson(match["frame_a"]));
+    file.axesB.push_back(axesOfJson(match["frame_b"]));
+  });
+  return file;
+}
+
+template <class Parse>
+auto parsedFile(const std::filesystem::path& path, const Parse& parse) {
+  return namingFile(path, [&] {
+    if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored) && std::filesystem::is_empty(path))
+      return decltype(parse(""))();  // as NumPy saves no rows
+    return parse(readBytes(path, [](std::string_view start) {
+      if (!isNumpyFile(start)) requireText(start);
+    }));
+  });
 }
 
 }  // namespace
 
-Given parseMatches(std::string_view bytes) {
+MatchFile parseMatchFile(std::string_view bytes) {
+  MatchFile file = parseRows(bytes);
+  file.rows = std::max(file.rows, file.matches.size());
+  for (GivenMatch& match : file.matches) {
+    if (match.row < 0) match.row = static_cast<int>(&match - file.matches.data());
+    if (!match.a.allFinite() || !match.b.allFinite() || !std::isfinite(match.score))
+      throw std::runtime_error("row " + std::to_string(match.row) + " is not finite");
+  }
+  if (file.axesA.size() != file.matches.size()) file.axesA = file.axesB = {};
+  return file;
+}
+
+std::array<std::vector<Eigen::Vector2d>, 2> parsePointFile(std::string_view bytes) {
+  constexpr std::array<std::array<const char*, 2>, 2> kColumnsOfA{{{"x", "y"}, {"xa", "ya"}}};
+  std::array<std::vector<Eigen::Vector2d>, 2> points;
   if (isNumpyFile(bytes)) {
-    Given matches = matchesOfArrays(parseNumpyFile(bytes));
-    for (const GivenMatch& match : matches) {
-      if (!match.a.allFinite() || !match.b.allFinite() || !std::isfinite(match.score))
-        throw std::runtime_error("row " + std::to_string(&match - matches.data()) + " is not finite");
+    Arrays arrays = parseNumpyFile(bytes);
+    const NumpyArray* const array =
+        arrays.size() == 1 ? findArray(arrays, {arrays.begin()->first.c_str()}) : findArray(arrays, {"keypoints"});
+    if (array != nullptr && array->shape.size() == 2 && array->shape[1] == 2) {
+      for (std::size_t i = 0; i < array->shape[0]; ++i) points[0].emplace_back(&array->values[2 * i]);
+      return points;
     }
-    return matches;
+  } else if (const std::string text = decodeText(bytes); !isJsonObject(text) && !parseNamedTable(text)) {
+    const auto add = [&](const Places& places, const auto& read) {
+      const std::vector<std::size_t> at = columnsOf(places, kColumnsOfA);
+      points[0].emplace_back(read(at[0]), read(at[1]));
+    };
+    if (forEachNamedRow(text, kColumnsOfA, add)) return points;
+    const std::vector<NumberRow> rows = withoutNumbering(numberRows(text), 2);
+    if (rows.empty() || rows[0].values.size() < 4) {
+      for (const auto& [line, values] : rows) {
+        if (values.size() != 2) line.fail("each row needs x and y; or x and y in A, and a rough x and y in B");
+        points[0].emplace_back(values.data());
+      }
+      if (!rows.empty()) return points;
+    }
   }
-  const std::string text = decodeText(bytes);
-  if (!isJsonObject(text)) {
-    std::optional<Given> named = parseNamedTable(contentLines(text));
-    return named ? *named : parseNumberTable(text);
+  for (const GivenMatch& match : parseMatches(bytes)) {
+    points[0].push_back(match.a);
+    points[1].push_back(match.b);
   }
-  Given matches;
-  forEachJsonMatch(text, [&](const Json& match) {
-    matches.push_back({pointOfJson(match.at("a")), pointOfJson(match.at("b")), match.value("score", 0.0)});
+  return points;
+}
+
+MatchFile readMatchFile(const std::filesystem::path& path) { return parsedFile(path, parseMatchFile); }
+
+std::array<std::vector<Eigen::Vector2d>, 2> readPointFile(const std::filesystem::path& path) {
+  return parsedFile(path, parsePointFile);
+}
+
+Eigen::Matrix3d readModelMatrix(const std::filesystem::path& path) {
+  return namingFile(path, [&] {
+    const std::string text = readText(path);
+    std::vector<double> values;
+    if (isJsonObject(text)) {
+      const Json rows = Json::parse(text, nullptr, false).flatten();
+      for (int i = 0; i < 9 && rows.is_object(); ++i) {
+        const Json value = rows.value(cv::format("/model/matrix/%d/%d", i / 3, i % 3), Json());
+        if (value.is_number()) values.push_back(value);
+      }
+    } else {
+      for (const NumberRow& row : numberRows(text)) values.insert(values.end(), row.values.begin(), row.values.end());
+    }
+    if (values.size() != 9) throw std::runtime_error("it must hold a 3x3 matrix, or a result with a model");
+    return Eigen::Matrix3d(Eigen::Matrix3d(values.data()).transpose());
   });
-  return matches;
+}
+
+void indexByRows(const MatchFile& file, MatchResult& result) {
+  std::vector<bool> inliers(file.rows);
+  for (std::size_t i = 0; i < result.inliers.size(); ++i) inliers[file.matches[i].row] = result.inliers[i];
+  result.inliers = std::move(inliers);
+  for (Match& match : result.matches) match.given = match.given < 0 ? -1 : file.matches[match.given].row;
 }
 
 Eigen::Matrix3d parseGuess(std::string_view text) {
@@ -206,15 +374,7 @@ Eigen::Matrix3d parseGuess(std::string_view text) {
 
 }  // namespace detail
 
-std::vector<GivenMatch> readMatches(const std::filesystem::path& path) {
-  return detail::namingFile(path, [&] {
-    if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored) && std::filesystem::is_empty(path))
-      return std::vector<GivenMatch>();  // as NumPy saves no rows
-    return detail::parseMatches(detail::readBytes(path, [](std::string_view start) {
-      if (!detail::isNumpyFile(start)) detail::requireText(start);
-    }));
-  });
-}
+std::vector<GivenMatch> readMatches(const std::filesystem::path& path) { return detail::readMatchFile(path).matches; }
 
 Eigen::Matrix3d readGuess(const std::filesystem::path& path) {
   return detail::namingFile(path, [&] { return detail::parseGuess(detail::readText(path)); });

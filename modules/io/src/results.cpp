@@ -99,7 +99,12 @@ void appendMatch(const Match& match, std::string& text) {
           toString(match.witness) + '"';
   text += ",\"covariance\":";
   row(Eigen::Vector3d(match.covariance(0, 0), match.covariance(0, 1), match.covariance(1, 1)));
-  text += ",\"given\":" + std::to_string(match.given) + '}';
+  text += ",\"given\":" + std::to_string(match.given);
+  if (match.given >= 0) {
+    text += ",\"moved\":";
+    number(match.moved);
+  }
+  text += '}';
 }
 
 std::string toJson(const MatchResult& result, const Json& images) {
@@ -115,6 +120,7 @@ std::string toJson(const MatchResult& result, const Json& images) {
             {"alternatives", Json::array()},
             {"regions", Json::array()},
             {"instances", Json::array()}};
+  if (!result.inliers.empty()) json["inliers"] = result.inliers;
   for (const auto& [name, value] : result.cues) json["cues"][name] = value;
   for (const Alternative& other : result.alternatives) json["alternatives"].push_back(toJson(other));
   for (const Region& region : result.regions) {
@@ -159,6 +165,34 @@ std::string toCsv(const MatchResult& result) {
       text += ',';
     }
     text += std::to_string(m.region) + "," + toString(m.kind) + "," + toString(m.witness) + "\n";
+  }
+  return text;
+}
+
+std::string toJson(const TransferResult& result) {
+  const MatchResult& found = result.matches;
+  Json json{{"format", detail::kJsonFormat},  {"model", found.model ? toJson(*found.model) : Json()},
+            {"mirrored", found.mirrored},     {"warnings", detail::warningsToJson(found.warnings)},
+            {"confidence", found.confidence}, {"points", Json::array()}};
+  for (const TransferredPoint& point : result.points) {
+    const Eigen::Matrix2d& spread = point.covariance;
+    json["points"].push_back({{"a", {point.a.x(), point.a.y()}},
+                              {"b", point.b ? Json{point.b->x(), point.b->y()} : Json()},
+                              {"status", toString(point.status)},
+                              {"local_affinity", point.b ? rowsToJson(point.local) : Json()},
+                              {"covariance", point.b ? Json{spread(0, 0), spread(0, 1), spread(1, 1)} : Json()},
+                              {"score", point.b ? Json(point.score) : Json()}});
+  }
+  return detail::toText(json) + "\n";
+}
+
+std::string toCsv(const TransferResult& result) {
+  std::string text = "x_a,y_a,x_b,y_b,score,status\n";
+  for (const TransferredPoint& point : result.points) {
+    text += formatNumber(point.a.x()) + "," + formatNumber(point.a.y()) + ",";
+    text += point.b ? formatNumber(point.b->x()) + "," + formatNumber(point.b->y()) + "," + formatNumber(point.score)
+                    : ",,";
+    text += std::string(",") + toString(point.status) + "\n";
   }
   return text;
 }

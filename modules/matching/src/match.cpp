@@ -1,11 +1,13 @@
 #include "affmatch/matching/match.hpp"
 
 #include "base/parallel.hpp"
+#include "callers_keypoints.hpp"
+#include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
+#include "given_check.hpp"
 #include "matching/match_prepared.hpp"
 #include "pair/constraint.hpp"
 #include "pair/regions.hpp"
-#include "pipeline.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -13,8 +15,9 @@ namespace detail {
 MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
                           const std::vector<Match>& seeds) {
   validate(options);
+  const ThreadLimit threads(options.threads);
   StageTimer timer(options);
-  return timer.finish(runPipeline({a, b, options, timer, deadline, seeds}));
+  return timer.finish(runCheckingGiven({a, b, options, timer, deadline, seeds}));
 }
 
 MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline) {
@@ -23,7 +26,12 @@ MatchResult matchChecked(const Features& a, const Features& b, const MatchOption
   if ((options.mirror || options.guess || !options.given.empty()) && (!a.pixels || !b.pixels))
     throw std::invalid_argument(
         "a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
-  return matchPrepared(a, b, options, deadline);
+  const ThreadLimit threads(options.threads);
+  const auto [first, second] = withComparableDescriptors(a, b);
+  MatchResult result = matchPrepared(first, second, options, deadline);
+  StageTimer timer(options);
+  keepCallersKeypoints({a, b, options, timer, deadline}, result);
+  return result;
 }
 
 }  // namespace detail
@@ -31,13 +39,14 @@ MatchResult matchChecked(const Features& a, const Features& b, const MatchOption
 MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const MatchOptions& options, const cv::Mat& maskA,
                         const cv::Mat& maskB) {
   validate(options);
+  const detail::ThreadLimit threads(options.threads);
   detail::StageTimer timer(options);
   detail::Deadline deadline(options.timeLimit);
   const auto prepare = [&](std::size_t side) {
     return side == 0 ? withImage({}, imageA, maskA) : withImage({}, imageB, maskB);
   };
   const auto [a, b] = timer.run("features", 0, [&] { return detail::forBoth(prepare); });
-  return timer.finish(detail::runPipeline({a, b, options, timer, deadline}));
+  return timer.finish(detail::runCheckingGiven({a, b, options, timer, deadline}));
 }
 
 MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptions& options) {

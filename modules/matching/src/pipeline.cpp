@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "given_evidence.hpp"
 #include "pair/ablation.hpp"
 #include "pair/transforms.hpp"
 #include "result_assembly.hpp"
@@ -55,9 +56,10 @@ MatchResult runPipeline(const Pair& asked) {
     for (Hypothesis& hypothesis : search.run()) hypotheses.push_back(std::move(hypothesis));
   }
 
-  const Selection selection = selectHypothesis(pair, hypotheses);
+  Selection selection = selectHypothesis(pair, hypotheses);
   Search& search = searches.at(selection.best ? selection.best->pass : SearchPass::Whole);
-  const Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
+  Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
+  if (!search.pair().options.given.empty()) best = withGivenMatches(search, selection, std::move(best));
   return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));
 }
 

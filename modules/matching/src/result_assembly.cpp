@@ -1,11 +1,14 @@
 #include "result_assembly.hpp"
 
+#include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "hypotheses/instances.hpp"
 #include "pair/transforms.hpp"
 
 namespace affmatch::detail {
 namespace {
+
+constexpr double kMaxInlierMove = 3;  // shared pixels; a given match that had to move farther was an outlier
 
 /// A match or a model of one pass, from the caller's A to the caller's B.
 template <class Thing>
@@ -65,15 +68,21 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
   for (Match& match : result.matches) {
     match = forCaller(match, pass, ordering);
     if (match.given < 0) continue;
-    const Eigen::Vector2d& point = ordering.asked.options.given[match.given].a;
-    match.b.centre += match.local * (point - match.a.centre);
-    match.a.centre = point;
+    const GivenMatch& given = ordering.asked.options.given[match.given];
+    match.b.centre =
+        match.witness == Witness::None ? given.b : match.b.centre + match.local * (given.a - match.a.centre);
+    match.a.centre = given.a;
+    match.moved = (match.b.centre - given.b).norm();
+    const double threshold = ordering.asked.options.maxModelError;
+    result.inliers[match.given] = (SharedPixels(match.local).fromB * (match.b.centre - given.b)).norm() <=
+                                  (threshold > 0 ? threshold : kMaxInlierMove);
   }
   result.regions = summariseRegions(result.matches);
   for (const VerifiedMatch& one : regionSet.matches) {
     const auto number = numbers.find(one.match.region);
     if (number != numbers.end() && result.regions[number->second].proposer.empty())
-      result.regions[number->second].proposer = result.rounds.at(one.record.round).proposer;
+      result.regions[number->second].proposer =
+          one.match.witness == Witness::None ? "given" : result.rounds.at(one.record.round).proposer;
   }
 }
 
@@ -85,6 +94,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   const FeaturePool& pool = search.state().pool;
   MatchResult result;
   result.rounds = std::move(rounds);
+  result.inliers.resize(pair.options.given.size());
   result.featureCountA = static_cast<int>((pool.search ? pool.search->a() : pool.own[0]).frames.size());
   result.featureCountB = static_cast<int>((pool.search ? pool.search->b() : pool.own[1]).frames.size());
   if (ordering.swapped) std::swap(result.featureCountA, result.featureCountB);

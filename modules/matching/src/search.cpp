@@ -30,7 +30,7 @@ Hypotheses Search::run() {
   return hypotheses;
 }
 
-Hypothesis Search::densify(Hypothesis hypothesis) {
+Hypothesis Search::densify(Hypothesis hypothesis, Phase phase) {
   const auto adoptHypothesis = [&] {
     state_.regionSet = hypothesis.regionSet;
     state_.model = constraintOf(pair_.options, hypothesis.fit);
@@ -38,7 +38,7 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
   };
   adoptHypothesis();
   for (const Proposer& proposer : schedule()) {
-    if (proposer.phase != Phase::Densification) continue;
+    if (proposer.phase != phase) continue;
     for (int turn = 0; turn < kMaxCovers && !state_.regionSet.matches.empty() && proposer.applies(pair_, state_);
          ++turn) {
       const std::optional<Growth> growth = play(proposer);

@@ -19,7 +19,7 @@ class Search {
   Hypotheses run();
 
   /// Adds all the matches that a hypothesis leads to, and fits its model again.
-  Hypothesis densify(Hypothesis hypothesis);
+  Hypothesis densify(Hypothesis hypothesis, Phase phase = Phase::Densification);
 
   /// One round: the proposer's seeds are verified, and added to the regions. Returns how, or nothing if it was skipped.
   std::optional<Growth> play(const Proposer& proposer);

@@ -71,6 +71,16 @@ FittedModel asPureRotation(FittedModel model, const Eigen::Matrix3d& turn, const
 
 }  // namespace
 
+std::vector<FittedModel> rivalModels(const RobustFit& fit, const FitOptions& options) {
+  std::vector<FittedModel> models(fit.rivals.size(), fit.model);
+  for (std::size_t i = 0; i < models.size(); ++i) {
+    models[i].matrix = inStandardScale(options.kind, fit.rivals[i]);
+    models[i].pose = poseFrom(fit.rivals[i], fit.inliers, options.cameras);
+    if (std::optional<FittedLens>& lens = models[i].lens) lens->matrix = models[i].matrix;
+  }
+  return models;
+}
+
 FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box& extentA, const Box& extentB) {
   const Model kind = options.kind;
   const CameraPair& cameras = options.cameras;

@@ -44,6 +44,7 @@ std::optional<Eigen::Matrix3d> fromTwoPoints(Model kind, const Points& points, d
 
 /// Adds an estimate by random sampling, if there is one.
 void addSampledEstimate(Model kind, const Points& points, double maxError, Matrices& hypotheses) {
+  if (points.size() < minimalSampleOf(kind)) return;
   if (keepsShapes(kind)) {
     if (const auto model = fromTwoPoints(kind, points, maxError)) hypotheses.push_back(*model);
     return;
@@ -88,8 +89,9 @@ Matrices essentialEstimates(const Points& points, const FitOptions& options) {
     from.emplace_back(a.x(), a.y());
     to.emplace_back(b.x(), b.y());
   }
-  const cv::Mat found = cv::findEssentialMat(from, to, 1.0, cv::Point2d(), cv::RANSAC, kRansacConfidence,
-                                             options.maxError / options.cameras.b.matrix(0, 0));
+  const int method = points.size() > minimalSampleOf(Model::Essential) ? cv::USAC_FAST : cv::RANSAC;
+  const cv::Mat found = cv::findEssentialMat(from, to, cv::Mat::eye(3, 3, CV_64F), method, kRansacConfidence,
+                                             options.maxError / options.cameras.b.matrix(0, 0), kMaxUsacIterations);
   Matrices estimates;
   for (int row = 0; row + 3 <= found.rows; row += 3) {
     Eigen::Matrix3d essential;
@@ -190,13 +192,14 @@ Matrices proposeModels(const Points& points, const Points& sample, const std::op
   const Model kind = options.kind;
   const double maxError = options.maxError;
   Matrices hypotheses = kind == Model::Essential ? essentialEstimates(sample, options) : Matrices();
-  addSampledEstimate(kind, sample, maxError, hypotheses);
+  const Model sampled = kind == Model::Essential ? Model::Fundamental : kind;
+  addSampledEstimate(sampled, sample, maxError, hypotheses);
   if (!isEpipolar(kind)) {
     addRegionEstimates(kind, sample, maxError, hypotheses);
     return hypotheses;
   }
   for (int restart = 1; restart < kEpipolarRestarts; ++restart)
-    addSampledEstimate(kind, sampleOf(sample, kSamplePoints / 3, restart), maxError / 2, hypotheses);
+    addSampledEstimate(sampled, sampleOf(sample, kSamplePoints / 3, restart), maxError / 2, hypotheses);
   if (plane) {
     hypotheses.push_back(planeAndParallax(*plane, points, maxError));
     if (kind == Model::Essential) addPosesOfPlane(*plane, options.cameras, hypotheses);

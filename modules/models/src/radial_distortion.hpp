@@ -6,8 +6,6 @@
 /// stands off the plane. One radial term, as in FittedLens, straightens most lenses.
 namespace affmatch::detail {
 
-CameraPair radialCamerasOf(const std::array<Box, 2>& extents, double k1);
-
 /// Undistorted, and without those for which that is impossible.
 Points undistortedPoints(Points points, const CameraPair& lenses);
 /// The inverse, for the positions.

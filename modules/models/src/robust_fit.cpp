@@ -25,6 +25,10 @@ constexpr double kCalibrated = 1.35;  // the caller has said that there is none
 constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
 }  // namespace distortion_gain
 
+std::size_t minInliersOf(const FitOptions& options) {
+  return options.fromFewPoints ? minimalSampleOf(options.kind) : kMinMatches;
+}
+
 /// The matches of one cell make one observation.
 void shareOut(Points& points) {
   Box box{points[0].b, points[0].b};
@@ -63,7 +67,7 @@ void rank(Matrices& hypotheses, const ModelRefiner& all, const ModelRefiner& sam
 std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& options) {
   const Model kind = options.kind;
   const ModelRefiner all(kind, points, options.cameras);
-  const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, 0), options.cameras);
+  const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, options.seed), options.cameras);
   RobustFit fit;
   if (isEpipolar(kind)) fit.plane = dominantPlane(sample.points(), options.maxError);
   Matrices hypotheses = proposeModels(points, sample.points(), fit.plane, options);
@@ -77,7 +81,7 @@ std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& opti
   matrix = inStandardScale(kind, matrix);
   fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
   fit.inliers = inliersOf(matrix, points, options);
-  if (fit.inliers.size() < kMinMatches) return std::nullopt;
+  if (fit.inliers.size() < minInliersOf(options)) return std::nullopt;
   if (!isEpipolar(kind)) fit.plane = matrix;
   if (kind == Model::Essential) {
     fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
@@ -102,7 +106,7 @@ double supportOf(const RobustFit& fit, const FitOptions& options) {
 std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
   const auto isLost = [](const Correspondence& c) { return !c.a.allFinite() || !c.b.allFinite(); };
   points.erase(std::remove_if(points.begin(), points.end(), isLost), points.end());
-  if (points.size() < kMinMatches) return std::nullopt;
+  if (points.size() < minInliersOf(options)) return std::nullopt;
   shareOut(points);
   std::optional<RobustFit> fit = fitPinhole(points, options);
   if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;

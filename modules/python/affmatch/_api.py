@@ -13,6 +13,7 @@ from ._arguments import FilePath, Floats, Progress
 from ._cameras import Camera, camera
 from ._core import Features
 from ._features import detect
+from ._given import given_matches
 from ._images import Image, mask_pixels, pixels, size_of
 from ._matches import Matches, from_native, label
 from ._origins import ORIGINS, Origin, Source
@@ -48,29 +49,6 @@ def guess_of(given: Any) -> Floats | None:
     return _core.read_guess(given) if _arguments.is_path(given) else homography_of(given, "guess")
 
 
-def _given_rows(matches: Any, scores: ArrayLike | None) -> Floats:
-    """N x 5: x and y in A and in B, and the score."""
-    if _arguments.is_path(matches):
-        stored = _core.read_matches(matches)
-        rows = np.empty((0, 5)) if stored is None else stored
-    elif isinstance(matches, Matches):
-        rows = np.c_[matches.points_a, matches.points_b, matches.score]
-    else:
-        parts = [_arguments.array(part, "matches") for part in
-                 (matches if isinstance(matches, (tuple, list)) and len(matches) == 2 else [matches])]
-        parts = [part[0] if part.ndim == 3 and len(part) == 1 else part for part in parts]
-        shapes = [part.shape for part in parts]
-        if len(set(shapes)) > 1 or shapes[0][1:] != (4 // len(parts),):
-            raise ValueError(f"matches must be two arrays of the shape (N, 2), or one of (N, 4), not {shapes}")
-        rows = np.c_[np.hstack(parts), np.zeros(len(parts[0]))]
-    if scores is not None:
-        values = _arguments.array(scores, "scores").ravel()
-        if len(values) != len(rows):
-            raise ValueError(f"scores must have one value for each of the {len(rows)} matches, not {len(values)}")
-        rows[:, 4] = values
-    return np.ascontiguousarray(rows, np.float64)
-
-
 def match(a: Image | Features, b: Image | Features, *, model: str | None = "none", preset: str = "default",
           mask_a: Image | None = None, mask_b: Image | None = None, multi_instance: bool = False,
           intrinsics_a: ArrayLike | Camera | FilePath | None = None,
@@ -80,7 +58,8 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
           max_regions: int | None = None, adapt_shape: bool = True, min_overlap: float = 0.4, align: bool = True,
           competition: bool = True, views: bool = True, rematch: bool = True, matches: Any = None,
           scores: ArrayLike | None = None, motion: str = "any", guess_error: float | None = None,
-          time_limit: float | None = None, max_features: int | None = None) -> Matches:
+          time_limit: float | None = None, max_features: int | None = None, seed: int = 0,
+          threads: int | None = None) -> Matches:
     """Matches two images. Look at the result's `confidence` and `warnings` before you trust it.
 
     a, b: images, as for `detect`; or features that were computed before.
@@ -95,9 +74,11 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
     guess: a rough homography or affinity from A to B, its file, or an earlier result, from which to start.
     guess_error: pixels by which the guess can be off. Answers beyond that are ruled out.
     matches, scores: another matcher's, from which to start: two N x 2 arrays or tensors, one N x 4, or a file. The
-        result's `given` leads back to their rows. With guided=False, only those come back.
+        result's `given` leads back to their rows, and `inliers` marks the correct ones. With guided=False, only those
+        come back.
     motion: where parts move differently, the one that is meant: any, moving or still.
     time_limit: seconds after which the best answer so far is returned.
+    seed, threads: the seed of the random sampling, and the most threads that this call may use.
     detector, max_features, max_regions, adapt_shape, progress: as for `detect`.
     min_overlap: the Jaccard index that a match's ellipses need; 0 for no test.
     align, guided, competition, views, rematch: False leaves a stage out. They are: aligning the patches; matches that
@@ -107,23 +88,18 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
         model=model, preset=preset, multi_instance=multi_instance, max_error=max_error, guided=guided,
         progress=progress, mirror=mirror, detector=detector, max_regions=max_regions, adapt_shape=adapt_shape,
         min_overlap=min_overlap, align=align, competition=competition, views=views, rematch=rematch,
-        motion=motion, guess_error=guess_error, time_limit=time_limit, max_features=max_features)
+        motion=motion, guess_error=guess_error, time_limit=time_limit, max_features=max_features, seed=seed,
+        threads=threads)
     options["guess"] = guess_of(guess)
     if options["guess"] is None and isinstance(guess, Matches):  # the object was lost, and may be anywhere
         options["guess_error"] = 0.0
-    if matches is not None and len(rows := _given_rows(matches, scores)):
-        options["given"] = rows
-    elif matches is not None and not guided:
+    given = None if matches is None else given_matches(matches, scores)
+    if given and len(given.rows):
+        options["given"] = given.rows
+    elif given and not guided:
         raise ValueError("matches is empty, and guided=False asks for no others")
     (first, inside_a), (second, inside_b) = side_of(a, mask_a, "a"), side_of(b, mask_b, "b")
-    cameras = {"intrinsics_a": camera(intrinsics_a, "intrinsics_a", size_of(first), 0, a),
-               "intrinsics_b": camera(intrinsics_a if intrinsics_b is None else intrinsics_b, "intrinsics_b",
-                                      size_of(second), 1, b)}
-    assumptions = []
-    if model == "essential" and intrinsics_a is None:
-        cameras["intrinsics_a"], assumption = _camera_from_exif(a)
-        cameras["intrinsics_b"] = cameras["intrinsics_b"] or _camera_from_exif(b)[0]
-        assumptions.append(assumption)
+    cameras, assumptions = cameras_of(model, (intrinsics_a, intrinsics_b), (a, b), (size_of(first), size_of(second)))
 
     def features_of(side: Any, inside: Any) -> Features:
         before = options | {"progress": lambda stage, done: progress(stage, 0.0) if progress else None}
@@ -140,6 +116,7 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
     fields["warnings"] += assumptions if "matrix" in fields else []
     images = label(a, "A", size_of(first)), label(b, "B", size_of(second))
     result = from_native(**fields, images=images)
+    result = given.in_callers_rows(result) if given else result
     ORIGINS[result] = Origin((Source(a, first), Source(b, second)), cameras)
     return result
 
@@ -151,6 +128,19 @@ def side_of(given: Any, mask: Any, name: str) -> tuple[NDArray[Any] | Features, 
     if mask is not None:
         raise ValueError(f"mask_{name} is of no use: features carry their own mask; give it to detect")
     return given, None
+
+
+def cameras_of(model: str | None, intrinsics: tuple[Any, Any], images: tuple[Any, Any],
+               sizes: tuple[tuple[int, int], tuple[int, int]]) -> tuple[dict[str, Any], list[Any]]:
+    """The options for both cameras, and a warning if they had to be taken from EXIF."""
+    first, second = intrinsics
+    cameras = {"intrinsics_a": camera(first, "intrinsics_a", sizes[0], 0, images[0]),
+               "intrinsics_b": camera(first if second is None else second, "intrinsics_b", sizes[1], 1, images[1])}
+    if model != "essential" or first is not None:
+        return cameras, []
+    cameras["intrinsics_a"], assumption = _camera_from_exif(images[0])
+    cameras["intrinsics_b"] = cameras["intrinsics_b"] or _camera_from_exif(images[1])[0]
+    return cameras, [assumption]
 
 
 def _camera_from_exif(image: Any) -> tuple[Any, Any]:

@@ -91,7 +91,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "model": _optional(word, "none"), "preset": word, "motion": word, "progress": _optional(_function),
     **dict.fromkeys(["detector", "matchers"], _one_or_more(word)),
     **dict.fromkeys(["regions", "matches"], _one_or_more(path)),
-    **dict.fromkeys(["max_regions", "window", "shake"], _optional(count)),
+    **dict.fromkeys(["max_regions", "window", "shake", "seed", "threads"], _optional(count)),
     **dict.fromkeys(["max_error", "min_overlap", "normalised_radius", "tolerance", "guess_error", "time_limit"],
                     _optional(number, 0.0)),
     **dict.fromkeys(["pairs", "report", "csv", "plots", "images", "intrinsics", "masks", "motions"], _optional(path)),

@@ -36,7 +36,7 @@ def detect(image: Image, *, detector: str | Sequence[str] = "hessian-affine", ma
         max_features=max_features))
 
 
-def _frames(given: Any) -> Floats:
+def frames_of(given: Any) -> Floats:
     if isinstance(given, (list, tuple)) and all(hasattr(keypoint, "pt") for keypoint in given):
         x, y, size, angle = np.reshape([(*k.pt, k.size, np.radians(max(k.angle, 0))) for k in given], (-1, 4)).T
         cosine, sine = size / 2 * np.cos(angle), size / 2 * np.sin(angle)
@@ -75,7 +75,7 @@ def features_from_frames(frames: ArrayLike | Sequence[Any], descriptors: ArrayLi
     """
     if convention not in _MAGNIFICATIONS:
         raise ValueError(f"convention must be one of {', '.join(_MAGNIFICATIONS)}, not {convention!r}")
-    lafs = np.ascontiguousarray(_frames(frames))
+    lafs = np.ascontiguousarray(frames_of(frames))
     lafs[:, :, :2] /= _MAGNIFICATIONS[convention]
     rows = None if descriptors is None else _arguments.array(descriptors, "descriptors")
     if rows is not None:
@@ -103,7 +103,7 @@ def draw_features(image: Image, features: Features) -> NDArray[np.uint8]:
 def to_keypoints(frames: Features | ArrayLike) -> list[Any]:
     """A cv2.KeyPoint for each of the `frames`: the circle of equal area, pointing as the frame does."""
     import cv2
-    lafs = frames.frames if isinstance(frames, Features) else _frames(frames)
+    lafs = frames.frames if isinstance(frames, Features) else frames_of(frames)
     sizes = 2 * np.sqrt(abs(np.linalg.det(lafs[:, :, :2])))
     angles = np.degrees(np.arctan2(lafs[:, 1, 0], lafs[:, 0, 0])) % 360
     return [cv2.KeyPoint(*row) for row in np.column_stack([lafs[:, :, 2], sizes, angles]).tolist()]

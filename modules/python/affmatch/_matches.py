@@ -20,13 +20,13 @@ from ._images import Image, pixels, write_image
 from ._origins import ORIGINS, Origin
 
 _JSON_FORMAT = 1
-_WITNESSES = ["descriptors", "grey", "structure"]
+_WITNESSES = ["descriptors", "grey", "structure", "none"]
 # The fields with a row for each match, as they lie in the table that crosses to the library: shape and type.
 _COLUMNS: dict[str, tuple[tuple[int, ...], Any]] = {
     "frames_a": ((2, 3), float), "frames_b": ((2, 3), float), "local_affinity": ((2, 2), float),
     "covariance": ((2, 2), float), "overlap": ((), float), "score": ((), float), "region": ((), np.int32),
     "guided": ((), bool), "index_a": ((), np.int32), "index_b": ((), np.int32), "witness": ((), int),
-    "given": ((), np.int32)}
+    "given": ((), np.int32), "moved": ((), float)}
 _WIDTHS = [int(np.prod(shape)) for shape, _ in _COLUMNS.values()]
 
 
@@ -63,8 +63,9 @@ class Matches:
     guided: whether one of its points was found by alignment, and not detected.
     index_a, index_b: in the features, or -1.
     local_affinity, covariance: N x 2 x 2; from A to B around the match, and of its point in B.
-    witness: what verified it: "grey", "structure" or "descriptors".
-    given: the match's row in the matches that were given, or -1.
+    witness: what verified it: "grey", "structure" or "descriptors"; or "none" for a given match.
+    given, moved: the match's row in the matches that were given, or -1; and how far its point in B was moved.
+    inliers: for each row of the matches that were given, whether it is correct as given.
     confidence: the probability that the answer is not false.
     warnings: what is in doubt. Where there are no matches, they say why.
     alternatives: the pair's other motions.
@@ -116,6 +117,8 @@ class Matches:
     rounds: tuple[tuple[str, str, int, int, float], ...] = ()
     region_proposers: tuple[str, ...] = ()
     cues: tuple[tuple[str, float], ...] = ()
+    moved: Floats | None = None
+    inliers: NDArray[np.bool_] | None = None
 
     @property
     def points_a(self) -> Floats:
@@ -188,6 +191,8 @@ class Matches:
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         if self.given is None:
             fields["given"] = np.full(len(self), -1)
+        if self.inliers is not None:
+            fields["inliers"] = self.inliers.tolist()
         if self.witness is not None:
             fields["witness"] = np.array([_WITNESSES.index(name) for name in self.witness])
         table = np.hstack([np.zeros((len(self), width)) if fields[name] is None else fields[name].reshape(-1, width)
@@ -206,6 +211,8 @@ def from_native(table: Any, region_affinities: Any, instances: Any, warnings: An
         fields[name] = part.reshape(len(rows), *shape).astype(kind)
     fields["alternatives"] = tuple(Alternative(count, np.array(in_a), np.array(in_b), *rest)
                                    for count, in_a, in_b, *rest in fields["alternatives"])
+    if fields.get("inliers") is not None:
+        fields["inliers"] = np.array(fields["inliers"], bool)
     fields["witness"] = np.array(_WITNESSES)[fields["witness"]]
     return Matches(region_affinities=np.reshape(region_affinities, (-1, 2, 3)),
                    outlines=[np.array(outline) for _, _, outline in instances],
@@ -218,7 +225,7 @@ def _row(match: dict[str, Any]) -> Any:
     return np.r_[np.ravel(match["frame_a"]), np.ravel(match["frame_b"]), np.ravel(match["local_affinity"]),
                  xx, xy, xy, yy, match["overlap"], match["score"], match["region"], match["kind"] == "guided",
                  match["feature_a"], match["feature_b"], _WITNESSES.index(match.get("witness", "grey")),
-                 match.get("given", -1)]
+                 match.get("given", -1), match.get("moved", 0)]
 
 
 def _model_fields(stored: dict[str, Any] | None) -> dict[str, Any]:
@@ -246,7 +253,7 @@ def load_matches(path: FilePath) -> Matches:
             [(warning["kind"], warning["message"]) for warning in stored.get("warnings", [])],
             mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]),
             **_model_fields(stored["model"]), confidence=stored.get("confidence"), agreement=stored.get("agreement"),
-            alternatives=others, cues=tuple(stored.get("cues", {}).items()),
+            inliers=stored.get("inliers"), alternatives=others, cues=tuple(stored.get("cues", {}).items()),
             region_proposers=tuple(region.get("proposer", "") for region in stored["regions"]),
             images=tuple((i["name"], i["width"], i["height"]) for i in stored.get("images") or []) or None)
     except _core.FileError:

@@ -14,6 +14,7 @@ namespace py = pybind11;
 
 void bindFeatures(py::module_& module);
 void bindMatching(py::module_& module);
+void bindPoints(py::module_& module);
 void bindFolders(py::module_& module);
 
 /// Runs `work` while other Python threads go on. It must not touch Python objects.

@@ -120,6 +120,8 @@ MatchOptions toMatchOptions(const py::dict& given) {
   take(given, "guess_error", options.guessError);
   take(given, "motion", options.motion, motionNamed);
   take(given, "time_limit", options.timeLimit);
+  take(given, "seed", options.seed);
+  take(given, "threads", options.threads);
   cv::Mat rows;
   take(given, "given", rows);
   for (int i = 0; i < rows.rows; ++i) {
@@ -136,12 +138,6 @@ void bindMatching(py::module_& module) {
   module.def("read_matrix", readMatrix);
   module.def("read_guess", readGuess);
   module.def("guess_from", [](const py::handle& matches) { return guessFrom(toResult(matches)); });
-  module.def("read_matches", [](const Path& path) {
-    cv::Mat1d rows;
-    for (const GivenMatch& m : readMatches(path))
-      rows.push_back(cv::Mat1d(cv::Matx<double, 1, 5>(m.a.x(), m.a.y(), m.b.x(), m.b.y(), m.score)));
-    return toArray(rows);
-  });
   module.def("read_camera", [](const Path& path, Size size, int which, const std::optional<Path>& image) {
     return toTuple(readCamera(path, {size.first, size.second}, which, image.value_or(Path())));
   });

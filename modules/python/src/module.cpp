@@ -18,12 +18,20 @@ py::str toReadable(const std::string& text) { return py::bytes(text).attr("decod
 
 namespace {
 
+/// The library's advice names its own functions.
+std::string inPythonTerms(std::string message) {
+  const std::string name = "withImage";
+  if (const std::size_t at = message.find(name); at != std::string::npos)
+    message.replace(at, name.size(), "image= in features_from_frames or load_features");
+  return message;
+}
+
 void bindErrors(py::module_& module) {
   static const py::handle kFileError = py::exception<FileError>(module, "FileError", PyExc_OSError).release();
   py::register_exception<Cancelled>(module, "Cancelled");
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     const auto raise = [](py::handle type, const std::exception& error) {
-      PyErr_SetObject(type.ptr(), toReadable(error.what()).ptr());
+      PyErr_SetObject(type.ptr(), toReadable(inPythonTerms(error.what())).ptr());
     };
     try {
       std::rethrow_exception(std::move(thrown));
@@ -79,6 +87,7 @@ void bind(py::module_& module) {
   module.def("write_file", [](const Path& path, const py::bytes& bytes) { writeFile(path, std::string(bytes)); });
   bindFeatures(module);
   bindMatching(module);
+  bindPoints(module);
   bindFolders(module);
 }
 

@@ -7,7 +7,8 @@ namespace {
 using namespace py::literals;
 using Matrix23 = Eigen::Matrix<double, 2, 3>;
 
-constexpr int kMatchColumns = 28;
+constexpr WarningKind kLastWarning = WarningKind::GivenMismatch;
+constexpr int kMatchColumns = 29;
 
 /// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
 template <class SomeMatch, class Visit>
@@ -21,7 +22,7 @@ void forEachNumber(SomeMatch& m, const Visit& visit) {
     for (int i = 0; i < 4; ++i) visit((*matrix)(i / 2, i % 2));
   }
   std::apply([&](auto&... value) { (visit(value), ...); },
-             std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness, m.given));
+             std::tie(m.overlap, m.score, m.region, m.kind, m.featureA, m.featureB, m.witness, m.given, m.moved));
 }
 
 /// The enumerator, up to `last`, that has the name.
@@ -111,6 +112,7 @@ py::dict toFields(const MatchResult& result) {
   fields.attr("update")("confidence"_a = result.confidence, "agreement"_a = result.agreement,
                         "alternatives"_a = toList(result.alternatives), "region_proposers"_a = py::tuple(proposers),
                         "rounds"_a = py::tuple(rounds), "cues"_a = py::tuple(py::cast(result.cues)));
+  if (!result.inliers.empty()) fields["inliers"] = result.inliers;
   if (result.model) addModel(*result.model, fields);
   return fields;
 }
@@ -135,12 +137,12 @@ MatchResult toResult(const py::handle& matches) {
   for (const auto& [regions, homography, outline] : fields["instances"].cast<std::vector<InstanceTuple>>())
     result.instances.push_back({regions, homography, outline});
   for (const py::handle warning : fields["warnings"])
-    result.warnings.push_back(
-        {named(warning.attr("kind"), WarningKind::CutShort), warning.attr("message").cast<std::string>()});
+    result.warnings.push_back({named(warning.attr("kind"), kLastWarning), warning.attr("message").cast<std::string>()});
   take(fields, "mirrored", result.mirrored);
   take(fields, "confidence", result.confidence);
   take(fields, "agreement", result.agreement);
   take(fields, "cues", result.cues);
+  take(fields, "inliers", result.inliers);
   for (const py::handle other : fields["alternatives"]) result.alternatives.push_back(toAlternative(other));
   const auto proposers = fields["region_proposers"].cast<std::vector<std::string>>();
   for (std::size_t i = 0; i < proposers.size(); ++i) result.regions.at(i).proposer = proposers[i];

@@ -49,6 +49,7 @@ Registration detail::registerWithin(const Features& fixed, const Features& movin
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
   if (!fixed.pixels || !moving.pixels)
     throw std::invalid_argument("a registration needs the pixels; withImage adds them");
+  const ThreadLimit threads(options.threads);
   deadline.reserve(kFieldSeconds * fixed.pixels->area() / 1e6);
   Registration registration{matchChecked(fixed, moving, options, deadline), {}, {}, moving.imageSize};
   if (registration.matches.matches.empty()) return registration;
@@ -83,6 +84,7 @@ Registration detail::registerWithin(const Features& fixed, const Features& movin
 
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options,
                             const cv::Mat& fixedMask, const cv::Mat& movingMask) {
+  const detail::ThreadLimit threads(options.threads);
   detail::Deadline deadline(options.timeLimit);
   return detail::registerWithin(withImage({}, fixed, fixedMask), withImage({}, moving, movingMask), options, deadline);
 }

@@ -9,6 +9,23 @@
 
 namespace affmatch::detail {
 
+/// While it lives, the loops below that this thread starts use at most `threads` threads. 0 sets no limit.
+class ThreadLimit {
+ public:
+  explicit ThreadLimit(int threads) : before_(current()) { current() = threads > 0 ? threads : before_; }
+  ~ThreadLimit() { current() = before_; }
+  ThreadLimit(const ThreadLimit&) = delete;
+  ThreadLimit& operator=(const ThreadLimit&) = delete;
+
+  static int& current() {
+    thread_local int limit = 0;
+    return limit;
+  }
+
+ private:
+  int before_;
+};
+
 /// Calls body(begin, end) for consecutive chunks of `grain` items, on OpenCV's threads.
 /// The chunks do not depend on the number of threads, so neither do the results.
 template <class Body>
@@ -17,8 +34,9 @@ void parallelChunks(std::size_t count, std::size_t grain, const Body& body) {
   const auto run = [&](const cv::Range& range) {
     for (int chunk = range.start; chunk < range.end; ++chunk) body(chunk * grain, std::min(count, (chunk + 1) * grain));
   };
-  if (chunks > 1) {
-    cv::parallel_for_({0, chunks}, run);
+  const int limit = ThreadLimit::current();
+  if (chunks > 1 && limit != 1) {
+    cv::parallel_for_({0, chunks}, run, limit > 0 && limit < cv::getNumThreads() ? limit : -1);
   } else {
     run({0, chunks});
   }

@@ -12,7 +12,7 @@ namespace affmatch::detail {
 void checkMatcherName(const std::string& name);
 
 MatchResult runMatcher(const std::string& name, const cv::Mat& a, const cv::Mat& b, const TestPair& pair,
-                       MatchOptions options);
+                       MatchOptions options, bool ourEstimator = false);
 
 /// Throws FileError if there is none.
 std::filesystem::path findMatchFile(const std::filesystem::path& folder, const TestPair& pair);

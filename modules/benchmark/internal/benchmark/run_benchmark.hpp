@@ -24,7 +24,8 @@ struct BenchmarkOptions {
   MatchOptions matching;                                ///< For our matcher. The model and the cameras are each pair's.
   std::optional<int> shake;                             ///< The seed with which to change the images a little.
   bool turn = false;                                    ///< Whether a shake also turns B.
-  bool fields = false;  ///< Whether to score our dense field too, where there is ground truth for every pixel.
+  bool fields = false;        ///< Whether to score our dense field too, where there is ground truth for every pixel.
+  bool ourEstimator = false;  ///< Whether estimateModel, and not MAGSAC, fits the model to the baselines' matches.
 };
 
 /// The data set is a folder of sequences, or a list of pairs. All files but the images are checked before

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "affmatch/features/features.hpp"
 
 /// What our descriptors would be of a changed image follows from their bins, without looking at the pixels.
@@ -11,6 +13,10 @@ bool hasOurDescriptors(const Features& features);
 
 /// The descriptors of the first `count` frames as we make them, whatever those of the features are.
 cv::Mat ourDescriptors(const Features& features, int count);
+
+/// Another detector's descriptors cannot be compared with ours, even where they are as long. So if only one image has
+/// ours, or will get them, the other is described anew. Throws std::invalid_argument if it lacks the pixels for that.
+std::array<Features, 2> withComparableDescriptors(const Features& a, const Features& b);
 
 /// Of the mirror images of the patches.
 cv::Mat mirroredDescriptors(const cv::Mat& descriptors);

@@ -8,7 +8,7 @@
 
 #include "affmatch/features/features.hpp"
 #include "affmatch/io/text_files.hpp"
-#include "affmatch/matching/options.hpp"
+#include "io/match_file.hpp"
 
 /// The readers' parsers. They take decoded text, and throw std::runtime_error with the line and the cause.
 namespace affmatch::detail {
@@ -19,7 +19,9 @@ Eigen::Matrix3d parseMatrix(std::string_view text, bool orAffinity = false);
 bool hasPlaneModel(std::string_view text);
 Eigen::Matrix3d parseGuess(std::string_view text);
 /// This one takes a file's bytes.
-std::vector<GivenMatch> parseMatches(std::string_view bytes);
+MatchFile parseMatchFile(std::string_view bytes);
+inline std::vector<GivenMatch> parseMatches(std::string_view bytes) { return parseMatchFile(bytes).matches; }
+std::array<std::vector<Eigen::Vector2d>, 2> parsePointFile(std::string_view bytes);
 /// As readCamera. `orientation` is asked for the image's EXIF orientation, if that matters.
 Camera parseCamera(std::string_view text, cv::Size imageSize, int which = 0,
                    const std::function<int()>& orientation = {});

@@ -82,7 +82,7 @@ std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const VerifiedM
     const auto count = static_cast<double>(inliersOf(motion).size() * stride);
     return RansacScore{count, std::min(1.0, count / static_cast<double>(upright.size()))};
   };
-  return loRansac({2, kMaxAxisAlignedIterations}, solve, score,
+  return loRansac({2, kMaxAxisAlignedIterations, pair.options.seed}, solve, score,
                   [&](const Eigen::Matrix3d& motion) { return axisAlignedThrough(inliersOf(motion)); });
 }
 

@@ -1,6 +1,7 @@
 // One model for a set of regions.
+#include "model_fit.hpp"
+
 #include "grouping.hpp"
-#include "hypotheses/hypothesis.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -9,7 +10,7 @@ constexpr double kFlatError = 3;  // shared pixels from a homography
 constexpr std::size_t kFlatSamples = 400;
 
 FitOptions fitOptionsOf(const MatchOptions& options) {
-  return {options.model, maxModelError(options), camerasOf(options)};
+  return {options.model, maxModelError(options), camerasOf(options), std::nullopt, options.seed};
 }
 
 /// The inliers, in the regions that fit the model as a whole.
@@ -25,10 +26,12 @@ VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
   return 2 * inRegions.size() >= all.size() ? inRegions : all;
 }
 
-/// Fits the options' model. Given the images' extents, it also estimates a radial distortion that they do not state.
+}  // namespace
+
 std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options,
-                               const std::optional<std::array<Box, 2>>& extents) {
+                               const std::optional<std::array<Box, 2>>& extents, bool fromFewPoints) {
   FitOptions fitting = fitOptionsOf(options);
+  fitting.fromFewPoints = fromFewPoints;
   if (options.maxModelError == 0 && !distorts(options.distortionA) && !distorts(options.distortionB))
     fitting.extents = extents;
   std::vector<Correspondence> points;
@@ -37,10 +40,12 @@ std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOpt
   return fitRobustly(std::move(points), fitting);
 }
 
-}  // namespace
-
 FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB) {
   return assessed(fit, fitOptionsOf(options), extentA, extentB);
+}
+
+std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& options) {
+  return rivalModels(fit, fitOptionsOf(options));
 }
 
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {

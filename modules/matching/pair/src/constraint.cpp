@@ -9,15 +9,14 @@ constexpr double kMaxTransferError = 2;  // shared pixels
 constexpr double kMaxEpipolarError = 1;
 constexpr double kSameMotion = 1.5;  // pixels; the scene drags a match on dust about half as far
 
-// A match that is not aligned photometrically may lie farther off, by its standard deviation over the usual one.
-constexpr double kUsualDeviation = 0.35;  // shared pixels
 constexpr double kMaxToleranceFactor = 3;
 
 Eigen::Matrix2d toleranceOf(const Match& match) {
   const SharedPixels shared(match.local);
   if (match.witness == Witness::Grey) return match.local * shared.inA;
   const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
-  return std::clamp(deviation / kUsualDeviation, 1.0, kMaxToleranceFactor) * match.local * shared.inA;
+  const double most = match.witness == Witness::None ? INFINITY : kMaxToleranceFactor;
+  return std::clamp(deviation / kUsualDeviation, 1.0, most) * match.local * shared.inA;
 }
 
 }  // namespace
@@ -26,6 +25,12 @@ bool Constraint::isInlier(const Match& match, double slack) const {
   if (slack == 0 && knownMotion && follows(*knownMotion, match.a.centre, match.b.centre)) return false;
   return kind == Model::None ||
          modelError(kind, matrix, undistorted(correspondenceOf(match), cameras)) <= maxError + slack;
+}
+
+double residualOf(const Match& match, const Constraint& model) {
+  const Correspondence c{match.a.centre, match.b.centre, match.local * SharedPixels(match.local).inA};
+  const double error = modelError(model.kind, model.matrix, undistorted(c, model.cameras));
+  return std::isfinite(error) ? error : INFINITY;
 }
 
 bool follows(const Eigen::Matrix3d& motion, const Eigen::Vector2d& a, const Eigen::Vector2d& b) {

@@ -12,10 +12,11 @@ namespace affmatch {
 namespace {
 
 constexpr std::array kPresetNames{"fast", "default", "thorough", "realtime"};
-constexpr std::array kWitnessNames{"descriptors", "grey", "structure"};
-constexpr std::array kWarningNames{"little-texture",  "nothing-in-common", "ambiguous", "overlay",   "mirrored",
-                                   "weak-evidence",   "uncertain-model",   "planar",    "panoramic", "assumed-camera",
-                                   "doubtful-camera", "other-motion",      "cut-short"};
+constexpr std::array kWitnessNames{"descriptors", "grey", "structure", "none"};
+constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous",       "overlay",
+                                   "mirrored",       "weak-evidence",     "uncertain-model", "planar",
+                                   "panoramic",      "assumed-camera",    "doubtful-camera", "other-motion",
+                                   "cut-short",      "given-mismatch"};
 constexpr std::array kMotionNames{"any", "moving", "still"};
 constexpr double kFeaturesWithoutAlignment = 2;  // times the usual number: no guided matches will fill the gaps
 
@@ -73,6 +74,7 @@ void validate(const MatchOptions& options) {
           "the guess must be a finite matrix that has an inverse");
   require(options.guessError >= 0 && (options.guess || options.guessError == 0),
           "the guess's error must not be negative, and needs a guess");
+  require(options.threads >= 0, "the number of threads must not be negative");
   require(options.timeLimit >= 0, "the time limit must not be negative");
   for (const GivenMatch& match : options.given)
     require(match.a.allFinite() && match.b.allFinite() && std::isfinite(match.score), "given matches must be finite");

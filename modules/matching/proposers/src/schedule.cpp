@@ -156,7 +156,7 @@ const std::vector<Proposer>& schedule() {
       {"completion", Phase::Densification, allowsCompletion, proposeCompletion, 0.03},
       {"cover", Phase::Densification, allowsCover, proposeCover, 0.06},
       {"centres", Phase::Densification, mayHaveDepthEdges, proposeDepthEdgeTest, 0.03},
-      {"given rows", Phase::Densification, hasGiven, proposeGivenRows},
+      {"given rows", Phase::Adoption, hasGiven, proposeGivenRows},
   };
   return kSchedule;
 }

@@ -128,7 +128,8 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   Cues cues = cuesOf(pair, selection, regionSet, model);
   cues[Cue::OffPlane] = shortfallOffPlane(best);
   std::optional<double> agreement;
-  if (model && isPlanar(model->kind) && pair.primaryVerifier() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1)
+  if (model && isPlanar(model->kind) && pair.primaryVerifier() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1 &&
+      !best.fromPoints)
     agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
   cues[Cue::Agreement] = std::max(0.0, agreement.value_or(0) - kRepetitionAgreement);
 
@@ -145,8 +146,11 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   if (ofModel)
     ofMatches[Cue::Uncertainty] = ofMatches[Cue::GrossError] = ofMatches[Cue::Degenerate] = ofMatches[Cue::OffPlane] =
         0;
-  const double inMatches = confidenceFrom(ofMatches, pair.primaryVerifier());
-  if (inMatches < kMinConfidence && isEnabled("refusal"))
+  const Basis basis = best.fromPoints                           ? Basis::Points
+                      : pair.primaryVerifier() == Witness::Grey ? Basis::Pixels
+                                                                : Basis::Descriptors;
+  const double inMatches = confidenceFrom(ofMatches, basis);
+  if (inMatches < kMinConfidence && !best.fromPoints && isEnabled("refusal"))
     return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
 
   // However much evidence the matches have, it cannot decide between two results that they fit alike.
@@ -154,10 +158,11 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   cues[Cue::Miscalibrated] = ofCameras ? cues[Cue::Evidence] : 0;
   if (ofCameras) warnings.push_back(*ofCameras);
   if (inMatches < kTrustedConfidence)
-    warnings.push_back({WarningKind::WeakEvidence,
-                        "Little agrees, and things that only look alike can agree as much. Check the matches by eye."});
+    warnings.push_back(
+        {WarningKind::WeakEvidence,
+         "The evidence is weak, and chance or repeated structure can give as much. Check the matches by eye."});
   if (ofModel) warnings.push_back(*ofModel);
-  return {false, confidenceFrom(cues, pair.primaryVerifier()), warnings, cues.named(), agreement};
+  return {false, confidenceFrom(cues, basis), warnings, cues.named(), agreement, inMatches};
 }
 
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features) {

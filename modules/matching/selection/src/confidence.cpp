@@ -12,10 +12,11 @@ std::vector<std::pair<std::string, double>> Cues::named() const {
   return all;
 }
 
-double confidenceFrom(const Cues& cues, Witness first) {
-  const auto weight = first == Witness::Descriptors ? &CueWeight::onDescriptors : &CueWeight::onPixels;
-  double logOdds = kBaseLogOdds.*weight;
-  for (std::size_t i = 0; i < kCueWeights.size(); ++i) logOdds += kCueWeights[i].*weight * cues[static_cast<Cue>(i)];
+double confidenceFrom(const Cues& cues, Basis basis) {
+  const auto column = static_cast<std::size_t>(basis);
+  double logOdds = kBaseLogOdds.byBasis.at(column);
+  for (std::size_t i = 0; i < kCueWeights.size(); ++i)
+    logOdds += kCueWeights[i].byBasis.at(column) * cues[static_cast<Cue>(i)];
   constexpr double kMost = 0.999;  // a few thousand results can vouch for no more
   return kMost / (1 + std::exp(-logOdds));
 }

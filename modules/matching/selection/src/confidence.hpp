@@ -21,7 +21,7 @@ enum class Cue {
   OffPlane,   ///< How far the evidence off the main plane falls short of a safe lead over the repeated structures, as a
               ///< log.
   Undecided,  ///< Evidence, where another motion, period, mirror image or fundamental matrix fits too. Else 0.
-  RepeatedEdges,  ///< OnStructure times LookAlikes: edges are more easily alike than grey values.
+  RepeatedEdges,  ///< OnStructure times Repetition: edges are more easily alike than grey values.
   GrossError,     ///< Minus the log of the chance that the uncertainty leaves the model usable.
   Miscalibrated,  ///< Evidence, where the intrinsics do not fit. Else 0.
   Count,
@@ -37,7 +37,10 @@ class Cues {
   std::array<double, static_cast<std::size_t>(Cue::Count)> values_{};
 };
 
+/// What the matches' evidence rests on. Each has weights of its own.
+enum class Basis { Pixels, Descriptors, Points };
+
 /// A logistic function of the cues: the probability that the result is not false.
-double confidenceFrom(const Cues& cues, Witness first);
+double confidenceFrom(const Cues& cues, Basis basis);
 
 }  // namespace affmatch::detail

@@ -36,6 +36,12 @@ inline bool isAffine(Model model) { return model == Model::Affine || keepsShapes
 /// Whether the model says where each point lies.
 inline bool isPlanar(Model model) { return model == Model::Homography || isAffine(model); }
 
+/// How many points determine a model, if only up to a few solutions.
+inline std::size_t minimalSampleOf(Model model) {
+  constexpr std::array<std::size_t, 8> kSizes{0, 3, 4, 7, 5, 1, 2, 2};
+  return kSizes.at(static_cast<std::size_t>(model));
+}
+
 /// The nearest linear map that a model which keeps shapes allows.
 Eigen::Matrix2d nearestAllowed(Model kind, const Eigen::Matrix2d& linear);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct FitOptions {
   CameraPair cameras = {};  ///< These matter only to Model::Essential. The points must be undistorted already.
   /// Of the two images. Given these, an epipolar fit also looks for a lens's distortion.
   std::optional<std::array<Box, 2>> extents = std::nullopt;
+  std::uint64_t seed = 0;
+  /// Whether as few points as determine the model will do. Otherwise it needs 8 inliers.
+  bool fromFewPoints = false;
 };
 
 struct RobustFit {
@@ -31,6 +35,12 @@ struct RobustFit {
 
 /// Empty where too few points fit any model. The model's uncertainty is left to `assessed`.
 std::optional<RobustFit> fitRobustly(std::vector<Correspondence> points, const FitOptions& options);
+
+/// The cameras that FittedLens describes, for images of these extents.
+CameraPair radialCamerasOf(const std::array<Box, 2>& extents, double k1);
+
+/// The fit's rivals, each with its pose.
+std::vector<FittedModel> rivalModels(const RobustFit& fit, const FitOptions& options);
 
 /// The model with its uncertainty over what images of these extents have in common.
 FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box& extentA, const Box& extentB);

@@ -30,6 +30,7 @@ struct Hypothesis {
   std::optional<AxisAlignedMotion> axisAligned = std::nullopt;
   double inlierRatio = 1;  ///< Among the matches to which its model was first fitted.
   SearchPass pass = SearchPass::Whole;
+  bool fromPoints = false;  ///< Whether its evidence is that the caller's matches agree on a model.
 
   bool isStatic() const { return axisAligned && axisAligned->isStatic; }
 };
@@ -47,6 +48,9 @@ Constraint constraintOf(const MatchOptions& options, const std::optional<RobustF
 
 /// With its uncertainty over what images of these extents have in common.
 FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB);
+
+/// The other poses that the fit's inliers allow, such as a plane's second.
+std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& options);
 
 /// Fits the options' model and removes the outliers.
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,6 +33,7 @@ struct GivenMatch {
   Eigen::Vector2d a;
   Eigen::Vector2d b;
   double score = 0;  ///< On any scale. Higher ones are tried first.
+  int row = -1;      ///< In its file, where readMatches has read it. A file may have rows without a match.
 };
 
 struct MatchOptions {
@@ -71,10 +73,15 @@ struct MatchOptions {
   /// How far the guess can be off, in B's pixels. Results beyond that are ruled out. 0 rules out none.
   double guessError = 0;
   /// Matches from which to start. They are verified and made exact, and more grow from them. Without `guidedMatches`,
-  /// only these come back, and nothing else is searched. They need the images' pixels.
+  /// only these come back, and nothing else is searched. Where many agree on a model that no patch confirms, they are
+  /// returned unverified. They need the images' pixels.
   std::vector<GivenMatch> given = {};
   /// Seconds after which the best result so far is returned. With 0 there is no limit, and results are repeatable.
   double timeLimit = 0;
+  /// Of the random sampling. The same seed gives the same result.
+  std::uint64_t seed = 0;
+  /// At most so many threads work on this call; 0 is OpenCV's number. Results do not depend on it.
+  int threads = 0;
 };
 
 /// Throws std::invalid_argument, naming the option, for a value out of range or a combination that makes no sense.

@@ -25,10 +25,11 @@ const char* toString(MatchKind kind);
 enum class Witness {
   Descriptors,  ///< Its descriptors and ellipses alone, without alignment.
   Grey,         ///< The grey values of its patches.
-  Structure,    ///< The orientations of their edges, whatever their sign and strength. Less exact.
+  Structure,    ///< The orientations of their edges, whatever their sign and strength. Less accurate.
+  None,         ///< Nothing: it is the caller's, as given, and an inlier to the model.
 };
 
-/// "descriptors", "grey" or "structure".
+/// "descriptors", "grey", "structure" or "none".
 const char* toString(Witness witness);
 
 struct Match {
@@ -53,6 +54,8 @@ struct Match {
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
   /// Index in MatchOptions::given, or -1. Its point in A is then exactly the given one.
   int given = -1;
+  /// How far `b` lies from the given point, in B's pixels. A false match may have been moved to where it is right.
+  double moved = 0;
 };
 
 /// A connected set of matches whose local affine transforms agree: one surface, as a rule.
@@ -118,6 +121,8 @@ struct MatchResult {
   std::optional<double> agreement = std::nullopt;
   /// The quantities from which the confidence follows, by name. They serve to fit it, and may change.
   std::vector<std::pair<std::string, double>> cues = {};
+  /// For each of the caller's matches, whether it is correct as it was given.
+  std::vector<bool> inliers = {};
 };
 
 /// The result as MatchOptions::guess for the next frame of a video: its homography, or for a non-planar scene the

@@ -19,6 +19,7 @@ enum class WarningKind {
   DoubtfulCamera,   ///< The intrinsics do not fit the image's size, or the matches.
   OtherMotion,      ///< Another part of the pair moves differently, and could be the one that is meant.
   CutShort,         ///< The time limit ended the search.
+  GivenMismatch,    ///< The given matches do not fit the images.
 };
 
 /// The enumerator's name in lower case, with hyphens: "little-texture".

@@ -7,6 +7,9 @@
 
 namespace affmatch::detail {
 
+/// A match that is not aligned photometrically may lie farther off, by its standard deviation over this one.
+inline constexpr double kUsualDeviation = 0.35;  // shared pixels
+
 /// A model as a test for matches. The default admits all.
 struct Constraint {
   Model kind = Model::None;
@@ -21,6 +24,9 @@ struct Constraint {
   /// The same, from B to A.
   Constraint reversed() const;
 };
+
+/// The match's error under the model, in shared pixels, whatever its covariance.
+double residualOf(const Match& match, const Constraint& model);
 
 /// Whether the homography takes one point to the other, to a pixel or so.
 bool follows(const Eigen::Matrix3d& motion, const Eigen::Vector2d& a, const Eigen::Vector2d& b);

@@ -32,8 +32,9 @@ struct Proposal {
   std::optional<FeaturePool> pool = std::nullopt;  ///< To replace the known one.
 };
 
-/// The search looks for a result. Densification adds the matches that the selected model leads to.
-enum class Phase { Search, Densification };
+/// The search looks for a result. Densification adds the matches that the selected model leads to. Adoption verifies
+/// each of the caller's.
+enum class Phase { Search, Densification, Adoption };
 
 /// A source of seeds. It verifies nothing, and changes nothing.
 struct Proposer {

@@ -27,6 +27,7 @@ struct Assessment {
   std::vector<Warning> warnings;
   std::vector<std::pair<std::string, double>> cues = {};
   std::optional<double> agreement = std::nullopt;
+  double inMatches = 0;  ///< The confidence without the inputs that have warnings of their own.
 };
 
 /// Of the selected hypothesis, once it is densified. `pair` is the one that its pass has searched.

@@ -1,0 +1,142 @@
+#include "given_check.hpp"
+
+#include <opencv2/core.hpp>
+
+#include "pipeline.hpp"
+#include "search.hpp"
+
+namespace affmatch::detail {
+namespace {
+
+using Given = std::vector<GivenMatch>;
+
+constexpr double kMaxOutsideShare = 0.1;   // of the matches
+constexpr double kBorderSlack = 2;         // pixels
+constexpr double kMinVerifiedShare = 0.1;  // of the matches; with fewer, the coordinates are checked
+constexpr double kFilledShare = 0.6;       // of an image's width or height, that matches reach as a rule
+constexpr double kVariantLead = 3;         // in evidence, with which other coordinates explain the matches
+constexpr double kVariantSeconds = 0.1;
+/// The sizes to which learned matchers resize their images: SuperGlue's, and the longer sides of others.
+const cv::Size kSuperGlueSize(640, 480);
+constexpr std::array kUsualLongSides{512, 640, 840, 1024, 1200, 1600};
+
+bool liesIn(const Eigen::Vector2d& point, cv::Size size) {
+  return point.minCoeff() >= -kBorderSlack && point.x() <= size.width + kBorderSlack &&
+         point.y() <= size.height + kBorderSlack;
+}
+
+bool fitsSizes(const Given& given, cv::Size sizeA, cv::Size sizeB) {
+  const auto outside = std::count_if(given.begin(), given.end(),
+                                     [&](const GivenMatch& m) { return !liesIn(m.a, sizeA) || !liesIn(m.b, sizeB); });
+  return static_cast<double>(outside) <= kMaxOutsideShare * static_cast<double>(given.size());
+}
+
+/// The greatest share of an image's width or height that a point reaches.
+double reachOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
+  double reach = 0;
+  for (const GivenMatch& m : given)
+    reach =
+        std::max({reach, m.a.x() / sizeA.width, m.a.y() / sizeA.height, m.b.x() / sizeB.width, m.b.y() / sizeB.height});
+  return reach;
+}
+
+/// Of the regions that grow from these matches on the pixels.
+double verifiedEvidence(Pair pair, Given given) {
+  pair.options.given = std::move(given);
+  pair.options.guidedMatches = false;
+  pair.options.preset = Preset::Fast;
+  std::vector<Round> rounds;
+  Search search(std::move(pair), SearchPass::Whole, rounds);
+  search.run();
+  return totalEvidence(search.state().regionSet.matches);
+}
+
+/// The matches as they would be without each of the usual mistakes, and its description.
+std::vector<std::pair<Given, std::string>> variantsOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
+  Given swapped = given;
+  for (GivenMatch& match : swapped) std::swap(match.a, match.b);
+  std::vector<std::pair<Given, std::string>> variants{{swapped, "A and B seem to be swapped."}};
+  std::vector<std::array<cv::Size, 2>> sizes{{kSuperGlueSize, kSuperGlueSize}};
+  for (const int side : kUsualLongSides) {
+    const auto resized = [&](cv::Size size) {
+      return cv::Size(cv::Size2d(size) * (side / static_cast<double>(std::max(size.width, size.height))));
+    };
+    if (std::array{resized(sizeA), resized(sizeB)} != sizes[0]) sizes.push_back({resized(sizeA), resized(sizeB)});
+  }
+  const auto scaled = [](const Eigen::Vector2d& point, cv::Size from, cv::Size to) -> Eigen::Vector2d {
+    return (point.array() + 0.5) * Eigen::Array2d(to.width, to.height) / Eigen::Array2d(from.width, from.height) - 0.5;
+  };
+  for (const auto& [inA, inB] : sizes) {
+    if ((inA == sizeA && inB == sizeB) || !fitsSizes(given, inA, inB) || reachOf(given, inA, inB) < kFilledShare)
+      continue;
+    variants.emplace_back(
+        given, cv::format("They seem to belong to images that were resized, A to %dx%d. Scale them back.", inA.width,
+                          inA.height));
+    for (GivenMatch& match : variants.back().first)
+      match = {scaled(match.a, inA, sizeA), scaled(match.b, inB, sizeB), match.score};
+  }
+  return variants;
+}
+
+/// Empty if none is evident.
+std::string causeOfMismatch(const Pair& pair) {
+  const Given& given = pair.options.given;
+  const cv::Size sizeA = pair.a.imageSize, sizeB = pair.b.imageSize;
+  const auto isNormalised = [](const GivenMatch& m) {
+    return std::max(m.a.cwiseAbs().maxCoeff(), m.b.cwiseAbs().maxCoeff()) < 1.5;
+  };
+  if (std::all_of(given.begin(), given.end(), isNormalised))
+    return "They seem to be normalised. Convert them to pixels.";
+  std::string cause;
+  double most = kVariantLead * std::max(kConclusiveEvidence, verifiedEvidence(pair, given));
+  for (const auto& [variant, description] : variantsOf(given, sizeA, sizeB)) {
+    if (!pair.deadline.allows(kVariantSeconds)) break;
+    if (const double evidence = verifiedEvidence(pair, variant); evidence > most)
+      std::tie(most, cause) = std::pair(evidence, description);
+  }
+  if (!cause.empty() || fitsSizes(given, sizeA, sizeB)) return cause;
+  return fitsSizes(given, sizeB, sizeA)
+             ? "Many lie outside the images, but would not if A and B, or x and y, were swapped."
+             : "Many lie outside the images. They may belong to images of another size.";
+}
+
+}  // namespace
+
+MatchResult runCheckingGiven(const Pair& pair) {
+  MatchResult result = runPipeline(pair);
+  const Given& given = pair.options.given;
+  // Matches that the options rule out are no mistake in the coordinates.
+  const bool mayBeRuledOut =
+      pair.options.motion != Motion::Any || pair.options.guessError > 0 || pair.deadline.wasCutShort();
+  const bool hasOwnReason =
+      result.matches.empty() && !result.warnings.empty() && result.warnings[0].kind != WarningKind::NothingInCommon;
+  if (given.empty() || pair.primaryVerifier() != Witness::Grey || mayBeRuledOut || hasOwnReason) return result;
+  double returned = 0, verified = 0;
+  for (const Match& match : result.matches) {
+    returned += match.given >= 0 ? 1 : 0;
+    verified += match.given >= 0 && match.witness != Witness::None && result.inliers[match.given] ? 1 : 0;
+  }
+  const bool inside = fitsSizes(given, pair.a.imageSize, pair.b.imageSize);
+  if (inside && verified > kMinVerifiedShare * static_cast<double>(given.size())) return result;
+
+  std::string cause = causeOfMismatch(pair);
+  const bool restsOnPoints = std::any_of(result.matches.begin(), result.matches.end(),
+                                         [](const Match& m) { return m.witness == Witness::None; });
+  if (!cause.empty() && (restsOnPoints || pair.givenOnly())) {
+    Pair alone = pair;
+    alone.options.given.clear();
+    result = pair.givenOnly() ? MatchResult() : runPipeline(alone);
+    result.inliers.assign(given.size(), false);
+  } else if (cause.empty() && returned == 0) {
+    cause = "They may be false, or belong to other images, to resized ones, or to A and B swapped.";
+  } else if (cause.empty() && verified == 0 && reachOf(given, pair.a.imageSize, pair.b.imageSize) < kFilledShare) {
+    cause = "No patch confirms them, and all lie in the top left part. They may belong to smaller images.";
+  }
+  if (cause.empty()) return result;
+  if (result.matches.empty() && pair.givenOnly()) result.warnings.clear();
+  result.warnings.insert(result.warnings.begin(),
+                         {WarningKind::GivenMismatch, "The given matches do not fit the images. " + cause});
+  return result;
+}
+
+}  // namespace affmatch::detail

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "pair/pair.hpp"
+
+namespace affmatch::detail {
+
+/// Runs the pipeline. If the given matches do not fit the images, a warning names the likely cause, and the result does
+/// not rest on them.
+MatchResult runCheckingGiven(const Pair& pair);
+
+}  // namespace affmatch::detail

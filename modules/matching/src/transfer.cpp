@@ -1,0 +1,118 @@
+#include "affmatch/matching/transfer.hpp"
+
+#include <stdexcept>
+
+#include "base/parallel.hpp"
+#include "callers_keypoints.hpp"
+#include "features/descriptor_symmetries.hpp"
+#include "matching/match_prepared.hpp"
+#include "pair/constraint.hpp"
+#include "pair/regions.hpp"
+#include "pair/transforms.hpp"
+#include "verification/localisation.hpp"
+
+namespace affmatch {
+namespace detail {
+namespace {
+
+bool isForeign(const Features& features) {
+  return !features.frames.empty() && (features.responses.empty() || !hasOurDescriptors(features));
+}
+
+/// The result's matches, with those of A's keypoints localised anew. Without guided matches, none is added.
+std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result) {
+  constexpr double kSamePartner = 3;  // pixels
+  const std::vector<Frame>& frames = pair.a.frames;
+  std::vector<Match> matches;
+  std::vector<const Match*> earlier(frames.size());
+  for (const Match& match : result.matches) {
+    if (match.featureA < 0 || match.given >= 0) matches.push_back(match);
+    if (match.featureA >= 0 && match.given < 0) earlier[match.featureA] = &match;
+  }
+  std::vector<int> rows;
+  std::vector<Eigen::Vector2d> points;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    if (earlier[i] == nullptr && !pair.options.guidedMatches) continue;
+    rows.push_back(static_cast<int>(i));
+    points.push_back(frames[i].centre);
+  }
+  const std::vector<Localised> found = localise(pair, result, points, {});
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const std::optional<Match>& localised = found[k].match;
+    if (!localised) continue;
+    Match match = *localised;
+    match.a = frames[match.featureA = rows[k]];
+    match.b.axes = match.local * match.a.axes;
+    match.b.axes.col(1) *= result.mirrored ? -1 : 1;
+    const Match* const before = earlier[rows[k]];
+    if (before != nullptr && before->kind == MatchKind::Detected &&
+        (before->b.centre + before->local * (match.a.centre - before->a.centre) - match.b.centre).norm() < kSamePartner)
+      std::tie(match.kind, match.featureB, match.b.axes, match.overlap) =
+          std::tie(before->kind, before->featureB, before->b.axes, before->overlap);
+    if (match.kind == MatchKind::Detected || pair.options.guidedMatches) matches.push_back(match);
+  }
+  return matches;
+}
+
+}  // namespace
+
+void keepCallersKeypoints(const Pair& pair, MatchResult& result) {
+  if (result.matches.empty() || pair.primaryVerifier() != Witness::Grey || pair.options.multiInstance) return;
+  std::vector<Match> matches;
+  if (isForeign(pair.a)) {
+    matches = withKeypointsOfA(pair, result);
+  } else if (isForeign(pair.b)) {
+    MatchResult back = result;
+    for (Match& match : back.matches) match = reversed(match);
+    if (back.model) back.model = reversed(*back.model);
+    matches = withKeypointsOfA(reversed(pair), back);
+    for (Match& match : matches) match = reversed(match);
+  }
+  if (matches.empty()) return;
+  const std::vector<Region> before = result.regions;
+  const std::map<int, int> numbers = renumberRegions(matches);
+  result.regions = summariseRegions(matches);
+  for (const auto& [old, number] : numbers) result.regions[number].proposer = before[old].proposer;
+  result.matches = std::move(matches);
+}
+
+}  // namespace detail
+
+const char* toString(TransferStatus status) {
+  constexpr std::array kStatusNames{"verified", "not-visible", "little-texture", "not-found"};
+  return kStatusNames.at(static_cast<std::size_t>(status));
+}
+
+TransferResult transferPoints(const Features& a, const Features& b, const std::vector<Eigen::Vector2d>& pointsA,
+                              const TransferOptions& options) {
+  const auto require = [](bool condition, const char* cause) {
+    if (!condition) throw std::invalid_argument(cause);
+  };
+  MatchOptions matching = options.matching;
+  require(a.pixels && b.pixels, "a transfer needs the pixels; withImage adds them");
+  require(matching.align && matching.guidedMatches && !matching.multiInstance,
+          "a transfer needs alignment and guided matches, and has one instance");
+  require(options.roughB.empty() || options.roughB.size() == pointsA.size(),
+          "there must be one rough position for each point");
+  for (std::size_t i = 0; i < pointsA.size(); ++i) {
+    require(pointsA[i].allFinite(), "the points must be finite");
+    if (!options.roughB.empty() && options.roughB[i].allFinite())
+      matching.given.push_back({pointsA[i], options.roughB[i]});
+  }
+  const detail::ThreadLimit threads(matching.threads);
+  detail::Deadline deadline(matching.timeLimit);
+  TransferResult result{{}, detail::matchChecked(a, b, matching, deadline)};
+  detail::StageTimer timer(matching);
+  for (const detail::Localised& one :
+       detail::localise({a, b, matching, timer, deadline}, result.matches, pointsA, options.roughB))
+    result.points.push_back(one.point);
+  return result;
+}
+
+TransferResult transferPoints(const cv::Mat& imageA, const cv::Mat& imageB, const std::vector<Eigen::Vector2d>& pointsA,
+                              const TransferOptions& options) {
+  const detail::ThreadLimit threads(options.matching.threads);
+  return transferPoints(withImage({}, imageA, options.maskA), withImage({}, imageB, options.maskB), pointsA, options);
+}
+
+}  // namespace affmatch
