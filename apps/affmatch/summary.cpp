@@ -30,15 +30,19 @@ void printMotion(const FittedModel& model, std::FILE* out) {
                std::abs(m(1, 2)), m(1, 2) < 0 ? "up" : "down");
 }
 
-void printAlternative(const Alternative& other, std::FILE* out) {
-  Eigen::Vector2d low = other.outlineA[0], high = low;
-  for (const Eigen::Vector2d& corner : other.outlineA)
+std::string boxAround(const std::vector<Eigen::Vector2d>& outline) {
+  Eigen::Vector2d low = outline.at(0), high = low;
+  for (const Eigen::Vector2d& corner : outline)
     std::tie(low, high) = std::pair(low.cwiseMin(corner).eval(), high.cwiseMax(corner).eval());
-  std::fprintf(out, "other     %s of %d matches, from (%.0f, %.0f) to (%.0f, %.0f) in A\n",
+  return cv::format("from (%.0f, %.0f) to (%.0f, %.0f) in A", low.x(), low.y(), high.x(), high.y());
+}
+
+void printAlternative(const Alternative& other, std::FILE* out) {
+  std::fprintf(out, "other     %s of %d matches, %s\n",
                other.mirrored ? "a mirror image"
                : other.still  ? "a still part"
                               : "a motion",
-               other.matchCount, low.x(), low.y(), high.x(), high.y());
+               other.matchCount, boxAround(other.outlineA).c_str());
 }
 
 void printModel(const FittedModel& model, std::FILE* out) {
@@ -50,7 +54,8 @@ void printModel(const FittedModel& model, std::FILE* out) {
     std::fprintf(out, "lens      bends the matches, with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
   if (!model.pose) return;
   printRows("rotation", model.pose->rotation, out);
-  std::fprintf(out, "          to about %.2f degrees\n", model.pose->rotationUncertainty);
+  std::fprintf(out, "          to about %.2f degrees%s\n", model.pose->rotationUncertainty,
+               model.pose->usedVanishingPoints ? ", with the help of vanishing points" : "");
   if (model.configuration == Configuration::Panoramic) return;
   printRows("baseline", model.pose->translation.transpose(), out);
   std::fprintf(out, "          to about %.2f degrees\n", model.pose->translationUncertainty);
@@ -89,6 +94,9 @@ void printFindings(const MatchResult& result, std::FILE* out) {
     for (const Eigen::Vector2d& corner : instance.outline) std::fprintf(out, " (%.1f, %.1f)", corner.x(), corner.y());
     std::fprintf(out, "\n");
   }
+  if (result.inlierRatio && !result.outlineA.empty())
+    std::fprintf(out, "holds     for %.0f%% of the verified matches, %s\n", 100 * *result.inlierRatio,
+                 boxAround(result.outlineA).c_str());
   if (result.model) return printModel(*result.model, out);
   std::fprintf(out, "model     none\n");
 }
@@ -96,9 +104,9 @@ void printFindings(const MatchResult& result, std::FILE* out) {
 }  // namespace
 
 void printRounds(const MatchResult& result, std::FILE* out) {
-  std::fprintf(out, "%-6s %-20s %7s %7s %8s\n", "look", "proposer", "seeds", "matches", "ms");
+  std::fprintf(out, "%-9s %-20s %7s %7s %8s\n", "pass", "proposer", "seeds", "matches", "ms");
   for (const Round& round : result.rounds) {
-    std::fprintf(out, "%-6s %-20s %7d %7d %8.1f\n", round.searched.c_str(), round.proposer.c_str(), round.seeds,
+    std::fprintf(out, "%-9s %-20s %7d %7d %8.1f\n", round.searched.c_str(), round.proposer.c_str(), round.seeds,
                  round.matches, 1000 * round.seconds);
   }
 }

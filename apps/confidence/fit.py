@@ -29,9 +29,9 @@ RIDGE = 0.3  # on the weights of cues that have been scaled to a deviation of 1
 NEWTON_STEPS = 30
 BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.95, 0.99, 1.001)
 # A cue whose meaning gives it a sign keeps that sign, whatever a few scenes suggest.
-SIGNS = dict.fromkeys(["evidence", "agreement", "inlier_ratio"], 1) | dict.fromkeys(
-    ["repetition", "rival", "shortfall", "undecided", "uncertainty", "degenerate", "off_plane", "repeated_edges",
-     "gross_error", "miscalibrated"], -1)
+SIGNS = dict.fromkeys(["evidence", "agreement", "obeying"], 1) | dict.fromkeys(
+    ["look_alikes", "rival", "shortfall", "undecided", "uncertainty", "degenerate", "off_plane", "alike_edges",
+     "gross_error", "miscalibrated", "contradicted", "too_simple"], -1)
 
 Floats = NDArray[np.float64]
 

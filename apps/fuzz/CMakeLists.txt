@@ -4,7 +4,7 @@ foreach(module codecs io benchmark)
   target_compile_options(affmatch_${module} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-fsanitize=fuzzer-no-link>)
 endforeach()
 
-foreach(parser Matrix EllipsePairs Features PairList Camera PoseList Image Matches)
+foreach(parser Matrix EllipsePairs Features PairList Camera PoseList Image Matches Points)
   string(TOLOWER fuzz_${parser} target)
   add_executable(${target} fuzz.cpp)
   target_compile_definitions(${target} PRIVATE AFFMATCH_FUZZ_TARGET=Target::${parser})

@@ -15,13 +15,14 @@ namespace {
 
 using namespace affmatch::detail;
 
-enum class Target { Matrix, EllipsePairs, Features, PairList, Camera, PoseList, Image, Matches };
+enum class Target { Matrix, EllipsePairs, Features, PairList, Camera, PoseList, Image, Matches, Points };
 
 constexpr double kMaxMegapixels = 1;
 
 void parse(Target target, std::string_view bytes) {
   if (target == Target::Matrix) parseGuess(decodeText(bytes));
   if (target == Target::Matches) parseMatches(bytes);
+  if (target == Target::Points) parsePointFile(bytes);
   if (target == Target::EllipsePairs) parseEllipsePairs(decodeText(bytes));
   if (target == Target::Features) affmatch::regionEllipses(parseFeatures(decodeText(bytes)));
   if (target == Target::PairList) parsePairList(decodeText(bytes), {"a.jpg", "b c.png", "d,e.jpg"});

@@ -37,6 +37,15 @@ BOOST_AUTO_TEST_CASE(the_field_follows_a_bend_and_leaves_hidden_pixels_unknown) 
   BOOST_TEST(warpImage(found, moving).mask(140, 180) == 0);
 }
 
+BOOST_AUTO_TEST_CASE(a_multimodal_plane_is_valid_beyond_its_matches) {
+  cv::Mat fixed = scenes::poster(kPairSize, 1);
+  fixed.rowRange(0, 130).setTo(cv::Scalar::all(128));  // a sky
+  const Eigen::Matrix3d truth = scenes::viewChange(kPairSize, kPairSize, 0.05, 0.95);
+  const Registration found = registerImages(fixed, ~scenes::warped(fixed, truth, kPairSize));
+  BOOST_CHECK(found.matches.model.value().kind == Model::Homography);
+  BOOST_TEST((mapToMoving(found, {{180, 60}})[0] - projected(Eigen::Vector2d(180, 60), truth)).norm() < 1);
+}
+
 BOOST_AUTO_TEST_CASE(only_small_gaps_within_one_surface_are_filled) {
   Registration found{{}, cv::Mat2f(200, 200, cv::Vec2f(1, 0)), cv::Mat1b(200, 200, 255), {200, 200}};
   found.field.colRange(150, 200).setTo(cv::Scalar(-9, 0));

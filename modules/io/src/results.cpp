@@ -39,6 +39,7 @@ Json toJson(const FittedModel& model) {
             {"median_error", model.medianError},
             {"configuration", toString(model.configuration)},
             {"uncertainty", model.uncertainty}};
+  if (model.needed) json["needed_model"] = toString(*model.needed);
   if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
   if (model.pose) {
     json["essential"] = rowsToJson(model.pose->essential);
@@ -46,6 +47,7 @@ Json toJson(const FittedModel& model) {
     json["translation"] = rowsToJson(model.pose->translation.transpose())[0];
     json["rotation_uncertainty"] = model.pose->rotationUncertainty;
     json["translation_uncertainty"] = model.pose->translationUncertainty;
+    json["used_vanishing_points"] = model.pose->usedVanishingPoints;
   }
   return json;
 }
@@ -120,6 +122,8 @@ std::string toJson(const MatchResult& result, const Json& images) {
             {"alternatives", Json::array()},
             {"regions", Json::array()},
             {"instances", Json::array()}};
+  if (result.inlierRatio)
+    json.update({{"inlier_ratio", *result.inlierRatio}, {"outline_a", pointsToJson(result.outlineA)}});
   if (!result.inliers.empty()) json["inliers"] = result.inliers;
   for (const auto& [name, value] : result.cues) json["cues"][name] = value;
   for (const Alternative& other : result.alternatives) json["alternatives"].push_back(toJson(other));

@@ -9,9 +9,7 @@ namespace {
 
 Assessment assessmentOf(const Pair& pair, const Hypothesis& hypothesis) {
   if (totalEvidence(hypothesis.regionSet.matches) == 0) return {};
-  std::optional<FittedModel> model;
-  if (hypothesis.fit) model = assessedModel(*hypothesis.fit, pair.options, extentOf(pair.a), extentOf(pair.b));
-  return assess(pair, {hypothesis, {}, {}}, hypothesis, model);
+  return assess(pair, {hypothesis, {}, {}}, hypothesis, modelOf(pair, hypothesis));
 }
 
 }  // namespace

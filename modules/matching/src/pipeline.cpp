@@ -4,6 +4,8 @@
 #include <map>
 
 #include "given_evidence.hpp"
+#include "hypotheses/agreement.hpp"
+#include "models/residuals.hpp"
 #include "pair/ablation.hpp"
 #include "pair/transforms.hpp"
 #include "result_assembly.hpp"
@@ -34,8 +36,20 @@ std::optional<Pair> pairFor(SearchPass pass, const Pair& pair, const Searches& s
     return without(pair, overlay->matrix, overlay->explained);
   }
   const Search& whole = searches.at(SearchPass::Whole);
-  if (!mayBeMirrored(whole) || !isEnabled("mirror") || !pair.deadline.allows()) return std::nullopt;
   const auto& [ownA, ownB] = whole.state().pool.own;
+  if (pass == SearchPass::AnyShape) {
+    const auto explains = [&](const Hypothesis& one) {
+      return significanceOf(pair, one.regionSet) >= 1 || (one.axisAligned && one.axisAligned->agreement > kAllAgrees);
+    };
+    if (!keepsShapes(pair.options.model) || std::any_of(hypotheses.begin(), hypotheses.end(), explains) ||
+        !isEnabled("any shape") || !pair.deadline.allows())
+      return std::nullopt;
+    Pair free{ownA, ownB, pair.options, pair.timer, pair.deadline, pair.seeds, std::nullopt, true};
+    free.options.simulateViews = false;
+    return free;
+  }
+  if (!mayBeMirrored(whole) || !isEnabled("mirror") || !pair.deadline.allows()) return std::nullopt;
+
   return mirrored(pair, withFeatures(ownA, ownB, pair.options));
 }
 
@@ -49,11 +63,13 @@ MatchResult runPipeline(const Pair& asked) {
   std::vector<Round> rounds;
   Searches searches;
   Hypotheses hypotheses;
-  for (const SearchPass pass : {SearchPass::Whole, SearchPass::Rest, SearchPass::Mirror}) {
+  for (const SearchPass pass : {SearchPass::Whole, SearchPass::AnyShape, SearchPass::Rest, SearchPass::Mirror}) {
     const std::optional<Pair> version = pairFor(pass, pair, searches, hypotheses);
     if (!version) continue;
     Search& search = searches.try_emplace(pass, *version, pass, rounds).first->second;
-    for (Hypothesis& hypothesis : search.run()) hypotheses.push_back(std::move(hypothesis));
+    for (Hypothesis& hypothesis : search.run()) {
+      if (pass != SearchPass::AnyShape || hypothesis.needsGeneralModel) hypotheses.push_back(std::move(hypothesis));
+    }
   }
 
   Selection selection = selectHypothesis(pair, hypotheses);

@@ -3,6 +3,7 @@
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "hypotheses/instances.hpp"
+#include "hypotheses/pose_from_lines.hpp"
 #include "pair/transforms.hpp"
 
 namespace affmatch::detail {
@@ -17,19 +18,13 @@ Thing forCaller(Thing thing, SearchPass pass, const Ordering& ordering) {
   return ordering.swapped ? reversed(thing) : thing;
 }
 
-std::optional<FittedModel> modelOf(const Hypothesis& hypothesis, const Pair& pair) {
-  if (!hypothesis.fit) return std::nullopt;
-  return pair.timer.run(
-      "model", 0, [&] { return assessedModel(*hypothesis.fit, pair.options, extentOf(pair.a), extentOf(pair.b)); });
-}
-
 std::vector<Alternative> alternativesOf(const Selection& selection, const Ordering& ordering) {
   std::vector<Alternative> alternatives;
   for (const Hypothesis& hypothesis : selection.others) {
     const SearchPass pass = hypothesis.pass;
     std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
     for (Match& match : matches) match = forCaller(match, pass, ordering);
-    std::optional<FittedModel> model = modelOf(hypothesis, ordering.searched);
+    std::optional<FittedModel> model = modelOf(ordering.searched, hypothesis);
     if (model) model = forCaller(*model, pass, ordering);
     alternatives.push_back({static_cast<int>(matches.size()), outlineOf(matches, &Match::a),
                             outlineOf(matches, &Match::b), model, hypothesis.isStatic(), pass == SearchPass::Mirror});
@@ -102,7 +97,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   result.warnings = selection.warnings;
   if (selection.best && !best.regionSet.matches.empty()) {
     const SearchPass pass = selection.best->pass;
-    result.model = modelOf(best, pair);
+    result.model = pair.timer.run("model", 0, [&] { return withVanishingPoints(pair, best, modelOf(pair, best)); });
     const Assessment assessment = assess(pair, selection, best, result.model);
     result.warnings = assessment.warnings;
     if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, result);
@@ -110,6 +105,10 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
     std::tie(result.confidence, result.cues, result.agreement) =
         std::tie(assessment.confidence, assessment.cues, assessment.agreement);
     result.mirrored = pass == SearchPass::Mirror;
+  }
+  if (result.model && !result.matches.empty() && !best.fromPoints && !pair.options.multiInstance) {
+    result.inlierRatio = selection.best ? selection.best->inlierRatio : 1;
+    result.outlineA = outlineOf(result.matches, &Match::a);
   }
   if (result.matches.empty())
     std::tie(result.model, result.confidence, result.mirrored) = std::tuple(std::nullopt, 0.0, false);

@@ -5,7 +5,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr std::array kPassNames{"whole", "rest", "mirror"};
+constexpr std::array kPassNames{"whole", "any shape", "rest", "mirror"};
 constexpr int kMaxCovers = 4;
 
 const char* stageOf(const Seeds& seeds) {

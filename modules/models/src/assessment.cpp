@@ -5,13 +5,13 @@
 #include "geometry/local_affinity.hpp"
 #include "hypotheses.hpp"
 #include "model_refinement.hpp"
+#include "models/least_squares.hpp"
 #include "poses.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 constexpr double kMinNoise = 0.1;        // shared pixels
-constexpr double kSystematic = 2.5;      // a model's error over what its residuals imply: some errors it absorbs whole
 constexpr int kProbes = 16;              // each way over A
 constexpr double kProbeParallax = 0.03;  // of B's diagonal: the depth that a scene is taken to have off its plane
 
@@ -22,7 +22,7 @@ double noiseOf(const Points& points, Model kind, const Eigen::Matrix3d& matrix) 
     sum += c.share * square(modelError(kind, matrix, c)) / (isEpipolar(kind) ? 1 : 2);
     shares += c.share;
   }
-  return kSystematic * std::sqrt(square(kMinNoise) + sum / shares);
+  return kSystematicError * std::sqrt(square(kMinNoise) + sum / shares);
 }
 
 bool holds(const Box& box, const Eigen::Vector2d& point) {
@@ -70,6 +70,12 @@ FittedModel asPureRotation(FittedModel model, const Eigen::Matrix3d& turn, const
 }
 
 }  // namespace
+
+double distanceOverOverlap(const Eigen::Matrix3d& model, const Eigen::Matrix3d& reference, const Box& extentA,
+                           const Box& extentB) {
+  const Points probes = probesOf(Model::Homography, reference, reference, extentA, extentB);
+  return probes.empty() ? 0 : std::sqrt(meanSquaredError(Model::Homography, model, probes));
+}
 
 std::vector<FittedModel> rivalModels(const RobustFit& fit, const FitOptions& options) {
   std::vector<FittedModel> models(fit.rivals.size(), fit.model);

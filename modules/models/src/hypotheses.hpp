@@ -14,6 +14,9 @@ inline constexpr double kMinParallax = 3;          ///< In units of the model's 
 inline constexpr double kLeastNoise = 0.05;        ///< Shared pixels.
 inline constexpr double kFinalScaleInMedians = 6;  ///< Tukey's loss reaches this far, once the errors are known.
 
+/// A model's error over what its residuals imply. Some errors it absorbs whole.
+inline constexpr double kSystematicError = 2.5;
+
 /// Of the largest error, at which models are compared: a tight scale tells the true one from one that nearly fits.
 inline constexpr double kJudgingShare = 0.7;
 

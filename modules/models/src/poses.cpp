@@ -9,11 +9,11 @@ namespace {
 
 constexpr double kDegreesPerRadian = 180 / kPi;
 
+}  // namespace
+
 Eigen::Vector3d rayOf(const Eigen::Vector2d& pixel, const Camera& camera) {
   return camera.matrix.triangularView<Eigen::Upper>().solve(Eigen::Vector3d(pixel.homogeneous())).normalized();
 }
-
-}  // namespace
 
 Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v) {
   return (Eigen::Matrix3d() << 0, -v.z(), v.y(), v.z(), 0, -v.x(), -v.y(), v.x(), 0).finished();

@@ -6,10 +6,10 @@
 
 namespace affmatch::detail {
 
-Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v);
+/// The unit vector along which a pinhole camera sees a pixel.
+Eigen::Vector3d rayOf(const Eigen::Vector2d& pixel, const Camera& camera);
 
-/// The fundamental matrix of an essential one.
-Eigen::Matrix3d toPixels(const Eigen::Matrix3d& essential, const CameraPair& cameras);
+Eigen::Matrix3d crossMatrix(const Eigen::Vector3d& v);
 
 /// Of the four poses that the matrix allows, the one that puts most points in front of both cameras.
 RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points,

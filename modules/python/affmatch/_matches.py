@@ -75,6 +75,9 @@ class Matches:
         found each region, and the quantities from which the confidence follows.
     mirrored: whether B is a mirror image of A.
     model, matrix, median_error: the model's name and its matrix on pixels; None where none was fitted.
+    needed_model: where the model is too simple, the simplest one that fits, or "none".
+    inlier_ratio, outline_a: the share of the verified matches for which the model holds, and their convex hull in A.
+    used_vanishing_points: whether line segments helped to determine the pose.
     configuration, uncertainty: "general", "planar" or "panoramic"; the error to expect of the model, in pixels.
     rotation, translation, essential: X_b = rotation @ X_a + translation. Their uncertainties are in degrees.
     outlines, instances: with multi_instance, for each copy, A's four corners in B; its regions and its homography.
@@ -119,6 +122,10 @@ class Matches:
     cues: tuple[tuple[str, float], ...] = ()
     moved: Floats | None = None
     inliers: NDArray[np.bool_] | None = None
+    inlier_ratio: float | None = None
+    outline_a: Floats | None = None
+    needed_model: str | None = None
+    used_vanishing_points: bool = False
 
     @property
     def points_a(self) -> Floats:
@@ -253,6 +260,8 @@ def load_matches(path: FilePath) -> Matches:
             [(warning["kind"], warning["message"]) for warning in stored.get("warnings", [])],
             mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]),
             **_model_fields(stored["model"]), confidence=stored.get("confidence"), agreement=stored.get("agreement"),
+            inlier_ratio=stored.get("inlier_ratio"),
+            outline_a=np.array(stored["outline_a"]) if "outline_a" in stored else None,
             inliers=stored.get("inliers"), alternatives=others, cues=tuple(stored.get("cues", {}).items()),
             region_proposers=tuple(region.get("proposer", "") for region in stored["regions"]),
             images=tuple((i["name"], i["width"], i["height"]) for i in stored.get("images") or []) or None)

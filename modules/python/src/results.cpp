@@ -7,7 +7,7 @@ namespace {
 using namespace py::literals;
 using Matrix23 = Eigen::Matrix<double, 2, 3>;
 
-constexpr WarningKind kLastWarning = WarningKind::GivenMismatch;
+constexpr WarningKind kLastWarning = WarningKind::ModelTooSimple;
 constexpr int kMatchColumns = 29;
 
 /// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
@@ -38,12 +38,14 @@ void addModel(const FittedModel& model, py::dict& fields) {
   fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind),
                         "median_error"_a = model.medianError, "configuration"_a = toString(model.configuration),
                         "uncertainty"_a = model.uncertainty);
+  if (model.needed) fields["needed_model"] = toString(*model.needed);
   if (model.lens) fields["lens"] = py::make_tuple(model.lens->k1, model.lens->matrix);
   if (!model.pose) return;
   fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation,
                         "essential"_a = model.pose->essential,
                         "rotation_uncertainty"_a = model.pose->rotationUncertainty,
-                        "translation_uncertainty"_a = model.pose->translationUncertainty);
+                        "translation_uncertainty"_a = model.pose->translationUncertainty,
+                        "used_vanishing_points"_a = model.pose->usedVanishingPoints);
 }
 
 FittedModel toModel(const py::dict& fields) {
@@ -54,6 +56,8 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "uncertainty", model.uncertainty);
   if (!fields["configuration"].is_none())
     model.configuration = named(fields["configuration"], Configuration::Panoramic);
+  if (fields.contains("needed_model") && !fields["needed_model"].is_none())
+    model.needed = modelNamed(fields["needed_model"].cast<std::string>());
   std::optional<std::pair<double, Eigen::Matrix3d>> lens;
   take(fields, "lens", lens);
   if (lens) model.lens = FittedLens{lens->first, lens->second};
@@ -64,6 +68,7 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "translation", pose.translation);
   take(fields, "rotation_uncertainty", pose.rotationUncertainty);
   take(fields, "translation_uncertainty", pose.translationUncertainty);
+  take(fields, "used_vanishing_points", pose.usedVanishingPoints);
   return model;
 }
 
@@ -112,6 +117,8 @@ py::dict toFields(const MatchResult& result) {
   fields.attr("update")("confidence"_a = result.confidence, "agreement"_a = result.agreement,
                         "alternatives"_a = toList(result.alternatives), "region_proposers"_a = py::tuple(proposers),
                         "rounds"_a = py::tuple(rounds), "cues"_a = py::tuple(py::cast(result.cues)));
+  fields["inlier_ratio"] = result.inlierRatio;
+  if (!result.outlineA.empty()) fields["outline_a"] = py::module_::import("numpy").attr("array")(result.outlineA);
   if (!result.inliers.empty()) fields["inliers"] = result.inliers;
   if (result.model) addModel(*result.model, fields);
   return fields;
@@ -143,6 +150,8 @@ MatchResult toResult(const py::handle& matches) {
   take(fields, "agreement", result.agreement);
   take(fields, "cues", result.cues);
   take(fields, "inliers", result.inliers);
+  take(fields, "inlier_ratio", result.inlierRatio);
+  take(fields, "outline_a", result.outlineA);
   for (const py::handle other : fields["alternatives"]) result.alternatives.push_back(toAlternative(other));
   const auto proposers = fields["region_proposers"].cast<std::vector<std::string>>();
   for (std::size_t i = 0; i < proposers.size(); ++i) result.regions.at(i).proposer = proposers[i];

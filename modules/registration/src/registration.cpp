@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <stdexcept>
 
+#include "affmatch/matching/stages.hpp"
 #include "base/parallel.hpp"
 #include "dense_field.hpp"
 #include "features/report_progress.hpp"
@@ -16,6 +17,20 @@ namespace affmatch {
 namespace {
 
 constexpr double kFieldSeconds = 0.06;  // for each megapixel: filling in the flow, which cannot be skipped
+
+constexpr double kMinValidShare = 0.8;  // of what a homography makes valid; a dense flow with less gives way to it
+constexpr double kPlanarRatio = 0.9;    // of inliers, from which a homography explains the matches
+
+bool isMultimodalPlane(const MatchResult& result) {
+  std::vector<Match> inliers = result.matches;
+  const auto count = static_cast<double>(inliers.size());
+  const auto onStructure =
+      std::count_if(inliers.begin(), inliers.end(), [](const Match& m) { return m.witness == Witness::Structure; });
+  MatchOptions options;
+  options.model = Model::Homography;
+  return static_cast<double>(onStructure) > count / 2 && !result.mirrored && fitModel(inliers, options) &&
+         static_cast<double>(inliers.size()) > kPlanarRatio * count;
+}
 
 void applyModel(const Eigen::Matrix3d& matrix, Registration& registration) {
   const double front = matrix.row(2).dot(registration.matches.matches[0].a.centre.homogeneous());
@@ -79,6 +94,16 @@ Registration detail::registerWithin(const Features& fixed, const Features& movin
         registration.known(y, x) = 0;
     }
   });
+  // In a multimodal pair, the flow is valid only among the matches. A homography that explains them holds everywhere.
+  if (!model && isMultimodalPlane(registration.matches) && !deadline.wasCutShort()) {
+    MatchOptions planar = options;
+    planar.model = Model::Homography;
+    if (!planar.guess) planar.guess = guessFrom(registration.matches);
+    Registration whole = registerWithin(fixed, moving, planar, deadline);
+    if (whole.matches.warnings.empty() &&
+        cv::countNonZero(registration.known) < kMinValidShare * cv::countNonZero(whole.known))
+      return whole;
+  }
   return registration;
 }
 

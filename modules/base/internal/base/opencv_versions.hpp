@@ -2,6 +2,7 @@
 
 // All that differs between OpenCV 4 and 5 in the sources. cmake/Dependencies.cmake has the libraries' names.
 #include <opencv2/core/version.hpp>
+#include <opencv2/imgproc.hpp>
 #include <opencv2/opencv_modules.hpp>
 #include <stdexcept>
 
@@ -17,6 +18,15 @@
 #endif
 
 namespace affmatch::detail {
+
+/// Null before OpenCV 4.5.4, which has no implementation.
+inline cv::Ptr<cv::LineSegmentDetector> createLineDetector() {
+#if CV_VERSION_MAJOR == 4 && CV_VERSION_MINOR == 5 && CV_VERSION_REVISION < 4
+  return nullptr;
+#else
+  return cv::createLineSegmentDetector(cv::LSD_REFINE_NONE);
+#endif
+}
 
 inline cv::Ptr<cv::Feature2D> createAkaze() {
 #if CV_VERSION_MAJOR < 5

@@ -13,7 +13,8 @@ FitOptions fitOptionsOf(const MatchOptions& options) {
   return {options.model, maxModelError(options), camerasOf(options), std::nullopt, options.seed};
 }
 
-/// The inliers, in the regions that fit the model as a whole.
+}  // namespace
+
 VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
   const auto isInlier = [&](const Match& match) { return model.isInlier(match); };
   const auto inliersAmong = [&](VerifiedMatches some) {
@@ -25,8 +26,6 @@ VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
   // Where hardly a region fits, the model is the wrong one for the scene, and its inliers are all that can be said.
   return 2 * inRegions.size() >= all.size() ? inRegions : all;
 }
-
-}  // namespace
 
 std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options,
                                const std::optional<std::array<Box, 2>>& extents, bool fromFewPoints) {
@@ -41,7 +40,9 @@ std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOpt
 }
 
 FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB) {
-  return assessed(fit, fitOptionsOf(options), extentA, extentB);
+  FitOptions fitting = fitOptionsOf(options);
+  fitting.kind = fit.model.kind;
+  return assessed(fit, fitting, extentA, extentB);
 }
 
 std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& options) {
@@ -51,21 +52,8 @@ std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& 
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {
   if (!fit) return {};
   const std::optional<FittedLens>& lens = fit->model.lens;
-  return {options.model, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
+  return {fit->model.kind, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
           lens ? fit->lenses : camerasOf(options)};
-}
-
-Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
-  if (pair.model() == Model::None) return {std::move(regionSet), {}};
-  return pair.timer.run("model", 0.8, [&] {
-    std::vector<VerifiedMatch>& matches = regionSet.matches;
-    const std::optional<RobustFit> fit =
-        fitTo(matchesOf(matches), pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
-    const auto before = static_cast<double>(std::max<std::size_t>(1, matches.size()));
-    matches = fit ? inliersOf(matches, constraintOf(pair.options, fit)) : std::vector<VerifiedMatch>();
-    const double share = static_cast<double>(matches.size()) / before;
-    return Hypothesis{std::move(regionSet), fit, {}, share};
-  });
 }
 
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options) {

@@ -8,4 +8,7 @@ namespace affmatch::detail {
 std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options,
                                const std::optional<std::array<Box, 2>>& extents, bool fromFewPoints = false);
 
+/// The inliers, in the regions that fit the model as a whole.
+std::vector<VerifiedMatch> inliersOf(std::vector<VerifiedMatch> matches, const Constraint& model);
+
 }  // namespace affmatch::detail

@@ -9,14 +9,13 @@
 namespace affmatch::detail {
 
 bool isEnabled(const char* part) {
-  if (!AFFMATCH_ABLATION) return true;
+  const char* const without = AFFMATCH_ABLATION ? std::getenv("AFFMATCH_WITHOUT") : nullptr;
+  if (without == nullptr) return true;
   static std::mutex mutex;
   static std::set<std::string> reported;
   const std::lock_guard lock(mutex);
   if (reported.insert(part).second) std::fprintf(stderr, "used %s\n", part);
-  const char* const without = std::getenv("AFFMATCH_WITHOUT");
-  return without == nullptr ||
-         ("," + std::string(without) + ",").find("," + std::string(part) + ",") == std::string::npos;
+  return ("," + std::string(without) + ",").find("," + std::string(part) + ",") == std::string::npos;
 }
 
 }  // namespace affmatch::detail

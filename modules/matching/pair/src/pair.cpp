@@ -33,7 +33,7 @@ bool Pair::allows(const Eigen::Vector2d& inA, const Eigen::Vector2d& inB) const 
 bool Pair::allows(const Match& seed) const {
   constexpr double kShapeError = 0.35;  // relative, of a seed's affine transform
   if (!allows(seed.a.centre, seed.b.centre)) return false;
-  if (!keepsShapes(options.model)) return true;
+  if (anyShape || !keepsShapes(options.model)) return true;
   const Eigen::Matrix2d allowed = nearestAllowed(options.model, seed.local);
   return (seed.local - allowed).norm() < kShapeError * allowed.norm() || !isEnabled("shape prior");
 }

@@ -99,17 +99,13 @@ bool allowsViews(const Pair& pair, const SearchState& state) {
   const bool waits = isPlanar(pair.model()) && allowsWholeImages(pair, state) && !hasPlayed(state, "similarities") &&
                      !isSlanted(state.regionSet.matches);
   const FeaturePool& pool = state.pool;
-  return !waits && maySearchFurther(pair) && pool.search && hasOurDescriptors(pool.own[0]) &&
-         hasOurDescriptors(pool.own[1]);
+  return !waits && !keepsShapes(pair.options.model) && maySearchFurther(pair) && pool.search &&
+         hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
 }
 
 bool allowsRectifiedViews(const Pair& pair, const SearchState& state) {
   const RegionSet& found = state.regionSet;
   return !(isPlanar(pair.model()) ? found.matches : found.primary.matches).empty() && allowsViews(pair, state);
-}
-
-bool allowsTiltedViews(const Pair& pair, const SearchState& state) {
-  return !keepsShapes(pair.options.model) && allowsViews(pair, state);
 }
 
 bool hasEpipolarLines(const Pair& pair, const SearchState& state) {
@@ -148,7 +144,7 @@ const std::vector<Proposer>& schedule() {
       {"template", Phase::Search, isTemplate, proposeTemplate, 0.1},
       {"turned template", Phase::Search, isRotatedTemplate, proposeRotatedTemplate, 1.2},
       {"rectified views", Phase::Search, allowsRectifiedViews, proposeRectifiedViews, 0.3},
-      {"tilted views", Phase::Search, allowsTiltedViews, proposeTiltedViews, 0.4},
+      {"tilted views", Phase::Search, allowsViews, proposeTiltedViews, 0.4},
       {"sign-blind", Phase::Search, allowsContrastInvariant, proposeContrastInvariant, 0.2},
       {"similarities", Phase::Search, allowsWholeImages, proposeSimilarities, 0.25},
       {"dense features", Phase::Search, allowsWholeImages, proposeDenseFeatures, 0.35},

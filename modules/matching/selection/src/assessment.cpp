@@ -29,6 +29,14 @@ double relativeUncertaintyOf(const FittedModel& model) {
 }
 
 std::optional<Warning> modelWarning(const FittedModel& model) {
+  if (model.needed) {
+    const std::string remedy = model.needed == Model::None
+                                   ? "No planar model fits, so ask for none, or for an epipolar one."
+                                   : cv::format("The %s model fits.", toString(*model.needed));
+    return Warning{WarningKind::ModelTooSimple,
+                   cv::format("The %s model is too simple for these images: its best fit is about %.0f pixels off. %s",
+                              toString(model.kind), model.uncertainty, remedy.c_str())};
+  }
   if (model.configuration == Configuration::Panoramic) {
     return Warning{
         WarningKind::Panoramic,
@@ -112,10 +120,12 @@ Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regio
   cues[Cue::InlierRatio] = selection.best ? selection.best->inlierRatio : 1;
   cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(regionSet.matches.size());
   cues[Cue::RepeatedEdges] = cues[Cue::OnStructure] * cues[Cue::Repetition];
+  for (const VerifiedMatch& one : regionSet.matches)
+    cues[Cue::Contradicted] += one.record.contradicted / static_cast<double>(regionSet.matches.size());
   cues[Cue::NonPlanar] = isEpipolar(pair.model()) ? 1 : 0;
   if (!model) return cues;
-  cues[Cue::Uncertainty] = std::log1p(relativeUncertaintyOf(*model));
-  cues[Cue::GrossError] = grossErrorOf(*model);
+  cues[model->needed ? Cue::TooSimple : Cue::Uncertainty] = std::log1p(relativeUncertaintyOf(*model));
+  cues[Cue::GrossError] = model->needed ? 0 : grossErrorOf(*model);
   cues[Cue::Degenerate] = isEpipolar(model->kind) && model->configuration != Configuration::General ? 1 : 0;
   return cues;
 }
@@ -130,7 +140,9 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   std::optional<double> agreement;
   if (model && isPlanar(model->kind) && pair.primaryVerifier() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1 &&
       !best.fromPoints)
-    agreement = agreementUnder(model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma).share;
+    agreement =
+        agreementUnder(best.fit ? best.fit->model.matrix : model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma)
+            .share;
   cues[Cue::Agreement] = std::max(0.0, agreement.value_or(0) - kRepetitionAgreement);
 
   std::vector<Warning> warnings = selection.warnings;
@@ -143,9 +155,8 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
 
   // Whether the matches themselves are in doubt is judged without the inputs that have warnings of their own.
   Cues ofMatches = cues;
-  if (ofModel)
-    ofMatches[Cue::Uncertainty] = ofMatches[Cue::GrossError] = ofMatches[Cue::Degenerate] = ofMatches[Cue::OffPlane] =
-        0;
+  for (const Cue cue : {Cue::Uncertainty, Cue::GrossError, Cue::Degenerate, Cue::OffPlane, Cue::TooSimple})
+    ofMatches[cue] = ofModel ? 0 : cues[cue];
   const Basis basis = best.fromPoints                           ? Basis::Points
                       : pair.primaryVerifier() == Witness::Grey ? Basis::Pixels
                                                                 : Basis::Descriptors;

@@ -24,6 +24,8 @@ enum class Cue {
   RepeatedEdges,  ///< OnStructure times Repetition: edges are more easily alike than grey values.
   GrossError,     ///< Minus the log of the chance that the uncertainty leaves the model usable.
   Miscalibrated,  ///< Evidence, where the intrinsics do not fit. Else 0.
+  Contradicted,   ///< The share of the patches at which the images disagree.
+  TooSimple,      ///< Takes the place of Uncertainty where a more general model fits: that error is known, not feared.
   Count,
 };
 

@@ -22,6 +22,14 @@ bool isSignificant(const Pair& pair, const Hypothesis& hypothesis) {
   return significanceOf(pair, hypothesis.regionSet) >= 1;
 }
 
+/// Whether mostly the orientation verifier has confirmed it. That is the weaker evidence where grey values match too.
+bool isOnStructure(const Hypothesis& hypothesis) {
+  const std::vector<VerifiedMatch>& matches = hypothesis.regionSet.matches;
+  const auto count = std::count_if(matches.begin(), matches.end(),
+                                   [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
+  return 2 * static_cast<std::size_t>(count) > matches.size();
+}
+
 /// An axis-aligned motion that explains little, or a static one through which a moving scene shows.
 bool isOverlay(const Pair& pair, const Hypothesis& hypothesis, const Hypotheses& all) {
   const std::optional<AxisAlignedMotion>& motion = hypothesis.axisAligned;
@@ -61,7 +69,8 @@ bool hasWantedMotion(const Pair& pair, const Hypothesis& hypothesis) {
 
 /// Whether `other` adds nothing to `best` but matches.
 bool belongsTo(const Pair& pair, const Hypothesis& best, const Hypothesis& other, const Hypotheses& all) {
-  if (pair.model() != Model::None) return fitsModel(constraintOf(pair.options, best.fit), other.regionSet.matches);
+  if (pair.model() != Model::None)
+    return best.fit && fitsModel(constraintOf(pair.options, best.fit), other.regionSet.matches);
   // Without a model, things that lie side by side may each move as they like.
   return hasWantedMotion(pair, other) && (other.pass == best.pass || !isOverlay(pair, other, all));
 }
@@ -93,7 +102,8 @@ Selection selectFirst(const Pair& pair, const Hypotheses& ranked, const Hypothes
     if (holds(ranked[0]) || std::any_of(selection.others.begin(), selection.others.end(), holds)) continue;
     selection.others.push_back(*other);
     const bool comparable = scoreOf(pair, *other, all) > kComparableScore * scoreOf(pair, ranked[0], all) ||
-                            (best.isStatic() && !isOverlay(pair, *other, all));
+                            (best.isStatic() && !isOverlay(pair, *other, all)) ||
+                            (isOnStructure(best) && !isOnStructure(*other));
     if (comparable && isSignificant(pair, *other) && hasWantedMotion(pair, *other) && selection.warnings.empty())
       selection.warnings = {otherMotionWarning(best, *other)};
   }

@@ -100,7 +100,8 @@ void ClaimMap::merge(int first, int second) {
   const auto [older, newer] = std::minmax({rootOf(first), rootOf(second)});
   if (!merged_.join(older, newer)) return;
   RegionRecord& record = regions_[older].record;
-  record = {record.evidence + regions_[newer].record.evidence, std::min(record.round, regions_[newer].record.round)};
+  record = {record.evidence + regions_[newer].record.evidence, std::min(record.round, regions_[newer].record.round),
+            record.contradicted};
   regions_[older].hold = std::max(regions_[older].hold, regions_[newer].hold);
 }
 

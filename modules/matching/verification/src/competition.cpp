@@ -151,8 +151,8 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
 
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
-  const auto [evidence, patches, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
-  const RegionRecord record{evidence + credit, round};
+  const auto [evidence, patches, contradicting, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
+  const RegionRecord record{evidence + credit, round, contradicting / (1 + patches + contradicting)};
   evidences_.push_back(record.evidence);
   if (record.evidence < (nonPlanar_ && growth_ ? verifier_.traits.minEpipolarEvidence : 0))
     return withdrawFrom(first, claims_);

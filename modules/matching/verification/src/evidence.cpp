@@ -62,7 +62,7 @@ RegionEvidence weighRegion(const ClaimMap& claims, int first, int contradictions
   const double placesInAnchor = std::max(1.0, areaOf(extentOf(verifier.task.anchor)) / (patchArea * patches));
   const double placesInTarget = std::max(1.0, areaOf(extentOf(verifier.task.target)) / (patchArea * zoom));
   const double tried = std::log(placesInAnchor * placesInTarget * kShapesTried);
-  return {sum - verifier.traits.contradictionCost * contradicting - tried, patches, sum / patches};
+  return {sum - verifier.traits.contradictionCost * contradicting - tried, patches, contradicting, sum / patches};
 }
 
 }  // namespace affmatch::detail

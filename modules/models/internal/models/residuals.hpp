@@ -25,6 +25,9 @@ struct CameraPair {
 
 inline bool distorts(const Distortion& lens) { return lens.fisheye || lens.coefficients != Distortion().coefficients; }
 
+/// The fundamental matrix of an essential one.
+Eigen::Matrix3d toPixels(const Eigen::Matrix3d& essential, const CameraPair& cameras);
+
 /// As pinhole cameras would have seen it.
 Correspondence undistorted(Correspondence c, const CameraPair& cameras);
 

@@ -20,8 +20,13 @@ struct AxisAlignedMotion {
 inline constexpr double kSceneAgreement = 0.6;
 inline constexpr double kOverlayAgreement = 0.4;
 
-/// Which version of the pair a search looks at: all of it, the rest beside an overlay, or B's mirror image.
-enum class SearchPass { Whole, Rest, Mirror };
+/// Which version of the pair a search looks at.
+enum class SearchPass {
+  Whole,
+  AnyShape,  ///< Also with the rotations and scales that the model rules out, in case it is too simple.
+  Rest,      ///< Beside an overlay.
+  Mirror,    ///< With B's mirror image.
+};
 
 /// Regions that follow one motion.
 struct Hypothesis {
@@ -31,6 +36,9 @@ struct Hypothesis {
   double inlierRatio = 1;  ///< Among the matches to which its model was first fitted.
   SearchPass pass = SearchPass::Whole;
   bool fromPoints = false;  ///< Whether its evidence is that the caller's matches agree on a model.
+  /// Whether the pair's model is too simple for these regions. `fit` is then a homography, or empty if none fits
+  /// either.
+  bool needsGeneralModel = false;
 
   bool isStatic() const { return axisAligned && axisAligned->isStatic; }
 };
@@ -40,11 +48,15 @@ using Hypotheses = std::vector<Hypothesis>;
 /// The motions among the regions, the best supported first. Without a model, only a static part is set apart.
 Hypotheses formHypotheses(const Pair& pair, const RegionSet& regionSet);
 
-/// Fits the pair's model, and keeps only its inliers: none, if no model fits.
+/// Fits the pair's model, and keeps only its inliers: none, if no model fits. Where a more general model explains
+/// far more of the same surface, that one is kept.
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet);
 
 /// A fitted model as an inlier test. Without one, every match is an inlier.
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit);
+
+/// The pair's model for this hypothesis, with its uncertainty. Empty where the pair has no model.
+std::optional<FittedModel> modelOf(const Pair& pair, const Hypothesis& hypothesis);
 
 /// With its uncertainty over what images of these extents have in common.
 FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB);

@@ -78,7 +78,7 @@ struct Alternative {
 /// One turn of the search.
 struct Round {
   std::string proposer;
-  std::string searched;  ///< "whole", the "rest" beside a static part, or the "mirror" image.
+  std::string searched;  ///< "whole", with "any shape", the "rest" beside a static part, or the "mirror" image.
   int seeds = 0;
   int matches = 0;  ///< Of all rounds, that stood after it.
   double seconds = 0;
@@ -123,6 +123,9 @@ struct MatchResult {
   std::vector<std::pair<std::string, double>> cues = {};
   /// For each of the caller's matches, whether it is correct as it was given.
   std::vector<bool> inliers = {};
+  /// The part of the scene for which the model holds: the share of the verified matches, and their convex hull in A.
+  std::optional<double> inlierRatio = std::nullopt;
+  std::vector<Eigen::Vector2d> outlineA = {};
 };
 
 /// The result as MatchOptions::guess for the next frame of a video: its homography, or for a non-planar scene the

@@ -20,6 +20,7 @@ enum class WarningKind {
   OtherMotion,      ///< Another part of the pair moves differently, and could be the one that is meant.
   CutShort,         ///< The time limit ended the search.
   GivenMismatch,    ///< The given matches do not fit the images.
+  ModelTooSimple,   ///< The matched surface needs a more general model than the one that was asked for.
 };
 
 /// The enumerator's name in lower case, with hyphens: "little-texture".

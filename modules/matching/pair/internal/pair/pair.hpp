@@ -31,6 +31,8 @@ struct Pair {
   std::vector<Match> seeds = {};
   /// A motion that is explained already, and that no match may follow.
   std::optional<Eigen::Matrix3d> knownMotion = std::nullopt;
+  /// Whether seeds may be rotated or scaled in a way that the model cannot be.
+  bool anyShape = false;
 
   Budget budget() const { return budgetOf(options.preset); }
   /// The photometric verifier where there are pixels to align, and otherwise the descriptors.

@@ -12,8 +12,9 @@ inline constexpr double kConclusiveEvidence = 10;
 
 /// What verification has found about a region.
 struct RegionRecord {
-  double evidence = 0;  ///< The log of the odds against its arising by chance between these two images, in nats.
-  int round = 0;        ///< In which its first seed came.
+  double evidence = 0;      ///< The log of the odds against its arising by chance between these two images, in nats.
+  int round = 0;            ///< In which its first seed came.
+  double contradicted = 0;  ///< The share of the patches in and beside it at which the images disagree.
 };
 
 /// A match that has passed verification.

@@ -31,6 +31,7 @@ struct RelativePose {
   Eigen::Vector3d translation;
   double rotationUncertainty = 0;     ///< Degrees.
   double translationUncertainty = 0;  ///< Of its direction, in degrees.
+  bool usedVanishingPoints = false;   ///< Whether the images' line segments helped to determine it.
 };
 
 /// A distortion that the matches plainly show, and that no calibration has named.
@@ -54,6 +55,9 @@ struct FittedModel {
   double uncertainty = 0;
   /// For the epipolar models. The matches then fit the lens's matrix, and a fundamental `matrix` only roughly.
   std::optional<FittedLens> lens = std::nullopt;
+  /// Set where `kind` is too simple for the matched surface: the simplest model that fits, or Model::None. `matrix` is
+  /// then the least-squares fit to all matches, most of which are not its inliers.
+  std::optional<Model> needed = std::nullopt;
 };
 
 }  // namespace affmatch

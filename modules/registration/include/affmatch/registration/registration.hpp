@@ -20,9 +20,10 @@ struct Registration {
   cv::Size movingSize;
 };
 
-/// With Model::None, a dense field that follows non-rigid surfaces and depth edges. With the model of a plane, that
-/// model at every pixel. Images and masks are as for matchImages. Throws std::invalid_argument for the epipolar models
-/// and for several instances.
+/// With Model::None, a dense field that follows non-rigid surfaces and depth edges; or a homography, where that
+/// explains a multimodal pair and is valid on far more of it. With the model of a plane, that model at every pixel.
+/// Images and masks are as for matchImages. Throws std::invalid_argument for the epipolar models and for several
+/// instances.
 Registration registerImages(const cv::Mat& fixed, const cv::Mat& moving, const MatchOptions& options = {},
                             const cv::Mat& fixedMask = cv::Mat(), const cv::Mat& movingMask = cv::Mat());
 
