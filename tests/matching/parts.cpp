@@ -75,7 +75,9 @@ struct Field {
     for (int i = 0; i < 16; ++i)
       hypothesis.regionSet.matches.push_back(
           {shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0}), 1, 0, 0, {evidence}});
-    hypothesis.fit.emplace().model.matrix = test::moved(shift, 0);
+    FittedModel& model = hypothesis.fit.emplace().model;
+    model.kind = Model::Homography;
+    model.matrix = test::moved(shift, 0);
     return hypothesis;
   }
 };
@@ -182,7 +184,7 @@ BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanation
   CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
 }
 
-BOOST_FIXTURE_TEST_CASE(the_verdict_takes_the_wider_motion_and_names_a_comparable_one, Field) {
+BOOST_FIXTURE_TEST_CASE(selection_takes_the_wider_motion_and_names_a_comparable_one, Field) {
   const Pair pair{image, image, with(Model::Homography), timer, deadline};
   for (const double side : {40, 140}) {
     const Selection selection = selectHypothesis(pair, {motion(10, side, 200), motion(-30, 160, 100)});

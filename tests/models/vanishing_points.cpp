@@ -31,7 +31,7 @@ struct BareRoom {
   detail::RobustFit fit() {
     std::vector<detail::Correspondence> points(60);
     for (detail::Correspondence& c : points) {
-      const Eigen::Vector3d point = pointWithin(0.08, 0.1);
+      const Eigen::Vector3d point = pointWithin(0.05, 0.1);
       c = {seen(point, 0, 0), seen(point, 1, 0.8), Eigen::Matrix2d::Identity()};
     }
     return detail::fitRobustly(points, {Model::Essential, 1.5, cameras}).value();

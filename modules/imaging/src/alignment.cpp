@@ -171,7 +171,8 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
     const Placement placement{found.centre, found.axes * source.axes.inverse()};
     if (!isPlausible(placement.linear)) break;
     const Eigen::Matrix2d spread = solver.solve(Matrix6::Identity().leftCols<2>()).topRows<2>().cast<double>();
-    const double noise = std::max(0.0, 1 / square<double>(correlation) - 1) / kIndependentSamples;
+    constexpr double kLeastVariance = 1e-6;  // keeps the covariance invertible where the patches are identical
+    const double noise = std::max(kLeastVariance, 1 / square<double>(correlation) - 1) / kIndependentSamples;
     return Alignment{placement,
                      std::min(1.0F, correlation),
                      coreCorrelation(patch.values(), values),

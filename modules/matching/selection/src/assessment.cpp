@@ -161,7 +161,11 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
                       : pair.primaryVerifier() == Witness::Grey ? Basis::Pixels
                                                                 : Basis::Descriptors;
   const double inMatches = confidenceFrom(ofMatches, basis);
-  if (inMatches < kMinConfidence && !best.fromPoints && isEnabled("refusal"))
+  // Weak matches that do not even determine a model are of no use.
+  Cues ofFit = cues;
+  ofFit[Cue::TooSimple] = 0;
+  if (inMatches < kTrustedConfidence && confidenceFrom(ofFit, basis) < kMinConfidence && !best.fromPoints &&
+      isEnabled("refusal"))
     return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
 
   // However much evidence the matches have, it cannot decide between two results that they fit alike.
