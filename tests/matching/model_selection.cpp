@@ -38,6 +38,18 @@ BOOST_AUTO_TEST_CASE(a_model_that_is_too_simple_is_returned_with_the_one_that_fi
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_smooth_disc_that_only_shifts_needs_no_other_model) {
+  cv::Mat1f disc(kPairSize, 10.0F);
+  cv::circle(disc, {150, 120}, 50, 180, cv::FILLED);
+  for (const int row : {95, 118, 140}) disc.rowRange(row, row + 7) *= 0.75;
+  cv::GaussianBlur(disc, disc, {}, 2.5);
+  cv::Mat a;
+  disc.convertTo(a, CV_8U);
+  const MatchResult result = matchImages(a, scenes::warped(a, moved(34.5, 7), kPairSize), with(Model::Translation));
+  BOOST_TEST(warningsOf(result).find("model-too-simple") == std::string::npos);
+  checkErrors(transferErrors(result, moved(34.5, 7)), 50, 0.5, 0.8);
+}
+
 BOOST_AUTO_TEST_CASE(a_homography_says_where_it_holds) {
   const cv::Mat a = scenes::poster(kPairSize, 1);
   cv::Mat b = scenes::warped(a, moved(-12, 5), kPairSize);

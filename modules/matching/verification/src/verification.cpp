@@ -26,7 +26,9 @@ struct Contest {
   Winners play(const Pair& pair, const std::vector<Match>& seeds, int round) {
     std::map<int, std::vector<Match>> regions;
     for (const Match& seed : seeds) {
-      const Match match = anchored.oriented(seed);
+      Match match = anchored.oriented(seed);
+      // A round blob leaves its frame's rotation to chance, and a region that starts from it drifts as it grows.
+      if (pair.options.model == Model::Translation && !pair.anyShape) match.local.setIdentity();
       if (pair.allows(seed) && anchored.verifier->isInView(match)) regions[match.region].push_back(match);
     }
     competition->enter(regions, round);
