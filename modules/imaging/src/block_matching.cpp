@@ -19,6 +19,8 @@ constexpr float kMinGreyVariance = 1e-6F;
 constexpr double kIndependentBlockSamples = 60;  // in a block of structure
 constexpr double kMinVariance = 0.01;            // of a position, however well the blocks agree
 
+static_assert(std::max(kGreySide, kStructureBlockSide) <= kMaxBlockSide);
+
 template <int kSide>
 using Square = Eigen::Array<float, kSide, kSide, Eigen::RowMajor>;
 

@@ -15,6 +15,26 @@
 HWY_BEFORE_NAMESPACE();
 namespace affmatch::detail::HWY_NAMESPACE {
 
+/// Lane k holds the two samples at row + offsets[k]. Gather instructions are slower than this on many processors, and
+/// so is a detour through memory.
+HWY_INLINE hn::Vec<Ints> loadPairs(const uchar* row, const std::int32_t* offsets) {
+  const auto one = [&](int k) HWY_ATTR {
+    std::int32_t pair = 0;
+    hwy::CopyBytes<4>(row + offsets[k], &pair);
+    return hn::Set(Ints(), pair);
+  };
+#if HWY_TARGET == HWY_SCALAR
+  return one(0);
+#else
+  const auto two = [&](int k) HWY_ATTR {
+    return hn::BitCast(hn::Repartition<std::int64_t, Ints>(), hn::OddEven(one(k + 1), one(k)));
+  };
+  const auto four = [&](int k) HWY_ATTR { return hn::BitCast(Ints(), hn::OddEven(two(k + 2), two(k))); };
+  if constexpr (hn::MaxLanes(Ints()) == 4) return four(0);
+  return hn::ConcatUpperLower(Ints(), four(4), four(0));
+#endif
+}
+
 /// Adds weight * image(map(u, v)) to `out`, or assigns it. `map` is a row-major 2x3 matrix, in samples.
 void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool assign, const float* u, const float* v,
                  int count, float* HWY_RESTRICT out) {
@@ -24,15 +44,13 @@ void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool as
   const FloatVec xu = all(map[0]), xv = all(map[1]), x0 = all(map[2]), yu = all(map[3]), yv = all(map[4]),
                  y0 = all(map[5]);
   const auto rowBytes = hn::Set(Ints(), static_cast<int>(image.step[0])), low = hn::Set(Ints(), 0xFFFF);
-  const auto between = [&](const std::int32_t* pairs, FloatVec share) HWY_ATTR {
-    const auto pair = hn::Load(Ints(), pairs);
+  const auto between = [&](hn::Vec<Ints> pair, FloatVec share) HWY_ATTR {
     const FloatVec left = hn::ConvertTo(Floats(), hn::And(pair, low));
     const FloatVec right = hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<16>(pair), low));
     return hn::MulAdd(share, right - left, left);
   };
-  // Plain loads between two vector passes. Gather instructions are several times slower on many processors.
   constexpr int kBlock = 128;
-  HWY_ALIGN std::int32_t offsets[kBlock], upperPairs[kBlock], lowerPairs[kBlock];
+  HWY_ALIGN std::int32_t offsets[kBlock];
   HWY_ALIGN float across[kBlock], down[kBlock];
   const uchar *upper = image.ptr(0), *lower = image.ptr(1);
   for (; count > 0; count -= kBlock, u += kBlock, v += kBlock, out += kBlock) {
@@ -46,15 +64,9 @@ void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool as
       store(x - hn::ConvertTo(Floats(), column), across + i);
       store(y - hn::ConvertTo(Floats(), row), down + i);
     }
-    for (int i = 0; i < size; i += kVectorFloats) {
-      for (int k = i; k < i + kVectorFloats; ++k) {
-        hwy::CopyBytes<4>(upper + offsets[k], upperPairs + k);
-        hwy::CopyBytes<4>(lower + offsets[k], lowerPairs + k);
-      }
-    }
     for (int i = 0; i < size; i += floatLanes()) {
-      const FloatVec top = between(upperPairs + i, load(across + i)),
-                     bottom = between(lowerPairs + i, load(across + i));
+      const FloatVec top = between(loadPairs(upper, offsets + i), load(across + i)),
+                     bottom = between(loadPairs(lower, offsets + i), load(across + i));
       store(hn::MulAdd(all(weight), hn::MulAdd(load(down + i), bottom - top, top), assign ? all(0) : load(out + i)),
             out + i);
     }
