@@ -26,7 +26,7 @@ BOOST_AUTO_TEST_SUITE(features)
 
 BOOST_AUTO_TEST_CASE(nearest_neighbours_are_exact_in_both_directions) {
   for (const auto& [rowsA, rowsB, length, levels] :
-       {std::tuple(301, 205, 128, 256), {130, 2, 5, 256}, {250, 99, 3, 2}}) {
+       {std::tuple(301, 205, 128, 256), {130, 2, 5, 256}, {250, 99, 3, 2}, {301, 205, 128, 22}, {77, 130, 2, 128}}) {
     cv::Mat1b a(rowsA, length);
     cv::Mat1b b(rowsB, length);
     cv::RNG(1).fill(a, cv::RNG::UNIFORM, 0, levels);

@@ -44,6 +44,20 @@ void offerAll(const NeighbourTable& from, const std::vector<int>& rows, const st
   }
 }
 
+/// As `quantiseDescriptors`. The scale is the same for all descriptors of SIFT's length, so that the distances of
+/// several searches can be compared.
+std::pair<cv::Mat1s, cv::Mat1s> shortened(const cv::Mat& a, const cv::Mat& b) {
+  constexpr double kSiftLength = 512, kLengthError = 16;
+  constexpr double kSiftScale = kLongestInBytes / (kSiftLength + kLengthError);
+  auto both = quantiseDescriptors(a, b);
+  if (a.depth() != CV_8U || b.depth() != CV_8U ||
+      std::abs(std::max(longestRow(a), longestRow(b)) - kSiftLength) > kLengthError)
+    return both;
+  both.first *= kSiftScale;
+  both.second *= kSiftScale;
+  return both;
+}
+
 }  // namespace
 
 cv::Mat kMeansCentres(const cv::Mat& rows, int count, int iterations) {
@@ -67,8 +81,9 @@ cv::Mat selectRows(const cv::Mat& matrix, const std::vector<int>& rows) {
 }
 
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k) {
-  if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(a, b, k);
-  const auto wide = quantiseDescriptors(a, b);
+  if (a.empty() || b.empty()) return findNearestNeighbours(a, b, k);
+  const auto wide = shortened(a, b);
+  if (std::min(a.rows, b.rows) <= kMaxExactRows) return findNearestNeighbours(wide.first, wide.second, k);
   const int cells = b.rows / kRowsPerCell;
   const cv::Mat centres = kMeansCentres(selectRows(wide.second, evenlySpaced(cells * kTrainingRowsPerCell, b.rows)),
                                         cells, kTrainingRounds);

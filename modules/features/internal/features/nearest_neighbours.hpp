@@ -9,7 +9,7 @@
 namespace affmatch::detail {
 
 struct Neighbour {
-  /// Squared. In the descriptors' own units where they are bytes, else in units common to one search.
+  /// Squared, in units that are common to one search. The exact search keeps those of descriptors that are bytes.
   std::int32_t distance = std::numeric_limits<std::int32_t>::max();
   int index = -1;  ///< -1 where the other set has too few rows.
 
@@ -48,12 +48,19 @@ struct NearestNeighbours {
   NeighbourTable ofB;
 };
 
+/// Descriptors of up to this length, with elements from 0 to 127, are searched twice as fast: their products fit in 15
+/// bits.
+inline constexpr double kLongestInBytes = 181;
+
+double longestRow(const cv::Mat& descriptors);
+
 /// Exact Euclidean search in both directions at once, as one blocked integer matrix product.
 /// Descriptors that are not bytes are rounded to 1 part in 16,384 of the longest.
 NearestNeighbours findNearestNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
-/// The same for sets of usual size. Very large ones are split into cells, and only near cells are compared, so that the
-/// time grows about linearly.
+/// Nearly the same, and faster. Descriptors of SIFT's length are rounded to fit in bytes, which changes a distance by
+/// about 0.4%. Very large sets are split into cells, and only near cells are compared, so that the time grows about
+/// linearly.
 NearestNeighbours findLikelyNeighbours(const cv::Mat& a, const cv::Mat& b, int k);
 
 /// Lloyd's k-means, starting from evenly spaced rows, of which there must be some. The centres have the rows' type.
