@@ -58,12 +58,14 @@ void addSampledEstimate(Model kind, const Points& points, double maxError, Matri
     pixel += std::sqrt(c.pixelInB.determinant()) / static_cast<double>(points.size());
   }
   const double threshold = maxError * pixel;
-  const cv::Mat found =
+  cv::Mat found =
       kind == Model::Affine
           ? cv::estimateAffine2D(from, to, cv::noArray(), cv::RANSAC, threshold, kMaxUsacIterations, kRansacConfidence)
       : kind == Model::Homography
           ? cv::findHomography(from, to, cv::USAC_FAST, threshold, cv::noArray(), kMaxUsacIterations, kRansacConfidence)
           : cv::findFundamentalMat(from, to, cv::USAC_FAST, threshold, kRansacConfidence, kMaxUsacIterations);
+  if (found.empty() && kind == Model::Homography)  // USAC now and then gives up on points that are nearly all inliers
+    found = cv::findHomography(from, to, cv::RANSAC, threshold, cv::noArray(), kMaxUsacIterations, kRansacConfidence);
   Eigen::Matrix3d matrix = Eigen::Matrix3d::Identity();
   for (int i = 0; i < std::min(found.rows, 3) * 3; ++i) matrix(i / 3, i % 3) = found.at<double>(i / 3, i % 3);
   if (!found.empty() && matrix.allFinite()) hypotheses.push_back(matrix);

@@ -81,7 +81,7 @@ double shareOnPlane(const std::vector<VerifiedMatch>& matches) {
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kFlatSamples + 1)
     some.push_back(correspondenceOf(matches[i].match));
   const std::optional<RobustFit> plane = fitRobustly(some, {Model::Homography, kFlatError});
-  return plane ? static_cast<double>(plane->inliers.size()) / static_cast<double>(some.size()) : 0;
+  return plane ? static_cast<double>(plane->inliers.size()) / static_cast<double>(some.size()) : 1;
 }
 
 }  // namespace affmatch::detail
