@@ -7,18 +7,34 @@ import tempfile
 import time
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple, Optional
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 STANDARD_LISTS = ("oxford:sift", "strecha:sift", "evd:asift", "unrelated:asift")
 
-Pair = tuple[str, str, str]  # two images and the model
+
+class Pair(NamedTuple):
+    a: str
+    b: str
+    model: str
+    truth: Optional[Path] = None  # for the essential model, it begins with the two camera matrices
 
 
 def read_pairs(path: Path) -> list[Pair]:
     with path.open(newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    return [(str(path.parent / row["a"]), str(path.parent / row["b"]), row["model"]) for row in rows]
+    return [Pair(str(path.parent / row["a"]), str(path.parent / row["b"]), row["model"],
+                 path.parent / row["truth"] if row["model"] == "essential" else None) for row in rows]
+
+
+def camera_options(pair: Pair, folder: Path) -> list[str]:
+    if pair.truth is None:
+        return []
+    lines = pair.truth.read_text().splitlines(keepends=True)
+    (folder / "a.txt").write_text("".join(lines[:3]))
+    (folder / "b.txt").write_text("".join(lines[3:6]))
+    return ["--intrinsics-a", str(folder / "a.txt"), "--intrinsics-b", str(folder / "b.txt")]
 
 
 def timed(command: list[str]) -> tuple[float, str]:
@@ -32,12 +48,13 @@ def compare(name: str, pairs: list[Pair], ours: list[str], peer: list[str]) -> N
     stages: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         output = str(Path(folder, "matches.json"))
-        timed([*peer[:-1], "sift", *pairs[0], output])  # warms the caches, and lets a peer compile itself
-        for a, b, model in pairs:
-            seconds, summary = timed([*ours, a, b, "--model", model, "--output", output])
+        timed([*peer[:-1], "sift", pairs[0].a, pairs[0].b, "homography", output])  # warms the caches
+        for pair in pairs:
+            cameras = camera_options(pair, Path(folder))
+            seconds, summary = timed([*ours, pair.a, pair.b, "--model", pair.model, *cameras, "--output", output])
             our_seconds += seconds
             stages.update({stage: int(ms) for stage, ms in re.findall(r"(\w+) (\d+)[,)]", summary.splitlines()[-1])})
-            peer_seconds += timed([*peer, a, b, model, output])[0]
+            peer_seconds += timed([*peer, pair.a, pair.b, pair.model, output, *cameras])[0]
     count = len(pairs)
     print(f"{name}: {count} pairs, affmatch {our_seconds / count:.3f} s, {peer[-1]} {peer_seconds / count:.3f} s, "
           f"ratio={our_seconds / peer_seconds:.3f}")
@@ -59,7 +76,7 @@ def main() -> None:
     if not arguments.lists and not has_shared:
         sample = ROOT / "datasets/sample"
         for method in ("sift", "asift"):
-            compare("sample", 3 * [(str(sample / "img1.jpg"), str(sample / "img2.jpg"), "homography")], ours,
+            compare("sample", 3 * [Pair(str(sample / "img1.jpg"), str(sample / "img2.jpg"), "homography")], ours,
                     [peers, method])
         return
     for entry in arguments.lists or STANDARD_LISTS:
