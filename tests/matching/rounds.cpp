@@ -1,4 +1,6 @@
 // The schedule, the proposers and the verification, each by itself; and the deadline, on a clock that the test drives.
+#include <set>
+
 #include "affmatch/io/results.hpp"
 #include "matching/match_prepared.hpp"
 #include "proposers/proposers.hpp"
@@ -24,7 +26,8 @@ struct PreparedPair : PlanarPair {
     std::string names;
     while (const detail::Proposer* proposer = detail::nextProposer(pair(), state)) {
       names += (names.empty() ? "" : ", ") + state.played.emplace_back(proposer->name);
-      if (state.played.back() == "features") state.pool = proposer->propose(pair(), state).pool.value();
+      if (std::set<std::string>{"glance", "strong features", "features"}.count(proposer->name) > 0)
+        state.pool = proposer->propose(pair(), state).pool.value();
     }
     return names;
   }
@@ -35,7 +38,7 @@ struct PreparedPair : PlanarPair {
                            [&](const detail::Proposer& one) { return one.name == wanted; });
     };
     detail::SearchState state;
-    state.pool = proposerNamed("features").propose(pair(), state).pool.value();
+    state.pool = proposerNamed(name == "strong features" ? "glance" : "features").propose(pair(), state).pool.value();
     return proposerNamed(name).propose(pair(), state).seeds;
   }
 
@@ -58,12 +61,12 @@ struct PreparedPair : PlanarPair {
 BOOST_AUTO_TEST_SUITE(matching)
 
 BOOST_FIXTURE_TEST_CASE(each_proposer_has_one_turn_in_an_order_that_suits_the_options, PreparedPair) {
-  BOOST_TEST(turns() == "glance, features, sign-blind, similarities, tilted views, dense features");
+  BOOST_TEST(turns() == "glance, strong features, features, sign-blind, similarities, tilted views, dense features");
   options.model = Model::Fundamental;
-  BOOST_TEST(turns() == "glance, features, tilted views, sign-blind, similarities, dense features");
+  BOOST_TEST(turns() == "glance, strong features, features, tilted views, sign-blind, similarities, dense features");
   options.simulateViews = false;
   options.guess = truth;
-  BOOST_TEST(turns() == "guess, glance, features");
+  BOOST_TEST(turns() == "guess, glance, strong features, features");
   giveTrueMatches();
   options.guidedMatches = false;
   BOOST_TEST(turns() == "given");
@@ -74,8 +77,8 @@ BOOST_FIXTURE_TEST_CASE(each_proposer_leads_with_seeds_on_the_true_surface, Prep
   second = withImage({}, scenes::warped(a, truth, kPairSize));
   options.guess = moved(2, -1) * truth;
   giveTrueMatches();
-  for (const char* name : {"given", "close guess", "guess", "near guess", "glance", "features", "tilted views",
-                           "sign-blind", "similarities"}) {
+  for (const char* name : {"given", "close guess", "guess", "near guess", "glance", "strong features", "features",
+                           "tilted views", "sign-blind", "similarities"}) {
     BOOST_TEST_CONTEXT(name) {
       std::vector<double> errors;
       for (const Match& seed : seedsOf(name).matches) {
@@ -84,6 +87,22 @@ BOOST_FIXTURE_TEST_CASE(each_proposer_leads_with_seeds_on_the_true_surface, Prep
       BOOST_REQUIRE_GT(errors.size(), 20);
       BOOST_TEST(median(errors) < 3);
     }
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(each_step_of_the_cascade_keeps_the_features_before_it, PreparedPair) {
+  detail::SearchState state;
+  for (int step = 0; step < 3; ++step) {
+    const detail::Proposer& proposer = *detail::nextProposer(pair(), state);
+    const Features before = state.pool.own[0];
+    state.played.emplace_back(proposer.name);
+    state.pool = proposer.propose(pair(), state).pool.value();
+    const detail::FeaturePool& pool = state.pool;
+    BOOST_TEST(pool.partial == (step < 2));
+    BOOST_REQUIRE_GT(pool.own[0].frames.size(), before.frames.size());
+    for (std::size_t i = 0; i < before.frames.size(); ++i)
+      BOOST_REQUIRE(pool.own[0].frames[i].axes == before.frames[i].axes);
+    BOOST_TEST(pool.candidates.size() == detail::CandidateSearch(pool.own[0], pool.own[1], 4).candidates().size());
   }
 }
 

@@ -11,12 +11,11 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kHintFeatures = 800;  // the strongest of each image
 constexpr float kDistinctRatio = 0.7F;
 constexpr int kMinHints = 8;
 
 int distinctMatches(const cv::Mat& a, const cv::Mat& b) {
-  const NearestNeighbours nearest = findNearestNeighbours(a, b, 2);
+  const NearestNeighbours nearest = findLikelyNeighbours(a, b, 2);
   int count = 0;
   for (int i = 0; i < a.rows; ++i) {
     const Neighbour* const best = nearest.ofA[i];
@@ -95,7 +94,7 @@ cv::Mat mirroredDescriptors(const cv::Mat& descriptors) {
 
 bool looksMirrored(const Features& a, const Features& b) {
   if (a.frames.empty() || b.frames.empty()) return false;
-  const cv::Mat inA = ourDescriptors(a, kHintFeatures), inB = ourDescriptors(b, kHintFeatures);
+  const cv::Mat inA = ourDescriptors(a, kMirrorHintFeatures), inB = ourDescriptors(b, kMirrorHintFeatures);
   const int hints = distinctMatches(inA, mirroredDescriptors(inB));
   return hints >= kMinHints && hints > distinctMatches(inA, inB);
 }

@@ -6,6 +6,7 @@
 #include "base/names.hpp"
 #include "base/parallel.hpp"
 #include "features/describe.hpp"
+#include "features/incremental_detector.hpp"
 #include "features/prepared_image.hpp"
 #include "features/report_progress.hpp"
 #include "features/shape.hpp"
@@ -43,6 +44,15 @@ std::vector<Detection> runDetector(const detail::Pyramid& pyramid, Detector dete
   }
 }
 
+Features describedIn(const std::shared_ptr<const detail::PreparedImage>& pixels,
+                     const std::vector<Detection>& regions) {
+  Features features = detail::orientRegions(pixels->pyramid(), regions);
+  features.descriptors = detail::describeFrames(pixels->pyramid(), features.frames);
+  features.imageSize = pixels->size();
+  features.pixels = pixels;
+  return features;
+}
+
 }  // namespace
 
 const char* toString(Detector detector) { return kDetectorNames.at(static_cast<std::size_t>(detector)); }
@@ -70,22 +80,31 @@ Features detail::detectIn(const std::shared_ptr<const PreparedImage>& pixels, co
     detail::reportProgress(options.progress, "regions", 0.2 + 0.5 * i / detectors);
     const int count = (budget - static_cast<int>(regions.size())) / (detectors - i);
     if (count == 0) continue;
-    auto detections =
+    const auto detections =
         i < own ? runDetector(pyramid, options.detectors[i], count, usable)
                 : detail::findKeypoints(detail::toEightBits(pyramid.image()), *options.keypointDetectors[i - own]);
     const bool mser = i < own && options.detectors[i] == Detector::Mser;
-    const auto selected = detail::selectRegions(pyramid, std::move(detections), count, options.adaptShape && !mser,
-                                                usable, mser ? detail::kMaxMserOverlap : detail::kDuplicateOverlap);
+    const auto selected =
+        RegionSelector(pyramid, options.adaptShape && !mser, mser ? kMaxMserOverlap : kDuplicateOverlap)
+            .offer(detections, usable)
+            .takeUpTo(count);
     regions.insert(regions.end(), selected.begin(), selected.end());
   }
 
   detail::reportProgress(options.progress, "descriptors", 0.7);
-  Features features = detail::orientRegions(pyramid, regions);
-  features.descriptors = detail::describeFrames(pyramid, features.frames);
-  features.imageSize = pixels->size();
-  features.pixels = pixels;
+  Features features = describedIn(pixels, regions);
   detail::reportProgress(options.progress, "done", 1);
   return features;
+}
+
+Features detail::IncrementalDetector::detectUpTo(double share, bool coarseWillDo) {
+  const std::vector<Octave>& octaves = pixels_->pyramid().octaves();
+  const std::size_t count = regionsFor(share);
+  const auto usable = [&](const Frame& region) { return pixels_->holds(region); };
+  const auto known = static_cast<std::ptrdiff_t>(peaks_.size());
+  while (searchedOctaves_ < octaves.size() && !(coarseWillDo && peaks_.size() >= peaksNeededFor(count)))
+    addScalePeaks(octaves[octaves.size() - ++searchedOctaves_], Detector::HessianAffine, wanted_, usable, peaks_);
+  return describedIn(pixels_, selector_.offer({peaks_.begin() + known, peaks_.end()}, usable).takeUpTo(count));
 }
 
 }  // namespace affmatch

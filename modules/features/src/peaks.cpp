@@ -117,43 +117,51 @@ std::optional<Detection> scalePeak(const cv::Mat1f* responses, int x, int y, int
 /// The rows of a level's inner strip [begin, end), with one more on each side.
 cv::Range stripRows(std::size_t begin, std::size_t end) { return {static_cast<int>(begin), static_cast<int>(end) + 2}; }
 
+/// 0 if there are too few.
+double strengthAtRank(const std::vector<Detection>& peaks, std::size_t rank) {
+  if (peaks.size() <= rank) return 0;
+  std::vector<float> strengths;
+  strengths.reserve(peaks.size());
+  for (const Detection& peak : peaks) strengths.push_back(peak.strength);
+  std::nth_element(strengths.begin(), strengths.begin() + static_cast<std::ptrdiff_t>(rank), strengths.end(),
+                   std::greater<>());
+  return strengths[rank];
+}
+
 }  // namespace
+
+std::size_t peaksNeededFor(std::size_t regions) { return kPeaksPerRegion * regions + kSparePeaks; }
+
+void addScalePeaks(const Octave& octave, Detector detector, std::size_t wanted, const RegionFilter& usable,
+                   std::vector<Detection>& peaks) {
+  const PeakRule rule = ruleFor(detector);
+  const double weakest = strengthAtRank(peaks, peaksNeededFor(wanted));
+  const auto searchStrip = [&](std::size_t begin, std::size_t end, std::vector<Detection>& found) {
+    const cv::Range rows = stripRows(begin, end);
+    std::array<cv::Mat1f, 3> responses;
+    for (std::size_t i = 0; i < octave.size(); ++i) {
+      std::rotate(responses.begin(), responses.begin() + 1, responses.end());
+      rule.response(octave[i], rows, responses[2]);
+      if (i < 2) continue;
+      const double threshold =
+          std::pow(std::max(kMinContrast, weakest / std::pow(octave[i].sigma * rule.scaleFactor, kScalePower)),
+                   rule.contrastPower);
+      forEachExtremum(responses[1], threshold, [&](int x, int y) {
+        const auto peak = scalePeak(responses.data(), x, y, rows.start, octave[i - 1], rule);
+        if (peak && usable(peak->frame)) found.push_back(*peak);
+      });
+    }
+  };
+  const auto found = parallelCollect<Detection>(octave[0].samples.rows - 2, kStripRows, searchStrip);
+  peaks.insert(peaks.end(), found.begin(), found.end());
+}
 
 std::vector<Detection> findScalePeaks(const Pyramid& pyramid, Detector detector, std::size_t wanted,
                                       const RegionFilter& usable) {
-  const std::size_t enough = kPeaksPerRegion * wanted + kSparePeaks;
-  const PeakRule rule = ruleFor(detector);
   std::vector<Detection> peaks;
-  double weakest = 0;
   // From coarse to fine: once enough peaks are known, the many weak ones of the large levels are passed over at once.
-  for (auto next = pyramid.octaves().rbegin(); next != pyramid.octaves().rend(); ++next) {
-    const Octave& octave = *next;
-    const auto searchStrip = [&](std::size_t begin, std::size_t end, std::vector<Detection>& found) {
-      const cv::Range rows = stripRows(begin, end);
-      std::array<cv::Mat1f, 3> responses;
-      for (std::size_t i = 0; i < octave.size(); ++i) {
-        std::rotate(responses.begin(), responses.begin() + 1, responses.end());
-        rule.response(octave[i], rows, responses[2]);
-        if (i < 2) continue;
-        const double threshold =
-            std::pow(std::max(kMinContrast, weakest / std::pow(octave[i].sigma * rule.scaleFactor, kScalePower)),
-                     rule.contrastPower);
-        forEachExtremum(responses[1], threshold, [&](int x, int y) {
-          const auto peak = scalePeak(responses.data(), x, y, rows.start, octave[i - 1], rule);
-          if (peak && usable(peak->frame)) found.push_back(*peak);
-        });
-      }
-    };
-    const auto found = parallelCollect<Detection>(octave[0].samples.rows - 2, kStripRows, searchStrip);
-    peaks.insert(peaks.end(), found.begin(), found.end());
-    if (peaks.size() <= enough) continue;
-    std::vector<float> strengths;
-    strengths.reserve(peaks.size());
-    for (const Detection& peak : peaks) strengths.push_back(peak.strength);
-    const auto last = strengths.begin() + static_cast<std::ptrdiff_t>(enough);
-    std::nth_element(strengths.begin(), last, strengths.end(), std::greater<>());
-    weakest = *last;
-  }
+  for (auto octave = pyramid.octaves().rbegin(); octave != pyramid.octaves().rend(); ++octave)
+    addScalePeaks(*octave, detector, wanted, usable, peaks);
   return peaks;
 }
 

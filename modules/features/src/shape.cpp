@@ -1,6 +1,7 @@
 #include "features/shape.hpp"
 
 #include <optional>
+#include <utility>
 
 #include "affmatch/geometry/overlap.hpp"
 #include "base/numeric.hpp"
@@ -81,39 +82,40 @@ std::optional<Frame> adaptedShape(const Pyramid& pyramid, Frame frame) {
   return frame;
 }
 
-std::vector<Detection> selectRegions(const Pyramid& pyramid, std::vector<Detection> detections, std::size_t count,
-                                     bool adapt, const RegionFilter& usable, double maxOverlap) {
-  detections.erase(
-      std::remove_if(detections.begin(), detections.end(), [&](const Detection& d) { return !usable(d.frame); }),
-      detections.end());
-  std::vector<std::pair<float, std::size_t>> ranking;
-  ranking.reserve(detections.size());
-  for (const Detection& detection : detections) ranking.emplace_back(-detection.strength, ranking.size());
+RegionSelector& RegionSelector::offer(const std::vector<Detection>& detections, const RegionFilter& usable) {
+  for (const Detection& detection : detections) {
+    if (!usable(detection.frame)) continue;
+    open_.emplace_back(-detection.strength, detections_.size());
+    detections_.push_back(detection);
+  }
+  return *this;
+}
 
-  std::vector<Detection> regions;
-  for (auto next = ranking.begin(); next != ranking.end() && regions.size() < count;) {
+std::vector<Detection> RegionSelector::takeUpTo(std::size_t count) {
+  while (!open_.empty() && regions_.size() < count) {
     const auto wanted =
-        static_cast<std::ptrdiff_t>(kSpareShare * static_cast<double>(count - regions.size() + kRegionsPerTask));
-    const auto last = next + std::min(wanted, ranking.end() - next);
-    std::nth_element(next, last, ranking.end());
+        static_cast<std::size_t>(kSpareShare * static_cast<double>(count - regions_.size() + kRegionsPerTask));
+    const auto last = open_.begin() + static_cast<std::ptrdiff_t>(std::min(wanted, open_.size()));
+    std::nth_element(open_.begin(), last, open_.end());
     // In the order of detection, neighbours read the same pixels one after another.
-    std::sort(next, last, [](const auto& p, const auto& q) { return p.second < q.second; });
+    std::sort(open_.begin(), last, [](const auto& p, const auto& q) { return p.second < q.second; });
     auto batch = parallelCollect<Detection>(
-        last - next, kRegionsPerTask, [&](std::size_t begin, std::size_t end, std::vector<Detection>& found) {
+        last - open_.begin(), kRegionsPerTask, [&](std::size_t begin, std::size_t end, std::vector<Detection>& found) {
           for (std::size_t i = begin; i < end; ++i) {
-            const Detection& detection = detections[next[static_cast<std::ptrdiff_t>(i)].second];
-            const auto frame = adapt ? adaptedShape(pyramid, detection.frame) : detection.frame;
+            const Detection& detection = detections_[open_[i].second];
+            const auto frame = adapt_ ? adaptedShape(pyramid_, detection.frame) : detection.frame;
             if (frame) found.push_back({*frame, detection.strength});
           }
         });
     std::stable_sort(batch.begin(), batch.end(), [](const auto& p, const auto& q) { return p.strength > q.strength; });
-    const std::size_t distinct = regions.size();
-    regions.insert(regions.end(), batch.begin(), batch.end());
-    next = last;
-    dropDuplicates(regions, distinct, maxOverlap);
+    const std::size_t distinct = regions_.size();
+    regions_.insert(regions_.end(), batch.begin(), batch.end());
+    open_.erase(open_.begin(), last);
+    dropDuplicates(regions_, distinct, maxOverlap_);
   }
-  regions.resize(std::min(count, regions.size()));
-  return regions;
+  const std::size_t first = std::exchange(taken_, std::clamp(count, taken_, regions_.size()));
+  return {regions_.begin() + static_cast<std::ptrdiff_t>(first),
+          regions_.begin() + static_cast<std::ptrdiff_t>(taken_)};
 }
 
 }  // namespace affmatch::detail

@@ -66,7 +66,7 @@ Features detectInView(const PreparedImage& image, const Eigen::Matrix2d& steps, 
   const View view = renderView(image.pyramid(), steps);
   const Pyramid pyramid(view.pixels, kViewBlur);
   const auto usable = [&](const Frame& region) { return image.holds(transformed(region, view.toImage)); };
-  auto regions = selectRegions(pyramid, findProminentPeaks(pyramid, usable), count, adapt, usable);
+  auto regions = RegionSelector(pyramid, adapt).offer(findProminentPeaks(pyramid, usable), usable).takeUpTo(count);
   // A region that is long in the view's own direction of tilt maps back to a needle, which is an edge.
   const auto elongation = [](const Eigen::Matrix2d& axes) { return axes.squaredNorm() / axes.determinant(); };
   const auto isNeedle = [&](const Detection& region) {

@@ -23,7 +23,7 @@ Search::Search(Pair pair, SearchPass pass, std::vector<Round>& log)
 Hypotheses Search::run() {
   while (const Proposer* proposer = nextProposer(pair_, state_)) {
     play(*proposer);
-    if (isSufficient(pair_, state_.regionSet)) break;
+    if (isSufficient(pair_, state_.regionSet, state_.pool.partial)) break;
   }
   Hypotheses hypotheses = formHypotheses(pair_, state_.regionSet);
   for (Hypothesis& hypothesis : hypotheses) hypothesis.pass = pass_;

@@ -7,6 +7,9 @@
 /// What our descriptors would be of a changed image follows from their bins, without looking at the pixels.
 namespace affmatch::detail {
 
+/// How many of each image's strongest features `looksMirrored` compares.
+inline constexpr int kMirrorHintFeatures = 800;
+
 /// Whether the descriptors are ours, and not merely of their size. It describes a few frames again, and so needs
 /// pixels.
 bool hasOurDescriptors(const Features& features);

@@ -27,6 +27,12 @@ using RegionFilter = std::function<bool(const Frame&)>;
 std::vector<Detection> findScalePeaks(const Pyramid& pyramid, Detector detector, std::size_t wanted,
                                       const RegionFilter& usable);
 
+/// The same for one octave. `peaks` has those of the coarser ones.
+void addScalePeaks(const Octave& octave, Detector detector, std::size_t wanted, const RegionFilter& usable,
+                   std::vector<Detection>& peaks);
+
+std::size_t peaksNeededFor(std::size_t regions);
+
 /// The strongest blob or saddle in each square of `cellSize` pixels that has one: points spread over the image.
 std::vector<Eigen::Vector2d> findSpreadPeaks(const Pyramid& pyramid, double cellSize);
 

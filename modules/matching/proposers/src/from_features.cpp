@@ -1,4 +1,5 @@
 // The proposers that add to the pool of features, and propagate all of its candidates.
+#include "base/parallel.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
 #include "propagation/propagation.hpp"
@@ -7,26 +8,74 @@
 namespace affmatch::detail {
 namespace {
 
-// A coarse pass is worth taking with so many candidates of less distrust. A pattern that repeats has none.
+// An early step is worth taking with so many candidates of less distrust. A pattern that repeats has none.
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
 constexpr double kUnalignedSlack = 2;  // shared pixels added to the inlier threshold for a detector's positions
 constexpr double kGuessReach = 0.03;   // of A's side: how far from the guess a candidate is tried first
 
-FeaturePool poolOf(const Pair& pair, const MatchOptions& options) {
-  FeaturePool pool;
-  pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, options); });
-  return pair.timer.run("candidates", 0.4, [&] {
-    pool.search = std::make_shared<CandidateSearch>(pool.own[0], pool.own[1], budgetOf(options.preset).neighbours);
-    pool.candidates = pool.search->candidates();
-    pool.looksMirrored = pair.primaryVerifier() == Witness::Grey && looksMirrored(pool.own[0], pool.own[1]);
-    return pool;
+void findCandidates(const Pair& pair, const std::array<Features, 2>& more, FeaturePool& pool) {
+  pool.candidates = pair.timer.run("candidates", 0.4, [&] {
+    const auto search = pool.search ? std::make_shared<CandidateSearch>(*pool.search)
+                                    : std::make_shared<CandidateSearch>(more[0], more[1], pair.budget().neighbours);
+    if (pool.search) search->add(more[0], more[1]);
+    pool.search = search;
+    return search->candidates();
   });
+}
+
+void checkForMirror(const Pair& pair, FeaturePool& pool) {
+  pool.looksMirrored = pair.primaryVerifier() == Witness::Grey &&
+                       pair.timer.run("candidates", 0, [&] { return looksMirrored(pool.own[0], pool.own[1]); });
+}
+
+FeaturePool poolOfAllFeatures(const Pair& pair) {
+  FeaturePool pool;
+  pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, pair.options); });
+  findCandidates(pair, pool.own, pool);
+  checkForMirror(pair, pool);
+  return pool;
+}
+
+/// One step of the cascade: the pool with the next own features, up to a share of the default number.
+FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
+  const bool first = !pool.search;
+  pool.partial = share < pair.budget().featureShare;
+  const std::array<Features, 2> more = pair.timer.run("features", 0.2, [&] {
+    return forBoth([&](std::size_t side) {
+      const auto detector =
+          first ? std::make_shared<IncrementalDetector>((side == 0 ? pair.a : pair.b).pixels,
+                                                        pair.options.detection.adaptShape, pair.budget().featureShare)
+                : std::make_shared<IncrementalDetector>(*pool.detectors[side]);
+      pool.detectors[side] = detector;
+      return detector->detectUpTo(share, pool.partial);
+    });
+  });
+  const bool hadFewHints = std::min(pool.own[0].frames.size(), pool.own[1].frames.size()) < kMirrorHintFeatures;
+  if (first) {
+    pool.own = more;
+  } else {
+    for (const std::size_t side : {0, 1}) append(pool.own[side], more[side]);
+  }
+  findCandidates(pair, more, pool);
+  if (hadFewHints) checkForMirror(pair, pool);
+  return pool;
 }
 
 Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth::Compete) {
   pool.propagated = propagateAllowed(pair, pool.search->a(), pool.search->b(), pool.candidates);
   return {{pool.propagated, false, growth}, pool};
+}
+
+/// An early step of the cascade serves only easy pairs. So it leaves out the many small seeds, which are mostly false,
+/// and proposes nothing if few candidates are distinct.
+Proposal earlyProposalFrom(const Pair& pair, const FeaturePool& pool, Growth growth) {
+  const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
+                                      [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
+  if (distinct < kMinDistinctCandidates || (pool.looksMirrored && growth == Growth::CoarsePass)) return {{}, pool};
+  Proposal proposal = proposalFrom(pair, pool, growth);
+  if (pool.partial) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
+  return proposal;
 }
 
 /// Propagates only the candidates that are inliers to a model.
@@ -42,17 +91,18 @@ Proposal proposalUnder(const Constraint& model, const Pair& pair, FeaturePool po
 
 template <class Detect>
 Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
-  const std::array<Features, 2> views = pair.timer.run("views", 0.6, detect);
-  pool.candidates = pair.timer.run("candidates", 0, [&] {
-    const auto search = std::make_shared<CandidateSearch>(*pool.search);
-    search->add(views[0], views[1]);
-    pool.search = search;
-    return search->candidates();
-  });
+  findCandidates(pair, pair.timer.run("views", 0.6, detect), pool);
   return proposalFrom(pair, std::move(pool));
 }
 
 }  // namespace
+
+std::vector<Match> bestRegions(std::vector<Match> matches) {
+  constexpr int kSeedRegions = 30;
+  const auto isLate = [](const Match& m) { return m.region < 0 || m.region >= kSeedRegions; };
+  matches.erase(std::remove_if(matches.begin(), matches.end(), isLate), matches.end());
+  return matches;
+}
 
 std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,
                                     std::vector<Candidate> candidates) {
@@ -63,23 +113,26 @@ std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const F
 }
 
 Proposal proposeCoarsePass(const Pair& pair, const SearchState& /*state*/) {
-  MatchOptions quick = pair.options;
-  quick.preset = Preset::Realtime;
-  const FeaturePool pool = poolOf(pair, quick);
-  const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
-                                      [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
-  return distinct < kMinDistinctCandidates || pool.looksMirrored ? Proposal()
-                                                                 : proposalFrom(pair, pool, Growth::CoarsePass);
+  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Realtime).featureShare, pair, {}), Growth::CoarsePass);
 }
 
-Proposal proposeOwnFeatures(const Pair& pair, const SearchState& /*state*/) {
-  return proposalFrom(pair, poolOf(pair, pair.options));
+Proposal proposeStrongFeatures(const Pair& pair, const SearchState& state) {
+  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Fast).featureShare, pair, state.pool), Growth::Compete);
+}
+
+Proposal proposeOwnFeatures(const Pair& pair, const SearchState& state) {
+  return proposalFrom(pair, state.pool.detectors[0] ? extendedTo(pair.budget().featureShare, pair, state.pool)
+                                                    : poolOfAllFeatures(pair));
+}
+
+Proposal proposeWeakFeatures(const Pair& pair, const SearchState& state) {
+  return proposalFrom(pair, extendedTo(budgetOf(Preset::Thorough).featureShare, pair, state.pool));
 }
 
 Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/) {
   const Constraint near{Model::Homography, pair.options.guess.value_or(Eigen::Matrix3d::Identity()),
                         kGuessReach * std::sqrt(areaOf(extentOf(pair.a)))};
-  return proposalUnder(near, pair, poolOf(pair, pair.options));
+  return proposalUnder(near, pair, poolOfAllFeatures(pair));
 }
 
 Proposal proposeAlongLines(const Pair& pair, const SearchState& state) {

@@ -6,14 +6,7 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr int kSeedRegions = 30;  // of each proposer; the best
 constexpr int kDenseNeighbours = 3;
-
-std::vector<Match> bestRegions(std::vector<Match> matches) {
-  const auto isLate = [](const Match& m) { return m.region < 0 || m.region >= kSeedRegions; };
-  matches.erase(std::remove_if(matches.begin(), matches.end(), isLate), matches.end());
-  return matches;
-}
 
 /// Each of A's features with its nearest in B, if that has it among its own nearest. Only those features are kept.
 std::vector<Candidate> keepMutual(std::array<Features, 2>& features) {

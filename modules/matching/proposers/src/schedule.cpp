@@ -8,7 +8,8 @@ namespace {
 constexpr double kMaxTemplateShare = 0.06;   // of the other image's area
 constexpr double kSlant = 2.5;               // t + 1 / t, for a tilt t of 2
 constexpr double kPhotometricShare = 0.045;  // of the grid points; with more such matches, orientations add nothing
-constexpr double kWorthwhileGrowth = 1.1;    // of the matches, for another cover
+constexpr double kSettledSignificance = 2;
+constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another cover
 
 bool hasPlayed(const SearchState& state, const char* name) {
   return std::count(state.played.begin(), state.played.end(), name) > 0;
@@ -22,6 +23,13 @@ bool mayGuide(const Pair& pair) { return hasBothImages(pair) && pair.options.gui
 bool maySearchFurther(const Pair& pair) {
   return pair.options.simulateViews && pair.options.preset != Preset::Realtime && hasBothImages(pair) &&
          !pair.givenOnly();
+}
+
+/// Whether the regions are beyond doubt, however small. The model will lead to the rest more cheaply than a search.
+bool isSettled(const Pair& pair, const SearchState& state) {
+  const RegionSet& found = state.regionSet;
+  return pair.model() != Model::None && pair.options.preset != Preset::Thorough && !isTied(found) &&
+         evidenceOf(pair, found) > kFullEvidence && significanceOf(pair, found) > kSettledSignificance;
 }
 
 bool hasSeeds(const Pair& pair, const SearchState& /*state*/) { return !pair.seeds.empty(); }
@@ -63,6 +71,16 @@ bool allowsCoarsePass(const Pair& pair, const SearchState& state) {
          !state.pool.search && state.regionSet.matches.empty();
 }
 
+bool continuesCascade(const Pair& pair, const SearchState& state) {
+  return state.pool.detectors[0] && pair.options.preset == Preset::Default;
+}
+
+/// For a plane of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
+bool allowsWeakFeatures(const Pair& pair, const SearchState& state) {
+  return continuesCascade(pair, state) && isPlanar(pair.model()) && !state.regionSet.primary.matches.empty() &&
+         !isSettled(pair, state);
+}
+
 bool allowsFeatures(const Pair& pair, const SearchState& /*state*/) { return !pair.givenOnly(); }
 
 bool isTemplate(const Pair& pair, const SearchState& /*state*/) {
@@ -85,7 +103,7 @@ bool allowsContrastInvariant(const Pair& pair, const SearchState& state) {
 }
 
 bool allowsWholeImages(const Pair& pair, const SearchState& state) {
-  return mayBeMultimodal(pair, state) && mayGuide(pair);
+  return mayBeMultimodal(pair, state) && mayGuide(pair) && !isSettled(pair, state);
 }
 
 bool isSlanted(const std::vector<VerifiedMatch>& matches) {
@@ -105,7 +123,14 @@ bool allowsViews(const Pair& pair, const SearchState& state) {
 
 bool allowsRectifiedViews(const Pair& pair, const SearchState& state) {
   const RegionSet& found = state.regionSet;
-  return !(isPlanar(pair.model()) ? found.matches : found.primary.matches).empty() && allowsViews(pair, state);
+  return !(isPlanar(pair.model()) ? found.matches : found.primary.matches).empty() && allowsViews(pair, state) &&
+         !isSettled(pair, state);
+}
+
+/// Beside a settled plane there may be a larger one at a steeper slant, which would change the result. Epipolar lines
+/// lead to further surfaces by themselves.
+bool allowsTiltedViews(const Pair& pair, const SearchState& state) {
+  return allowsViews(pair, state) && !(isEpipolar(pair.model()) && isSettled(pair, state));
 }
 
 bool hasEpipolarLines(const Pair& pair, const SearchState& state) {
@@ -140,11 +165,13 @@ const std::vector<Proposer>& schedule() {
       {"near guess", Phase::Search, hasGuessForFeatures, proposeNearGuess, 0.2},
       {"shifts", Phase::Search, isTranslation, proposeShifts, 0.02},
       {"glance", Phase::Search, allowsCoarsePass, proposeCoarsePass, 0.03},
+      {"strong features", Phase::Search, continuesCascade, proposeStrongFeatures, 0.08},
       {"features", Phase::Search, allowsFeatures, proposeOwnFeatures, 0.2},
+      {"weak features", Phase::Search, allowsWeakFeatures, proposeWeakFeatures, 0.08},
       {"template", Phase::Search, isTemplate, proposeTemplate, 0.1},
       {"turned template", Phase::Search, isRotatedTemplate, proposeRotatedTemplate, 1.2},
       {"rectified views", Phase::Search, allowsRectifiedViews, proposeRectifiedViews, 0.3},
-      {"tilted views", Phase::Search, allowsViews, proposeTiltedViews, 0.4},
+      {"tilted views", Phase::Search, allowsTiltedViews, proposeTiltedViews, 0.4},
       {"sign-blind", Phase::Search, allowsContrastInvariant, proposeContrastInvariant, 0.2},
       {"similarities", Phase::Search, allowsWholeImages, proposeSimilarities, 0.25},
       {"dense features", Phase::Search, allowsWholeImages, proposeDenseFeatures, 0.35},

@@ -22,7 +22,9 @@ Propose proposeSimilarities;     ///< The gradient orientations of the whole ima
 
 // from_features.cpp
 Propose proposeCoarsePass;      ///< A few features, which are enough for an easy pair.
-Propose proposeOwnFeatures;     ///< The paper's method.
+Propose proposeStrongFeatures;  ///< The stronger half, which is enough for most others.
+Propose proposeOwnFeatures;     ///< The paper's method, on all of the preset's features.
+Propose proposeWeakFeatures;    ///< The further ones of the thorough preset.
 Propose proposeNearGuess;       ///< The same, on the candidates that the guess predicts.
 Propose proposeRectifiedViews;  ///< Features of both images as the largest region's affine transform rectifies them.
 Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.
@@ -37,6 +39,9 @@ Propose proposeDenseFeatures;      ///< Descriptors on a grid.
 Propose proposeCompletion;     ///< All candidates and grid points that the regions lead to.
 Propose proposeCover;          ///< Every grid point, where a planar model puts it.
 Propose proposeDepthEdgeTest;  ///< No seeds, but a second test of each match.
+
+/// The seeds of the first few regions, which are the likeliest.
+std::vector<Match> bestRegions(std::vector<Match> matches);
 
 /// The regions that grow from those of the candidates that the pair allows.
 std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,

@@ -6,8 +6,8 @@ namespace {
 
 // These three, and the presets' thresholds, are those that stop latest on the pairs that a later proposer improves, and
 // earliest on the others.
-constexpr double kFullEvidence = 150;  // nats; with less, the support counts in proportion
 constexpr double kCoarseSupport = 0.22;
+constexpr double kAmpleSupport = 0.3;  // from which further features add no surface, even beside a dominant plane
 constexpr double kMaxCoarseShareOnPlane = 0.75;  // for an epipolar model, which needs all that lies off the plane
 
 constexpr double kMinCoarseDominance = 0.9;  // of the matches, in the largest region, for a planar model
@@ -21,7 +21,7 @@ double supportOf(const Pair& pair, const RegionSet& regionSet) {
   return share * std::min(1.0, evidenceOf(pair, regionSet) / kFullEvidence);
 }
 
-/// The coarse pass misses small surfaces, so its regions must leave them nothing to decide.
+/// A part of the features misses small surfaces, so its regions must leave them nothing to decide.
 bool determinesModel(const Pair& pair, const std::vector<VerifiedMatch>& matches) {
   if (isEpipolar(pair.model())) return shareOnPlane(matches) < kMaxCoarseShareOnPlane;
   return static_cast<double>(largestRegion(matches).size()) > kMinCoarseDominance * static_cast<double>(matches.size());
@@ -29,11 +29,14 @@ bool determinesModel(const Pair& pair, const std::vector<VerifiedMatch>& matches
 
 }  // namespace
 
-bool isSufficient(const Pair& pair, const RegionSet& regionSet) {
+bool isSufficient(const Pair& pair, const RegionSet& regionSet, bool partial) {
   const double significance = significanceOf(pair, regionSet);
   if (!pair.seeds.empty() && significance >= 1) return true;
   const double support = supportOf(pair, regionSet) * std::min(1.0, significance);
-  if (!regionSet.coarse) return support > pair.budget().sufficientSupport;
+  if (!regionSet.coarse) {
+    return support > pair.budget().sufficientSupport &&
+           (!partial || (!isTied(regionSet) && (support > kAmpleSupport || determinesModel(pair, regionSet.matches))));
+  }
   // More grid points may decide between two periods of a pattern. More proposers would only add periods.
   return support * square(1 - regionSet.primary.rivalShare) > kCoarseSupport && !isTied(regionSet) &&
          determinesModel(pair, regionSet.matches);

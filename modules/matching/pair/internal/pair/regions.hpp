@@ -10,6 +10,10 @@ namespace affmatch::detail {
 /// Without one region of this much evidence, in nats, the images are unrelated.
 inline constexpr double kConclusiveEvidence = 10;
 
+/// From this evidence on, in nats, more is no reason to search less. It is the level that stops latest on the pairs
+/// that a later proposer improves, and earliest on the others.
+inline constexpr double kFullEvidence = 150;
+
 /// What verification has found about a region.
 struct RegionRecord {
   double evidence = 0;      ///< The log of the odds against its arising by chance between these two images, in nats.

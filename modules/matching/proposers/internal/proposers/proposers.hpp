@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "features/incremental_detector.hpp"
 #include "pair/pair.hpp"
 #include "pair/region_set.hpp"
 #include "propagation/candidates.hpp"
@@ -15,6 +16,9 @@ struct FeaturePool {
   std::vector<Candidate> candidates;
   std::vector<Match> propagated;
   bool looksMirrored = false;  ///< Whether more descriptors agree with those of B's mirror image.
+  /// Of A and B. Empty unless the own features are added in steps.
+  std::array<std::shared_ptr<const IncrementalDetector>, 2> detectors;
+  bool partial = false;  ///< Whether the preset has more own features to add.
 };
 
 /// All that a proposer may know beside the pair.

@@ -7,7 +7,8 @@ namespace affmatch::detail {
 
 /// The stopping criterion: the regions are significant, and cover so much of the images' common part that no further
 /// proposer is likely to change the result.
-bool isSufficient(const Pair& pair, const RegionSet& regionSet);
+/// `partial` says that the preset has more features to add.
+bool isSufficient(const Pair& pair, const RegionSet& regionSet, bool partial = false);
 
 /// An axis-aligned motion beside which, or under which, the scene may move. Null if there is none.
 const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hypotheses);
