@@ -162,12 +162,12 @@ BOOST_AUTO_TEST_CASE(odd_images_give_an_answer) {
 
 BOOST_FIXTURE_TEST_CASE(results_do_not_depend_on_threads_or_on_other_callers, PlanarPair) {
   const MatchOptions options = with(Model::Fundamental);
-  cv::setNumThreads(1);
-  const std::string expected = toJson(matchImages(a, b, options));
-  cv::setNumThreads(-1);
   const Features first = detectFeatures(a);
   const Features second = detectFeatures(b);
-  const auto work = [&] { return toJson(matchFeatures(first, second, options)); };
+  const auto work = [&] { return toJson(matchImages(a, b, options)) + toJson(matchFeatures(first, second, options)); };
+  cv::setNumThreads(1);
+  const std::string expected = work();
+  cv::setNumThreads(-1);
   BOOST_CHECK(work() == expected);
   std::array futures{std::async(std::launch::async, work), std::async(std::launch::async, work)};
   for (auto& future : futures) BOOST_CHECK(future.get() == expected);

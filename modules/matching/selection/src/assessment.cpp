@@ -164,8 +164,9 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   // Weak matches that do not even determine a model are of no use.
   Cues ofFit = cues;
   ofFit[Cue::TooSimple] = 0;
-  if (inMatches < kTrustedConfidence && confidenceFrom(ofFit, basis) < kMinConfidence && !best.fromPoints &&
-      isEnabled("refusal"))
+  const bool undetermined = confidenceFrom(ofFit, basis) < kMinConfidence ||
+                            (ofModel && ofModel->kind == WarningKind::UncertainModel && isPlanar(pair.model()));
+  if (inMatches < kTrustedConfidence && undetermined && !best.fromPoints && isEnabled("refusal"))
     return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
 
   // However much evidence the matches have, it cannot decide between two results that they fit alike.
