@@ -27,13 +27,26 @@ def read(path: Path) -> NDArray[np.generic]:
     return image
 
 
+def read_disparities(path: Path) -> NDArray[np.float32]:
+    """A PFM file. Only the sign of its scale counts, as the byte order; cv2.imread would divide by the scale."""
+    with path.open("rb") as file:
+        try:
+            kind, (width, height), scale = file.readline(), map(int, file.readline().split()), float(file.readline())
+            if kind.strip() != b"Pf":
+                raise ValueError("it does not start with Pf")
+            values = np.frombuffer(file.read(), "<f4" if scale < 0 else ">f4").reshape(height, width)
+        except ValueError as error:
+            raise ValueError(f"{path}: not a PFM file of disparities: {error}") from None
+    return values[::-1].astype(np.float32)
+
+
 def middlebury_rows(folder: Path, made: Path) -> Iterator[Row]:
     """The disparities belong to the left image, which is therefore B."""
     for truth in sorted(folder.glob("truth/trainingQ/*/disp0GT.pfm")):
         name = truth.parent.name
         mask = read(truth.with_name("mask0nocc.png"))
         to_a = np.zeros((*mask.shape, 2), np.int16)
-        to_a[..., 0] = np.rint(-STEPS_PER_PIXEL * np.where(mask == MIDDLEBURY_SEEN, read(truth), 0))
+        to_a[..., 0] = np.rint(-STEPS_PER_PIXEL * np.where(mask == MIDDLEBURY_SEEN, read_disparities(truth), 0))
         to_a[mask != MIDDLEBURY_SEEN] = UNKNOWN
         to_a[mask == MIDDLEBURY_HIDDEN] = HIDDEN
         np.savez_compressed(made / f"{name}.npz", to_a=to_a)

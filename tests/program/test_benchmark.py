@@ -81,7 +81,9 @@ def test_middlebury_and_strecha_become_lists(tmp_path):
     disparity, mask = np.full((360, 440), 30, np.float32), np.full((360, 440), 255, np.uint8)
     disparity[90:290, 250:430] = 55
     mask[90:290, 225:250] = mask[:, :30] = 128
-    cv2.imwrite(str(truth / "disp0GT.pfm"), disparity), cv2.imwrite(str(truth / "mask0nocc.png"), mask)
+    disparity[mask != 255] = np.inf
+    (truth / "disp0GT.pfm").write_bytes(b"Pf\n440 360\n-0.003922\n" + disparity[::-1].astype("<f4").tobytes())
+    cv2.imwrite(str(truth / "mask0nocc.png"), mask)
     for i in range(11):
         Image.open(second if i % 2 else first).save(scene / f"images/{i:04}.jpg", quality=95)
         # The camera's x is the world's y.
