@@ -14,7 +14,19 @@ void runBenchmark(const BenchmarkArguments& arguments) {
   options.csv = arguments.csv;
   options.report = arguments.report;
   options.plotFolder = arguments.plotFolder;
-  if (options.detection.detectors.empty() && options.regionFolders.empty() && arguments.detectors)
+  options.latex = arguments.latex;
+  options.markdown = arguments.markdown;
+  options.cache = arguments.cache;
+  try {
+    for (const std::string& command : arguments.matcherCommands)
+      options.otherMatchers.push_back(detail::matcherCommand(command, arguments.timeoutSeconds));
+    for (const std::string& command : arguments.detectorCommands)
+      options.otherDetectors.push_back(detail::detectorCommand(command, arguments.timeoutSeconds));
+  } catch (const std::invalid_argument& error) {
+    throw UsageError(error.what());
+  }
+  if (options.detection.detectors.empty() && options.regionFolders.empty() && options.otherDetectors.empty() &&
+      arguments.detectors)
     options.detection.detectors = DetectOptions().detectors;
   ProgressBar progress;
   options.progress = [&](const std::string& pair, double done) {
@@ -24,6 +36,7 @@ void runBenchmark(const BenchmarkArguments& arguments) {
   const detail::Benchmark benchmark = detail::runBenchmark(arguments.dataSet, options);
   progress.clear();
   if (options.json != arguments.output) writeOutput(arguments.output, toJson(benchmark));
+  for (const std::string& failure : failuresOf(benchmark)) printProblem(failure);
   std::cout << describe(benchmark);
 }
 

@@ -78,8 +78,9 @@ void runRepeatability(const RepeatabilityArguments& arguments);
 
 struct BenchmarkArguments {
   std::string dataSet, imageFolder;
-  std::vector<std::string> regionFolders, matchFolders;
-  std::string output, csv, report, plotFolder;
+  std::vector<std::string> regionFolders, matchFolders, matcherCommands, detectorCommands;
+  std::string output, csv, report, latex, markdown, plotFolder, cache;
+  double timeoutSeconds = 600;
   bool detectors = true;
   detail::BenchmarkOptions options;
 };

@@ -85,7 +85,7 @@ void addDetection(CLI::App& command, DetectOptions& options) {
       "--circles", [&options] { options.adaptShape = false; }, "Do not adapt the regions' shapes");
 }
 
-void addProtocol(CLI::App& command, RepeatabilityOptions& options) {
+void addNormalisation(CLI::App& command, RepeatabilityOptions& options) {
   CLI::Option* radius =
       command.add_option("--radius", options.normalisedRadius, "Normalise regions to this mean radius, in pixels")
           ->check(kPositive)
@@ -264,7 +264,7 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
   CLI::Option* first = addFile(c, "--regions-a", a.regionsA, "A's regions, instead of a detector's");
   CLI::Option* second = addFile(c, "--regions-b", a.regionsB, "B's regions")->needs(first);
   first->needs(second)->excludes("--detector", "--max-regions", "--circles");
-  addProtocol(c, a.options);
+  addNormalisation(c, a.options);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
 }
 
@@ -288,6 +288,32 @@ void addDataAndRegions(CLI::App& c, BenchmarkArguments& a) {
   });
 }
 
+/// Published protocols, and other people's programs.
+void addFairness(CLI::App& c, BenchmarkArguments& a) {
+  c.add_option_function<std::string>(
+       "--protocol", [&a](const std::string& name) { a.options.protocol = detail::protocolNamed(name); },
+       "Score every method alike: mma, homography, homography-loftr, pose-superglue[-indoor], pose-loftr[-indoor], "
+       "mikolajczyk or lenc")
+      ->type_name("NAME");
+  c.add_option_function<std::string>(
+       "--estimator", [&a](const std::string& name) { a.options.estimator = detail::estimatorNamed(name); },
+       "ransac, magsac or affmatch; by default the protocol's, or magsac")
+      ->type_name("NAME");
+  c.add_option("--inlier-threshold", a.options.inlierThreshold, "The estimator's threshold, in pixels")
+      ->check(kPositive);
+  c.add_option("--matcher-command", a.matcherCommands, "Also run a matcher, with {a}, {b} and {out} in its command")
+      ->type_name("NAME=COMMAND")
+      ->allow_extra_args(false);
+  c.add_option("--detector-command", a.detectorCommands, "Also run a detector, with {image} and {out} in its command")
+      ->type_name("NAME=COMMAND")
+      ->allow_extra_args(false);
+  c.add_option("--timeout", a.timeoutSeconds, "Seconds after which a command has failed")
+      ->check(kPositive)
+      ->capture_default_str();
+  c.add_option("--cache", a.cache, "Keep the methods' results here, to resume or to score them again")
+      ->type_name("FOLDER");
+}
+
 void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   detail::BenchmarkOptions& options = a.options;
   CLI::App& c = addCommand(app, "benchmark", "Compare detectors and matchers on a data set", options.reading);
@@ -298,16 +324,12 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   c.add_flag_callback(
        "--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")
       ->excludes("--detector", "--regions");
-  c.add_option("--matcher", options.matchers, "affmatch (the default), and OpenCV's sift and orb")
+  c.add_option("--matcher", options.matchers, "affmatch (the default), affmatch-own-model, and OpenCV's sift and orb")
       ->type_name("NAME")
       ->delimiter(',')
       ->allow_extra_args(false)
-      ->check(CLI::IsMember({"affmatch", "sift", "orb"}).description(""));
-  c.add_option_function<std::string>(
-       "--estimator", [&options](const std::string& name) { options.ourEstimator = name == "affmatch"; },
-       "What fits the models of sift and orb: magsac (the default) or affmatch")
-      ->type_name("NAME")
-      ->check(CLI::IsMember({"magsac", "affmatch"}).description(""));
+      ->check(CLI::IsMember({"affmatch", "affmatch-own-model", "sift", "orb"}).description(""));
+  addFairness(c, a);
   c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")
       ->type_name("FOLDER")
       ->allow_extra_args(false);
@@ -328,9 +350,11 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   c.add_flag("--mirror", options.matching.mirror, "As for match");
   c.add_flag_callback(
       "--no-align", [&options] { options.matching.align = false; }, "As for match");
-  addProtocol(c, options.protocol);
+  addNormalisation(c, options.repeatability);
   addFile(c, "-o,--output", a.output, "Write the scores as JSON");
   addFile(c, "--csv", a.csv, "Write them as CSV");
+  addFile(c, "--latex", a.latex, "Write them as LaTeX tables");
+  addFile(c, "--markdown", a.markdown, "Write them as Markdown tables");
   addFile(c, "--report", a.report, "Write an HTML page with the curves");
   c.add_option("--plots", a.plotFolder, "Write the curves as SVG files")->type_name("FOLDER");
 }

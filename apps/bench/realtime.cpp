@@ -7,8 +7,8 @@
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/match.hpp"
 #include "base/instruction_sets.hpp"
-#include "benchmark/answers.hpp"
 #include "benchmark/judge.hpp"
+#include "benchmark/methods.hpp"
 
 namespace {
 
@@ -73,7 +73,10 @@ int main(int argc, char** argv) try {
     MatchOptions options;
     options.model = Model::Homography;
     options.preset = Preset::Realtime;
-    orb.add(pair, a, b, [&] { return runMatcher("orb", a.grey, b.grey, pair, {}); });
+    orb.add(pair, a, b, [&] {
+      return inliersOf(detail::builtInMatcher("orb", {}, {}).run({a.grey}, {b.grey}, pair), {}, pair,
+                       {a.grey.size(), b.grey.size()});
+    });
     const MatchResult last = fresh.add(pair, a, b, [&] { return matchImages(a.grey, b.grey, options); });
     // As if the camera had moved a little since the last result.
     const Eigen::Matrix3d moved = (Eigen::Matrix3d() << 1, -0.01, 6, 0.01, 1, -7, 0, 0, 1).finished();

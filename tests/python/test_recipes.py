@@ -27,6 +27,7 @@ EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": 
             "A model from your own matches": r"(?s)\d{3,} inliers.*model +homography",
             "Visual localisation": r"translation \[-1\. +-?0\. +-?0\. *\] \(\)",
             "Matches from hloc": r"1\d\d of 180 are correct",
+            "Benchmark your own matcher": r"\| my.*_matcher \| \d",
             "A benchmark of your own detector": r"mine\nrepeatability.* 0\.[1-9]"}
 
 

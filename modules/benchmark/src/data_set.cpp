@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <map>
 
+#include "affmatch/geometry/transform.hpp"
 #include "affmatch/io/text_files.hpp"
 #include "files/read_file.hpp"
 #include "io/folders.hpp"
@@ -13,7 +14,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kFields = 38;  // two names, two turns, two cameras and a transform
+// A line has two names and two cameras, and then a rotation and a translation, or a 4x4 transform. SuperGlue's lines
+// also have two numbers of quarter turns.
+constexpr std::size_t kFields = 38;
+constexpr std::size_t kFieldsWithoutTurns = 36;
+constexpr std::size_t kFieldsWithRotation = 32;
 constexpr double kRotationSlack = 0.02;
 
 template <int Side>
@@ -36,7 +41,32 @@ TruePose poseOf(const Line& line, const double* values) {
   return pose;
 }
 
+/// The numbers of a line, in SuperGlue's layout.
+std::vector<double> inFullLayout(std::vector<double> values) {
+  if (values.size() + 2 == kFieldsWithRotation) {
+    const std::vector<double> m(values.begin() + 18, values.end());
+    values.resize(18);
+    values.insert(values.end(), {m[0], m[1], m[2], m[9], m[3], m[4], m[5], m[10], m[6], m[7], m[8], m[11], 0, 0, 0, 1});
+  }
+  values.insert(values.begin(), kFields - 2 - values.size(), 0);
+  return values;
+}
+
 }  // namespace
+
+Eigen::Matrix3d resizing(cv::Size from, cv::Size to) {
+  const double x = to.width / static_cast<double>(from.width), y = to.height / static_cast<double>(from.height);
+  return (Eigen::Matrix3d() << x, 0, (x - 1) / 2, 0, y, (y - 1) / 2, 0, 0, 1).finished();
+}
+
+TestPair mappedBy(const Eigen::Matrix3d& toA, const Eigen::Matrix3d& toB, TestPair pair) {
+  pair.homography = toB * pair.homography * toA.inverse();
+  if (const auto pose = pair.pose)
+    pair.pose = {toA * pose->cameraA, toB * pose->cameraB, pose->rotation, pose->translation};
+  for (Landmark& landmark : pair.landmarks)
+    landmark = {projected(landmark.a, toA), projected(landmark.b, toB), landmark.structure};
+  return pair;
+}
 
 void requirePose(const TruePose& pose) {
   for (const Eigen::Matrix3d& camera : {pose.cameraA, pose.cameraB}) {
@@ -53,11 +83,11 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
   NumberReader reader;
   for (const Line& line : contentLines(text)) {
     const std::vector<std::string_view> cells = splitCells(line.text, ' ');
-    if (cells.size() != kFields)
-      line.fail("a pair needs " + std::to_string(kFields) + " fields between blanks, not " +
-                std::to_string(cells.size()));
+    if (cells.size() != kFields && cells.size() != kFieldsWithoutTurns && cells.size() != kFieldsWithRotation)
+      line.fail("a pair needs 38 fields between blanks, or 36 or 32, not " + std::to_string(cells.size()));
     std::vector<double> values;
-    for (std::size_t i = 2; i < kFields; ++i) values.push_back(reader.read(line, cells[i]));
+    for (std::size_t i = 2; i < cells.size(); ++i) values.push_back(reader.read(line, cells[i]));
+    values = inFullLayout(std::move(values));
     const auto image = [&](int side) {
       if (values[side] != std::round(values[side]) || values[side] < 0 || values[side] > 3)
         line.fail("the quarter turns must be 0, 1, 2 or 3");

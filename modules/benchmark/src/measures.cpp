@@ -27,15 +27,15 @@ Measure count(const std::string& key, bool MatcherScores::*flag) {
 }
 
 /// In per cent, by trapezoids, as SuperGlue's paper has it.
-double poseAuc(const Pairs& pairs, std::size_t matcher, double degrees) {
+double errorAuc(const Pairs& pairs, std::size_t matcher, double limit) {
   std::vector<double> errors{0};
   for (const PairScores* pair : pairs) {
-    if (pair->matchers[matcher].error < degrees) errors.push_back(pair->matchers[matcher].error);
+    if (pair->matchers[matcher].error < limit) errors.push_back(pair->matchers[matcher].error);
   }
   std::sort(errors.begin(), errors.end());
-  double area = (degrees - errors.back()) * static_cast<double>(errors.size() - 1);
+  double area = (limit - errors.back()) * static_cast<double>(errors.size() - 1);
   for (std::size_t i = 1; i < errors.size(); ++i) area += (errors[i] - errors[i - 1]) * (static_cast<double>(i) - 0.5);
-  return 100 * area / degrees / static_cast<double>(pairs.size());
+  return 100 * area / limit / static_cast<double>(pairs.size());
 }
 
 std::pair<double, double> intervalOf(std::vector<double> values) {
@@ -67,7 +67,89 @@ Table withFigures(Table table, const Benchmark& benchmark) {
   return table;
 }
 
+template <class Scores>
+void addRunMeasures(std::vector<Scores> PairScores::*member, const Benchmark& benchmark,
+                    std::vector<Measure>& measures) {
+  measures.push_back(mean("seconds", kShareDecimals, member, [](const Scores& scores) { return scores.run.seconds; }));
+  if (failuresOf(benchmark).empty()) return;
+  measures.push_back({"failed", 0, [=](const Pairs& pairs, std::size_t i) {
+                        return static_cast<double>(std::count_if(
+                            pairs.begin(), pairs.end(),
+                            [&](const PairScores* pair) { return !(pair->*member)[i].run.failure.empty(); }));
+                      }});
+}
+
+template <class Function>
+void addAtLimits(const char* key, int decimals, Function function, const std::vector<int>& limits,
+                 std::vector<Measure>& measures) {
+  for (const int limit : limits)
+    measures.push_back({cv::format(key, limit), decimals,
+                        [=](const Pairs& pairs, std::size_t i) { return function(pairs, i, limit); }});
+}
+
+/// HPatches names its sequences i_ where the illumination changes, and v_ where the viewpoint does.
+void addHPatchesSplit(const Benchmark& benchmark, std::vector<Measure>& measures) {
+  const std::vector<Measure> overall = measures;
+  for (const auto& part : {std::pair("i_", "_illumination"), std::pair("v_", "_viewpoint")}) {
+    const auto within = [prefix = part.first](const Pairs& pairs) {
+      Pairs some;
+      std::copy_if(pairs.begin(), pairs.end(), std::back_inserter(some),
+                   [&](const PairScores* pair) { return pair->scene.rfind(prefix, 0) == 0; });
+      return some;
+    };
+    if (within(pairsOf(benchmark)).empty()) continue;
+    for (const Measure& measure : overall) {
+      measures.push_back({measure.key + part.second, measure.decimals, [=](const Pairs& pairs, std::size_t i) {
+                            const Pairs some = within(pairs);
+                            return some.empty() ? NAN : measure.of(some, i);
+                          }});
+    }
+  }
+}
+
+/// The mean over the numbers of regions; the deviation among them, over that mean; and each by itself.
+std::vector<Measure> measuresByCount() {
+  std::vector<Measure> each;
+  for (std::size_t k = 0; k < kRegionCounts.size(); ++k)
+    each.push_back(mean(cv::format("repeatability_top%d", kRegionCounts[k]), kShareDecimals, &PairScores::detectors,
+                        [k](const DetectorScores& s) { return s.byCount.at(k); }));
+  const auto spread = [each](const Pairs& pairs, std::size_t i) {
+    Eigen::Array<double, kRegionCounts.size(), 1> values;
+    for (int k = 0; k < values.size(); ++k) values[k] = each[k].of(pairs, i);
+    return std::pair(values.mean(), std::sqrt((values - values.mean()).square().mean()) / values.mean());
+  };
+  each.insert(
+      each.begin(),
+      {{"repeatability", kShareDecimals, [=](const Pairs& pairs, std::size_t i) { return spread(pairs, i).first; }},
+       {"stability", kShareDecimals, [=](const Pairs& pairs, std::size_t i) { return spread(pairs, i).second; }}});
+  return each;
+}
+
+std::vector<Measure> publishedMeasures(const Benchmark& benchmark, const Protocol& protocol) {
+  std::vector<Measure> measures;
+  if (protocol.metric == Metric::MatchingAccuracy)
+    addAtLimits("mma_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5, 10}, measures);
+  addAtLimits(protocol.metric == Metric::Pose ? "auc%d" : "auc_%dpx", 1, errorAuc, protocol.aucLimits, measures);
+  addHPatchesSplit(benchmark, measures);
+  measures.push_back(
+      mean("matches", 0, &PairScores::matchers, [](const MatcherScores& s) { return s.accuracy.matches; }));
+  return measures;
+}
+
 }  // namespace
+
+std::vector<std::string> failuresOf(const Benchmark& benchmark) {
+  std::vector<std::string> lines;
+  for (const PairScores& pair : benchmark.pairs) {
+    const std::string name = benchmark.listed ? pair.scene : pair.scene + "-1-" + std::to_string(pair.image);
+    const auto add = [&](const std::string& method, const Run& run) {
+      if (!run.failure.empty()) lines.push_back(method + " failed on " + name + ": " + run.failure);
+    };
+    for (std::size_t i = 0; i < pair.detectors.size(); ++i) add(benchmark.detectors[i], pair.detectors[i].run);
+    for (std::size_t i = 0; i < pair.matchers.size(); ++i) add(benchmark.matchers[i], pair.matchers[i].run);
+  }
+  return lines;
+}
 
 double meanAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
   return meanOver(pairs,
@@ -82,17 +164,18 @@ double homographyAccuracy(const Pairs& pairs, std::size_t matcher, int pixels) {
 
 Table detectorTable(const Benchmark& benchmark) {
   const auto each = &PairScores::detectors;
-  return withFigures(
-      {"detector",
-       benchmark.detectors,
-       {mean("repeatability", kShareDecimals, each, [](const Repeatability& r) { return r.usual().repeatability; }),
-        mean("non_redundant", kShareDecimals, each, &Repeatability::nonRedundant),
-        mean("correspondences", 0, each, [](const Repeatability& r) { return r.usual().correspondences; }),
-        mean("matching_score", kShareDecimals, each,
-             [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }),
-        mean("median_radius", 1, each, &Repeatability::medianRadius),
-        mean("coverage", kShareDecimals, each, &Repeatability::coverage)}},
-      benchmark);
+  std::vector<Measure> measures{
+      mean("repeatability", kShareDecimals, each, [](const Repeatability& r) { return r.usual().repeatability; }),
+      mean("non_redundant", kShareDecimals, each, &Repeatability::nonRedundant),
+      mean("correspondences", 0, each, [](const Repeatability& r) { return r.usual().correspondences; }),
+      mean("matching_score", kShareDecimals, each,
+           [](const Repeatability& r) { return r.matching ? r.matching->score : NAN; }),
+      mean("median_radius", 1, each, &Repeatability::medianRadius),
+      mean("coverage", kShareDecimals, each, &Repeatability::coverage)};
+  if (benchmark.published && benchmark.published->metric == Metric::RepeatabilityByCount) measures = measuresByCount();
+  if (benchmark.published) addHPatchesSplit(benchmark, measures);
+  addRunMeasures(each, benchmark, measures);
+  return withFigures({"detector", benchmark.detectors, measures}, benchmark);
 }
 
 Table matcherTable(const Benchmark& benchmark) {
@@ -109,29 +192,34 @@ Table matcherTable(const Benchmark& benchmark) {
       mean("matches", 0, each, [](const MatcherScores& scores) { return scores.accuracy.matches; }),
       {"correct", 0, correct, " (geometric mean)"},
       mean("precision", kShareDecimals, each, &MatcherScores::precision)};
-  const auto addAt = [&](const char* key, int decimals, auto function, std::initializer_list<int> limits) {
-    for (const int limit : limits)
-      measures.push_back({cv::format(key, limit), decimals,
-                          [=](const Pairs& pairs, std::size_t i) { return function(pairs, i, limit); }});
-  };
-  addAt("matches_within_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5});
-  if (benchmark.poses) addAt("auc%d", 1, poseAuc, {5, 10, 20});
-  if (benchmark.homographies) addAt("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5});
+  addAtLimits("matches_within_%dpx", kShareDecimals, meanAccuracy, {1, 3, 5}, measures);
+  if (benchmark.poses) addAtLimits("auc%d", 1, errorAuc, {5, 10, 20}, measures);
+  if (benchmark.homographies)
+    addAtLimits("corners_within_%dpx", kShareDecimals, homographyAccuracy, {1, 3, 5}, measures);
   if (benchmark.fields) {
     measures.push_back(
         mean("field_within_1px", kShareDecimals, each, [](const MatcherScores& s) { return s.field.within1; }));
     measures.push_back(
         mean("field_invented", kShareDecimals, each, [](const MatcherScores& s) { return s.field.invented; }));
   }
+  if (benchmark.published) measures = publishedMeasures(benchmark, *benchmark.published);
+  addRunMeasures(each, benchmark, measures);
   return withFigures({"matcher", benchmark.matchers, measures}, benchmark);
 }
+
+std::string Measure::label() const {
+  std::string words = key;
+  std::replace(words.begin(), words.end(), '_', ' ');
+  return words;
+}
+
+std::string Measure::text(double value) const { return std::isnan(value) ? "-" : cv::format("%.*f", decimals, value); }
 
 std::vector<std::vector<std::string>> Table::cells() const {
   std::vector<std::vector<std::string>> rows{{kind}};
   rows[0].insert(rows[0].end(), methods.begin(), methods.end());
   for (std::size_t i = 0; i < measures.size(); ++i) {
-    std::vector<std::string>& row = rows.emplace_back(1, measures[i].key + measures[i].remark);
-    std::replace(row[0].begin(), row[0].end(), '_', ' ');
+    std::vector<std::string>& row = rows.emplace_back(1, measures[i].label() + measures[i].remark);
     const int n = measures[i].decimals;
     for (const Figure& f : figures[i])
       row.push_back(std::isnan(f.value)

@@ -14,6 +14,9 @@ struct Measure {
   int decimals = 0;
   std::function<double(const Pairs&, std::size_t method)> of;
   std::string remark = {};  ///< Follows the key in a table.
+
+  std::string label() const;
+  std::string text(double value) const;
 };
 
 /// A measure over all pairs, with its 95% interval over resamplings of them.

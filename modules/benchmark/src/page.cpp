@@ -35,7 +35,9 @@ std::string benchmarkReport(const Benchmark& benchmark) {
       element("p", benchmark.dataSet + ": " + std::to_string(benchmark.pairs.size()) +
                        (benchmark.pairs.size() == 1 ? " pair" : " pairs") + ". Protocol: " + benchmark.protocol + ".");
   body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) + "<ul>";
-  for (const char* note : kMatcherNotes) body += benchmark.matchers.empty() ? "" : element("li", note);
+  for (const char* note : kMatcherNotes)
+    body += benchmark.matchers.empty() || benchmark.published ? "" : element("li", note);
+  for (const std::string& failure : failuresOf(benchmark)) body += element("li", failure);
   body += "</ul>\n" + section(benchmark, "");
   for (const std::string& scene : scenesOf(benchmark)) body += section(benchmark, scene);
   return htmlPage("affmatch benchmark", body + "</main>\n", toJson(benchmark), "");

@@ -44,7 +44,7 @@ double axisTop(const Chart& chart) {
 }
 
 /// Empty where there is nothing to draw.
-std::string toSvg(const Chart& chart) {
+std::string toSvg(const Chart& chart, const std::string& description) {
   const double top = chart.isShare ? 1 : axisTop(chart);
   const auto toX = [&](std::size_t i) {
     return kLeft + (kRight - kLeft) * (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size());
@@ -86,9 +86,8 @@ std::string toSvg(const Chart& chart) {
   }
   if (height == kBottom + 2 * kLine) return "";
   return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 " + std::to_string(kWidth) + " " +
-         std::to_string(height + kLine) +
-         "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<rect width='100%' height='100%' fill='#fff'/>\n" +
-         body.str() + "</svg>\n";
+         std::to_string(height + kLine) + "' font-family='sans-serif' font-size='11' fill='#1b1e24'>\n<desc>" +
+         escaped(description) + "</desc>\n<rect width='100%' height='100%' fill='#fff'/>\n" + body.str() + "</svg>\n";
 }
 
 /// Whether the results deserve the trust that they ask for.
@@ -148,6 +147,7 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
         pairs, [&](const PairScores& pair) { return pair.detectors[i].levels.at(percent / 10 - 1).repeatability; });
   };
   const auto modelsWithin = [&](std::size_t i, int limit) {
+    if (benchmark.published && benchmark.published->aucLimits.empty()) return double{NAN};
     return meanOver(pairs, [&](const PairScores& pair) { return pair.matchers[i].error <= limit ? 1 : 0; });
   };
   const std::vector<int> pixels{1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
@@ -175,11 +175,14 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
       {"model-accuracy", "Share of pairs with a good model",
        benchmark.poses ? "pose error, degrees" : "the model's error, pixels", benchmark.poses ? degrees : pixels,
        benchmark.matchers, modelsWithin}};
-  for (const Chart& chart : scene.empty() ? trustCharts(benchmark, pairs) : std::vector<Chart>())
+  for (const Chart& chart :
+       scene.empty() && !benchmark.published ? trustCharts(benchmark, pairs) : std::vector<Chart>())
     charts.push_back(chart);
   std::vector<Plot> plots;
   for (const Chart& chart : charts) {
-    if (const std::string svg = toSvg(chart); !svg.empty()) plots.push_back({chart.name, svg});
+    if (const std::string svg = toSvg(chart, (scene.empty() ? "" : scene + ". ") + "Protocol: " + benchmark.protocol);
+        !svg.empty())
+      plots.push_back({chart.name, svg});
   }
   return plots;
 }

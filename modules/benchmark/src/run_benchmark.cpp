@@ -1,14 +1,13 @@
 #include "benchmark/run_benchmark.hpp"
 
-#include "benchmark/answers.hpp"
-#include "benchmark/judge.hpp"
 #include "benchmark/shake.hpp"
 #include "codecs/codecs.hpp"
+#include "contestants.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
-#include "io/checked_features.hpp"
 #include "io/folders.hpp"
 #include "io/text.hpp"
+#include "measures.hpp"
 #include "plots.hpp"
 
 namespace affmatch::detail {
@@ -16,21 +15,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// One image, with its regions for each of Benchmark::detectors.
-struct Subject {
-  fs::path path;
-  cv::Mat image;
-  std::vector<Features> regions = {};
-  std::vector<fs::path> files = {};
-};
-
-void addName(std::string name, std::vector<std::string>& names) {
-  while (std::count(names.begin(), names.end(), name) > 0) name += "'";
-  names.push_back(name);
-}
-
-std::string nameOf(const fs::path& folder) {
-  return (fs::absolute(folder) / "").lexically_normal().parent_path().filename().string();
+std::vector<TestPair> pairsToScore(const fs::path& dataSet, const BenchmarkOptions& options) {
+  std::vector<TestPair> pairs = readDataSet(dataSet, options.imageFolder);
+  if (const auto& protocol = options.protocol)
+    pairs = namingFile(dataSet, [&] { return pairsUnder(*protocol, pairs); });
+  if (options.shake) pairs.erase(std::remove_if(pairs.begin(), pairs.end(), std::not_fn(canShake)), pairs.end());
+  if (pairs.empty())
+    throw FileError(dataSet,
+                    "none of its pairs can be shaken: their ground truth or model holds only for these very pixels");
+  return pairs;
 }
 
 Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pairs, const BenchmarkOptions& options) {
@@ -41,29 +34,23 @@ Benchmark withoutScores(const fs::path& dataSet, const std::vector<TestPair>& pa
   benchmark.listed = fs::is_regular_file(dataSet);
   benchmark.fields = options.fields;
   if (options.fields && all([](const TestPair& p) { return p.truth != Truth::PerPixel; }))
-    throw FileError(dataSet, "a dense field can be scored only against truth for every pixel");
+    throw FileError(dataSet, "a dense field can be scored only against ground truth for every pixel");
   if (!benchmark.homographies && !options.regionFolders.empty())
     throw FileError(dataSet, "regions can be scored only against homographies, not poses");
-  if (options.shake && !(options.regionFolders.empty() && options.matchFolders.empty()))
-    throw std::invalid_argument("files of regions or matches do not fit images that have been shaken");
-  for (const Detector detector : benchmark.homographies ? options.detection.detectors : std::vector<Detector>())
-    addName(toString(detector), benchmark.detectors);
-  for (const fs::path& folder : options.regionFolders) addName(nameOf(folder), benchmark.detectors);
-  for (const std::string& matcher : options.matchers) {
-    checkMatcherName(matcher);
-    addName(matcher, benchmark.matchers);
-  }
-  for (const fs::path& folder : options.matchFolders) addName(nameOf(folder), benchmark.matchers);
-  if (!benchmark.detectors.empty())
-    benchmark.protocol = describeProtocol(options.protocol) + (benchmark.matchers.empty() ? "" : "; ");
-  if (!benchmark.matchers.empty())
-    benchmark.protocol += "matches are correct within " + (pairs[0].tolerance > 0 || pairs[0].truth == Truth::Unrelated
-                                                               ? "each pair's tolerance"
-                                                               : formatNumber(options.tolerance) + " pixels");
-  if (options.ourEstimator) benchmark.protocol += "; affmatch's estimator fits the models of sift and orb";
-  if (options.shake)
-    benchmark.protocol += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
   return benchmark;
+}
+
+std::string settingsOf(const Contestants& contestants, const TestPair& pair, const BenchmarkOptions& options) {
+  std::string text = contestants.describeTreatment();
+  if (!contestants.matcherNames().empty() && !options.protocol) {
+    const bool own = pair.tolerance > 0 || pair.truth == Truth::Unrelated;
+    text +=
+        (text.empty() ? "" : "; ") +
+        ("matches are correct within " + (own ? "each pair's tolerance" : formatNumber(options.tolerance) + " pixels"));
+  }
+  if (options.shake)
+    text += "; shaken with seed " + std::to_string(*options.shake) + (options.turn ? ", and turned" : "");
+  return text;
 }
 
 /// Every file that the run will read.
@@ -82,77 +69,61 @@ std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<T
   return inputs;
 }
 
-cv::Mat imageOf(const TestImage& given, const BenchmarkOptions& options) {
-  return given.asStored ? toImage(readStoredImage(given.path, options.reading))
-                        : readImage(given.path, options.reading);
-}
-
-Subject examine(const TestImage& given, const cv::Mat& image, const fs::path& dataSet, bool withRegions,
-                const BenchmarkOptions& options) {
-  Subject subject{given.path, image};
-  if (!withRegions) return subject;
-  for (const Detector detector : options.detection.detectors) {
-    DetectOptions alone = options.detection;
-    alone.detectors = {detector};
-    subject.files.emplace_back();
-    subject.regions.emplace_back(detectFeatures(subject.image, alone)).pixels.reset();
-  }
-  for (const fs::path& folder : options.regionFolders) {
-    subject.regions.push_back(
-        readFeaturesOf(subject.files.emplace_back(findRegionFile(folder, dataSet, given.path)), subject.image.size()));
-  }
+Subject subjectOf(const TestImage& given, const BenchmarkOptions& options) {
+  Subject subject{given.path,
+                  {given.asStored ? toImage(readStoredImage(given.path, options.reading))
+                                  : readImage(given.path, options.reading)}};
+  if (options.protocol) subject.fromStored = resizeUnder(*options.protocol, subject.image.pixels);
+  if (!given.asStored && !options.shake && subject.fromStored.isIdentity(0)) subject.image.file = given.path;
   return subject;
 }
 
-PairScores score(const TestPair& pair, const Subject& a, const Subject& b, const BenchmarkOptions& options) {
-  PairScores scores{pair.scene, pair.number, {}, {}};
-  for (std::size_t i = 0; i < a.regions.size(); ++i) {
-    checkComparable(a.regions[i], b.regions[i], b.files[i]);
-    scores.detectors.push_back(measureRepeatability(a.regions[i], b.regions[i], pair.homography, options.protocol));
+void writeOutputs(const Benchmark& benchmark, const BenchmarkOptions& options) {
+  if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
+  if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));
+  if (!options.latex.empty()) writeFile(options.latex, toLatex(benchmark));
+  if (!options.markdown.empty()) writeFile(options.markdown, toMarkdown(benchmark));
+  if (!options.report.empty()) writeFile(options.report, benchmarkReport(benchmark));
+  if (options.plotFolder.empty()) return;
+  for (const Plot& plot : drawPlots(benchmark)) writeFile(options.plotFolder / (plot.name + ".svg"), plot.svg);
+  for (const std::string& scene : scenesOf(benchmark)) {
+    for (const Plot& plot : drawPlots(benchmark, scene))
+      writeFile(options.plotFolder / (scene + "-" + plot.name + ".svg"), plot.svg);
   }
-  const cv::Mat2f field = pair.truth == Truth::PerPixel ? readTrueField(pair.truthFile, b.image.size()) : cv::Mat2f();
-  const auto add = [&](const MatchResult& answer) {
-    const double tolerance = pair.tolerance > 0 ? pair.tolerance : options.tolerance;
-    scores.matchers.push_back(judge(answer, pair, a.image.size(), b.image.size(), tolerance, field));
-  };
-  for (const std::string& matcher : options.matchers) {
-    add(runMatcher(matcher, a.image, b.image, pair, options.matching, options.ourEstimator));
-    if (options.fields && !field.empty() && matcher == kOurMatcher)
-      scores.matchers.back().field = judgeField(registerImages(b.image, a.image, options.matching), field);
-  }
-  for (const fs::path& folder : options.matchFolders) add(readAnswer(findMatchFile(folder, pair), pair));
-  return scores;
 }
 
 }  // namespace
 
 Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options) {
-  std::vector<TestPair> pairs = readDataSet(dataSet, options.imageFolder);
-  if (options.shake) pairs.erase(std::remove_if(pairs.begin(), pairs.end(), std::not_fn(canShake)), pairs.end());
-  if (pairs.empty())
-    throw FileError(dataSet, "none of its pairs can be shaken: their truth or model holds only for these very pixels");
+  const std::vector<TestPair> pairs = pairsToScore(dataSet, options);
   Benchmark benchmark = withoutScores(dataSet, pairs, options);
-  checkOutputs({options.json, options.csv, options.report}, checkedInputs(dataSet, pairs, options));
+  const Contestants contestants(options, dataSet, benchmark.homographies);
+  benchmark.detectors = contestants.detectorNames();
+  benchmark.matchers = contestants.matcherNames();
+  benchmark.published = contestants.protocol();
+  benchmark.protocol = settingsOf(contestants, pairs[0], options);
+  checkOutputs({options.json, options.csv, options.report, options.latex, options.markdown},
+               checkedInputs(dataSet, pairs, options));
   checkOutputName(options.json, "JSON", {".json"});
   checkOutputName(options.csv, "CSV", {".csv"});
   checkOutputName(options.report, "HTML", {".html"});
+  checkOutputName(options.latex, "LaTeX", {".tex"});
+  checkOutputName(options.markdown, "Markdown", {".md"});
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
-  Subject first;
-  for (const TestPair& pair : pairs) {
-    reportProgress(options.progress, pair.name.c_str(),
+  Subject a;
+  for (const TestPair& stored : pairs) {
+    reportProgress(options.progress, stored.name.c_str(),
                    static_cast<double>(benchmark.pairs.size()) / static_cast<double>(pairs.size()));
-    const bool same = first.path == pair.a.path && !benchmark.listed && !options.shake;
-    cv::Mat a = same ? first.image : imageOf(pair.a, options), b = imageOf(pair.b, options);
-    const TestPair posed = options.shake ? shake(pair, a, b, *options.shake, options.turn) : pair;
-    if (!same) first = examine(pair.a, a, dataSet, benchmark.homographies, options);
-    benchmark.pairs.push_back(
-        score(posed, first, examine(pair.b, b, dataSet, benchmark.homographies, options), options));
+    const bool same = a.path == stored.a.path && !benchmark.listed && !options.shake;
+    if (!same) a = subjectOf(stored.a, options);
+    Subject b = subjectOf(stored.b, options);
+    TestPair pair = mappedBy(a.fromStored, b.fromStored, stored);
+    if (options.shake) pair = shake(pair, a.image.pixels, b.image.pixels, *options.shake, options.turn);
+    if (!same) contestants.detectIn(a);
+    contestants.detectIn(b);
+    benchmark.pairs.push_back(contestants.score(pair, a, b));
   }
-  if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
-  if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));
-  if (!options.report.empty()) writeFile(options.report, benchmarkReport(benchmark));
-  for (const Plot& plot : options.plotFolder.empty() ? std::vector<Plot>() : drawPlots(benchmark))
-    writeFile(options.plotFolder / (plot.name + ".svg"), plot.svg);
+  writeOutputs(benchmark, options);
   return benchmark;
 }
 

@@ -1,3 +1,4 @@
+#include "benchmark/methods.hpp"
 #include "files/read_file.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
@@ -42,7 +43,16 @@ Json toJson(const MatcherScores& s) {
           {"cues", cues},
           {"field_within_1px", s.field.within1},
           {"field_median", s.field.median},
-          {"field_invented", s.field.invented}};
+          {"field_invented", s.field.invented},
+          {"seconds", s.run.seconds},
+          {"failure", s.run.failure}};
+}
+
+Json toJson(const DetectorScores& s) {
+  Json json = scoresToJson(s);
+  json.update({{"seconds", s.run.seconds}, {"failure", s.run.failure}});
+  if (!s.byCount.empty()) json["repeatability_by_count"] = s.byCount;
+  return json;
 }
 
 /// Quoted; and marked as text where a spreadsheet would run it as a formula.
@@ -71,7 +81,9 @@ std::string toJson(const Benchmark& benchmark) {
   Json json{{"format", kJsonFormat},
             {"folder", benchmark.dataSet},
             {"protocol", benchmark.protocol},
+            {"protocol_name", benchmark.published ? Json(benchmark.published->name) : Json()},
             {"tolerance", benchmark.tolerance},
+            {"failures", failuresOf(benchmark)},
             {"detectors", toJson(detectorTable(benchmark))},
             {"matchers", toJson(matcherTable(benchmark))},
             {"matcher", nullptr},
@@ -91,7 +103,7 @@ std::string toJson(const Benchmark& benchmark) {
                {"matchers", Json::object()},
                {"matcher", nullptr}};
     for (std::size_t i = 0; i < pair.detectors.size(); ++i)
-      entry["detectors"][benchmark.detectors[i]] = scoresToJson(pair.detectors[i]);
+      entry["detectors"][benchmark.detectors[i]] = toJson(pair.detectors[i]);
     for (std::size_t i = 0; i < pair.matchers.size(); ++i)
       entry["matchers"][benchmark.matchers[i]] = toJson(pair.matchers[i]);
     entry["matcher"] = entry["matchers"].value(kOurMatcher, Json());
@@ -106,9 +118,10 @@ std::string toCsv(const Benchmark& benchmark) {
   for (int t = 1; t <= kAccuracyThresholds; ++t) columns.push_back("within_" + std::to_string(t) + "px");
   columns.insert(columns.end(), {"non_redundant", "median_radius", "coverage", "correct", "precision", "error",
                                  "solved", "wrong", "needless", "found", "false", "confidence", "uncertainty",
-                                 "field_within_1px", "field_median", "field_invented"});
+                                 "field_within_1px", "field_median", "field_invented", "seconds"});
   std::string text = "scene,image,method";
   for (const std::string& column : columns) text += "," + column;
+  text += ",failure,protocol";
   const auto addRow = [&](const PairScores& pair, const std::string& method, const Json& values) {
     text += "\n" + csvText(pair.scene) + "," + std::to_string(pair.image) + "," + csvText(method);
     for (const std::string& column : columns) {
@@ -116,11 +129,12 @@ std::string toCsv(const Benchmark& benchmark) {
       const double value = cell.is_boolean() ? static_cast<double>(cell.get<bool>()) : cell.get<double>();
       text += "," + (std::isfinite(value) ? formatNumber(value) : "");
     }
+    text += "," + csvText(values.at("failure").get<std::string>()) + "," + csvText(benchmark.protocol);
   };
   for (const PairScores& pair : benchmark.pairs) {
     for (std::size_t i = 0; i < pair.detectors.size(); ++i) {
-      const Repeatability& r = pair.detectors[i];
-      Json values = scoresToJson(r);
+      const DetectorScores& r = pair.detectors[i];
+      Json values = toJson(r);
       values.update({{"correspondences", r.usual().correspondences},
                      {"repeatability", r.usual().repeatability},
                      {"matching_score", r.matching ? r.matching->score : NAN}});
@@ -130,7 +144,7 @@ std::string toCsv(const Benchmark& benchmark) {
       Json values = toJson(pair.matchers[i]);
       for (int t = 1; t <= kAccuracyThresholds; ++t)
         values["within_" + std::to_string(t) + "px"] = pair.matchers[i].accuracy.withinPixels[t - 1];
-      addRow(pair, benchmark.matchers[i] == kOurMatcher ? "matcher" : benchmark.matchers[i], values);
+      addRow(pair, benchmark.matchers[i], values);
     }
   }
   return text + "\n";
@@ -143,16 +157,20 @@ std::string describe(const Benchmark& benchmark) {
   for (const Table& table : {detectorTable(benchmark), matcherTable(benchmark)}) {
     if (table.methods.empty()) continue;
     auto rows = table.cells();
-    const Measure& first = table.measures[0];
-    for (std::size_t i = 0; i < scenes.size() && scenes.size() <= kMaxListedScenes; ++i) {
-      auto& row = rows.emplace_back(1, first.key + ", " + scenes[i]);
-      for (std::size_t method = 0; method < table.methods.size(); ++method)
-        row.push_back(cv::format("%.*f", first.decimals, first.of(pairsOf(benchmark, scenes[i]), method)));
+    for (const Measure& measure : table.measures) {
+      if ((&measure != table.measures.data() && measure.key != "matching_score") || scenes.size() > kMaxListedScenes)
+        continue;
+      for (const std::string& scene : scenes) {
+        auto& row = rows.emplace_back(1, measure.label() + ", " + scene);
+        for (std::size_t method = 0; method < table.methods.size(); ++method)
+          row.push_back(measure.text(measure.of(pairsOf(benchmark, scene), method)));
+      }
     }
     text += aligned(rows);
   }
   text += std::string("\n") + kTableNote + "\n";
-  for (const std::string note : kMatcherNotes) text += benchmark.matchers.empty() ? "" : note + "\n";
+  for (const std::string note : kMatcherNotes)
+    text += benchmark.matchers.empty() || benchmark.published ? "" : note + "\n";
   return text;
 }
 

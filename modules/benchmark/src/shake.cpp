@@ -30,14 +30,14 @@ Eigen::Matrix3d shakeImage(cv::Mat& image, cv::RNG& random) {
 
   const double scale = random.uniform(kShakeScales[0], kShakeScales[1]);
   const cv::Size size(cvRound(scale * image.cols), cvRound(scale * image.rows));
-  const double x = size.width / static_cast<double>(image.cols), y = size.height / static_cast<double>(image.rows);
+  toNew = resizing(image.size(), size) * toNew;
   cv::resize(image, image, size, 0, 0, cv::INTER_CUBIC);
   const double gamma = random.uniform(kShakeGammas[0], kShakeGammas[1]);
   cv::Mat1b table(1, 256);
   for (int i = 0; i < table.cols; ++i) table(i) = cv::saturate_cast<uchar>(255 * std::pow(i / 255.0, gamma));
   cv::LUT(image, table, image);
   image = decodeJpeg(encodeJpeg(image, random.uniform(kShakeQualities[0], kShakeQualities[1])), {INFINITY}).bands;
-  return (Eigen::Matrix3d() << x, 0, (x - 1) / 2, 0, y, (y - 1) / 2, 0, 0, 1).finished() * toNew;
+  return toNew;
 }
 
 }  // namespace
@@ -58,15 +58,14 @@ TestPair shake(TestPair pair, cv::Mat& a, cv::Mat& b, int seed, bool turn) {
     axes = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished() * axes;
     b = upright(b, kClockwise);
   }
-  pair.homography = toB * pair.homography * toA.inverse();
+  pair = mappedBy(toA, toB, std::move(pair));
   if (const auto pose = pair.pose) {
     // A skew lands below the diagonal, unless the axes turn a little further.
-    const Eigen::Matrix3d turned = toB * pose->cameraB * axes.transpose();
+    const Eigen::Matrix3d turned = pose->cameraB * axes.transpose();
     axes.topRows<2>() = (rotationBy(std::atan2(turned(1, 0), turned(1, 1))) * axes.topRows<2>()).eval();
-    const Eigen::Matrix3d camera = (toB * pose->cameraB * axes.transpose()).triangularView<Eigen::Upper>();
-    pair.pose = {toA * pose->cameraA, camera, axes * pose->rotation, axes * pose->translation};
+    const Eigen::Matrix3d camera = (pose->cameraB * axes.transpose()).triangularView<Eigen::Upper>();
+    pair.pose = {pose->cameraA, camera, axes * pose->rotation, axes * pose->translation};
   }
-  for (Landmark& landmark : pair.landmarks) landmark = {projected(landmark.a, toA), projected(landmark.b, toB)};
   return pair;
 }
 

@@ -55,8 +55,12 @@ CommonRegions commonRegions(const Features& features, const Eigen::Matrix3d& toO
 /// Finds the regions of B that overlap a region of A best. Both sets are in A's coordinates.
 class OverlapOffers {
  public:
-  OverlapOffers(const std::vector<Ellipse>& a, const std::vector<Ellipse>& b, double normalisedRadius)
-      : a_(a), b_(b), normalisedRadius_(normalisedRadius), tree_(indexBoxes()) {}
+  OverlapOffers(const std::vector<Ellipse>& a, const std::vector<Ellipse>& b, const RepeatabilityOptions& options)
+      : a_(a),
+        b_(b),
+        normalisedRadius_(options.normalisedRadius),
+        normalisedReach_(options.normalisedReach),
+        tree_(indexBoxes()) {}
 
   Offers operator()(const std::vector<int>& rows, const std::vector<bool>& taken) const {
     Offers offers(rows.size());
@@ -76,7 +80,7 @@ class OverlapOffers {
 
   std::vector<Offer> bestFor(int row, const std::vector<bool>& taken) const {
     const Ellipse& own = a_[row];
-    const double reach = kMaxCentreDistance * own.meanRadius();
+    const double reach = kMaxCentreDistance * (normalisedReach_ ? normalisedRadius_ : own.meanRadius());
     const double factor = normalises() ? normalisedRadius_ / own.meanRadius() : 1;
     std::vector<std::size_t> near;
     tree_.find(normalises() ? Box{own.centre().array() - reach, own.centre().array() + reach} : own.boundingBox(),
@@ -106,6 +110,7 @@ class OverlapOffers {
   const std::vector<Ellipse>& a_;
   const std::vector<Ellipse>& b_;
   double normalisedRadius_;
+  bool normalisedReach_;
   detail::BoxTree tree_;
 };
 
@@ -151,7 +156,7 @@ Repeatability measureRepeatability(const Features& a, const Features& b, const E
   result.commonB = static_cast<int>(inB.own.size());
   const double fewer = std::max(1, std::min(result.commonA, result.commonB));
 
-  const OverlapOffers overlapOffers(inA.own, inB.projected, options.normalisedRadius);
+  const OverlapOffers overlapOffers(inA.own, inB.projected, options);
   const std::vector<Offer> pairs = detail::assignGreedily(result.commonA, result.commonB, std::cref(overlapOffers));
   for (const double level : kOverlapErrors) {
     const auto count =

@@ -3,11 +3,12 @@
 Pixel (0, 0) is the centre of the top-left pixel; x runs right and y down. Models map A to B.
 """
 from ._api import Repeatability, get_num_threads, intersection_area, match, overlap, repeatability, set_num_threads
+from ._benchmark import benchmark
 from ._cameras import Camera
 from ._core import Cancelled, Features, FileError
 from ._core import version as __version__
 from ._features import detect, draw_features, features_from_frames, load_features, to_keypoints
-from ._folders import Collection, Tracks, batch, benchmark, read_tracks
+from ._folders import Collection, Tracks, batch, read_tracks
 from ._images import read_image, write_image
 from ._matches import Alternative, Matches, MatchWarning, load_matches
 from ._points import Transfer, estimate, transfer

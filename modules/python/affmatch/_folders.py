@@ -1,7 +1,6 @@
-"""The work on whole folders: collections and benchmarks."""
+"""The work on whole folders: collections."""
 from __future__ import annotations
 
-import json
 import os
 from dataclasses import dataclass
 from typing import Any, Callable, Sequence
@@ -96,31 +95,3 @@ def read_tracks(database: FilePath) -> Tracks:
     names, table = _core.read_tracks(_arguments.path(database, "database"))
     rows = np.reshape([] if table is None else table, (-1, 4))
     return Tracks(names, rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), rows[:, 2:].copy())
-
-
-def benchmark(data_set: FilePath, *, detector: str | Sequence[str] = "hessian-affine", max_regions: int = 2000,
-              adapt_shape: bool = True, regions: FilePath | Sequence[FilePath] = (),
-              matchers: str | Sequence[str] = "affmatch", matches: FilePath | Sequence[FilePath] = (),
-              images: FilePath | None = None, normalised_radius: float | None = 30.0, tolerance: float = 5.0,
-              csv: FilePath | None = None, report: FilePath | None = None, plots: FilePath | None = None,
-              progress: Progress | None = None, shake: int | None = None, turn: bool = False, fields: bool = False,
-              max_features: int | None = None) -> dict[str, Any]:
-    """Scores detectors and matchers, and returns what the program writes as JSON.
-
-    data_set: a folder in the Oxford, HPatches or EVD layout, or a list of pairs and their truth.
-    detector: each is scored by itself; [] for none.
-    max_features, max_regions, adapt_shape, progress: as for `detect`.
-    regions, matches: folders with other people's region files, and with their matches.
-    matchers: any of affmatch, sift and orb; [] for none.
-    images: the folder of a list's images; by default the list's own.
-    normalised_radius: as for `repeatability`.
-    tolerance: pixels within which a match is correct.
-    shake, turn: a seed by which the images are first changed a little; and whether B is also turned.
-    fields: also scores the dense field, where there is truth for every pixel.
-    csv, report, plots: where to write the scores as CSV, an HTML page, and a folder of SVG plots.
-    """
-    scores: dict[str, Any] = json.loads(_core.benchmark(_arguments.path(data_set, "data_set"), _arguments.options(
-        detector=detector, max_regions=max_regions, adapt_shape=adapt_shape, regions=regions, matchers=matchers,
-        matches=matches, images=images, normalised_radius=normalised_radius, csv=csv, report=report, plots=plots,
-        tolerance=tolerance, progress=progress, shake=shake, turn=turn, fields=fields, max_features=max_features)))
-    return scores

@@ -16,6 +16,7 @@ void bindFeatures(py::module_& module);
 void bindMatching(py::module_& module);
 void bindPoints(py::module_& module);
 void bindFolders(py::module_& module);
+void bindBenchmark(py::module_& module);
 
 /// Runs `work` while other Python threads go on. It must not touch Python objects.
 template <class Work>

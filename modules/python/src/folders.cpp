@@ -1,8 +1,7 @@
-// The work on whole folders: collections and benchmarks.
+// The work on whole folders: collections.
 #include "affmatch/collections/tracks.hpp"
 #include "affmatch/io/files.hpp"
 #include "affmatch/report/report.hpp"
-#include "benchmark/run_benchmark.hpp"
 #include "bindings.hpp"
 #include "collections/workers.hpp"
 
@@ -74,35 +73,12 @@ py::tuple tracksOf(const Path& database) {
   return py::make_tuple(toNames(tracks.images), cv::Mat(rows));
 }
 
-py::str benchmark(const Path& dataSet, const py::dict& given) {
-  const MatchOptions matching = toMatchOptions(given);
-  detail::BenchmarkOptions options;
-  options.detection.detectors = matching.detection.detectors;
-  options.detection.adaptShape = matching.detection.adaptShape;
-  options.progress = matching.progress;
-  take(given, "max_regions", options.detection.maxRegions);
-  take(given, "regions", options.regionFolders);
-  take(given, "matchers", options.matchers);
-  take(given, "matches", options.matchFolders);
-  take(given, "images", options.imageFolder);
-  take(given, "normalised_radius", options.protocol.normalisedRadius);
-  take(given, "tolerance", options.tolerance);
-  take(given, "shake", options.shake);
-  take(given, "turn", options.turn);
-  take(given, "fields", options.fields);
-  take(given, "csv", options.csv);
-  take(given, "report", options.report);
-  take(given, "plots", options.plotFolder);
-  return toReadable(withoutGil([&] { return detail::toJson(detail::runBenchmark(dataSet, options)); }));
-}
-
 }  // namespace
 
 void bindFolders(py::module_& module) {
   module.def("batch", batch);
   module.def("run_task", runTask);
   module.def("read_tracks", tracksOf);
-  module.def("benchmark", benchmark);
 }
 
 }  // namespace affmatch::python

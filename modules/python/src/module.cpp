@@ -89,6 +89,7 @@ void bind(py::module_& module) {
   bindMatching(module);
   bindPoints(module);
   bindFolders(module);
+  bindBenchmark(module);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <filesystem>
+#include <opencv2/core/types.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -52,10 +53,16 @@ struct TestPair {
   std::vector<Landmark> landmarks = {};
 };
 
+/// The map between the pixels of an image and of its resized copy.
+Eigen::Matrix3d resizing(cv::Size from, cv::Size to);
+
+/// The pair with the ground truth that holds after its images' pixels have been mapped.
+TestPair mappedBy(const Eigen::Matrix3d& toA, const Eigen::Matrix3d& toB, TestPair pair);
+
 /// Throws FileError.
 std::vector<TestPair> readDataSet(const std::filesystem::path& dataSet, const std::filesystem::path& imageFolder);
 
-/// SuperGlue's format. Throws std::runtime_error with the line and the cause.
+/// SuperGlue's format, or glue-factory's. Throws std::runtime_error with the line and the cause.
 std::vector<TestPair> parsePoseList(std::string_view text, const std::filesystem::path& imageFolder);
 
 /// Whether the text is a table of pairs with the columns name, a, b, model, ground truth and tolerance.

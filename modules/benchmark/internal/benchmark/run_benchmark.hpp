@@ -4,6 +4,7 @@
 
 #include "affmatch/features/detect.hpp"
 #include "affmatch/io/image.hpp"
+#include "benchmark/methods.hpp"
 #include "benchmark/scores.hpp"
 
 namespace affmatch::detail {
@@ -17,15 +18,21 @@ struct BenchmarkOptions {
   std::vector<std::filesystem::path> matchFolders;
   std::filesystem::path imageFolder;  ///< Of a list of pairs; by default its own.
   double tolerance = 5;               ///< Pixels.
-  RepeatabilityOptions protocol;
+  RepeatabilityOptions repeatability;
   ReadImageOptions reading;
   ProgressCallback progress;
-  std::filesystem::path json, csv, report, plotFolder;  ///< Outputs; each is written if it is named.
-  MatchOptions matching;                                ///< For our matcher. The model and the cameras are each pair's.
-  std::optional<int> shake;                             ///< The seed with which to change the images a little.
-  bool turn = false;                                    ///< Whether a shake also turns B.
-  bool fields = false;        ///< Whether to score our dense field too, where there is ground truth for every pixel.
-  bool ourEstimator = false;  ///< Whether estimateModel, and not MAGSAC, fits the model to the baselines' matches.
+  std::filesystem::path json, csv, report, latex, markdown, plotFolder;  ///< Outputs; each is written if it is named.
+  MatchOptions matching;     ///< For our matcher. The model and the cameras are each pair's.
+  std::optional<int> shake;  ///< The seed with which to change the images a little.
+  bool turn = false;         ///< Whether a shake also turns B.
+  bool fields = false;       ///< Whether to score our dense field too, where there is ground truth for every pixel.
+  /// Without one, built-in matchers remove their outliers, and only built-in detectors are limited.
+  std::optional<Protocol> protocol;
+  std::optional<EstimatorKind> estimator;  ///< These two replace the protocol's, or MAGSAC and its thresholds.
+  double inlierThreshold = 0;              ///< Pixels.
+  std::vector<MatcherMethod> otherMatchers;
+  std::vector<DetectorMethod> otherDetectors;
+  std::filesystem::path cache;  ///< The folder in which methods' results are kept.
 };
 
 /// The data set is a folder of sequences, or a list of pairs. All files but the images are checked before

@@ -7,11 +7,22 @@
 
 #include "affmatch/evaluation/accuracy.hpp"
 #include "affmatch/evaluation/repeatability.hpp"
+#include "benchmark/protocol.hpp"
 
 /// docs/evaluation.md defines all that is measured.
 namespace affmatch::detail {
 
-inline constexpr const char* kOurMatcher = "affmatch";
+/// One call of a method.
+struct Run {
+  double seconds = NAN;      ///< Unknown for a file.
+  std::string failure = {};  ///< The cause, if it has failed.
+};
+
+struct DetectorScores : Repeatability {
+  Run run = {};  ///< On both images.
+  /// Under Metric::RepeatabilityByCount, for each of kRegionCounts.
+  std::vector<double> byCount = {};
+};
 
 struct FieldScores {
   double within1 = NAN;   ///< Of the pixels that have a counterpart, the share that land within 1 pixel of it.
@@ -33,12 +44,13 @@ struct MatcherScores {
   double uncertainty = NAN;  ///< As stated, in the error's unit.
   std::vector<std::pair<std::string, double>> cues = {};
   FieldScores field = {};
+  Run run = {};
 };
 
 struct PairScores {
   std::string scene;
-  int image = 0;                         ///< The second's number in its sequence, or the pair's in its list.
-  std::vector<Repeatability> detectors;  ///< In the order of Benchmark::detectors.
+  int image = 0;                          ///< The second's number in its sequence, or the pair's in its list.
+  std::vector<DetectorScores> detectors;  ///< In the order of Benchmark::detectors.
   std::vector<MatcherScores> matchers;
 };
 
@@ -53,11 +65,18 @@ struct Benchmark {
   bool homographies = true;  ///< Whether every pair's ground truth is one, as every pair's is a pose with `poses`.
   bool listed = false;       ///< Whether the pairs come from a list, and not from sequences.
   bool fields = false;
+  std::optional<Protocol> published = std::nullopt;  ///< The named protocol that was followed.
 };
+
+/// A line for each pair on which a method has failed.
+std::vector<std::string> failuresOf(const Benchmark& benchmark);
 
 std::string toJson(const Benchmark& benchmark);
 /// A row for each pair and method.
 std::string toCsv(const Benchmark& benchmark);
+/// The same figures as `describe` has, with a row for each method.
+std::string toLatex(const Benchmark& benchmark);
+std::string toMarkdown(const Benchmark& benchmark);
 /// Tables for a terminal.
 std::string describe(const Benchmark& benchmark);
 

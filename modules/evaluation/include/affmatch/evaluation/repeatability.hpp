@@ -13,6 +13,9 @@ struct RepeatabilityOptions {
   /// Both ellipses of a pair are magnified until A's has this mean radius, in pixels, so that a detector gains nothing
   /// by drawing its regions larger. 0 compares them as they are.
   double normalisedRadius = 30;
+  /// Regions are compared if their centres are within four radii. With this, that is the normalised radius, as Lenc and
+  /// Vedaldi (BMVC 2018) have it, and not the region's own.
+  bool normalisedReach = false;
 };
 
 struct RepeatabilityLevel {

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "benchmark/methods.hpp"
+#include "benchmark/scores.hpp"
+
+/// Methods' results in files: other people's, and those of our cache.
+namespace affmatch::detail {
+
+/// Throws FileError if there is none.
+std::filesystem::path findMatchFile(const std::filesystem::path& folder, const TestPair& pair);
+
+/// From our JSON, or from any file of matches. Throws FileError.
+MatchResult readPrediction(const std::filesystem::path& file, const TestPair& pair);
+
+template <class Result>
+struct Prediction {
+  Result result;  ///< Empty after a failure.
+  Run run = {};
+};
+
+/// Run and time a method, unless `cache` has its result for these settings and pixels. An empty path keeps nothing, and
+/// failures are never kept.
+Prediction<MatchResult> predict(const MatcherMethod& method, const MethodImage& a, const MethodImage& b,
+                                const TestPair& pair, const std::filesystem::path& cache);
+Prediction<Features> predict(const DetectorMethod& method, const MethodImage& image,
+                             const std::filesystem::path& cache);
+
+}  // namespace affmatch::detail
