@@ -2,7 +2,7 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(Threads REQUIRED)
 
 add_executable(affmatch_program
-  batch.cpp benchmark.cpp console.cpp detect.cpp estimate.cpp inputs.cpp laid_raster.cpp main.cpp match.cpp overlap.cpp
+  batch.cpp benchmark.cpp console.cpp detect.cpp estimate.cpp inputs.cpp warped_raster.cpp main.cpp match.cpp overlap.cpp
   register.cpp repeatability.cpp suggestion.cpp summary.cpp transfer.cpp)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(affmatch_program

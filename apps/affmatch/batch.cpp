@@ -25,6 +25,7 @@ void runBatch(const BatchArguments& arguments) {
   checkOutputs({arguments.report, arguments.database}, {arguments.pairList, arguments.intrinsics});
   const CollectionSummary summary = matchCollection(arguments.folder, arguments.database, options);
   progress.clear();
+  for (const std::string& sentence : summary.stale) printProblem(sentence);
   std::cout << describe(summary);
   if (!arguments.report.empty()) writeFile(arguments.report, collectionReport(arguments.folder, summary));
 }

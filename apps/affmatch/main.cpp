@@ -11,6 +11,7 @@
 #include "base/instruction_sets.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "files/read_file.hpp"
 #include "suggestion.hpp"
 
 namespace affmatch::cli {
@@ -373,6 +374,8 @@ void addBatch(CLI::App& app, BatchArguments& a) {
   addNamed(c, "--preset", a.options.preset, presetNamed, "fast, default or thorough");
   c.add_option("--max-features,--max-regions", a.options.maxRegions, "Keep the strongest ellipses of each image")
       ->check(kAtLeastOne);
+  c.add_flag("--update", a.options.update,
+             "Bring the database up to date with images that were replaced, renamed or removed");
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
   addFile(c, "--intrinsics", a.intrinsics, "The camera of all images: any calibration that match takes");
   c.add_option("--masks", a.masks, "Match only where NAME.png in this folder is not zero, as COLMAP does")
@@ -431,6 +434,18 @@ void keepFreedMemory() {
 #endif
 }
 
+/// A signal still ends the program, but leaves no unfinished file. One that is ignored, as under nohup, stays so.
+void cleanUpOnSignals() {
+  const auto handle = [](int number) {
+    detail::removeUnfinishedFiles();
+    std::signal(number, SIG_DFL);
+    std::raise(number);
+  };
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    if (std::signal(number, handle) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Matches images by ellipse overlap and match propagation.", "affmatch");
   app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
@@ -487,6 +502,7 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace affmatch::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write, as a full disk does
+  cleanUpOnSignals();
   keepFreedMemory();
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   affmatch::detail::followOpenCvInstructionSets();

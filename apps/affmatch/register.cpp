@@ -8,8 +8,8 @@
 #include "console.hpp"
 #include "inputs.hpp"
 #include "io/text.hpp"
-#include "laid_raster.hpp"
 #include "summary.hpp"
+#include "warped_raster.hpp"
 
 namespace affmatch::cli {
 namespace {
@@ -34,13 +34,14 @@ void registerOneImage(const RegisterArguments& a, MatchOptions options) {
   const cv::Mat fixed = toImage(fixedSource.raster), moving = toImage(movingSource.raster);
   if (!options.guess) options.guess = guessFromPlaces(fixedSource, movingSource);
 
-  const Registration registration = registerImages(fixed, moving, options, readMaskIfAny(a.fixedMask, fixed, a.reading),
-                                                   readMaskIfAny(a.movingMask, moving, a.reading));
+  const Registration registration =
+      registerImages(fixed, moving, options, withinValid(readMaskIfAny(a.fixedMask, fixed, a.reading), fixedSource),
+                     withinValid(readMaskIfAny(a.movingMask, moving, a.reading), movingSource));
   const MatchResult& result = registration.matches;
   printSummary(result, stdout);
   requireTrustworthy(result, a.despiteWarnings);
   printGroundShift(fixedSource, movingSource, result);
-  const cv::Mat1b mask = writeLaid(a, registration, fixedSource, movingSource);
+  const cv::Mat1b mask = writeWarped(a, registration, fixedSource, movingSource);
   const auto percent = [&](int value) {
     return 100.0 * cv::countNonZero(mask == value) / static_cast<double>(mask.total());
   };
@@ -60,13 +61,14 @@ void registerPages(const RegisterArguments& a, const MatchOptions& matching) {
         "--output-mask, --field, --report and --matrix are for one image; a stack has --output and --motions");
   const auto maskOf = [&](const std::string& name, const std::string& image) {
     return name.empty() ? cv::Mat()
-                        : readMask(name, detail::StackReader(image, a.reading).read(0).bands.size(), a.reading);
+                        : readMask(name, detail::StackReader(image, a.reading).read(0).image.bands.size(), a.reading);
   };
   StackOptions options{
       matching,         a.warping, a.reading, maskOf(a.fixedMask, a.fixed), maskOf(a.movingMask, a.moving[0]),
       a.despiteWarnings};
   ProgressBar progress;
   options.matching.progress = [&](const std::string& stage, double done) { return progress.show(stage, done), true; };
+  options.onLoss = [&](const std::string& sentence) { progress.clear(), printProblem(sentence); };
   const std::vector<PageMotion> motions = registerStack(a.fixed, {a.moving.begin(), a.moving.end()}, a.output, options);
   progress.clear();
   std::size_t failed = 0;

@@ -11,8 +11,8 @@ if(AFFMATCH_GDAL_HEADERS)
 endif()
 
 affmatch_module(codecs
-  SOURCES bmp.cpp exif.cpp gif.cpp heif.cpp image.cpp jpeg.cpp jpeg2000.cpp png.cpp pnm.cpp raster.cpp tiff.cpp
-          tiff_file.cpp tiff_stack.cpp tiff_tags.cpp webp.cpp ${gdal_sources}
+  SOURCES bmp.cpp exif.cpp gif.cpp heif.cpp image.cpp jpeg.cpp jpeg2000.cpp png.cpp pnm.cpp raster.cpp
+          stack_layout.cpp tiff.cpp tiff_file.cpp tiff_stack.cpp tiff_tags.cpp webp.cpp ${gdal_sources}
   USES files
   PUBLIC opencv_core
   PRIVATE opencv_imgproc JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::AFFMATCH_CODECS ${CMAKE_DL_LIBS})

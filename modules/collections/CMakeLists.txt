@@ -1,8 +1,8 @@
 find_package(SQLite3 REQUIRED)
 
 affmatch_module(collections BUNDLED
-  SOURCES collection.cpp colmap_database.cpp extraction.cpp image_cache.cpp journal.cpp link_graph.cpp loops.cpp
-          match_task.cpp pair_search.cpp retrieval.cpp sqlite.cpp summary.cpp tasks.cpp tie_map.cpp track_building.cpp
-          tracks.cpp
+  SOURCES changed_files.cpp collection.cpp colmap_database.cpp extraction.cpp image_cache.cpp journal.cpp
+          link_graph.cpp loops.cpp match_task.cpp pair_search.cpp retrieval.cpp sqlite.cpp summary.cpp tasks.cpp
+          tie_map.cpp track_building.cpp tracks.cpp
   USES io
   PRIVATE SQLite::SQLite3)

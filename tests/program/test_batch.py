@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import sqlite3
 import subprocess
 import time
@@ -181,3 +182,48 @@ def test_what_colmap_has_cleaned_away_is_restored(tmp_path, kind):
     assert not pairs_in(database)
     run("batch", images, "--colmap-database", database)
     assert [row[1] for row in contents(database)["two_view_geometries"]] == pytest.approx(before, rel=0.1)
+
+
+def test_changed_images_are_reported_and_followed_only_on_request(tmp_path):
+    folder, database = make_collection(tmp_path / "photos", 5), tmp_path / "photos.db"
+    words = ["batch", folder, "--colmap-database", database, "--preset", "fast", "-q"]
+    run(*words)
+    before = contents(database)
+    os.utime(folder / "0.png", (1, 1))
+    (folder / "1.png").rename(folder / "one.png")
+    Image.open(A).crop((60, 90, 320, 290)).save(folder / "2.png")
+    (folder / "3.png").unlink()
+    assert re.findall(r"(\w+).png has been (\w+)", run(*words).stderr) == [
+        ("1", "renamed"), ("2", "replaced"), ("3", "removed")]
+    assert contents(database) == before
+
+    assert not run(*words, "--update").stderr and not run(*words).stderr
+    assert query(database, "SELECT image_id, name FROM images ORDER BY 1") == [
+        (1, "0.png"), (2, "one.png"), (5, "4.png"), (6, "2.png")]
+    pairs = {divmod(pair, MAX_IMAGE_ID) for pair, in query(database, "SELECT pair_id FROM matches WHERE rows > 0")}
+    assert {image for pair in pairs for image in pair} == {1, 2, 5, 6}
+
+    query(database, "DROP TABLE affmatch_files")  # as release 0.3 left it
+    Image.open(B).save(folder / "4.png")
+    assert "4.png has been replaced" in run(*words).stderr
+
+
+def test_a_second_run_on_one_database_is_refused(tmp_path):
+    words = ["batch", make_collection(tmp_path / "photos", 3), "--colmap-database", tmp_path / "photos.db"]
+    with subprocess.Popen([PROGRAM, *words], stdout=subprocess.DEVNULL) as first:
+        while not (tmp_path / "photos.db").exists():
+            time.sleep(0.001)
+        first.send_signal(signal.SIGSTOP)
+        try:
+            assert "another run is working on it" in refusal(*words)
+        finally:
+            first.send_signal(signal.SIGCONT)
+    assert first.returncode == 0 and sorted(os.listdir(tmp_path)) == ["photos", "photos.db"]
+
+
+def test_four_coefficients_in_an_ost_file_are_a_fisheyes(tmp_path):
+    (tmp_path / "ost.txt").write_text("[image]\n\nwidth\n260\n\nheight\n200\n\n[narrow_stereo]\n\ncamera matrix\n"
+                                      "300 0 130\n0 300 100\n0 0 1\n\ndistortion\n0.01 0 0 0\n")
+    run("batch", make_collection(tmp_path / "photos", 2), "--colmap-database", tmp_path / "p.db",
+        "--intrinsics", tmp_path / "ost.txt")
+    assert query(tmp_path / "p.db", "SELECT model FROM cameras") == [(5,)]  # COLMAP's OPENCV_FISHEYE

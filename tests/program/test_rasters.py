@@ -121,3 +121,44 @@ def test_an_rpc_model_is_kept(tmp_path):
 def test_a_band_of_nan_leaves_the_others_to_match(tmp_path):
     write(tmp_path / "nan.tif", np.stack([MOVING, np.full(MOVING.shape, np.nan)]), gdal.GDT_Float32)
     assert len(result_of(tmp_path, "match", A, tmp_path / "nan.tif")["matches"]) > 500
+
+
+def test_a_stack_of_rasters_keeps_scales_labels_and_a_world_files_georeferencing(tmp_path):
+    Image.fromarray(FIXED).save(tmp_path / "fixed.png")
+    (tmp_path / "fixed.pgw").write_text("2\n0\n0\n-2\n500001\n3999999\n")
+    palette = gdal.ColorTable()
+    palette.CreateColorRamp(0, (0, 0, 90), 255, (255, 255, 0))
+    for i in (1, 2):
+        raster = write(tmp_path / f"{i}.tif", MOVING // 16 * 16)
+        raster.GetRasterBand(1).SetScale(0.5 * i), raster.GetRasterBand(1).SetOffset(-i)
+        raster.GetRasterBand(1).SetColorTable(palette)
+        del raster
+    done = run("register", "fixed.png", "1.tif", "2.tif", "--model", "rigid", "-o", "out.tif", "-q", cwd=tmp_path)
+    assert not done.stderr
+    for i in (1, 2):
+        page = gdal.Open(f"GTIFF_DIR:{i}:{tmp_path}/out.tif")
+        band = page.GetRasterBand(1)
+        assert (band.GetScale(), band.GetOffset(), page.GetGeoTransform()) == (0.5 * i, -i, PLACE)
+        assert band.GetColorTable().GetColorEntry(0)[:3] == (0, 0, 90)
+        assert np.array_equal(band.ReadAsArray(), FIXED // 16 * 16)
+
+
+def test_holes_and_an_internal_mask_become_the_outputs_mask(tmp_path):
+    write(tmp_path / "fixed.tif", FIXED, place=PLACE)
+    raster = write(tmp_path / "moving.tif", np.stack(3 * [MOVING[:, :250]]), options=["PHOTOMETRIC=RGB"])
+    gdal.SetConfigOption("GDAL_TIFF_INTERNAL_MASK", "YES")
+    raster.CreateMaskBand(gdal.GMF_PER_DATASET)
+    valid = np.full((220, 250), 255, np.uint8)
+    valid[60:120, 70:130] = 0
+    raster.GetRasterBand(1).GetMaskBand().WriteArray(valid)
+    del raster
+    output = register(tmp_path)[0]
+    mask = output.GetRasterBand(1).GetMaskBand().ReadAsArray()
+    assert output.RasterCount == 3 and not mask[:, 232:].any() and not mask[52:108, 52:108].any()
+    assert mask[120:, :225].all()
+
+
+def test_a_shift_in_web_mercator_is_measured_on_the_ground(tmp_path):
+    for name, bands, x, y in (("fixed", FIXED, 0, 8399738), ("moving", MOVING, 80, 8399758)):  # 60 degrees north
+        write(tmp_path / f"{name}.tif", bands, place=(x, 2, 0, y, 0, -2)).SetProjection("EPSG:3857")
+    assert float(re.search(r"shifted (\S+) m west", register(tmp_path)[1])[1]) == pytest.approx(60, abs=0.3)

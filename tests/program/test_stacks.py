@@ -1,8 +1,11 @@
 """tifffile writes the stacks, and reads what `register` makes of them."""
 import csv
 import os
+import resource
+import signal
 import subprocess
 import sys
+import time
 
 import cv2
 import numpy as np
@@ -71,3 +74,102 @@ def test_several_files_become_one_stack_and_a_bad_one_loses_nothing(tmp_path):
     assert "3.png: there is no such file" in refusal(*words, "3.png", cwd=tmp_path)
     assert tifffile.imread(tmp_path / "laid.tif").shape == (2, 224, 256)
     assert "must end in .tif" in refusal("register", "-o", "laid.png", *words[5:], cwd=tmp_path)
+
+
+def registered(folder, array, fixed="stack.tif", **how):
+    tifffile.imwrite(folder / "stack.tif", array, **how)
+    done = run("register", fixed, "stack.tif", "--model", "translation", "--preset", "realtime", "--nearest",
+               "-o", "out.tif", cwd=folder)
+    assert not done.stderr
+    return tifffile.TiffFile(folder / "out.tif")
+
+
+def shifted(axes, dtype):
+    """Time point t lies 3 t pixels to the right. Slices and channels show other parts of the scene."""
+    sides = [{"T": 2, "Z": 2, "C": 2, "S": 3}[axis] for axis in axes if axis not in "YX"]
+    order = [axis for axis in axes if axis not in "YX"]
+    array = np.empty((*sides, 120, 150), dtype)
+    for index in np.ndindex(*sides):
+        at = dict(zip(order, index))
+        x, y = 100 + 3 * at.get("T", 0), 60 + 130 * at.get("Z", 0) + 9 * at.get("C", 0)
+        array[index] = SCENE[y:y + 120, x:x + 150, at.get("S", 1)] / 400
+    return array.transpose([(order + ["Y", "X"]).index(axis) for axis in axes])
+
+
+LUT = np.tile(np.arange(256, dtype=np.uint16)[::-1] * 257, (3, 1))
+FORMATS = [("YX", "minisblack"), ("YX", "miniswhite"), ("YX", "palette"), ("YXS", "rgb"), ("SYX", "rgb"),
+           ("YXS", "minisblack"), ("SYX", "minisblack")]
+LAYOUTS = [("", "shaped"), ("T", "shaped"), ("TZ", "shaped"), ("ZTC", "shaped"), ("TZC", "ome"), ("CTZ", "ome")]
+TYPES = ["u1", ">u2", "i2", "f4", "u4", "i1", "f8"]
+
+
+@pytest.mark.parametrize("page", range(len(FORMATS)))
+@pytest.mark.parametrize("layout", range(len(LAYOUTS)))
+def test_only_the_positions_of_pixels_change(tmp_path, layout, page):
+    (outer, form), (inner, photometric) = LAYOUTS[layout], FORMATS[page]
+    dtype = np.dtype("u1" if photometric == "palette" else TYPES[(layout + page) % len(TYPES)])
+    axes, array = outer + inner, shifted(outer + inner, dtype)
+    how = {"colormap": LUT} if photometric == "palette" else {}
+    how |= {"planarconfig": "separate" if inner[0] == "S" else "contig"} if "S" in inner else {}
+    with registered(tmp_path, array, photometric=photometric, metadata={"axes": axes}, ome=form == "ome", **how) as out:
+        with tifffile.TiffFile(tmp_path / "stack.tif") as source:
+            for name in ("photometric", "planarconfig", "colormap", "dtype", "extrasamples"):
+                assert np.array_equal(getattr(out.pages[0], name), getattr(source.pages[0], name)), name
+        assert out.series[0].axes == axes
+        first = np.take(array, [0], axes.index("T")) if "T" in axes else array
+        assert not np.take(out.asarray() != first, range(3, 150), axes.index("X")).any()
+
+
+@pytest.mark.parametrize("axes, order", [("TZCYX", "<"), ("TCYX", ">"), ("YX", "<")])
+def test_imagej_keeps_its_display_and_gets_the_fixed_pixel_size(tmp_path, axes, order):
+    array = shifted(axes, "u2")
+    tifffile.imwrite(tmp_path / "fixed.tif", array, imagej=True, resolution=(0.001, 0.001),
+                     metadata={"axes": axes, "unit": "nm"})
+    display = {"Info": "gain 3", "Labels": ["dapi"], "LUTs": [(LUT >> 8).astype("u1")] * 2}
+    with registered(tmp_path, array, "fixed.tif", imagej=True, resolution=(2, 2), byteorder=order,
+                    metadata={"axes": axes, "unit": "um", "spacing": 4} | display) as out:
+        found = out.imagej_metadata
+        assert (found["Info"], found["unit"], found["spacing"]) == ("gain 3", "um", 4) and "dapi" in found["Labels"]
+        assert np.array_equal(found["LUTs"], display["LUTs"])
+        assert np.divide(*out.pages[0].tags["XResolution"].value) == pytest.approx(1)
+
+
+def test_ome_metadata_refer_to_the_output_and_its_pixel_size(tmp_path):
+    array = shifted("TYX", "u2")
+    tifffile.imwrite(tmp_path / "fixed.tif", array[0], ome=True, metadata={"PhysicalSizeX": 1, "PhysicalSizeY": 2})
+    xml = tifffile.OmeXml()
+    xml.addimage("u2", array.shape, (2, 1, 1, 120, 150, 1), axes="TYX", PhysicalSizeX=0.5, PhysicalSizeY=0.5)
+    text = xml.tostring().replace('PlaneCount="2"/>', 'PlaneCount="2"><UUID FileName="stack.tif">urn:uuid:1</UUID>'
+                                                      "</TiffData>")
+    assert "stack.tif" in text
+    with registered(tmp_path, array, "fixed.tif", description=text, metadata=None) as out:
+        assert "stack.tif" not in out.ome_metadata and 'PhysicalSizeY="2"' in out.ome_metadata
+        assert np.array_equal(out.asarray()[1, :, 3:], array[0, :, 3:])
+
+
+def has_content(file):
+    try:
+        return file.stat().st_size > 0
+    except FileNotFoundError:  # the trial of whether the folder can be written
+        return False
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_no_unfinished_file(tmp_path, number):
+    tifffile.imwrite(tmp_path / "stack.tif", drifting(40)[0][:, 0])
+    process = subprocess.Popen([PROGRAM, "register", "stack.tif", "stack.tif", "-o", "out.tif"], cwd=tmp_path,
+                               preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    while process.poll() is None and not any(map(has_content, tmp_path.glob(".*.part"))):
+        time.sleep(0.01)
+    process.send_signal(number)
+    assert process.wait() == -number and os.listdir(tmp_path) == ["stack.tif"]
+
+
+def test_a_failed_write_names_its_cause_and_tables_are_utf8(tmp_path):
+    name = os.fsdecode(b"caf\xe9.tif")
+    tifffile.imwrite(tmp_path / name, drifting(2)[0][:, 0])
+    words = ["register", name, name, "--model", "translation", "-o", "out.tif", "--motions", "m.csv"]
+    assert "out.tif: cannot write: File too large" in refusal(
+        *words, cwd=tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
+    run(*words, cwd=tmp_path)
+    assert "caf\ufffd.tif" in (tmp_path / "m.csv").read_text(encoding="utf-8")

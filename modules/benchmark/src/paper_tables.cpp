@@ -1,6 +1,7 @@
 #include <map>
 
 #include "files/read_file.hpp"
+#include "io/text.hpp"
 #include "measures.hpp"
 
 namespace affmatch::detail {
@@ -30,7 +31,7 @@ std::string inLatex(const std::string& text) {
                                                      {'[', "{[}"},
                                                      {'*', "{*}"}};
   std::string result;
-  for (const char c : printable(text)) {
+  for (const char c : validUtf8(printable(text))) {
     if (std::string_view("#$%&_{}").find(c) != std::string_view::npos) result += '\\';
     result += kCommands.count(c) > 0 ? kCommands.at(c) : std::string(1, c);
   }
@@ -39,7 +40,7 @@ std::string inLatex(const std::string& text) {
 
 std::string inMarkdown(const std::string& text) {
   std::string result;
-  for (const char c : printable(text)) {
+  for (const char c : validUtf8(printable(text))) {
     if (std::string_view("\\`*_[]<>|&~$").find(c) != std::string_view::npos) result += '\\';
     result += c;
   }

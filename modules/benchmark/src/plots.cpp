@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "files/read_file.hpp"
-#include "io/json.hpp"
+#include "io/text.hpp"
 #include "measures.hpp"
 
 namespace affmatch::detail {
@@ -123,7 +123,7 @@ std::vector<Chart> trustCharts(const Benchmark& benchmark, const Pairs& pairs) {
 
 std::string escaped(const std::string& text) {
   std::string result;
-  for (const char c : Json::parse(toText(printable(text))).get<std::string>()) {  // which leaves valid UTF-8
+  for (const char c : validUtf8(printable(text))) {
     result += c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '&' ? "&amp;" : std::string(1, c);
   }
   return result;

@@ -1,10 +1,10 @@
 #include "predictions.hpp"
 
 #include <chrono>
-#include <cinttypes>
 
 #include "affmatch/io/feature_files.hpp"
 #include "affmatch/io/match_files.hpp"
+#include "base/hash.hpp"
 #include "files/read_file.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
@@ -71,23 +71,20 @@ Json predictionToJson(const MatchResult& result) {
   return json;
 }
 
-/// Named by the FNV-1a hash of all that the result depends on. Empty without a cache.
+/// Named by the hash of all that the result depends on. Empty without a cache.
 fs::path entryIn(const fs::path& cache, const std::string& name, const std::string& settings,
                  const std::vector<cv::Mat>& inputs) {
   if (cache.empty()) return {};
-  std::uint64_t hash = 14695981039346656037U;
-  const auto add = [&](std::string_view bytes) {
-    for (const unsigned char byte : bytes) hash = (hash ^ byte) * 1099511628211U;
-  };
-  add(name + '\n' + settings);
+  StableHash hash;
+  hash.add(name + '\n' + settings);
   for (const cv::Mat& input : inputs) {
-    add(cv::format("\n%d %d %d", input.rows, input.cols, input.type()));
-    for (int y = 0; y < input.rows; ++y) add({input.ptr<char>(y), input.cols * input.elemSize()});
+    hash.add(cv::format("\n%d %d %d", input.rows, input.cols, input.type()));
+    for (int y = 0; y < input.rows; ++y) hash.add({input.ptr<char>(y), input.cols * input.elemSize()});
   }
   std::string folder = name;
   std::replace(folder.begin(), folder.end(), '/', '_');
   namingFile(cache, [&] { fs::create_directories(cache / ("of-" + folder)); });
-  return cache / ("of-" + folder) / cv::format("%016" PRIx64 ".json", hash);
+  return cache / ("of-" + folder) / (hash.text() + ".json");
 }
 
 /// `load` turns an entry's JSON into a result, and `store` a result into JSON.

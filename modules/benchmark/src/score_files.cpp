@@ -55,13 +55,6 @@ Json toJson(const DetectorScores& s) {
   return json;
 }
 
-/// Quoted; and marked as text where a spreadsheet would run it as a formula.
-std::string csvText(const std::string& text) {
-  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + "\"";
-}
-
 std::string aligned(const std::vector<std::vector<std::string>>& rows) {
   std::vector<std::size_t> widths(rows[0].size());
   for (const auto& row : rows) {
@@ -123,13 +116,13 @@ std::string toCsv(const Benchmark& benchmark) {
   for (const std::string& column : columns) text += "," + column;
   text += ",failure,protocol";
   const auto addRow = [&](const PairScores& pair, const std::string& method, const Json& values) {
-    text += "\n" + csvText(pair.scene) + "," + std::to_string(pair.image) + "," + csvText(method);
+    text += "\n" + csvCell(pair.scene) + "," + std::to_string(pair.image) + "," + csvCell(method);
     for (const std::string& column : columns) {
       const Json cell = values.value(column, Json(NAN));
       const double value = cell.is_boolean() ? static_cast<double>(cell.get<bool>()) : cell.get<double>();
       text += "," + (std::isfinite(value) ? formatNumber(value) : "");
     }
-    text += "," + csvText(values.at("failure").get<std::string>()) + "," + csvText(benchmark.protocol);
+    text += "," + csvCell(values.at("failure").get<std::string>()) + "," + csvCell(benchmark.protocol);
   };
   for (const PairScores& pair : benchmark.pairs) {
     for (std::size_t i = 0; i < pair.detectors.size(); ++i) {

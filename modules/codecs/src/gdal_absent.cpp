@@ -19,6 +19,10 @@ std::optional<cv::Point2d> metresBetween(const RasterFile& /*file*/, cv::Point2d
 
 bool canReadRaw(const std::filesystem::path& /*path*/) { return false; }
 
+cv::Mat1b readValidMask(const RasterFile& /*file*/) { refuseAsNotBuiltIn("GeoTIFF", "GDAL"); }
+
+GeoTags geoTagsOf(const RasterFile& /*file*/) { return {}; }
+
 RawBands readRawBands(const RasterFile& /*file*/) { refuseAsNotBuiltIn("GeoTIFF", "GDAL"); }
 
 void writeGeoTiff(const std::filesystem::path& /*path*/, const RawBands& /*bands*/, const RasterFile& /*place*/,

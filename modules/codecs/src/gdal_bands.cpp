@@ -1,3 +1,4 @@
+#include "codecs/stack_layout.hpp"
 #include "files/read_file.hpp"
 #include "gdal_library.hpp"
 #include "gdal_places.hpp"
@@ -72,6 +73,9 @@ cv::Mat coloursOf(const cv::Mat& indices, GDALColorTableH palette) {
 void copyMeaning(const Dataset& like, const Dataset& dataset) {
   AFFMATCH_GDAL(GDALSetMetadata)(dataset.get(), AFFMATCH_GDAL(GDALGetMetadata)(like.get(), nullptr), nullptr);
   AFFMATCH_GDAL(GDALSetMetadataItem)(dataset.get(), "AREA_OR_POINT", "Area", nullptr);
+  const char* const description = AFFMATCH_GDAL(GDALGetMetadataItem)(like.get(), "TIFFTAG_IMAGEDESCRIPTION", nullptr);
+  if (description != nullptr && StackLayout{description}.describesAxes())  // it has the old size
+    AFFMATCH_GDAL(GDALSetMetadataItem)(dataset.get(), "TIFFTAG_IMAGEDESCRIPTION", nullptr, nullptr);
   const bool inverted = structureOf(like.get(), "MINISWHITE") == "YES";  // GDAL shows it as a palette
   for (int i = 0; i < AFFMATCH_GDAL(GDALGetRasterCount)(like.get()); ++i) {
     GDALRasterBandH from = bandOf(like, i), to = bandOf(dataset, i);
@@ -91,6 +95,29 @@ void copyMeaning(const Dataset& like, const Dataset& dataset) {
   }
 }
 
+/// The grid is the place's, and so is the size of a pixel.
+void copyResolution(const RasterFile& place, const Dataset& dataset) {
+  const Dataset source = openDataset(std::filesystem::absolute(place.path));
+  for (const char* key : {"TIFFTAG_XRESOLUTION", "TIFFTAG_YRESOLUTION", "TIFFTAG_RESOLUTIONUNIT"}) {
+    const char* const value = source ? AFFMATCH_GDAL(GDALGetMetadataItem)(source.get(), key, nullptr) : nullptr;
+    AFFMATCH_GDAL(GDALSetMetadataItem)(dataset.get(), key, value, nullptr);
+  }
+}
+
+void transferMask(const Dataset& dataset, GDALRWFlag way, const cv::Mat1b& mask) {
+  QuietGdal::require(AFFMATCH_GDAL(GDALRasterIO)(AFFMATCH_GDAL(GDALGetMaskBand)(bandOf(dataset, 0)), way, 0, 0,
+                                                 mask.cols, mask.rows, mask.data, mask.cols, mask.rows, GDT_Byte, 0,
+                                                 static_cast<int>(mask.step[0])) == CE_None);
+}
+
+void addInternalMask(const cv::Mat1b& valid, const Dataset& dataset) {
+  AFFMATCH_GDAL(CPLSetThreadLocalConfigOption)("GDAL_TIFF_INTERNAL_MASK", "YES");
+  const CPLErr status = AFFMATCH_GDAL(GDALCreateDatasetMaskBand)(dataset.get(), GMF_PER_DATASET);
+  AFFMATCH_GDAL(CPLSetThreadLocalConfigOption)("GDAL_TIFF_INTERNAL_MASK", nullptr);
+  QuietGdal::require(status == CE_None);
+  transferMask(dataset, GF_Write, valid);
+}
+
 Dataset createLike(const std::filesystem::path& path, const cv::Mat& values, const Dataset& like) {
   std::vector<std::string> options{"COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"};
   if (like) {
@@ -98,6 +125,7 @@ Dataset createLike(const std::filesystem::path& path, const cv::Mat& values, con
       if (const std::string value = structureOf(bandOf(like, 0), key.c_str()); !value.empty())
         options.push_back(std::string(key).append("=").append(value));
     }
+    if (structureOf(like.get(), "INTERLEAVE") == "BAND") options.emplace_back("INTERLEAVE=BAND");
     const GDALColorInterp first = AFFMATCH_GDAL(GDALGetRasterColorInterpretation)(bandOf(like, 0));
     options.emplace_back(structureOf(like.get(), "MINISWHITE") == "YES"   ? "PHOTOMETRIC=MINISWHITE"
                          : first == GCI_RedBand && values.channels() >= 3 ? "PHOTOMETRIC=RGB"
@@ -157,6 +185,32 @@ bool canReadRaw(const std::filesystem::path& path) {
   return openDataset(std::filesystem::absolute(path)) != nullptr;
 }
 
+cv::Mat1b readValidMask(const RasterFile& file) {
+  return namingFile(file.path, [&] {
+    const QuietGdal quiet;
+    const Dataset dataset = openDataset(std::filesystem::absolute(file.path));
+    QuietGdal::require(dataset != nullptr);
+    const cv::Mat1b valid(AFFMATCH_GDAL(GDALGetRasterYSize)(dataset.get()),
+                          AFFMATCH_GDAL(GDALGetRasterXSize)(dataset.get()));
+    transferMask(dataset, GF_Read, valid);
+    return cv::Mat1b(upright(valid, file.orientation));
+  });
+}
+
+GeoTags geoTagsOf(const RasterFile& file) {
+  if (!hasGdal()) return {};
+  return namingFile(file.path, [&] {
+    const QuietGdal quiet;
+    const std::string name = cv::format("/vsimem/affmatch-%p.tif", static_cast<const void*>(&quiet));
+    copyPlace(file, createLike(name, cv::Mat1b(1, 1), Dataset(nullptr, AFFMATCH_GDAL(GDALClose))).get());
+    vsi_l_offset size = 0;
+    const auto* const data = reinterpret_cast<const char*>(AFFMATCH_GDAL(VSIGetMemFileBuffer)(name.c_str(), &size, 0));
+    const std::string bytes(data, size);
+    AFFMATCH_GDAL(VSIUnlink)(name.c_str());
+    return decodeTiff(bytes, {}).geo;
+  });
+}
+
 RawBands readRawBands(const RasterFile& file) {
   return namingFile(file.path, [&] {
     const QuietGdal quiet;
@@ -175,6 +229,7 @@ void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, cons
     Dataset dataset = createLike(temporary, bands.values, model);
     if (model) copyMeaning(model, dataset);
     copyPlace(place, dataset.get());
+    copyResolution(place, dataset);
     for (int i = 0; bands.noData && i < AFFMATCH_GDAL(GDALGetRasterCount)(dataset.get()); ++i)
       AFFMATCH_GDAL(GDALSetRasterNoDataValue)(bandOf(dataset, i), *bands.noData);
     cv::Mat values = bands.values;
@@ -185,6 +240,7 @@ void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, cons
     }
     AFFMATCH_GDAL(CPLErrorReset)();
     transfer(dataset, GF_Write, values);
+    if (!bands.valid.empty()) addInternalMask(bands.valid, dataset);
     dataset.reset();
     std::error_code ignored;
     std::filesystem::remove(temporary.string() + ".aux.xml", ignored);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cpl_conv.h>
 #include <gdal.h>
 #include <gdal_alg.h>
 #include <ogr_srs_api.h>

@@ -37,6 +37,26 @@ cv::Point2d carried(const cv::Matx33d& affinity, cv::Point2d point) {
   return {image[0], image[1]};
 }
 
+/// Between two longitudes and latitudes, in degrees, that lie near each other.
+cv::Point2d metresOnSphere(cv::Point2d from, cv::Point2d to) {
+  return kMetresPerDegree * cv::Point2d((to.x - from.x) * std::cos(from.y * CV_PI / 180), to.y - from.y);
+}
+
+/// The same for two points of a projected system. Empty if they cannot be unprojected.
+std::optional<cv::Point2d> metresOnSphere(OGRSpatialReferenceH system, cv::Point2d from, cv::Point2d to) {
+  const std::unique_ptr<void, void (*)(void*)> globe(AFFMATCH_GDAL(OSRCloneGeogCS)(system),
+                                                     AFFMATCH_GDAL(OSRDestroySpatialReference));
+  if (!globe) return std::nullopt;
+  AFFMATCH_GDAL(OSRSetAxisMappingStrategy)(globe.get(), OAMS_TRADITIONAL_GIS_ORDER);
+  const std::unique_ptr<void, void (*)(void*)> transform(
+      AFFMATCH_GDAL(OCTNewCoordinateTransformation)(system, globe.get()),
+      AFFMATCH_GDAL(OCTDestroyCoordinateTransformation));
+  std::array x{from.x, to.x}, y{from.y, to.y};
+  if (!transform || AFFMATCH_GDAL(OCTTransform)(transform.get(), 2, x.data(), y.data(), nullptr) == 0)
+    return std::nullopt;
+  return metresOnSphere({x[0], y[0]}, {x[1], y[1]});
+}
+
 }  // namespace
 
 std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to,
@@ -66,8 +86,12 @@ std::optional<cv::Point2d> metresBetween(const RasterFile& file, cv::Point2d fro
   const OGRSpatialReferenceH system = toGround ? AFFMATCH_GDAL(GDALGetSpatialRef)(placed.dataset.get()) : nullptr;
   if (!toGround || system == nullptr) return std::nullopt;
   const cv::Point2d start = carried(*toGround, from), way = carried(*toGround, to) - start;
-  if (AFFMATCH_GDAL(OSRIsGeographic)(system) == 0) return way * AFFMATCH_GDAL(OSRGetLinearUnits)(system, nullptr);
-  return kMetresPerDegree * cv::Point2d(way.x * std::cos(start.y * CV_PI / 180), way.y);
+  if (AFFMATCH_GDAL(OSRIsGeographic)(system) != 0) return metresOnSphere(start, start + way);
+  // A local grid such as UTM's is truer than a sphere. A map of the world, such as Web Mercator, is not.
+  constexpr double kTrueScale = 0.01;
+  const cv::Point2d onGrid = way * AFFMATCH_GDAL(OSRGetLinearUnits)(system, nullptr);
+  const cv::Point2d onSphere = metresOnSphere(system, start, start + way).value_or(onGrid);
+  return std::abs(cv::norm(onSphere) - cv::norm(onGrid)) > kTrueScale * cv::norm(onGrid) ? onSphere : onGrid;
 }
 
 void copyPlace(const RasterFile& place, void* dataset) {

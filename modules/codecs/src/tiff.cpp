@@ -134,7 +134,7 @@ cv::Mat readColours(const TiffFile& tiff, cv::Size size) {
   return pixels;
 }
 
-void writeLayout(const TiffFile& tiff, const Raster& raster, int stripRows) {
+void writeLayout(const TiffFile& tiff, const Raster& raster, const PageFormat& stored, int stripRows) {
   const cv::Mat& bands = raster.bands;
   const int depth = bands.depth();
   const bool colour = raster.colour && bands.channels() >= 3;
@@ -147,14 +147,20 @@ void writeLayout(const TiffFile& tiff, const Raster& raster, int stripRows) {
       {TIFFTAG_SAMPLESPERPIXEL, bands.channels()},
       {TIFFTAG_BITSPERSAMPLE, raster.unsigned32 ? 32 : 8 * static_cast<int>(bands.elemSize1())},
       {TIFFTAG_SAMPLEFORMAT, format},
-      {TIFFTAG_PHOTOMETRIC, colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK},
-      {TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG},
+      {TIFFTAG_PHOTOMETRIC, stored.photometric >= 0 ? stored.photometric
+                            : colour                ? PHOTOMETRIC_RGB
+                                                    : PHOTOMETRIC_MINISBLACK},
+      {TIFFTAG_PLANARCONFIG, stored.planar ? PLANARCONFIG_SEPARATE : PLANARCONFIG_CONTIG},
       {TIFFTAG_ROWSPERSTRIP, stripRows},
       {TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE},
       {TIFFTAG_ZIPQUALITY, 1}};
   for (const auto& [tag, value] : fields) tiff.require(TIFFSetField(tiff.handle(), tag, value) != 0);
   std::vector<std::uint16_t> extras(bands.channels() - (colour ? 3 : 1), EXTRASAMPLE_UNSPECIFIED);
   if (raster.alpha && extras.size() == 1) extras[0] = EXTRASAMPLE_UNASSALPHA;
+  if (stored.photometric >= 0) extras = stored.extras;
+  if (const std::size_t third = stored.palette.size() / 3; third > 0)
+    tiff.require(TIFFSetField(tiff.handle(), TIFFTAG_COLORMAP, stored.palette.data(), &stored.palette[third],
+                              &stored.palette[2 * third]) != 0);
   if (!extras.empty())
     TIFFSetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
 }
@@ -168,7 +174,7 @@ cv::Mat stripOf(const Raster& raster, cv::Range rows) {
   cv::Mat values = strip.reshape(1);
   cv::subtract(values, std::ldexp(1.0, 32), values, values >= std::ldexp(1.0, 31) - 0.5);
   values.convertTo(strip, CV_32S);
-  return strip;
+  return strip.reshape(raster.bands.channels());
 }
 
 }  // namespace
@@ -195,15 +201,46 @@ bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage
   return !image.bands.empty();
 }
 
-void writePage(const TiffFile& tiff, const Raster& raster) {
+bool readStoredPage(const TiffFile& tiff, const ReadImageOptions& options, Page& page) {
+  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
+  const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  const int depth = depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
+  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  if (depth < 0 || photometric > PHOTOMETRIC_SEPARATED || (bits % 8 != 0 && photometric != PHOTOMETRIC_MINISBLACK))
+    return false;
+  readSamples(tiff, size, depth, photometric == PHOTOMETRIC_RGB ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK, options,
+              page.image);
+  PageFormat& format = page.format;
+  format.photometric = photometric;
+  format.planar =
+      page.image.bands.channels() > 1 && tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
+  format.metadata = bandMetadataOf(tiff);
+  std::uint16_t extras = 0;
+  const std::uint16_t* kinds = nullptr;
+  if (TIFFGetField(tiff.handle(), TIFFTAG_EXTRASAMPLES, &extras, &kinds) != 0)
+    format.extras.assign(kinds, kinds + extras);
+  const std::uint16_t *red = nullptr, *green = nullptr, *blue = nullptr;
+  if (bits % 8 == 0 && bits <= 16 && TIFFGetField(tiff.handle(), TIFFTAG_COLORMAP, &red, &green, &blue) != 0) {
+    for (const std::uint16_t* colour : {red, green, blue})
+      format.palette.insert(format.palette.end(), colour, colour + (1 << bits));
+  }
+  return true;
+}
+
+void writePage(const TiffFile& tiff, const Raster& raster, const PageFormat& format) {
   const cv::Mat& bands = raster.bands;
   const auto stripRows = static_cast<int>(kStripBytes / (bands.cols * bands.elemSize()) + 1);
-  writeLayout(tiff, raster, stripRows);
-  writeTags(tiff, raster);
+  writeLayout(tiff, raster, format, stripRows);
+  writeTags(tiff, raster, format.metadata);
   for (int y = 0; y < bands.rows; y += stripRows) {
-    const cv::Mat strip = stripOf(raster, {y, std::min(y + stripRows, bands.rows)});
-    tiff.require(TIFFWriteEncodedStrip(tiff.handle(), y / stripRows, strip.data,
-                                       static_cast<tmsize_t>(strip.total() * strip.elemSize())) >= 0);
+    std::vector<cv::Mat> planes{stripOf(raster, {y, std::min(y + stripRows, bands.rows)})};
+    if (format.planar) cv::split(cv::Mat(planes[0]), planes);
+    for (std::size_t i = 0; i < planes.size(); ++i) {
+      tiff.require(
+          TIFFWriteEncodedStrip(tiff.handle(), TIFFComputeStrip(tiff.handle(), y, static_cast<std::uint16_t>(i)),
+                                planes[i].data, static_cast<tmsize_t>(planes[i].total() * planes[i].elemSize())) >= 0);
+    }
   }
   tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
 }

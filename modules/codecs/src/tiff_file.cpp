@@ -1,5 +1,6 @@
 #include "tiff_file.hpp"
 
+#include <cerrno>
 #include <cstdio>
 
 #include "codecs/codecs.hpp"
@@ -13,6 +14,7 @@ TiffFile::TiffFile(std::string& bytes, bool big) : written_(&bytes) { open(big ?
 TiffFile::TiffFile(const std::filesystem::path& path, const char* mode) { open(mode, path.c_str()); }
 
 void TiffFile::open(const char* mode, const char* path) {
+  writes_ = mode[0] == 'w';
   const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
                                                                              TIFFOpenOptionsFree);
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keepError, this);
@@ -27,14 +29,17 @@ void TiffFile::open(const char* mode, const char* path) {
 }
 
 void TiffFile::require(bool success) const {
+  if (!success && writes_) throw std::runtime_error("cannot write: " + error_);
   if (!success) throw std::runtime_error(ranOut_ ? kCutOff : "broken or unsupported TIFF: " + error_);
 }
 
 int TiffFile::keepError(TIFF* /*handle*/, void* self, const char* /*module*/, const char* format, va_list arguments) {
+  const int cause = errno;
   std::array<char, 256> text{};
   std::vsnprintf(text.data(), text.size(), format, arguments);
-  std::string& error = static_cast<TiffFile*>(self)->error_;
-  if (error.empty()) error = text.data();
+  TiffFile& tiff = *static_cast<TiffFile*>(self);
+  const bool ofDisk = tiff.writes_ && (cause == ENOSPC || cause == EFBIG || cause == EDQUOT || cause == EIO);
+  if (tiff.error_.empty()) tiff.error_ = ofDisk ? std::generic_category().message(cause) : text.data();
   return 1;
 }
 

@@ -17,6 +17,8 @@ inline constexpr ttag_t kGeoTextTag = 34737;
 inline constexpr ttag_t kNoDataTag = 42113;  ///< GDAL's.
 inline constexpr ttag_t kGdalMetadataTag = 42112;
 inline constexpr ttag_t kRpcTag = 50844;
+inline constexpr ttag_t kImageJCountsTag = 50838;
+inline constexpr ttag_t kImageJBytesTag = 50839;
 
 /// A TIFF, which keeps libtiff's first error instead of printing it.
 class TiffFile {
@@ -52,6 +54,7 @@ class TiffFile {
   std::string* written_ = nullptr;
   toff_t position_ = 0;
   bool ranOut_ = false;
+  bool writes_ = false;
   std::string error_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> handle_{nullptr, TIFFClose};
 };

@@ -62,7 +62,7 @@ Exif readExif(const TiffFile& tiff) {
 
 void writeValues(const TiffFile& tiff, ttag_t tag, TIFFDataType type, const void* values, std::size_t count) {
   if (count == 0) return;
-  static char name[] = "geographic";
+  static char name[] = "private";
   const TIFFFieldInfo declaration{tag, TIFF_VARIABLE2, TIFF_VARIABLE2, type, FIELD_CUSTOM, 1, 1, name};
   TIFFMergeFieldInfo(tiff.handle(), &declaration, 1);  // which keeps any earlier declaration
   const bool counted = TIFFFieldPassCount(TIFFFieldWithTag(tiff.handle(), tag)) != 0;
@@ -81,6 +81,8 @@ std::string textOf(const TiffFile& tiff, ttag_t tag) {
   return {letters.begin(), std::find(letters.begin(), letters.end(), '\0')};
 }
 
+bool hasRpcTag(const TiffFile& tiff) { return !valuesOf<double>(tiff, kRpcTag).empty(); }
+
 std::optional<double> noDataOf(const TiffFile& tiff) {
   const std::string text = textOf(tiff, kNoDataTag);
   const char* const start = text.data() + std::min(text.find_first_not_of(" +"), text.size());
@@ -97,7 +99,7 @@ void readTags(const TiffFile& tiff, StoredImage& image) {
   image.geo.keys = valuesOf<std::uint16_t>(tiff, kGeoKeysTag);
   image.geo.text = textOf(tiff, kGeoTextTag);
   if (!textOf(tiff, kGdalMetadataTag).empty()) image.beyondBands.emplace_back("its bands' scales and metadata");
-  if (!valuesOf<double>(tiff, kRpcTag).empty()) image.beyondBands.emplace_back(kRpcPart);
+  if (hasRpcTag(tiff)) image.beyondBands.emplace_back(kRpcPart);
   image.exif = readExif(tiff);
   if (image.exif.orientation > 1 &&
       !image.geo.numbers.empty()) {  // the tags hold for the pixels before they are turned
@@ -106,7 +108,35 @@ void readTags(const TiffFile& tiff, StoredImage& image) {
   }
 }
 
-void writeTags(const TiffFile& tiff, const Raster& raster) {
+std::string bandMetadataOf(const TiffFile& tiff) {
+  std::string xml = textOf(tiff, kGdalMetadataTag);
+  constexpr std::string_view kEnd = "</Item>";
+  for (std::size_t at = 0; (at = xml.find("<Item name=\"STATISTICS_", at)) != std::string::npos;)
+    xml.erase(at, std::min(xml.find(kEnd, at), xml.size()) + kEnd.size() - at);
+  return xml;
+}
+
+StackLayout layoutOf(const TiffFile& tiff) {
+  return {textOf(tiff, TIFFTAG_IMAGEDESCRIPTION),
+          {tiff.field<float>(TIFFTAG_XRESOLUTION), tiff.field<float>(TIFFTAG_YRESOLUTION)},
+          tiff.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT),
+          valuesOf<std::uint32_t>(tiff, kImageJCountsTag),
+          valuesOf<std::uint8_t>(tiff, kImageJBytesTag),
+          TIFFIsBigEndian(tiff.handle()) != 0};
+}
+
+void writeLayoutTags(const TiffFile& tiff, const StackLayout& layout) {
+  if (!layout.description.empty()) TIFFSetField(tiff.handle(), TIFFTAG_IMAGEDESCRIPTION, layout.description.c_str());
+  writeValues(tiff, kImageJCountsTag, TIFF_LONG, layout.imageJCounts.data(), layout.imageJCounts.size());
+  writeValues(tiff, kImageJBytesTag, TIFF_BYTE, layout.imageJBytes.data(), layout.imageJBytes.size());
+  if (!(layout.resolution[0] > 0 && layout.resolution[1] > 0)) return;
+  TIFFSetField(tiff.handle(), TIFFTAG_XRESOLUTION, layout.resolution[0]);
+  TIFFSetField(tiff.handle(), TIFFTAG_YRESOLUTION, layout.resolution[1]);
+  TIFFSetField(tiff.handle(), TIFFTAG_RESOLUTIONUNIT, layout.resolutionUnit);
+}
+
+void writeTags(const TiffFile& tiff, const Raster& raster, const std::string& metadata) {
+  writeText(tiff, kGdalMetadataTag, metadata);
   for (const auto& [tag, values] : raster.geo.numbers)
     writeValues(tiff, tag, TIFF_DOUBLE, values.data(), values.size());
   writeValues(tiff, kGeoKeysTag, TIFF_SHORT, raster.geo.keys.data(), raster.geo.keys.size());

@@ -2,6 +2,7 @@
 
 #include "base/disjoint_sets.hpp"
 #include "base/parallel.hpp"
+#include "changed_files.hpp"
 #include "extraction.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
@@ -11,6 +12,7 @@
 #include "loops.hpp"
 #include "pair_search.hpp"
 #include "retrieval.hpp"
+#include "run_lock.hpp"
 #include "track_building.hpp"
 
 namespace affmatch {
@@ -175,16 +177,20 @@ CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchS
   const ImageListing listing =
       options.images.empty() ? listImages(folder) : ImageListing{namedImages(options.images), {}};
   const auto [names, listed] = checkedInputs(listing.images, folder, database, options);
+  const RunLock lock(database);
   CollectionState state{executor, batchSize, folder, options, Sqlite(database)};
   for (const std::string& name : listing.passedOver)
     state.summary.notes.push_back(name + " looks like an image, but its format is not supported");
+  std::vector<std::string> current = names;
   state.sqlite.transaction([&] {
     state.journal.createTables();
     state.colmap.createTables();
-    state.journal.forgetWhatIsGone();
+    current = reconcileWithFiles(current, state);
   });
-  extractImages(names, state);
+  extractImages(current, state);
+  if (current.empty()) throw FileError(database, state.summary.stale.at(0));
   if (state.images.empty()) throw FileError(folder, "none of its images can be read");
+  state.sqlite.transaction([&] { recordFiles(state); });
   noteVoidOptions(state);
   state.sqlite.transaction([&] { mendHalfStoredPairs(state); });
 

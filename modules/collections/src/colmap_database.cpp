@@ -83,6 +83,22 @@ ImageId ColmapDatabase::addImage(const std::string& name, const ImageFacts& fact
   return image;
 }
 
+void ColmapDatabase::removeImage(ImageId image) {
+  for (const std::string table : {"matches", "two_view_geometries"})
+    sqlite_.query("DELETE FROM " + table + " WHERE ?1 IN (pair_id / ?2, pair_id % ?2)", {image, kMaxImageId});
+  for (const std::string table : {"keypoints", "descriptors", "pose_priors", "images"}) {
+    const char* const column = sqlite_.hasColumn(table, "image_id") ? "image_id" : "corr_data_id";
+    sqlite_.query("DELETE FROM " + table + " WHERE " + column + " = ?", {image});
+  }
+  if (!sqlite_.hasColumn("frames", "frame_id")) return;
+  sqlite_.query("DELETE FROM frame_data WHERE data_id = ? AND sensor_type = 0", {image});
+  sqlite_.execute("DELETE FROM frames WHERE frame_id NOT IN (SELECT frame_id FROM frame_data)");
+}
+
+void ColmapDatabase::renameImage(ImageId image, const std::string& name) {
+  sqlite_.query("UPDATE images SET name = ? WHERE image_id = ?", {name, image});
+}
+
 std::int64_t ColmapDatabase::addCamera(const ImageFacts& facts, const Camera& camera) {
   const Eigen::Matrix3d& k = camera.matrix;
   const auto& [coefficients, fisheye] = camera.distortion;

@@ -12,7 +12,7 @@ using ImageId = std::int64_t;
 using IdPair = std::pair<ImageId, ImageId>;  ///< The smaller first.
 using IndexPairs = std::vector<std::array<std::uint32_t, 2>>;
 
-/// COLMAP's own tables, in any of its versions from 3.8 to 4. Nothing in them is ever changed or removed. Points and
+/// COLMAP's own tables, in any of its versions from 3.8 to 4. Nothing in them is changed or removed unasked. Points and
 /// matrices go in and come out in our pixel coordinates.
 class ColmapDatabase {
  public:
@@ -24,6 +24,9 @@ class ColmapDatabase {
   std::map<std::string, ImageId> imageIds();
   /// With a camera of its own, unless one is given.
   ImageId addImage(const std::string& name, const ImageFacts& facts, std::optional<std::int64_t> camera);
+  /// With its keypoints and matches.
+  void removeImage(ImageId image);
+  void renameImage(ImageId image, const std::string& name);
   /// As the simplest of COLMAP's models that holds it. Returns its id.
   std::int64_t addCamera(const ImageFacts& facts, const Camera& camera);
   std::int64_t cameraOf(ImageId image);

@@ -7,12 +7,14 @@ namespace affmatch::detail {
 namespace {
 
 // Format 1 kept its features in COLMAP's tables, and format 2 had no cameras. Both need only the missing tables added.
+// Format 3 may lack affmatch_files, without which release 0.3 works as before.
 constexpr std::int64_t kFormat = 3;
 constexpr const char* kJournalSchema = R"(
 CREATE TABLE IF NOT EXISTS affmatch_format (version INTEGER NOT NULL);
 CREATE TABLE IF NOT EXISTS affmatch_features (image_id INTEGER PRIMARY KEY NOT NULL, own_keypoints INTEGER NOT NULL,
   facts BLOB NOT NULL, features BLOB NOT NULL, FOREIGN KEY(image_id) REFERENCES images(image_id) ON DELETE CASCADE);
 CREATE TABLE IF NOT EXISTS affmatch_pairs (pair_id INTEGER PRIMARY KEY NOT NULL, link BLOB NOT NULL, ties BLOB);
+CREATE TABLE IF NOT EXISTS affmatch_files (image_id INTEGER PRIMARY KEY NOT NULL, stamp TEXT NOT NULL, hash TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS affmatch_cameras (camera_id INTEGER PRIMARY KEY NOT NULL, matrix BLOB NOT NULL,
   coefficients BLOB NOT NULL, fisheye INTEGER NOT NULL);
 )";
@@ -37,6 +39,7 @@ void Journal::forgetWhatIsGone() {
   // A pair without ties has been written out. A pair's id holds its two images' ids.
   sqlite_.execute(R"(
 DELETE FROM affmatch_features WHERE image_id NOT IN (SELECT image_id FROM images);
+DELETE FROM affmatch_files WHERE image_id NOT IN (SELECT image_id FROM images);
 DELETE FROM affmatch_cameras WHERE camera_id NOT IN (SELECT camera_id FROM cameras);
 UPDATE affmatch_features SET own_keypoints = 1 WHERE image_id NOT IN (SELECT image_id FROM keypoints);
 DELETE FROM affmatch_pairs WHERE pair_id / 2147483647 NOT IN (SELECT image_id FROM affmatch_features)
@@ -57,6 +60,17 @@ void Journal::addCamera(std::int64_t id, const CalibratedCamera& camera) {
   sqlite_.query("INSERT INTO affmatch_cameras VALUES (?, ?, ?, ?)",
                 {id, Blob{packed(camera.matrix)}, Blob{packed(camera.distortion.coefficients)},
                  std::int64_t{camera.distortion.fisheye}});
+}
+
+std::map<ImageId, FileState> Journal::files() {
+  std::map<ImageId, FileState> files;
+  for (const Sqlite::Row& row : sqlite_.query("SELECT image_id, stamp, hash FROM affmatch_files"))
+    files[std::stoll(row[0])] = {row[1], row[2]};
+  return files;
+}
+
+void Journal::setFile(ImageId image, const FileState& file) {
+  sqlite_.query("INSERT OR REPLACE INTO affmatch_files VALUES (?, ?, ?)", {image, file.stamp, file.hash});
 }
 
 std::map<ImageId, ImageFacts> Journal::images() {

@@ -4,6 +4,12 @@
 
 namespace affmatch::detail {
 
+/// An image's file as it was when its features were extracted.
+struct FileState {
+  std::string stamp;  ///< Its size and time. While they stay, the content is taken to.
+  std::string hash;
+};
+
 /// Our own tables in COLMAP's database: all that has been extracted and matched, so that a run can resume.
 class Journal {
  public:
@@ -18,6 +24,9 @@ class Journal {
   /// The cameras that came from a calibration, by COLMAP's ids.
   std::map<std::int64_t, CalibratedCamera> cameras();
   void addCamera(std::int64_t id, const CalibratedCamera& camera);
+
+  std::map<ImageId, FileState> files();
+  void setFile(ImageId image, const FileState& file);
 
   std::map<ImageId, ImageFacts> images();
   SeedFeatures features(ImageId image);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cerrno>
 #include <cstdio>
@@ -34,6 +35,15 @@ fs::path resolved(const fs::path& path) {
   return error ? path : target;
 }
 
+/// The paths of the temporary files. A signal handler can take no lock, so their number is fixed.
+std::array<std::atomic<const char*>, 16> unfinishedFiles{};
+
+void replaceUnfinished(const char* from, const char* to) {
+  for (std::atomic<const char*>& slot : unfinishedFiles) {
+    if (const char* expected = from; slot.compare_exchange_strong(expected, to)) return;
+  }
+}
+
 /// A new file beside its target. It is removed unless it is moved into place.
 class TemporaryFile {
  public:
@@ -45,12 +55,16 @@ class TemporaryFile {
       file_.reset(std::fopen(path_.c_str(), "wbx"));
     } while (!file_ && errno == EEXIST);
     if (!file_) throw std::runtime_error("cannot write: " + lastError());
+    replaceUnfinished(nullptr, path_.c_str());
     struct stat old {};
     if (stat(target.c_str(), &old) == 0) fchmod(fileno(file_.get()), old.st_mode & ACCESSPERMS);
   }
   TemporaryFile(const TemporaryFile&) = delete;
   TemporaryFile& operator=(const TemporaryFile&) = delete;
-  ~TemporaryFile() { unlink(path_.c_str()); }
+  ~TemporaryFile() {
+    unlink(path_.c_str());
+    replaceUnfinished(path_.c_str(), nullptr);
+  }
 
   std::FILE* file() { return file_.get(); }
   const fs::path& path() const { return path_; }
@@ -132,6 +146,12 @@ void writeThrough(const fs::path& path, const std::function<void(const fs::path&
   const auto temporary = namingFile(path, [&] { return std::make_unique<TemporaryFile>(resolved(path)); });
   write(temporary->path());
   namingFile(path, [&] { temporary->moveIntoPlace(); });
+}
+
+void removeUnfinishedFiles() {
+  for (const std::atomic<const char*>& slot : unfinishedFiles) {
+    if (const char* const path = slot.load()) unlink(path);
+  }
 }
 
 void checkOutputName(const fs::path& path, const std::string& content, const std::vector<std::string>& fitting) {

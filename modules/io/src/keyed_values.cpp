@@ -133,7 +133,16 @@ std::vector<KeyedValues> parseKeyedValues(std::string_view text) {
       start = content.find_first_not_of(kPunctuation, end);
     }
   }
-  return reader.entries();
+  std::vector<KeyedValues> entries = reader.entries();
+  // ost.txt names no model. ROS's calibrator writes four coefficients for a fisheye, and five or eight otherwise.
+  const auto isFisheye = [](const KeyedValues& entry) {
+    return entry.key == "distortion" && entry.numbers.size() == 4;
+  };
+  for (std::size_t i = 0; sections && i < entries.size(); ++i) {
+    if (isFisheye(entries[i]))
+      entries.insert(entries.begin() + static_cast<std::ptrdiff_t>(i++), {"distortionmodel", {}, "equidistant"});
+  }
+  return entries;
 }
 
 }  // namespace affmatch::detail

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "files/read_file.hpp"
+#include "io/json.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -227,6 +228,14 @@ std::vector<NumberRow> numberRows(std::string_view text) {
   }
   reader.finish();
   return rows;
+}
+
+std::string validUtf8(const std::string& text) { return Json::parse(toText(text)).get<std::string>(); }
+
+std::string csvCell(const std::string& text) {
+  std::string cell = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
+  for (const char c : validUtf8(printable(text))) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
 }
 
 std::string formatNumber(double value) { return shortest(value); }

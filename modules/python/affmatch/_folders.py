@@ -41,7 +41,7 @@ def batch(folder: FilePath | Sequence[FilePath], database: FilePath, *, pairs: F
           all_pairs: bool = False, preset: str = "default", max_regions: int | None = None,
           single_camera: bool = False, report: FilePath | None = None, progress: Progress | None = None,
           intrinsics: FilePath | None = None, masks: FilePath | None = None,
-          max_features: int | None = None) -> Collection:
+          max_features: int | None = None, update: bool = False) -> Collection:
     """Matches a folder of images into a database that is ready for COLMAP's mapper.
 
     folder: the images are in it or below it. Or a list of files, which are named from the folder that holds them all.
@@ -53,11 +53,12 @@ def batch(folder: FilePath | Sequence[FilePath], database: FilePath, *, pairs: F
     intrinsics: a calibration file for all images.
     masks: a folder in which NAME.jpg has the mask NAME.jpg.png.
     single_camera: all images of one size share a camera.
+    update: follows images that were replaced, renamed or removed since the last run. Otherwise each gets a warning.
     report: where to write an HTML page with the graph of images.
     """
     return batch_on(None, 0, folder, database, pairs=pairs, window=window, all_pairs=all_pairs, preset=preset,
                     max_regions=max_regions, single_camera=single_camera, report=report, progress=progress,
-                    intrinsics=intrinsics, masks=masks, max_features=max_features)
+                    intrinsics=intrinsics, masks=masks, max_features=max_features, update=update)
 
 
 def batch_on(executor: Callable[[list[bytes]], list[bytes]] | None, batch_size: int, folder: Any,

@@ -18,6 +18,7 @@ py::list toNames(const std::vector<std::string>& names) {
 }
 
 py::dict toDict(const CollectionSummary& summary) {
+  for (const std::string& sentence : summary.stale) py::module_::import("warnings").attr("warn")(toReadable(sentence));
   py::list ties;
   py::list notes;
   py::list skipped;
@@ -41,6 +42,7 @@ py::dict batch(const Path& folder, const Path& database, const py::dict& given, 
   take(given, "max_regions", options.maxRegions);
   take(given, "single_camera", options.singleCamera);
   take(given, "intrinsics", options.intrinsics);
+  take(given, "update", options.update);
   take(given, "masks", options.masks);
   take(given, "names", options.images);
   options.progress = toProgress(given["progress"]);

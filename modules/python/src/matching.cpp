@@ -43,6 +43,8 @@ py::list registerPages(const Path& fixed, const std::vector<Path>& moving, const
   take(given, "nearest", options.warping.nearest);
   take(given, "despite_warnings", options.despiteWarnings);
   take(given, "motions", table);
+  std::vector<std::string> losses;
+  options.onLoss = [&](const std::string& sentence) { losses.push_back(sentence); };
   py::list list;
   for (const PageMotion& motion : withoutGil([&] {
          std::vector<Path> inputs = moving;
@@ -53,6 +55,7 @@ py::list registerPages(const Path& fixed, const std::vector<Path>& moving, const
          return motions;
        }))
     list.append(py::make_tuple(motion.file, motion.page, motion.matrix, motion.confidence, motion.warning));
+  for (const std::string& loss : losses) py::module_::import("warnings").attr("warn")(toReadable(loss));
   return list;
 }
 

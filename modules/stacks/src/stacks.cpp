@@ -1,8 +1,11 @@
 #include "affmatch/io/stacks.hpp"
 
+#include <Eigen/LU>
 #include <map>
+#include <set>
 
 #include "affmatch/matching/match.hpp"
+#include "codecs/gdal.hpp"
 #include "codecs/tiff_stack.hpp"
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
@@ -13,17 +16,23 @@ namespace {
 
 using detail::StackReader;
 
-/// The images by which a time point may be matched: the mean of its channels, and then each by itself.
-std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t firstPage) {
-  const detail::StackLayout& layout = stack.layout();
-  std::vector<cv::Mat> views;
-  cv::Mat sum;
-  for (std::size_t i = 0; i < layout.channels; ++i) {
+/// The images by which a time point may be matched: the mean of its pages, and then that of each channel.
+std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t page) {
+  const auto add = [](const cv::Mat& values, cv::Mat& sum) {
+    sum = sum.empty() || sum.type() != values.type() ? values.clone() : cv::Mat(sum + values);
+  };
+  const std::vector<std::size_t> pages = stack.layout().timePointOf(page);
+  if (pages.size() == 1) return {stack.picture(page)};
+  std::map<std::size_t, cv::Mat> channels;
+  std::vector<cv::Mat> views(1);
+  for (const std::size_t one : pages) {
     cv::Mat values;
-    views.emplace_back(toImage(stack.read(firstPage + i * layout.channelStride))).convertTo(values, CV_32F);
-    sum = i == 0 || values.type() != sum.type() ? values : sum + values;
+    stack.picture(one).convertTo(values, CV_32F);
+    add(values, views[0]);
+    add(values, channels[stack.layout().channelOf(one)]);
   }
-  if (views.size() > 1) views.insert(views.begin(), sum);
+  for (auto channel = channels.begin(); channels.size() > 1 && channel != channels.end(); ++channel)
+    views.push_back(channel->second);
   return views;
 }
 
@@ -35,20 +44,30 @@ class StackAligner {
     const StackReader stack(fixed, options.reading);
     const cv::Mat image = viewsOf(stack, 0)[0];
     fixed_ = detectFeatures(image, detectionOptions(matching_, image.size()), options.fixedMask);
-    place_ = stack.read(0).geo;
+    const detail::StoredImage first = stack.read(0).image;
+    place_ = first.geo;
+    layout_ = stack.layout();
+    const bool elsewhere = detail::mayHaveOtherPlace(fixed);
+    if (place_.numbers.empty() && (elsewhere || first.exif.orientation > 1))
+      place_ = detail::geoTagsOf({fixed, first.exif.orientation});
+    if (place_.numbers.empty() && (elsewhere || stack.hasRpcModel())) reportLoss(fixed, detail::kPlacePart);
   }
 
   cv::Size size() const { return fixed_.imageSize; }
 
-  void addPages(const std::filesystem::path& file, const StackReader& stack, std::size_t total,
-                detail::StackWriter* writer) {
+  /// From now on, pages are written to `path`. Only a single file has axes that can be kept.
+  void writeTo(const std::filesystem::path& path, const std::filesystem::path& name, bool single) {
+    output_ = {path, name, single};
+  }
+
+  void addPages(const std::filesystem::path& file, const StackReader& stack, std::size_t total) {
     std::map<std::size_t, std::optional<Eigen::Matrix3d>> guesses;  // so that channels far apart get one motion
     Registration found;
     for (std::size_t page = 0; page < stack.pageCount(); ++page) {
       detail::reportProgress(options_.matching.progress, "pages",
                              static_cast<double>(motions.size()) / static_cast<double>(total));
-      const std::size_t first = stack.layout().firstChannelOf(page);
-      if (page == 0 || first != stack.layout().firstChannelOf(page - 1)) {
+      const std::size_t first = stack.layout().timePointOf(page)[0];
+      if (page == 0 || first != stack.layout().timePointOf(page - 1)[0]) {
         matching_.guess = guesses.try_emplace(first, matching_.guess).first->second;
         found = detail::namingFile(file, [&] { return registered(viewsOf(stack, first)); });
       }
@@ -57,13 +76,41 @@ class StackAligner {
       motions.push_back({file, static_cast<int>(page), good ? guessFrom(result) : std::nullopt, result.confidence,
                          result.warnings.empty() ? "" : result.warnings[0].message});
       if (good) matching_.guess = motions.back().matrix;
-      if (writer != nullptr) writer->add(laid(file, stack.read(page), good ? &found : nullptr));
+      if (output_.path.empty()) continue;
+      const detail::Page stored = stack.read(page);
+      if (!writer_) openOutput(file, stack, total * stored.image.bands.elemSize());
+      // ImageJ's palette only displays the values. Another one's values are labels, which must not be blended.
+      const bool labels = !stored.format.palette.empty() && !stack.layout().isImageJ();
+      writer_->add(warpedPage(file, stored.image, labels, good ? &found : nullptr), stored.format);
+      for (const std::string& part : stored.image.beyondBands) reportLoss(file, part);
+      if (stack.hasMask()) reportLoss(file, "its mask");
+      if (stack.hasOtherSizes()) reportLoss(file, "its pages of other sizes");
+      if (!output_.single && (stack.layout().isImageJ() || stack.layout().isOme() || stack.layout().axes.size() > 1))
+        reportLoss(file, "its axes and its description");
     }
   }
+
+  void closeOutput() { writer_.reset(); }
 
   std::vector<PageMotion> motions;
 
  private:
+  void reportLoss(const std::filesystem::path& file, const std::string& part) {
+    const std::string sentence = detail::printable("of " + file.string() + ", the output does not keep " + part);
+    if (options_.onLoss && losses_.insert(sentence).second) options_.onLoss(sentence);
+  }
+
+  void openOutput(const std::filesystem::path& file, const StackReader& stack, std::size_t bytesPerPixel) {
+    detail::StackLayout own = stack.layout();
+    if (!output_.single) own = {"", own.isImageJ() ? std::array<float, 2>() : own.resolution, own.resolutionUnit};
+    const double zoom = std::sqrt(
+        std::abs(motions.back().matrix.value_or(Eigen::Matrix3d::Identity()).topLeftCorner<2, 2>().determinant()));
+    std::vector<std::string> lost;
+    writer_ = std::make_unique<detail::StackWriter>(output_.path, output_.name, onGridOf(layout_, own, zoom, lost),
+                                                    static_cast<double>(bytesPerPixel) * size().area());
+    for (const std::string& part : lost) reportLoss(file, part);
+  }
+
   bool isUsable(const MatchResult& result) const {
     return !result.matches.empty() && (result.warnings.empty() || options_.despiteWarnings);
   }
@@ -78,11 +125,12 @@ class StackAligner {
     return best;
   }
 
-  Raster laid(const std::filesystem::path& file, Raster page, const Registration* registration) {
+  Raster warpedPage(const std::filesystem::path& file, Raster page, bool labels, const Registration* registration) {
     if (type_ >= 0 && page.bands.type() != type_)
       throw FileError(file, "its bands or its depth differ from the first page's");
     type_ = page.bands.type();
     WarpOptions warping = options_.warping;
+    warping.nearest |= labels;
     if (page.noData) warping.noData = page.noData;
     if (registration != nullptr) {
       const WarpedImage warped = warpImage(*registration, page.bands, warping);
@@ -99,14 +147,15 @@ class StackAligner {
   MatchOptions matching_;
   Features fixed_;
   GeoTags place_;
+  detail::StackLayout layout_;  // the fixed image's
+  struct {
+    std::filesystem::path path, name;
+    bool single = false;
+  } output_;
+  std::unique_ptr<detail::StackWriter> writer_;
+  std::set<std::string> losses_;
   int type_ = -1;
 };
-
-std::string quotedCell(const std::string& text) {
-  std::string cell = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";  // a spreadsheet would run it
-  for (const char c : detail::printable(text)) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
 
 }  // namespace
 
@@ -129,20 +178,13 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
   }
   StackAligner aligner(fixed, options);
   const auto work = [&](const std::filesystem::path& temporary) {
-    std::unique_ptr<detail::StackWriter> writer;
-    for (const auto& file : moving) {
-      const StackReader stack(file, options.reading);
-      if (!writer && !temporary.empty()) {
-        const double bytes = static_cast<double>(total * stack.read(0).bands.elemSize()) * aligner.size().area();
-        writer = std::make_unique<detail::StackWriter>(
-            temporary, output, moving.size() == 1 ? stack.layout() : detail::StackLayout(), bytes);
-      }
-      aligner.addPages(file, stack, total, writer.get());
-    }
+    aligner.writeTo(temporary, output, moving.size() == 1);
+    for (const auto& file : moving) aligner.addPages(file, StackReader(file, options.reading), total);
+    aligner.closeOutput();
     if (std::none_of(aligner.motions.begin(), aligner.motions.end(),
                      [](const PageMotion& m) { return m.matrix.has_value(); }))
-      throw FileError(moving[0],
-                      "no page can be laid on the fixed image, and nothing is written. " + aligner.motions[0].warning);
+      throw FileError(moving[0], "no page can be registered to the fixed image, and nothing is written. " +
+                                     aligner.motions[0].warning);
   };
   output.empty() ? work({}) : detail::writeThrough(output, work);
   return aligner.motions;
@@ -151,10 +193,10 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
 std::string toCsv(const std::vector<PageMotion>& motions) {
   std::string text = "file,page,m11,m12,m13,m21,m22,m23,m31,m32,m33,confidence,warning\n";
   for (const PageMotion& motion : motions) {
-    text += quotedCell(motion.file.string()) + "," + std::to_string(motion.page) + ",";
+    text += detail::csvCell(motion.file.string()) + "," + std::to_string(motion.page) + ",";
     for (int i = 0; i < 9; ++i)
       text += (motion.matrix ? detail::formatNumber((*motion.matrix)(i / 3, i % 3)) : "") + ",";
-    text += detail::formatNumber(motion.confidence) + "," + quotedCell(motion.warning) + "\n";
+    text += detail::formatNumber(motion.confidence) + "," + detail::csvCell(motion.warning) + "\n";
   }
   return text;
 }

@@ -15,7 +15,7 @@ namespace affmatch::detail {
 
 inline constexpr const char* kCutOff = "the image is cut off";
 
-inline constexpr const char* kPlacePart = "its place on the ground";
+inline constexpr const char* kPlacePart = "its georeferencing";
 inline constexpr const char* kRpcPart = "its RPC model";
 
 /// A raster as it is stored, not turned.

@@ -27,19 +27,23 @@ bool mayHaveOtherPlace(const std::filesystem::path& path);
 std::optional<std::vector<cv::Point2d>> carriedOverGround(const RasterFile& from, const RasterFile& to,
                                                           std::vector<cv::Point2d> pixels);
 
-/// The metres east and north from one pixel of the file to another. Empty if its place has no such units.
+/// The metres east and north on the ground from one pixel of the file to another. Empty if its place has no such units.
 std::optional<cv::Point2d> metresBetween(const RasterFile& file, cv::Point2d from, cv::Point2d to);
 
 /// A file's samples as they are stored, but upright. A complex band takes two channels.
 struct RawBands {
   cv::Mat values;
   std::optional<double> noData;
-  bool labels = false;  ///< Whether they are indices in a palette, and so must not be blended.
+  bool labels = false;   ///< Whether they are indices in a palette, and so must not be blended.
+  cv::Mat1b valid = {};  ///< Written as an internal mask, unless it is empty.
 };
 
 /// Whether there is a GDAL, and it opens the file.
 bool canReadRaw(const std::filesystem::path& path);
-/// These two throw FileError.
+/// These throw FileError. The first gives the file's internal mask, upright.
+cv::Mat1b readValidMask(const RasterFile& file);
+/// The file's georeferencing as GeoTIFF's tags, wherever it keeps it. An RPC model has none.
+GeoTags geoTagsOf(const RasterFile& file);
 RawBands readRawBands(const RasterFile& file);
 /// A GeoTIFF at the place of one file, whose bands mean what those of `like` do. Without that, they are plain.
 void writeGeoTiff(const std::filesystem::path& path, const RawBands& bands, const RasterFile& place,

@@ -16,6 +16,9 @@ std::string readBytes(const std::filesystem::path& path, const std::function<voi
 /// As writeFile, for a writer that needs a path. It is given a new, empty file, which then takes the place of `path`.
 void writeThrough(const std::filesystem::path& path, const std::function<void(const std::filesystem::path&)>& write);
 
+/// Removes the temporary files of the writes that are under way. A signal handler may call it.
+void removeUnfinishedFiles();
+
 /// The machine's fault and not the file's, so a collection must stop rather than pass over it.
 class OutOfMemory : public FileError {
  public:

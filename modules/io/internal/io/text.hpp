@@ -64,6 +64,12 @@ struct NumberRow {
 /// separates them.
 std::vector<NumberRow> numberRows(std::string_view text);
 
+/// With the bytes that are not UTF-8, as a file's name may have them, replaced.
+std::string validUtf8(const std::string& text);
+
+/// Quoted, as valid UTF-8 on one line; and marked as text where a spreadsheet would run it as a formula.
+std::string csvCell(const std::string& text);
+
 /// The shortest text that reads back as the same number, in any locale.
 std::string formatNumber(double value);
 std::string formatNumber(float value);

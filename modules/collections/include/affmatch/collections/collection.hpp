@@ -37,6 +37,9 @@ struct CollectionOptions {
   std::filesystem::path masks = {};
   /// Takes only these, by their paths from the folder.
   std::vector<std::string> images = {};
+  /// Removes from the database what it has of images that were replaced or removed, and follows those that were
+  /// renamed. Otherwise these are only reported, in CollectionSummary::stale.
+  bool update = false;
 };
 
 /// A few lines for a terminal.

@@ -30,6 +30,8 @@ struct CollectionSummary {
   /// Sentences on files that were passed over, and on options that had no effect.
   std::vector<std::string> notes = {};
   std::vector<std::string> skipped = {};  ///< "FILE: cause" for each image that was left out.
+  /// A sentence for each image whose entry in the database no longer fits its file.
+  std::vector<std::string> stale = {};
 };
 
 }  // namespace affmatch
