@@ -10,7 +10,7 @@ import affmatch
 
 sample = [(str(ROOT / "datasets/sample/img1.jpg"), str(ROOT / "datasets/sample/img2.jpg"), "homography")]
 in_python = in_program = 0.0
-for a, b, model in read_pairs(Path(sys.argv[1])) if len(sys.argv) > 1 else 10 * sample:
+for a, b, model, _ in read_pairs(Path(sys.argv[1])) if len(sys.argv) > 1 else 10 * sample:
     images = affmatch.read_image(a), affmatch.read_image(b)
     start = time.perf_counter()
     affmatch.match(*images, model=model)
