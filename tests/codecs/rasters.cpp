@@ -39,8 +39,15 @@ BOOST_AUTO_TEST_CASE(a_band_without_data_leaves_the_others_and_a_hole_in_one_is_
 }
 
 BOOST_AUTO_TEST_CASE(channels_are_found_in_any_order_of_pages) {
-  BOOST_TEST((StackLayout{"", 2, 1}.firstChannelOf(5) == 4));
-  BOOST_TEST((StackLayout{"", 2, 3}.firstChannelOf(10) == 7));  // three depths, and then the next channel
+  const auto pagesWith = [](std::size_t page, const std::vector<StackLayout::Axis>& axes) {
+    StackLayout layout;
+    layout.axes = axes;
+    return layout.timePointOf(page);
+  };
+  using Pages = std::vector<std::size_t>;
+  BOOST_TEST((pagesWith(5, {{'C', 2}, {'T', 3}}) == Pages{4, 5}));
+  BOOST_TEST((pagesWith(4, {{'Z', 3}, {'C', 2}}) == Pages{1, 4}));  // without time, each slice has its own motion
+  BOOST_TEST((pagesWith(10, {{'Z', 3}, {'C', 2}, {'T', 2}}) == Pages{6, 7, 8, 9, 10, 11}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -105,7 +105,7 @@ def test_benchmark_knows_each_layout(tmp_path, names):
     assert result["detectors"]["theirs"]["repeatability"] == result["detectors"]["hessian-affine"]["repeatability"] > 0
     assert result["matcher"]["homography_accuracy"]["1"] == 1
     rows = list(csv.DictReader(io.StringIO((tmp_path / "scores.csv").read_text())))
-    assert [row["method"] for row in rows] == ["hessian-affine", "mser", "theirs", "matcher"]
+    assert [row["method"] for row in rows] == ["hessian-affine", "mser", "theirs", "affmatch"]
     assert rows[0]["scene"] == "'=s" and float(rows[3]["within_3px"]) > 0.99
 
 

@@ -174,7 +174,10 @@ def test_a_collections_tracks_are_exact(tmp_path):
 
 
 def test_the_benchmark_gives_what_the_program_does(tmp_path):
-    assert json.dumps(affmatch.benchmark(SAMPLE)) == json.dumps(result_of(tmp_path, "benchmark", SAMPLE))
+    def without_times(scores):
+        return json.loads(json.dumps(scores), object_hook=lambda entry: entry | {"seconds": None})
+
+    assert without_times(affmatch.benchmark(SAMPLE)) == without_times(result_of(tmp_path, "benchmark", SAMPLE))
 
 
 def test_the_thread_limit_changes_no_result(matches):
