@@ -4,11 +4,11 @@ import sys
 import time
 from pathlib import Path
 
-from pairs import ROOT, read_pairs, timed
+from pairs import ROOT, Pair, read_pairs, timed
 
 import affmatch
 
-sample = [(str(ROOT / "datasets/sample/img1.jpg"), str(ROOT / "datasets/sample/img2.jpg"), "homography")]
+sample = [Pair(str(ROOT / "datasets/sample/img1.jpg"), str(ROOT / "datasets/sample/img2.jpg"), "homography")]
 in_python = in_program = 0.0
 for a, b, model, _ in read_pairs(Path(sys.argv[1])) if len(sys.argv) > 1 else 10 * sample:
     images = affmatch.read_image(a), affmatch.read_image(b)

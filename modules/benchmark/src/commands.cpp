@@ -115,7 +115,9 @@ void runProcess(const Words& words, const fs::path& log, double timeoutSeconds) 
   if (WEXITSTATUS(status) == 0) return;
   std::ifstream lines(log);
   std::string last = WEXITSTATUS(status) == kCannotRun ? ": cannot run " + words[0] : "";
-  for (std::string line; std::getline(lines, line);) last = line.empty() ? last : ": " + line;
+  for (std::string line; std::getline(lines, line);) {
+    if (!line.empty()) last.assign(": ").append(line);
+  }
   throw MethodFailure("it exited with status " + std::to_string(WEXITSTATUS(status)) + last);
 }
 
@@ -132,7 +134,7 @@ struct Command {
     words = wordsOf(definition.substr(sign + 1));
     for (const std::string& placeholder : placeholders) {
       if (definition.find(placeholder) == std::string::npos)
-        throw std::invalid_argument("the command of " + name + " lacks " + placeholder);
+        throw std::invalid_argument(cv::format("the command of %s lacks %s", name.c_str(), placeholder.c_str()));
     }
   }
 

@@ -143,7 +143,8 @@ std::vector<std::string> failuresOf(const Benchmark& benchmark) {
   for (const PairScores& pair : benchmark.pairs) {
     const std::string name = benchmark.listed ? pair.scene : pair.scene + "-1-" + std::to_string(pair.image);
     const auto add = [&](const std::string& method, const Run& run) {
-      if (!run.failure.empty()) lines.push_back(method + " failed on " + name + ": " + run.failure);
+      if (!run.failure.empty())
+        lines.push_back(cv::format("%s failed on %s: %s", method.c_str(), name.c_str(), run.failure.c_str()));
     };
     for (std::size_t i = 0; i < pair.detectors.size(); ++i) add(benchmark.detectors[i], pair.detectors[i].run);
     for (std::size_t i = 0; i < pair.matchers.size(); ++i) add(benchmark.matchers[i], pair.matchers[i].run);

@@ -72,7 +72,7 @@ Eigen::Matrix3d resizeUnder(const Protocol& protocol, cv::Mat& image) {
       scale > 0 ? cv::Size(std::max(1, cvRound(scale * image.cols)), std::max(1, cvRound(scale * image.rows)))
                 : protocol.exactSize;
   if (size.empty() || size == image.size()) return Eigen::Matrix3d::Identity();
-  const Eigen::Matrix3d toNew = resizing(image.size(), size);
+  Eigen::Matrix3d toNew = resizing(image.size(), size);
   cv::resize(image, image, size, 0, 0, size.area() < image.size().area() ? cv::INTER_AREA : cv::INTER_LINEAR);
   return toNew;
 }

@@ -115,7 +115,7 @@ class Search {
   using Sums = typename Format::Sums;
   using Vec = typename Format::Vec;
   /// A pair of A fills 32 bits, since those are broadcast straight from memory.
-  static constexpr std::size_t kCopies = sizeof(std::int32_t) / sizeof(Lane);
+  static constexpr std::size_t kCopies = sizeof(Lane) == sizeof(std::int16_t) ? 2 : 1;
 
   Search(const Packed<Format>& a, const Packed<Format>& b, NeighbourTable& ofA, NeighbourTable& ofB)
       : a_(a), b_(b), ofA_(ofA), ofB_(ofB), boundsA_(a.rows, kMax), boundsB_(b.laneLengths.size(), kMax) {}
@@ -223,7 +223,8 @@ void searchAs(const cv::Mat1s& descriptorsA, const cv::Mat1s& descriptorsB, Near
 }  // namespace
 
 void search(const cv::Mat1s& a, const cv::Mat1s& b, bool asBytes, NearestNeighbours& result) {
-  asBytes ? searchAs<Bytes>(a, b, result) : searchAs<Words>(a, b, result);
+  if (asBytes) return searchAs<Bytes>(a, b, result);
+  searchAs<Words>(a, b, result);
 }
 
 }  // namespace affmatch::detail::HWY_NAMESPACE

@@ -9,7 +9,8 @@
 namespace affmatch::detail {
 
 bool isEnabled(const char* part) {
-  const char* const without = AFFMATCH_ABLATION ? std::getenv("AFFMATCH_WITHOUT") : nullptr;
+  if (!AFFMATCH_ABLATION) return true;
+  const char* const without = std::getenv("AFFMATCH_WITHOUT");
   if (without == nullptr) return true;
   static std::mutex mutex;
   static std::set<std::string> reported;
