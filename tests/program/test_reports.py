@@ -86,7 +86,7 @@ def test_the_registration_report_has_its_views(tmp_path):
             return byId('view').toDataURL();
         })).size;
     """)
-    assert seen == {"views": 4}
+    assert seen == {"views": 6}
 
 
 def test_the_collection_report_shows_the_graph(tmp_path):
