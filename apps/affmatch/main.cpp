@@ -115,7 +115,7 @@ void addSearch(CLI::App& command, MatchOptions& options) {
       ->check(kPositive)
       ->needs("--guess");
   addNamed(command, "--motion", options.motion, motionNamed, "Where parts move differently: any, moving or still");
-  command.add_option("--time-limit", options.timeLimit, "Give the best answer so far after so many seconds")
+  command.add_option("--time-limit", options.timeLimit, "Return the best result so far after so many seconds")
       ->type_name("SECONDS")
       ->check(kPositive)
       ->group("Resources");
@@ -182,7 +182,7 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   addFile(c, "--matches", a.matches, "Start from another matcher's matches: text, CSV, JSON, .npy or .npz");
-  c.add_flag("--rounds", a.rounds, "Print what each round of the search proposed, kept and cost");
+  c.add_flag("--rounds", a.rounds, "Print the seeds, the matches and the time of each round of the search");
   addDetection(c, a.options.detection);
   addFile(c, "--features-a,--regions-a", a.featuresA, "Take A's features from an Oxford or JSON file");
   addFile(c, "--features-b,--regions-b", a.featuresB, "The same for B");
@@ -197,35 +197,35 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addSwitch("--no-align", a.options.align, "Propagation alone: no alignment, and so no guided matches or views");
   addSwitch("--no-guided", a.options.guidedMatches,
             "Only matches between two detected features; with --matches, only those");
-  addSwitch("--no-competition", a.options.competeRegions, "Keep rival regions");
-  addSwitch("--no-views", a.options.simulateViews, "Search no further than the images' own features");
-  addSwitch("--no-rematch", a.options.rematchUnderModel, "Do not look again under the model");
+  addSwitch("--no-competition", a.options.competeRegions, "Keep regions that compete for the same image area");
+  addSwitch("--no-views", a.options.simulateViews, "No synthesised views, and no multimodal search");
+  addSwitch("--no-rematch", a.options.rematchUnderModel, "No guided matching under the fitted model");
 }
 
 void addRegister(CLI::App& app, RegisterArguments& a) {
-  CLI::App& c = addCommand(app, "register", "Lay one image on another", a.reading);
-  addFile(c, "FIXED", a.fixed, "The image that stays")->required();
-  c.add_option("MOVING", a.moving, "The image that is laid on it; or several, or a TIFF of many pages")
+  CLI::App& c = addCommand(app, "register", "Register one image, or a stack, to another", a.reading);
+  addFile(c, "FIXED", a.fixed, "The reference image")->required();
+  c.add_option("MOVING", a.moving, "The image that is warped onto it; or several, or a TIFF of many pages")
       ->type_name("FILE")
       ->required();
   addNamed(c, "--model", a.options.model, modelNamed,
-           "none for a dense field; translation, rigid, similarity, affine or homography");
+           "none for dense flow; translation, rigid, similarity, affine or homography");
   addNamed(c, "--preset", a.options.preset, presetNamed, "realtime, fast, default or thorough");
   addFile(c, "-o,--output", a.output, "Write MOVING on FIXED's pixels, as .tif, .png or .jpg");
   addFile(c, "--output-mask", a.outputMask,
-          "Write its mask: 255 where known, 128 where a gap is filled, 0 where empty");
-  addFile(c, "--field", a.field, "Write the field as Middlebury .flo");
+          "Write its mask: 255 where valid, 128 where a gap is filled, 0 where empty");
+  addFile(c, "--field", a.field, "Write the dense flow as Middlebury .flo");
   addFile(c, "--report", a.report, "Write an HTML page on which to compare the two");
   addFile(c, "--matrix", a.matrix, "Write the model's matrix, from FIXED to MOVING, as text");
   addFile(c, "--motions", a.motions, "Write each page's matrix and confidence as CSV");
   c.add_flag("--nearest", a.warping.nearest, "Take the nearest pixel's value, as label images need");
   c.add_flag_callback(
-      "--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave empty what is not known");
-  c.add_flag("--despite-warnings", a.despiteWarnings, "Also write an answer that is in doubt");
+      "--no-fill", [&a] { a.warping.fillGaps = false; }, "Leave gaps in the flow empty");
+  c.add_flag("--despite-warnings", a.despiteWarnings, "Also write a result that has a warning");
   addFile(c, "--mask-fixed", a.fixedMask, "Match only where this image is not zero");
   addFile(c, "--mask-moving", a.movingMask, "The same for MOVING");
   c.add_flag("--mirror", a.options.mirror, "Also try MOVING's mirror image");
-  addFile(c, "--guess", a.guess, "Start from this rough homography or affinity, from FIXED to MOVING");
+  addFile(c, "--guess", a.guess, "Start from this rough homography or affine transform, from FIXED to MOVING");
   addSearch(c, a.options);
 }
 
@@ -271,7 +271,8 @@ void addRepeatability(CLI::App& app, RepeatabilityArguments& a) {
 
 /// --regions takes several folders, and so also a DATA that follows them: the last word of its last run of several.
 void addDataAndRegions(CLI::App& c, BenchmarkArguments& a) {
-  c.add_option("DATA", a.dataSet, "A folder in the Oxford, HPatches or EVD layout, or a list of pairs and their truth");
+  c.add_option("DATA", a.dataSet,
+               "A folder in the Oxford, HPatches or EVD layout, or a list of pairs with their ground truth");
   const auto spare = std::make_shared<std::ptrdiff_t>(0);  // an index of the folders; the first is never spare
   const auto take = [&a, spare](const std::vector<std::string>& words) {
     a.regionFolders.insert(a.regionFolders.end(), words.begin(), words.end());
@@ -344,8 +345,9 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
       c.add_option("--shake", options.shake, "First crop, resize and compress the images a little, by this seed")
           ->type_name("SEED")
           ->excludes("--regions", "--matches");
-  c.add_flag("--turn", options.turn, "Also lay B on its side, or upside down")->needs(shake);
-  c.add_flag("--fields", options.fields, "Also score register's dense field, where there is truth for every pixel");
+  c.add_flag("--turn", options.turn, "Also rotate B by a multiple of 90 degrees")->needs(shake);
+  c.add_flag("--fields", options.fields,
+             "Also score register's dense flow, where there is ground truth for every pixel");
   addNamed(c, "--preset", options.matching.preset, presetNamed, "Our matcher's: realtime, fast, default or thorough");
   c.add_flag("--multi-instance", options.matching.multiInstance, "As for match");
   c.add_flag("--mirror", options.matching.mirror, "As for match");

@@ -79,7 +79,7 @@ void registerPages(const RegisterArguments& a, const MatchOptions& matching) {
                               motion.matrix ? "in doubt" : "left empty", motion.warning.c_str()));
   }
   if (!a.motions.empty()) writeFile(a.motions, toCsv(motions));
-  std::printf("pages     %zu laid on the fixed image, %zu left empty\n", motions.size() - failed, failed);
+  std::printf("pages     %zu registered to the fixed image, %zu left empty\n", motions.size() - failed, failed);
 }
 
 }  // namespace
@@ -89,9 +89,10 @@ void runRegister(const RegisterArguments& arguments) {
   MatchOptions options = a.options;
   options.guess = readGuessIfAny(a.guess);
   if (options.model == Model::Fundamental || options.model == Model::Essential)
-    throw UsageError("--model must not be fundamental or essential; none follows a scene in depth");
+    throw UsageError(
+        "--model must not be fundamental or essential; none gives dense flow, which suits a non-planar scene");
   if (!a.matrix.empty() && options.model == Model::None)
-    throw UsageError("--matrix needs a --model; a dense field has --field");
+    throw UsageError("--matrix needs a --model; dense flow has --field");
   checkUsage(options);
   std::vector<std::filesystem::path> inputs{a.fixed, a.fixedMask, a.movingMask, a.guess};
   inputs.insert(inputs.end(), a.moving.begin(), a.moving.end());

@@ -23,7 +23,7 @@ void printMotion(const FittedModel& model, std::FILE* out) {
   if (model.kind == Model::Similarity) std::fprintf(out, "scaled by %.5f, ", std::hypot(m(0, 1), m(1, 1)));
   if (model.kind != Model::Translation) {
     const double degrees = std::atan2(-m(0, 1), m(1, 1)) * 180 / CV_PI;
-    std::fprintf(out, "turned %.3f degrees %s about pixel (0, 0), ", std::abs(degrees),
+    std::fprintf(out, "rotated %.3f degrees %s about pixel (0, 0), ", std::abs(degrees),
                  degrees < 0 ? "anticlockwise" : "clockwise");
   }
   std::fprintf(out, "shifted %.2f px %s and %.2f px %s\n", std::abs(m(0, 2)), m(0, 2) < 0 ? "left" : "right",
@@ -40,7 +40,7 @@ std::string boxAround(const std::vector<Eigen::Vector2d>& outline) {
 void printAlternative(const Alternative& other, std::FILE* out) {
   std::fprintf(out, "other     %s of %d matches, %s\n",
                other.mirrored ? "a mirror image"
-               : other.still  ? "a still part"
+               : other.still  ? "a static part"
                               : "a motion",
                other.matchCount, boxAround(other.outlineA).c_str());
 }
@@ -51,7 +51,7 @@ void printModel(const FittedModel& model, std::FILE* out) {
   if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
   if (model.kind >= Model::Translation) printMotion(model, out);
   if (model.lens)
-    std::fprintf(out, "lens      bends the matches, with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
+    std::fprintf(out, "lens      radial distortion with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
   if (!model.pose) return;
   printRows("rotation", model.pose->rotation, out);
   std::fprintf(out, "          to about %.2f degrees%s\n", model.pose->rotationUncertainty,
@@ -81,7 +81,7 @@ void printFindings(const MatchResult& result, std::FILE* out) {
   const auto onStructure = std::count_if(result.matches.begin(), result.matches.end(),
                                          [](const Match& m) { return m.witness == Witness::Structure; });
   if (onStructure > 0)
-    std::fprintf(out, "witness   the structure of edges for %td, and grey values for the rest\n", onStructure);
+    std::fprintf(out, "verifier  gradient orientations for %td, and grey values for the rest\n", onStructure);
   if (result.mirrored) std::fprintf(out, "mirrored  B is a mirror image of A\n");
   std::string sizes;
   for (std::size_t i = 0; i < std::min(kListedRegions, result.regions.size()); ++i) {

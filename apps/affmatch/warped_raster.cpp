@@ -138,7 +138,7 @@ void printGroundShift(const SourceRaster& fixed, const SourceRaster& moving, con
   }
   const auto stated = detail::carriedOverGround(moving.file, fixed.file, {inMoving});
   if (const auto way = stated ? detail::metresBetween(fixed.file, stated->at(0), inFixed) : std::nullopt) {
-    std::printf("ground    the moving image is shifted %.2f m %s and %.2f m %s from its stated place\n",
+    std::printf("ground    the moving image is shifted %.2f m %s and %.2f m %s from its stated position\n",
                 std::abs(way->x), way->x < 0 ? "west" : "east", std::abs(way->y), way->y < 0 ? "south" : "north");
   }
 }
@@ -150,8 +150,8 @@ cv::Mat1b writeWarped(const RegisterArguments& arguments, const Registration& re
   const bool scientific = stack.layout().describesAxes();
   const detail::Page page = scientific && namesTiff(a.output) ? stack.read(0) : detail::Page();
   const bool asStored = page.format.photometric >= 0 && !stack.hasMask();
-  const cv::Mat1b mask = asStored ? writeAsStored(a, registration, fixed, stack, page)
-                                  : writeRasterOutput(a, registration, fixed, moving, stack.layout());
+  cv::Mat1b mask = asStored ? writeAsStored(a, registration, fixed, stack, page)
+                            : writeRasterOutput(a, registration, fixed, moving, stack.layout());
   if (!asStored && !a.output.empty() && (stack.layout().isImageJ() || stack.layout().isOme()))
     printProblem("of " + a.moving[0] + ", " + a.output + " does not keep its description");
   if (namesTiff(a.outputMask) && fixed.placed && detail::hasGdal()) {

@@ -106,7 +106,7 @@ std::vector<Chart> trustCharts(const Benchmark& benchmark, const Pairs& pairs) {
     });
   };
   return {{"confidence",
-           "Share of answers that are not false",
+           "Share of results that are not false",
            "stated confidence, % (\u00B1 10)",
            {10, 30, 50, 70, 90},
            benchmark.matchers,

@@ -17,7 +17,7 @@ std::string describe(const CollectionSummary& summary) {
   std::ostringstream text;
   text << "images   " << summary.images << " added, " << summary.skippedImages << " skipped\n"
        << "pairs    " << summary.pairs << " tried, " << summary.matchedPairs << " with matches, "
-       << summary.lookAlikePairs << " dropped as look-alikes, " << summary.earlierPairs << " done before\n"
+       << summary.lookAlikePairs << " dropped as repeated structure, " << summary.earlierPairs << " done before\n"
        << "matches  " << summary.matches << '\n'
        << "tracks   " << summary.tracks << '\n';
   for (const std::vector<int>& piece : summary.pieces) {

@@ -98,7 +98,7 @@ Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const s
   const double x = imageSize.width / size.width, y = imageSize.height / size.height;
   if (!haveOneShape(size, imageSize)) {
     throw std::runtime_error(
-        cv::format("it is for a %gx%g image, and %dx%d has another shape: the image was cropped or turned", size.width,
+        cv::format("it is for a %gx%g image, and %dx%d has another shape: the image was cropped or rotated", size.width,
                    size.height, imageSize.width, imageSize.height));
   }
   camera.matrix = (Eigen::Matrix3d() << x, 0, (x - 1) / 2, 0, y, (y - 1) / 2, 0, 0, 1).finished() * camera.matrix;

@@ -77,7 +77,7 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
         result's `given` leads back to their rows, and `inliers` marks the correct ones. With guided=False, only those
         come back.
     motion: where parts move differently, the one that is meant: any, moving or still.
-    time_limit: seconds after which the best answer so far is returned.
+    time_limit: seconds after which the best result so far is returned.
     seed, threads: the seed of the random sampling, and the most threads that this call may use.
     detector, max_features, max_regions, adapt_shape, progress: as for `detect`.
     min_overlap: the Jaccard index that a match's ellipses need; 0 for no test.

@@ -14,11 +14,11 @@ from ._arguments import FilePath, Floats, Progress
 
 @dataclass(frozen=True, repr=False)
 class Collection:
-    """How a collection hangs together. Printing it gives the program's summary.
+    """The view graph of a collection. Printing it gives the program's summary.
 
     names: of the images that took part.
-    ties: (a, b, matches) for each pair of images that match, by indices in `names`.
-    pieces: the connected groups of indices, the largest first.
+    ties: (a, b, matches) for each edge of the view graph, by indices in `names`.
+    pieces: the connected components, as indices, the largest first.
     skipped: "FILE: cause" for each image that was left out.
     notes: on files that were passed over, and options that had no effect.
     """
@@ -92,7 +92,7 @@ class Tracks:
 
 
 def read_tracks(database: FilePath) -> Tracks:
-    """Joins the verified matches of a COLMAP `database`. Points are in the images as stored, not turned by EXIF."""
+    """Joins the verified matches of a COLMAP `database`. Points are in the images as stored, not rotated by EXIF."""
     names, table = _core.read_tracks(_arguments.path(database, "database"))
     rows = np.reshape([] if table is None else table, (-1, 4))
     return Tracks(names, rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), rows[:, 2:].copy())

@@ -18,7 +18,7 @@ _PIL_GREY_MODES = ("1", "L", "LA", "I", "F")
 
 
 def read_image(path: FilePath, *, max_megapixels: float = _MAX_MEGAPIXELS) -> NDArray[Any]:
-    """Reads the file at `path`: grey or BGR, at its own depth, and turned as its EXIF data says.
+    """Reads the file at `path`: grey or BGR, at its own depth, and rotated as its EXIF data says.
 
     A file of five or more bands gives them all, in its own order. Raises FileError, also for an image of more than
     `max_megapixels`.

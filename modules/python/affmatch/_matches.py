@@ -31,7 +31,7 @@ _WIDTHS = [int(np.prod(shape)) for shape, _ in _COLUMNS.values()]
 
 
 class MatchWarning(NamedTuple):
-    """Why an answer is in doubt, or why there is none."""
+    """Why a result is in doubt, or why there is none."""
 
     kind: str
     message: str
@@ -66,11 +66,11 @@ class Matches:
     witness: what verified it: "grey", "structure" or "descriptors"; or "none" for a given match.
     given, moved: the match's row in the matches that were given, or -1; and how far its point in B was moved.
     inliers: for each row of the matches that were given, whether it is correct as given.
-    confidence: the probability that the answer is not false.
+    confidence: the probability that the result is not false.
     warnings: what is in doubt. Where there are no matches, they say why.
     alternatives: the pair's other motions.
     agreement: under the model of a plane, the share of the texture in view that agrees.
-    lens: (k1, the matrix for undistorted pixels), where an unknown lens bends the matches.
+    lens: (k1, the matrix for undistorted pixels), where the images have an unknown radial distortion.
     rounds, region_proposers, cues: how the search went: (proposer, look, seeds, matches, seconds) for each round, who
         found each region, and the quantities from which the confidence follows.
     mirrored: whether B is a mirror image of A.

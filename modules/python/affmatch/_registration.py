@@ -53,7 +53,7 @@ class Registration:
         return self
 
     def warp(self, image: Image, *, nearest: bool = False, fill: bool = True, no_data: float | None = None) -> Warped:
-        """Lays an image on the fixed one. It keeps its layout, its bands and its values.
+        """Warps an image onto the fixed one. It keeps its layout, its bands and its values.
 
         image: of the moving one's size; a file's name, or an array (H, W), (H, W, C) or (C, H, W).
         nearest: takes the nearest pixel's value, as labels need.
@@ -111,8 +111,8 @@ def register(fixed: Image | Features, moving: Image | Features, *, model: str | 
     """Finds where each pixel of one image lies in another. Look at the result's `warnings`.
 
     fixed, moving: images, as for `detect` but with any number of bands; or features that have their image.
-    model: none for a dense field that follows bent surfaces and depth edges; or translation, rigid, similarity, affine
-        or homography, whose matrix is the result's `matches.matrix`.
+    model: none for dense flow that follows non-rigid surfaces and depth edges; or translation, rigid, similarity,
+        affine or homography, whose matrix is the result's `matches.matrix`.
     preset, mask_fixed, mask_moving, mirror, guess, guess_error, motion, time_limit, progress: as for `match`.
     """
     options = _arguments.options(model=model, preset=preset, mirror=mirror, progress=progress, motion=motion,
@@ -142,13 +142,13 @@ def register_stack(fixed: FilePath, moving: FilePath | Sequence[FilePath], outpu
                    despite_warnings: bool = False, guess: ArrayLike | FilePath | Matches | None = None,
                    guess_error: float | None = None, motion: str = "any",
                    progress: Progress | None = None) -> list[PageMotion]:
-    """Lays every page of a stack on the fixed image. The channels of one time point move together.
+    """Registers every page of a stack to the fixed image. The channels and slices of one time point move together.
 
     fixed: a file. Of a stack, the first time point counts.
     moving: a TIFF of many pages, or several files.
     output, motions: where to write the aligned stack as TIFF, and the result as CSV.
     nearest: takes the nearest pixel's value, as labels need.
-    despite_warnings: also lays the pages whose answer is in doubt. Otherwise they are left empty.
+    despite_warnings: also warps the pages whose result has a warning. Otherwise they are left empty.
     model, preset, mask_fixed, mask_moving, guess, guess_error, motion, progress: as for `register`.
     """
     options = _arguments.options(model=model, preset=preset, motions=motions, nearest=nearest, motion=motion,

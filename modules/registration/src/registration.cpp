@@ -60,7 +60,7 @@ Registration detail::registerWithin(const Features& fixed, const Features& movin
                                     Deadline& deadline) {
   if (detail::isEpipolar(options.model))
     throw std::invalid_argument(
-        "a registration's model must not be fundamental or essential; none follows a scene in depth");
+        "a registration's model must not be fundamental or essential; none suits a non-planar scene");
   if (options.multiInstance) throw std::invalid_argument("a registration has one instance");
   if (!fixed.pixels || !moving.pixels)
     throw std::invalid_argument("a registration needs the pixels; withImage adds them");
