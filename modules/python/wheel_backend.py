@@ -1,6 +1,7 @@
-"""The build backend for `pip install`. It needs only CMake, so pip downloads nothing to build with."""
+"""The build backend for `pip install`. It needs only CMake, and pybind11 from the system or else from pip."""
 import base64
 import hashlib
+import importlib.util
 import os
 import re
 import shlex
@@ -43,13 +44,34 @@ def missing(name: str) -> SystemExit:
     return SystemExit("affmatch needs {}: `apt install {}`, or `conda install {}`".format(name, *PACKAGES[name]))
 
 
+def get_requires_for_build_wheel(config_settings: object = None) -> list[str]:
+    """Nothing where CMake finds pybind11, so that pip can then build without a network."""
+    if not shutil.which("cmake"):
+        raise missing("CMake")
+    with tempfile.TemporaryDirectory() as probe:
+        Path(probe, "CMakeLists.txt").write_text("cmake_minimum_required(VERSION 3.18)\nproject(probe NONE)\n"
+                                                 "find_package(pybind11 2.10 CONFIG QUIET)\n"
+                                                 'message("in ${pybind11_DIR}")\n')
+        done = subprocess.run(["cmake", "-S", probe, "-B", probe, "-DPYBIND11_NOPYTHON=ON", *cmake_arguments()],
+                              capture_output=True, text=True)
+    return ["pybind11>=2.10"] if "pybind11_DIR-NOTFOUND" in done.stderr else []
+
+
+get_requires_for_build_editable = get_requires_for_build_wheel
+
+
+def cmake_arguments() -> list[str]:
+    """A conda environment has its libraries under Python's prefix, and pip's pybind11 has its own."""
+    package = importlib.util.find_spec("pybind11")
+    prefixes = [sys.prefix, *(package.submodule_search_locations or [] if package else [])]
+    return [f"-DCMAKE_PREFIX_PATH={';'.join(prefixes)}", *shlex.split(os.environ.get("CMAKE_ARGS", ""))]
+
+
 def configure(build: str) -> None:
     if not shutil.which("cmake"):
         raise missing("CMake")
-    # A conda environment has its libraries under Python's prefix.
     done = subprocess.run(["cmake", "-S", str(ROOT), "-B", build, "-DAFFMATCH_PYTHON=ON", "-DAFFMATCH_TESTS=OFF",
-                           f"-DPython_EXECUTABLE={sys.executable}", f"-DCMAKE_PREFIX_PATH={sys.prefix}",
-                           *shlex.split(os.environ.get("CMAKE_ARGS", ""))], capture_output=True, text=True)
+                           f"-DPython_EXECUTABLE={sys.executable}", *cmake_arguments()], capture_output=True, text=True)
     if done.returncode == 0:
         return
     complaints = "\n".join(re.findall(r".*(?:Package '.*', required by|No package ').*", done.stdout)) + done.stderr

@@ -83,13 +83,22 @@ def test_fetch_content_builds_the_geometry_optimised_and_without_opencv(tmp_path
     assert optimised == {(True, True), (False, False)}
 
 
-def test_pip_installs_the_package(tmp_path):
+def test_pip_builds_a_wheel_that_installs_outside_the_checkout(tmp_path):
+    call(ROOT / "run", "wheel", tmp_path / "wheel")
+    assert "libopencv-core" in (tmp_path / "wheel/packages.txt").read_text()
     call(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path)
-    call(tmp_path / "bin/python", "-m", "pip", "install", "--no-index", ROOT)
+    call(tmp_path / "bin/python", "-m", "pip", "install", "--no-index", *tmp_path.glob("wheel/*.whl"), cwd=tmp_path)
     script = f"import affmatch; print(affmatch.__file__, len(affmatch.match('{A}', '{B}')))"
     place, count = call(tmp_path / "bin/python", "-c", script, cwd=tmp_path).split()
     assert place.startswith(str(tmp_path)) and int(count) > 3000
     assert "matches" in call(tmp_path / "bin/affmatch", "match", A, B)
+
+
+def test_pybind11_comes_from_pip_only_where_the_system_lacks_it():
+    words = sys.executable, "-B", "-c", "import wheel_backend; print(wheel_backend.get_requires_for_build_wheel())"
+    hidden = os.environ | {"CMAKE_ARGS": "-DCMAKE_FIND_ROOT_PATH=/none -DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY"}
+    assert call(*words, cwd=ROOT / "modules/python") == "[]\n"
+    assert "pybind11" in call(*words, cwd=ROOT / "modules/python", env=hidden)
 
 
 def test_a_failed_build_names_the_missing_package(tmp_path):
