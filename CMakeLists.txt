@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(affmatch VERSION 0.3.0 DESCRIPTION "Feature matching by ellipse overlap and match propagation" LANGUAGES CXX)
+project(affmatch VERSION 0.4.0 DESCRIPTION "Feature matching by ellipse overlap and match propagation" LANGUAGES CXX)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" affmatch_is_top_level)
 option(AFFMATCH_GEOMETRY_ONLY "Build only affmatch::geometry, which needs no OpenCV" OFF)

@@ -21,7 +21,7 @@ def blocks_of(page):
 
 RECIPES = dict(blocks_of("docs/recipes.md"))
 # What each recipe must print.
-EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 laid on the fixed image",
+EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 registered to the",
             "A video": r"found\n.*lost\n.*found", "A folder into COLMAP": r"4 images",
             "A learned matcher's matches": r"\d{4} matches",
             "A model from your own matches": r"(?s)\d{3,} inliers.*model +homography",
@@ -84,3 +84,9 @@ def test_the_python_pages_first_snippet_needs_no_files(tmp_path):
 def test_the_package_runs_the_program(tmp_path):
     code = "import subprocess, sys; subprocess.run([sys.executable, '-m', 'affmatch', '--version'], check=True)"
     assert execute("python", code, tmp_path).startswith("affmatch 0.")
+
+
+def test_the_readmes_three_uses_run(inputs):
+    uses = dict(blocks_of("README.md"))["Three uses"]
+    printed = "".join(execute(*block, inputs) for block in re.findall(r"```(\w+)\n(.*?)```", uses, re.S))
+    assert re.search(r"(?s)model +homography.*\d{3} inliers.*auc 3px", printed)
