@@ -164,8 +164,9 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   // Weak matches that do not even determine a model are of no use.
   Cues ofFit = cues;
   ofFit[Cue::TooSimple] = 0;
-  const bool undetermined = confidenceFrom(ofFit, basis) < kMinConfidence ||
-                            (ofModel && ofModel->kind == WarningKind::UncertainModel && isPlanar(pair.model()));
+  const bool undetermined =
+      confidenceFrom(ofFit, basis) < kMinConfidence ||
+      (ofModel && ofModel->kind == WarningKind::UncertainModel && pair.model() != Model::Essential);
   if (inMatches < kTrustedConfidence && undetermined && !best.fromPoints && isEnabled("refusal"))
     return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
 
