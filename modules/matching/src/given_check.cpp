@@ -51,11 +51,16 @@ double verifiedEvidence(Pair pair, Given given) {
   return totalEvidence(search.state().regionSet.matches);
 }
 
-/// The matches as they would be without each of the usual mistakes, and its description.
-std::vector<std::pair<Given, std::string>> variantsOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
-  Given swapped = given;
-  for (GivenMatch& match : swapped) std::swap(match.a, match.b);
-  std::vector<std::pair<Given, std::string>> variants{{swapped, "A and B seem to be swapped."}};
+/// The matches as they would be without one of the usual mistakes.
+struct Variant {
+  Given given;
+  cv::Size resizedA;  ///< Empty if the mistake is that A and B are swapped.
+  double evidence = 0;
+};
+
+std::vector<Variant> variantsOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
+  std::vector<Variant> variants{{given, {}}};
+  for (GivenMatch& match : variants[0].given) std::swap(match.a, match.b);
   std::vector<std::array<cv::Size, 2>> sizes{{kSuperGlueSize, kSuperGlueSize}};
   for (const int side : kUsualLongSides) {
     const auto resized = [&](cv::Size size) {
@@ -69,13 +74,25 @@ std::vector<std::pair<Given, std::string>> variantsOf(const Given& given, cv::Si
   for (const auto& [inA, inB] : sizes) {
     if ((inA == sizeA && inB == sizeB) || !fitsSizes(given, inA, inB) || reachOf(given, inA, inB) < kFilledShare)
       continue;
-    variants.emplace_back(
-        given, cv::format("They seem to belong to images that were resized, A to %dx%d. Scale them back.", inA.width,
-                          inA.height));
-    for (GivenMatch& match : variants.back().first)
+    variants.push_back({given, inA});
+    for (GivenMatch& match : variants.back().given)
       match = {scaled(match.a, inA, sizeA), scaled(match.b, inB, sizeB), match.score};
   }
   return variants;
+}
+
+/// Empty if no variant has that much evidence. Similar sizes verify alike, so all that come near the best are named.
+std::string describeBest(const std::vector<Variant>& variants, double minEvidence) {
+  const Variant& best = *std::max_element(variants.begin(), variants.end(),
+                                          [](const Variant& x, const Variant& y) { return x.evidence < y.evidence; });
+  if (best.evidence <= minEvidence) return {};
+  if (best.resizedA.empty()) return "A and B seem to be swapped.";
+  std::string sizes;
+  for (const Variant& variant : variants) {
+    if (!variant.resizedA.empty() && kVariantLead * variant.evidence > best.evidence)
+      sizes += cv::format("%s%dx%d", sizes.empty() ? "" : " or ", variant.resizedA.width, variant.resizedA.height);
+  }
+  return "They seem to belong to images that were resized, A to " + sizes + ". Scale them back.";
 }
 
 /// Empty if none is evident.
@@ -87,13 +104,12 @@ std::string causeOfMismatch(const Pair& pair) {
   };
   if (std::all_of(given.begin(), given.end(), isNormalised))
     return "They seem to be normalised. Convert them to pixels.";
-  std::string cause;
-  double most = kVariantLead * std::max(kConclusiveEvidence, verifiedEvidence(pair, given));
-  for (const auto& [variant, description] : variantsOf(given, sizeA, sizeB)) {
-    if (!pair.deadline.allows(kVariantSeconds)) break;
-    if (const double evidence = verifiedEvidence(pair, variant); evidence > most)
-      std::tie(most, cause) = std::pair(evidence, description);
+  const double minEvidence = kVariantLead * std::max(kConclusiveEvidence, verifiedEvidence(pair, given));
+  std::vector<Variant> variants = variantsOf(given, sizeA, sizeB);
+  for (Variant& variant : variants) {
+    if (pair.deadline.allows(kVariantSeconds)) variant.evidence = verifiedEvidence(pair, variant.given);
   }
+  std::string cause = describeBest(variants, minEvidence);
   if (!cause.empty() || fitsSizes(given, sizeA, sizeB)) return cause;
   return fitsSizes(given, sizeB, sizeA)
              ? "Many lie outside the images, but would not if A and B, or x and y, were swapped."
