@@ -6,6 +6,7 @@
 #include "depth_edges.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
+#include "imaging/alignment.hpp"
 #include "models/robust_fit.hpp"
 #include "verifier.hpp"
 
@@ -46,7 +47,8 @@ class Localiser {
                                                                  const Eigen::Vector2d& rough) const {
     if (!pair_.a.pixels->contains(point)) return {TransferStatus::NotVisible, std::nullopt};
     const std::vector<Predicted> predictions = predictionsFor(point, rough);
-    if (predictions.empty()) return {TransferStatus::NotFound, std::nullopt};
+    if (predictions.empty())
+      return {hasTexture(point) ? TransferStatus::NotFound : TransferStatus::LittleTexture, std::nullopt};
     bool judged = false;
     for (const auto& verifier : verifiers_) {
       std::optional<VerifiedMatch> best;
@@ -63,6 +65,12 @@ class Localiser {
   }
 
  private:
+  /// Whether A's patch can be aligned even with itself.
+  bool hasTexture(const Eigen::Vector2d& point) const {
+    const Pyramid& pyramid = pair_.a.pixels->pyramid();
+    return alignPatches(pyramid, pyramid, point, {point, Eigen::Matrix2d::Identity()}, 1).has_value();
+  }
+
   VerifierResult attempt(const Verifier& verifier, const Eigen::Vector2d& point, const Predicted& predicted) const {
     const SharedPixels shared(predicted.map.linear);
     const Frame frame{point, shared.inA};
