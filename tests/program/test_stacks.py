@@ -48,7 +48,8 @@ def test_a_drifting_stack_is_aligned_and_keeps_its_axes(tmp_path, form):
     tifffile.imwrite(tmp_path / "stack.tif", stack, metadata={"axes": "TCYX"}, **{form: True})
     done = run("register", "stack.tif", "stack.tif", "--model", "translation", "-o", "laid.tif", "--motions", "m.csv",
                cwd=tmp_path)
-    assert "page 10 is left empty" in done.stderr and "22 registered to the fixed image, 2 left" in done.stdout
+    assert "page 10 is left empty" in done.stderr
+    assert "22 registered to the fixed image, 2 left empty" in done.stdout
     with tifffile.TiffFile(tmp_path / "laid.tif") as file:
         laid = file.asarray()
         assert file.series[0].axes == "TCYX" and laid.shape == stack.shape and laid.dtype == np.uint16

@@ -2,6 +2,7 @@ import inspect
 import json
 import os
 import pickle
+import re
 import runpy
 import sys
 import threading
@@ -175,7 +176,7 @@ def test_a_collections_tracks_are_exact(tmp_path):
 
 def test_the_benchmark_gives_what_the_program_does(tmp_path):
     def without_times(scores):
-        return json.loads(json.dumps(scores), object_hook=lambda entry: entry | {"seconds": None})
+        return re.sub(r'"seconds": (\{[^}]*\}|[\d.e+-]+)', '"seconds": 0', json.dumps(scores))
 
     assert without_times(affmatch.benchmark(SAMPLE)) == without_times(result_of(tmp_path, "benchmark", SAMPLE))
 
