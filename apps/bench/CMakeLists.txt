@@ -8,6 +8,7 @@ foreach(name overlap detector realtime scale collection)
   affmatch_warnings(bench_${name})
 endforeach()
 target_link_libraries(bench_detector PRIVATE ${VLFEAT_LIBRARY})
+target_link_libraries(bench_collection PRIVATE affmatch::collections)
 
 # The peers of `./run bench pairs`, where no others are named.
 add_executable(bench_peer peer.cpp)
