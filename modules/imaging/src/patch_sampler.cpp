@@ -35,6 +35,13 @@ HWY_INLINE hn::Vec<Ints> loadPairs(const uchar* row, const std::int32_t* offsets
 #endif
 }
 
+/// For floats that are whole, from 0 to 2^23: adding that power leaves them in the mantissa. ConvertTo would also test
+/// for overflow, which takes twice as many instructions.
+HWY_INLINE hn::Vec<Ints> wholeNumbers(FloatVec values) {
+  const FloatVec power = all(1 << 23);
+  return hn::BitCast(Ints(), hn::Xor(values + power, power));
+}
+
 /// Adds weight * image(map(u, v)) to `out`, or assigns it. `map` is a row-major 2x3 matrix, in samples.
 void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool assign, const float* u, const float* v,
                  int count, float* HWY_RESTRICT out) {
@@ -59,10 +66,11 @@ void addBilinear(const cv::Mat1w& image, const float* map, float weight, bool as
       const FloatVec pu = load(u + i), pv = load(v + i);
       const FloatVec x = hn::Min(hn::Max(hn::MulAdd(xu, pu, hn::MulAdd(xv, pv, x0)), all(0)), maxX);
       const FloatVec y = hn::Min(hn::Max(hn::MulAdd(yu, pu, hn::MulAdd(yv, pv, y0)), all(0)), maxY);
-      const auto column = hn::ConvertTo(Ints(), x), row = hn::ConvertTo(Ints(), y);
+      const FloatVec left = hn::Floor(x), top = hn::Floor(y);
+      const auto column = wholeNumbers(left), row = wholeNumbers(top);
       hn::Store(row * rowBytes + column + column, Ints(), offsets + i);
-      store(x - hn::ConvertTo(Floats(), column), across + i);
-      store(y - hn::ConvertTo(Floats(), row), down + i);
+      store(x - left, across + i);
+      store(y - top, down + i);
     }
     for (int i = 0; i < size; i += floatLanes()) {
       const FloatVec top = between(loadPairs(upper, offsets + i), load(across + i)),
