@@ -42,7 +42,7 @@ Hypothesis Search::densify(Hypothesis hypothesis, Phase phase) {
     for (int turn = 0; turn < kMaxCovers && !state_.regionSet.matches.empty() && proposer.applies(pair_, state_);
          ++turn) {
       const std::optional<Growth> growth = play(proposer);
-      if (hypothesis.fit && (growth == Growth::Complete || growth == Growth::Cover)) {
+      if (hypothesis.fit && (growth == Growth::Complete || growth == Growth::Cover || growth == Growth::MedianTest)) {
         hypothesis = fitHypothesis(pair_, std::move(state_.regionSet));
         adoptHypothesis();
       }

@@ -33,4 +33,8 @@ Proposal proposeDepthEdgeTest(const Pair& /*pair*/, const SearchState& state) {
   return {{{}, false, Growth::DepthEdges, state.model}};
 }
 
+Proposal proposeMedianTest(const Pair& /*pair*/, const SearchState& /*state*/) {
+  return {{{}, false, Growth::MedianTest}};
+}
+
 }  // namespace affmatch::detail

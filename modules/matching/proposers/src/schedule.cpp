@@ -151,6 +151,11 @@ bool mayHaveDepthEdges(const Pair& pair, const SearchState& /*state*/) {
   return !isPlanar(pair.options.model) && hasBothImages(pair);
 }
 
+/// A planar model tests both coordinates of each match itself. Without guided matches there are too few neighbours.
+bool allowsMedianTest(const Pair& pair, const SearchState& /*state*/) {
+  return !isPlanar(pair.options.model) && mayGuide(pair);
+}
+
 }  // namespace
 
 // The names are those of MatchResult::rounds.
@@ -179,6 +184,7 @@ const std::vector<Proposer>& schedule() {
       {"completion", Phase::Densification, allowsCompletion, proposeCompletion, 0.03},
       {"cover", Phase::Densification, allowsCover, proposeCover, 0.06},
       {"centres", Phase::Densification, mayHaveDepthEdges, proposeDepthEdgeTest, 0.03},
+      {"median test", Phase::Densification, allowsMedianTest, proposeMedianTest, 0.01},
       {"given rows", Phase::Adoption, hasGiven, proposeGivenRows},
   };
   return kSchedule;

@@ -39,6 +39,7 @@ Propose proposeDenseFeatures;      ///< Descriptors on a grid.
 Propose proposeCompletion;     ///< All candidates and grid points that the regions lead to.
 Propose proposeCover;          ///< Every grid point, where a planar model puts it.
 Propose proposeDepthEdgeTest;  ///< No seeds, but a second test of each match.
+Propose proposeMedianTest;     ///< No seeds, but a comparison of each match with its neighbours.
 
 /// The seeds of the first few regions, which are the likeliest.
 std::vector<Match> bestRegions(std::vector<Match> matches);

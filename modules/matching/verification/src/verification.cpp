@@ -5,6 +5,7 @@
 #include "anchored_pair.hpp"
 #include "competition.hpp"
 #include "depth_edges.hpp"
+#include "spatial_outliers.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -209,6 +210,8 @@ RegionSet Verification::verify(const Seeds& seeds, RegionSet regionSet, int roun
     if (!matches.empty()) matches = memory_->complete(seeds, matches, regionSet.coarse);
   } else if (seeds.growth == Growth::DepthEdges) {
     matches = memory_->checkDepthEdges(seeds, matches);
+  } else if (seeds.growth == Growth::MedianTest) {
+    matches = withoutSpatialOutliers(matches);
   } else if (seeds.growth == Growth::Adopt) {
     matches = memory_->adopt(seeds, regionSet);
   } else if (seeds.growth == Growth::Cover) {

@@ -12,6 +12,7 @@ enum class Growth {
   Complete,    ///< The regions so far take the seeds that agree with them, and grow over all grid points.
   Cover,       ///< Every grid point is tried where the model's homography puts it. It needs no seeds.
   DepthEdges,  ///< Each match is tried again on the pixels that belong with its centre. It needs no seeds.
+  MedianTest,  ///< Each match is compared with its neighbours. It needs no seeds.
   Adopt,       ///< Each seed joins the region that it names. Nothing grows.
 };
 
