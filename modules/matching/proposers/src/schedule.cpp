@@ -75,12 +75,6 @@ bool continuesCascade(const Pair& pair, const SearchState& state) {
   return state.pool.detectors[0] && pair.options.preset == Preset::Default;
 }
 
-/// For a plane of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
-bool allowsWeakFeatures(const Pair& pair, const SearchState& state) {
-  return continuesCascade(pair, state) && isPlanar(pair.model()) && !state.regionSet.primary.matches.empty() &&
-         !isSettled(pair, state);
-}
-
 bool allowsFeatures(const Pair& pair, const SearchState& /*state*/) { return !pair.givenOnly(); }
 
 bool isTemplate(const Pair& pair, const SearchState& /*state*/) {
@@ -112,12 +106,21 @@ bool isSlanted(const std::vector<VerifiedMatch>& matches) {
   return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
+/// A plane that shows no slant is likelier to be multimodal than seen from the side, so those proposers go first.
+bool awaitsMultimodal(const Pair& pair, const SearchState& state) {
+  return isPlanar(pair.model()) && allowsWholeImages(pair, state) && !hasPlayed(state, "similarities") &&
+         !isSlanted(state.regionSet.matches);
+}
+
+/// For a plane of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
+bool allowsWeakFeatures(const Pair& pair, const SearchState& state) {
+  return continuesCascade(pair, state) && isPlanar(pair.model()) && !state.regionSet.primary.matches.empty() &&
+         !isSettled(pair, state) && !awaitsMultimodal(pair, state);
+}
+
 bool allowsViews(const Pair& pair, const SearchState& state) {
-  // A plane that shows no slant is likelier to be multimodal than seen from the side, so those proposers go first.
-  const bool waits = isPlanar(pair.model()) && allowsWholeImages(pair, state) && !hasPlayed(state, "similarities") &&
-                     !isSlanted(state.regionSet.matches);
   const FeaturePool& pool = state.pool;
-  return !waits && !keepsShapes(pair.options.model) && maySearchFurther(pair) && pool.search &&
+  return !awaitsMultimodal(pair, state) && !keepsShapes(pair.options.model) && maySearchFurther(pair) && pool.search &&
          hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
 }
 
