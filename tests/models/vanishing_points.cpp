@@ -48,6 +48,12 @@ struct BareRoom {
     return found;
   }
 
+  double uncertaintyOf(const detail::RobustFit& found) const {
+    const Box image{{0, 0}, {640, 480}};
+    const RelativePose pose = detail::assessed(found, {Model::Essential, 1.5, cameras}, image, image).pose.value();
+    return std::max(pose.rotationUncertainty, pose.translationUncertainty);
+  }
+
   double errorOf(const RelativePose& pose) const {
     return Eigen::AngleAxisd(pose.rotation * rotation.transpose()).angle() * 180 / kPi;
   }
@@ -61,7 +67,8 @@ BOOST_FIXTURE_TEST_CASE(vanishing_points_fix_a_rotation_that_the_matches_leave_o
   std::vector<double> before, after;
   for (int scene = 0; scene < 9; ++scene) {
     const detail::RobustFit found = fit();
-    const std::optional<RelativePose> pose = detail::poseWithVanishingPoints(found, cameras, segments(true));
+    const std::optional<RelativePose> pose =
+        detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, segments(true));
     before.push_back(errorOf(found.model.pose.value()));
     after.push_back(pose ? errorOf(*pose) : before.back());
     BOOST_TEST((!pose || pose->usedVanishingPoints));
@@ -73,9 +80,27 @@ BOOST_FIXTURE_TEST_CASE(vanishing_points_fix_a_rotation_that_the_matches_leave_o
 BOOST_FIXTURE_TEST_CASE(segments_without_common_directions_leave_a_pose_alone, BareRoom) {
   for (int scene = 0; scene < 9; ++scene) {
     const detail::RobustFit found = fit();
-    BOOST_TEST(!detail::poseWithVanishingPoints(found, cameras, segments(false)).has_value());
-    BOOST_TEST(!detail::poseWithVanishingPoints(found, cameras, {}).has_value());
+    BOOST_TEST(!detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, segments(false)).has_value());
+    BOOST_TEST(!detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, {}).has_value());
   }
+}
+
+BOOST_FIXTURE_TEST_CASE(segments_do_not_move_a_pose_far_beyond_its_uncertainty, BareRoom) {
+  int moved = 0;
+  for (int scene = 0; scene < 9; ++scene) {
+    const detail::RobustFit found = fit();
+    const std::array<detail::LineSegments, 2> lines = segments(true);
+    moved += detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, lines) ? 1 : 0;
+    BOOST_TEST(!detail::poseWithVanishingPoints(found, 0.01, cameras, lines).has_value());
+  }
+  BOOST_TEST(moved >= 5);
+}
+
+BOOST_FIXTURE_TEST_CASE(one_image_gives_the_directions_of_its_walls, BareRoom) {
+  const Eigen::Matrix3d frame = detail::manhattanFrameOf(segments(true)[0], cameras.a).value();
+  BOOST_TEST((frame.transpose() * walls).cwiseAbs().rowwise().maxCoeff().minCoeff() > std::cos(2 * kPi / 180));
+  BOOST_TEST(!detail::manhattanFrameOf(segments(false)[0], cameras.a).has_value());
+  BOOST_TEST(!detail::manhattanFrameOf({}, cameras.a).has_value());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -18,6 +18,7 @@ constexpr std::size_t kMinSegments = 10;
 constexpr double kMinAlignedShare = 0.35;  // of the segments' length, in each image
 constexpr double kMinSecondShare = 0.08;   // along the second direction; one leaves the rotation about it free
 constexpr double kMaxMatchCost = 5;        // nats by which the matches may fit worse than under their own pose
+constexpr double kMaxDeviations = 5;       // of that pose's uncertainty, by which the segments may move it
 constexpr double kMaxShareBehind = 0.05;   // of the inliers, behind a camera
 constexpr double kMatchNoiseFactor = 2;    // over the median residual: neighbouring matches err alike
 constexpr std::size_t kJointPoints = 150;
@@ -251,7 +252,13 @@ std::vector<Scene> startsOf(const RobustFit& fit, const CameraPair& cameras, con
 
 }  // namespace
 
-std::optional<RelativePose> poseWithVanishingPoints(const RobustFit& fit, const CameraPair& cameras,
+std::optional<Eigen::Matrix3d> manhattanFrameOf(const LineSegments& segments, const Camera& camera) {
+  const Segments rays = onSphere(segments, camera);
+  const std::optional<Eigen::Matrix3d> frame = rays.size() < kMinSegments ? std::nullopt : manhattanFrame(rays);
+  return frame && isManhattan(rays, *frame) ? frame : std::nullopt;
+}
+
+std::optional<RelativePose> poseWithVanishingPoints(const RobustFit& fit, double uncertainty, const CameraPair& cameras,
                                                     const std::array<LineSegments, 2>& segments) {
   const std::array rays{onSphere(segments[0], cameras.a), onSphere(segments[1], cameras.b)};
   if (std::min(rays[0].size(), rays[1].size()) < kMinSegments) return std::nullopt;
@@ -269,7 +276,8 @@ std::optional<RelativePose> poseWithVanishingPoints(const RobustFit& fit, const 
   RelativePose pose = poseFrom(matrix, fit.inliers, cameras);
   const auto isBehind = [&](const Correspondence& c) { return liesBehind(c, pose, cameras, kMinParallax); };
   const auto behind = static_cast<double>(std::count_if(fit.inliers.begin(), fit.inliers.end(), isBehind));
-  if (!isManhattan(rays[0], scene.frame) || !isManhattan(rays[1], JointFit::frameIn(scene, 1)) ||
+  if (degreesBetween(pose, poseFrom(fit.model.matrix, fit.inliers, cameras)) > kMaxDeviations * uncertainty ||
+      !isManhattan(rays[0], scene.frame) || !isManhattan(rays[1], JointFit::frameIn(scene, 1)) ||
       behind > kMaxShareBehind * static_cast<double>(fit.inliers.size()) ||
       joint.matchCost(matrix) > joint.matchCost(fit.model.matrix) + kMaxMatchCost)
     return std::nullopt;

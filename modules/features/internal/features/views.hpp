@@ -10,6 +10,10 @@ namespace affmatch::detail {
 /// back. They reach slants at which shape adaptation alone fails.
 Features detectInViews(const PreparedImage& image);
 
+/// Features of the same views, shaped as circles on the three orthogonal planes of a room or a building. The columns of
+/// `vanishingPoints` are the camera matrix times the unit directions of those planes' edges.
+Features detectOnPlanes(const PreparedImage& image, const Eigen::Matrix3d& vanishingPoints);
+
 /// The features of one view of each image, whose pixels have the given sides. Where those correspond, the two views
 /// show the scene alike.
 std::array<Features, 2> detectRectified(const PreparedImage& a, const Eigen::Matrix2d& stepsInA, const PreparedImage& b,

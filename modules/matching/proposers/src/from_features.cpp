@@ -2,6 +2,8 @@
 #include "base/parallel.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
+#include "pair/ablation.hpp"
+#include "pair/segments.hpp"
 #include "propagation/propagation.hpp"
 #include "sources.hpp"
 
@@ -95,6 +97,16 @@ Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
   return proposalFrom(pair, std::move(pool));
 }
 
+/// Of A and B, as `detectOnPlanes` takes them. Empty unless both images have them.
+std::optional<std::array<Eigen::Matrix3d, 2>> vanishingPointsOf(const Pair& pair) {
+  if (!mayHaveVanishingPoints(pair)) return std::nullopt;
+  const CameraPair cameras = camerasOf(pair.options);
+  const std::array<LineSegments, 2> segments = segmentsOf(pair);
+  const auto inA = manhattanFrameOf(segments[0], cameras.a), inB = manhattanFrameOf(segments[1], cameras.b);
+  if (!inA || !inB || !isEnabled("views by vanishing points")) return std::nullopt;
+  return std::array<Eigen::Matrix3d, 2>{cameras.a.matrix * *inA, cameras.b.matrix * *inB};
+}
+
 }  // namespace
 
 std::vector<Match> bestRegions(std::vector<Match> matches) {
@@ -142,6 +154,13 @@ Proposal proposeAlongLines(const Pair& pair, const SearchState& state) {
 }
 
 Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state) {
+  if (const auto points = pair.timer.run("views", 0, [&] { return vanishingPointsOf(pair); })) {
+    return withViews(pair, state.pool, [&] {
+      return forBoth(
+          [&](std::size_t side) { return detectOnPlanes(*(side == 0 ? pair.a : pair.b).pixels, (*points)[side]); });
+    });
+  }
+  if (state.regionSet.primary.matches.empty()) return {};
   const std::vector<Match> largest = largestRegion(state.regionSet.matches);
   const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;

@@ -1,5 +1,6 @@
 // When each proposer applies, and the order in which they are asked.
 #include "features/descriptor_symmetries.hpp"
+#include "pair/segments.hpp"
 #include "sources.hpp"
 
 namespace affmatch::detail {
@@ -125,8 +126,7 @@ bool allowsViews(const Pair& pair, const SearchState& state) {
 }
 
 bool allowsRectifiedViews(const Pair& pair, const SearchState& state) {
-  const RegionSet& found = state.regionSet;
-  return !(isPlanar(pair.model()) ? found.matches : found.primary.matches).empty() && allowsViews(pair, state) &&
+  return (!state.regionSet.primary.matches.empty() || mayHaveVanishingPoints(pair)) && allowsViews(pair, state) &&
          !isSettled(pair, state);
 }
 

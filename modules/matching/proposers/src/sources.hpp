@@ -26,7 +26,7 @@ Propose proposeStrongFeatures;  ///< The stronger half, which is enough for most
 Propose proposeOwnFeatures;     ///< The paper's method, on all of the preset's features.
 Propose proposeWeakFeatures;    ///< The further ones of the thorough preset.
 Propose proposeNearGuess;       ///< The same, on the candidates that the guess predicts.
-Propose proposeRectifiedViews;  ///< Features of both images as the largest region's affine transform rectifies them.
+Propose proposeRectifiedViews;  ///< Features as vanishing points, or else the largest region, rectify the images.
 Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.
 Propose proposeAlongLines;      ///< The candidates on their epipolar lines, which rule out most repeated structure.
 
