@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "benchmark/data_set.hpp"
+#include "benchmark/posed_views.hpp"
 #include "codecs/codecs.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
@@ -27,6 +27,7 @@ void parse(Target target, std::string_view bytes) {
   if (target == Target::Features) affmatch::regionEllipses(parseFeatures(decodeText(bytes)));
   if (target == Target::PairList) parsePairList(decodeText(bytes), {"a.jpg", "b c.png", "d,e.jpg"});
   if (target == Target::Camera) parseCamera(decodeText(bytes), {640, 480}, 1);
+  if (target == Target::PoseList && bytes.find("PINHOLE") != std::string_view::npos) parsePosedViews(decodeText(bytes));
   if (target == Target::PoseList) parsePoseList(decodeText(bytes), "images");
   // BMP and PNM are the image formats that we decode ourselves.
   if (target == Target::Image && (bytes.rfind('B', 0) == 0 || bytes.rfind('P', 0) == 0))

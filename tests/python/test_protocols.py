@@ -88,6 +88,31 @@ def test_pose_auc_ignores_the_translations_sign(tmp_path, protocol, threshold):
     assert scores["auc20"] == pytest.approx(auc(errors, 20), abs=0.01)
 
 
+def test_posed_views_give_the_relative_pose_and_their_faults_are_named(tmp_path):
+    random, camera = np.random.default_rng(3), np.array([[500, 0, 319.5], [0, 520, 239.5], [0, 0, 1]])
+    points, views, pixels = random.uniform((-2, -2, 4), (2, 2, 9), (80, 3)), [], []
+    for name, shift in ("a.jpg", [0.5, 0.2, 0]), ("b.jpg", [-0.6, 0, 0.3]):
+        shutil.copy(A, tmp_path / name)
+        rotation = cv2.Rodrigues(random.normal(0, 0.1, 3))[0]
+        seen = points @ rotation.T + shift
+        pixels.append(project(camera, seen[:, :2] / seen[:, 2:]))
+        views.append(" ".join(map(str, [name, *rotation.ravel(), *shift, "PINHOLE 640 480 500 520 320 240"])))
+    (tmp_path / "rows").mkdir()
+    np.savetxt(tmp_path / "rows/a_b.txt", np.hstack(pixels))
+
+    def auc5(pairs, lines):
+        (tmp_path / "pairs.txt").write_text(pairs)
+        (tmp_path / "views.txt").write_text("\n".join(lines))
+        scores = scores_of(tmp_path / "pairs.txt", matches=tmp_path / "rows", protocol="pose-loftr-indoor")
+        return scores["matchers"]["rows"]["auc5"]
+
+    assert auc5("a.jpg b.jpg\n", views) > 99.9
+    with pytest.raises(affmatch.FileError, match="pairs.txt.*line 2.*c.jpg.*not in views.txt"):
+        auc5("a.jpg b.jpg\na.jpg c.jpg\n", views)
+    with pytest.raises(affmatch.FileError, match="views.txt.*line 2.*distortion"):
+        auc5("a.jpg b.jpg\n", [views[0], views[1].replace("PINHOLE", "OPENCV") + " 0.1 0 0 0"])
+
+
 def test_repeatability_after_mikolajczyk_and_after_lenc(tmp_path):
     """Equal circles, far apart, each shifted by its own distance. The strongest are shifted least."""
     shutil.copy(A, tmp_path / "img1.jpg"), shutil.copy(B, tmp_path / "img2.jpg")

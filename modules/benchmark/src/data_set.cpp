@@ -1,10 +1,10 @@
 #include "benchmark/data_set.hpp"
 
 #include <Eigen/LU>
-#include <map>
 
 #include "affmatch/geometry/transform.hpp"
 #include "affmatch/io/text_files.hpp"
+#include "benchmark/posed_views.hpp"
 #include "files/read_file.hpp"
 #include "io/folders.hpp"
 #include "io/text.hpp"
@@ -28,17 +28,9 @@ Eigen::Matrix<double, Side, Side> byRows(const double* values) {
 
 TruePose poseOf(const Line& line, const double* values) {
   const Eigen::Matrix4d transform = byRows<4>(values + 18);
-  TruePose pose{byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(),
-                transform.topRightCorner<3, 1>()};
-  try {
-    requirePose(pose);
-  } catch (const std::runtime_error& error) {
-    line.fail(error.what());
-  }
   if (transform.row(3) != Eigen::RowVector4d::UnitW())
     line.fail("the transform is no rotation and translation, by rows");
-  if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
-  return pose;
+  return {byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(), transform.topRightCorner<3, 1>()};
 }
 
 /// The numbers of a line, in SuperGlue's layout.
@@ -77,9 +69,32 @@ void requirePose(const TruePose& pose) {
     throw std::runtime_error("the transform is no rotation and translation, by rows");
 }
 
+void requirePose(const Line& line, const TruePose& pose) {
+  try {
+    requirePose(pose);
+  } catch (const std::runtime_error& error) {
+    line.fail(error.what());
+  }
+}
+
+void PosedPairs::add(const Line& line, const TestImage& a, const TestImage& b, const TruePose& pose) {
+  requirePose(line, pose);
+  if (pose.translation.isZero(0)) line.fail("the cameras are at one place, so no direction can be scored");
+  std::string name = a.path.stem().string() + "_" + b.path.stem().string();
+  if (const int use = ++uses_[name]; use > 1) name += "-" + std::to_string(use);
+  pairs_.push_back({name, name, static_cast<int>(pairs_.size()) + 1, a, b});
+  pairs_.back().pose = pose;
+  pairs_.back().truth = Truth::Pose;
+  pairs_.back().model = Model::Essential;
+}
+
+const std::vector<TestPair>& PosedPairs::all() const {
+  if (pairs_.empty()) throw std::runtime_error("it lists no pairs");
+  return pairs_;
+}
+
 std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& imageFolder) {
-  std::vector<TestPair> pairs;
-  std::map<std::string, int> uses;
+  PosedPairs pairs;
   NumberReader reader;
   for (const Line& line : contentLines(text)) {
     const std::vector<std::string_view> cells = splitCells(line.text, ' ');
@@ -93,24 +108,22 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
         line.fail("the quarter turns must be 0, 1, 2 or 3");
       return TestImage{imageFolder / trimmed(cells[side]), values[side] != 0};
     };
-    std::string name = image(0).path.stem().string() + "_" + image(1).path.stem().string();
-    if (const int use = ++uses[name]; use > 1) name += "-" + std::to_string(use);
-    pairs.push_back({name, name, static_cast<int>(pairs.size()) + 1, image(0), image(1)});
-    pairs.back().pose = poseOf(line, &values[2]);
-    pairs.back().truth = Truth::Pose;
-    pairs.back().model = Model::Essential;
+    pairs.add(line, image(0), image(1), poseOf(line, &values[2]));
   }
   reader.finish();
-  if (pairs.empty()) throw std::runtime_error("it lists no pairs");
-  return pairs;
+  return pairs.all();
 }
 
 std::vector<TestPair> readDataSet(const fs::path& dataSet, const fs::path& imageFolder) {
   if (std::error_code ignored; fs::is_regular_file(dataSet, ignored)) {
+    const std::string text = namingFile(dataSet, [&] { return readText(dataSet); });
+    const fs::path folder = dataSet.parent_path(), images = imageFolder.empty() ? folder : imageFolder;
+    if (const fs::path list = folder / "views.txt"; isViewPairList(text) && fs::exists(list, ignored)) {
+      const PosedViews views = namingFile(list, [&] { return parsePosedViews(readText(list)); });
+      return namingFile(dataSet, [&] { return parseViewPairs(text, views, images); });
+    }
     return namingFile(dataSet, [&] {
-      const std::string text = readText(dataSet);
-      const fs::path images = imageFolder.empty() ? dataSet.parent_path() : imageFolder;
-      return isPairTable(text) ? parsePairTable(text, dataSet.parent_path(), images) : parsePoseList(text, images);
+      return isPairTable(text) ? parsePairTable(text, folder, images) : parsePoseList(text, images);
     });
   }
   std::vector<TestPair> pairs;

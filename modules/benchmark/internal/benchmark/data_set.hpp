@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <filesystem>
+#include <map>
 #include <opencv2/core/types.hpp>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "affmatch/models/model.hpp"
+#include "io/text.hpp"
 
 namespace affmatch::detail {
 
@@ -73,5 +75,19 @@ std::vector<TestPair> parsePairTable(std::string_view text, const std::filesyste
 
 /// Checks a pose that was read. Throws std::runtime_error with the cause.
 void requirePose(const TruePose& pose);
+/// The same, with the line's number.
+void requirePose(const Line& line, const TruePose& pose);
+
+/// Collects the pairs of a list, and names each by its images' stems.
+class PosedPairs {
+ public:
+  void add(const Line& line, const TestImage& a, const TestImage& b, const TruePose& pose);
+  /// Throws std::runtime_error if there are none.
+  const std::vector<TestPair>& all() const;
+
+ private:
+  std::vector<TestPair> pairs_;
+  std::map<std::string, int> uses_;  // of each name
+};
 
 }  // namespace affmatch::detail
