@@ -177,14 +177,26 @@ cv::Mat stripOf(const Raster& raster, cv::Range rows) {
   return strip.reshape(raster.bands.channels());
 }
 
+/// What a page's tags say of its samples.
+struct Samples {
+  cv::Size size;
+  int bits;
+  int depth;  ///< OpenCV's, or negative if it has none for them.
+  int photometric;
+};
+
+Samples samplesOf(const TiffFile& tiff, const ReadImageOptions& options) {
+  const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  return {checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH),
+                      options),
+          bits, depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT)),
+          tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK)};
+}
+
 }  // namespace
 
 bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage& image) {
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
-                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
-  const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
-  const int depth = depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
-  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  const auto [size, bits, depth, photometric] = samplesOf(tiff, options);
   if (photometric == PHOTOMETRIC_PALETTE) image.beyondBands.emplace_back("its palette");
   if (photometric == PHOTOMETRIC_MINISWHITE) image.beyondBands.emplace_back("its sense of black and white");
   if (bits % 8 != 0 || depth < 0) image.beyondBands.emplace_back("the type of its samples");
@@ -202,11 +214,7 @@ bool readPage(const TiffFile& tiff, const ReadImageOptions& options, StoredImage
 }
 
 bool readStoredPage(const TiffFile& tiff, const ReadImageOptions& options, Page& page) {
-  const cv::Size size = checkedSize(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
-                                    tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), options);
-  const int bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
-  const int depth = depthOf(bits, tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT));
-  const int photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  const auto [size, bits, depth, photometric] = samplesOf(tiff, options);
   if (depth < 0 || photometric > PHOTOMETRIC_SEPARATED || (bits % 8 != 0 && photometric != PHOTOMETRIC_MINISBLACK))
     return false;
   readSamples(tiff, size, depth, photometric == PHOTOMETRIC_RGB ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK, options,
