@@ -68,6 +68,7 @@ BOOST_AUTO_TEST_CASE(every_calibration_format_gives_the_same_camera) {
     BOOST_CHECK((camera.distortion.coefficients == std::array<double, 8>{-0.2, 0.05}));
     BOOST_TEST(camera.distortion.fisheye == (text == kRos));
     BOOST_CHECK(parseCamera(text, kSize / 2).matrix.row(0) == Eigen::RowVector3d(250, 0, 159.75));
+    BOOST_CHECK(parseCamera(text, {}).matrix == camera.matrix);  // `estimate` has no image
     checkFails([&] { parseCamera(text, {480, 640}); }, "cropped or rotated");
   }
 }

@@ -94,7 +94,7 @@ Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const s
   trial.intrinsicsA = camera.matrix;
   trial.distortionA = camera.distortion;
   validate(trial);
-  if (size.empty()) return camera;
+  if (size.empty() || imageSize.empty()) return camera;
   const double x = imageSize.width / size.width, y = imageSize.height / size.height;
   if (!haveOneShape(size, imageSize)) {
     throw std::runtime_error(
