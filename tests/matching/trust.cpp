@@ -169,6 +169,13 @@ BOOST_AUTO_TEST_CASE(a_faint_scene_moves_under_bold_dust) {
   checkErrors(transferErrors(matchImages(a, b, with(Model::Homography)), moved(-260, 0)), 100, 0.3, 0.95);
 }
 
+BOOST_AUTO_TEST_CASE(a_faint_scene_is_noticed_behind_a_bold_static_foreground) {
+  const cv::Mat sky = scenes::poster({420, 280}, 1) * 0.15 + cv::Scalar::all(40), land = scenes::poster({360, 200}, 2);
+  const cv::Mat a = sky.colRange(0, 360).clone(), b = sky.colRange(25, 385).clone();
+  for (const cv::Mat& image : {a, b}) land.copyTo(image.rowRange(80, 280));
+  BOOST_TEST(warningsOf(matchImages(a, b, with(Model::Homography))) == "other-motion");
+}
+
 BOOST_AUTO_TEST_CASE(the_moving_and_the_still_part_can_be_asked_for) {
   cv::Mat a = scenes::poster(kPairSize, 1), b = a.clone();
   const cv::Mat thing = scenes::poster({120, 100}, 2);

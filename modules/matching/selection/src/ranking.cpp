@@ -15,6 +15,8 @@ constexpr double kOverlayPrior = 0.02;    // lets a narrow overlap of the scene 
 constexpr double kLeadOfMirror = 1.15;    // in evidence; a symmetric scene matches both ways, and is taken as it is
 constexpr double kComparableScore = 0.5;  // of the best's, from which another motion is warned of
 constexpr double kClearLeadOfMirror = 4;  // in evidence, from which no unmirrored result is given
+/// With less, a faint moving scene may lie behind a bold static foreground, which the first features all fall on.
+constexpr double kStaticSceneAgreement = 0.8;
 
 bool isMirrored(const Hypothesis& hypothesis) { return hypothesis.pass == SearchPass::Mirror; }
 
@@ -28,6 +30,10 @@ bool isOnStructure(const Hypothesis& hypothesis) {
   const auto count = std::count_if(matches.begin(), matches.end(),
                                    [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
   return 2 * static_cast<std::size_t>(count) > matches.size();
+}
+
+bool mayBeOverlay(const AxisAlignedMotion& motion) {
+  return motion.agreement <= (motion.isStatic ? kSceneAgreement : kOverlayAgreement);
 }
 
 /// An axis-aligned motion that explains little, or a static one through which a moving scene shows.
@@ -104,7 +110,9 @@ Selection selectFirst(const Pair& pair, const Hypotheses& ranked, const Hypothes
     const bool comparable = scoreOf(pair, *other, all) > kComparableScore * scoreOf(pair, ranked[0], all) ||
                             (best.isStatic() && !isOverlay(pair, *other, all)) ||
                             (isOnStructure(best) && !isOnStructure(*other));
-    if (comparable && isSignificant(pair, *other) && hasWantedMotion(pair, *other) && selection.warnings.empty())
+    // Dust leaves a scene little evidence, so under a possible overlay any motion is worth a warning.
+    const bool credible = isSignificant(pair, *other) || (best.axisAligned && mayBeOverlay(*best.axisAligned));
+    if (comparable && credible && hasWantedMotion(pair, *other) && selection.warnings.empty())
       selection.warnings = {otherMotionWarning(best, *other)};
   }
   selection.best = std::move(best);
@@ -114,10 +122,6 @@ Selection selectFirst(const Pair& pair, const Hypotheses& ranked, const Hypothes
 void refuse(Selection& selection) {
   if (selection.best) selection.others.insert(selection.others.begin(), *selection.best);
   selection.best.reset();
-}
-
-bool mayBeOverlay(const AxisAlignedMotion& motion) {
-  return motion.agreement <= (motion.isStatic ? kSceneAgreement : kOverlayAgreement);
 }
 
 void warnOfOverlay(const AxisAlignedMotion& motion, Selection& selection) {
@@ -160,7 +164,8 @@ const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hyp
     const std::optional<AxisAlignedMotion>& motion = hypothesis.axisAligned;
     if (!motion || motion->explained.empty() || motion->agreement > kAllAgrees || pair.options.motion == Motion::Still)
       continue;
-    if (mayBeOverlay(*motion) || (motion->isStatic && wantsMoving)) return &*motion;
+    if (mayBeOverlay(*motion) || (motion->isStatic && (wantsMoving || motion->agreement < kStaticSceneAgreement)))
+      return &*motion;
   }
   return nullptr;
 }
