@@ -170,10 +170,12 @@ BOOST_AUTO_TEST_CASE(a_faint_scene_moves_under_bold_dust) {
 }
 
 BOOST_AUTO_TEST_CASE(a_faint_scene_is_noticed_behind_a_bold_static_foreground) {
-  const cv::Mat sky = scenes::poster({420, 280}, 1) * 0.15 + cv::Scalar::all(40), land = scenes::poster({360, 200}, 2);
+  const cv::Mat sky = scenes::poster({420, 280}, 1) * 0.25 + cv::Scalar::all(40), land = scenes::poster({360, 200}, 2);
   const cv::Mat a = sky.colRange(0, 360).clone(), b = sky.colRange(25, 385).clone();
   for (const cv::Mat& image : {a, b}) land.copyTo(image.rowRange(80, 280));
-  BOOST_TEST(warningsOf(matchImages(a, b, with(Model::Homography))) == "other-motion");
+  const MatchResult result = matchImages(a, b, with(Model::Homography));
+  BOOST_TEST(warningsOf(result) == "other-motion");
+  BOOST_TEST(result.agreement.value() > 0.6);  // too much for an overlay
 }
 
 BOOST_AUTO_TEST_CASE(the_moving_and_the_still_part_can_be_asked_for) {
