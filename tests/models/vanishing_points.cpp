@@ -78,10 +78,11 @@ BOOST_FIXTURE_TEST_CASE(vanishing_points_fix_a_rotation_that_the_matches_leave_o
 }
 
 BOOST_FIXTURE_TEST_CASE(segments_without_common_directions_leave_a_pose_alone, BareRoom) {
+  constexpr double kAnyPose = 180;  // degrees of uncertainty, so that only the segments can be the reason
   for (int scene = 0; scene < 9; ++scene) {
     const detail::RobustFit found = fit();
-    BOOST_TEST(!detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, segments(false)).has_value());
-    BOOST_TEST(!detail::poseWithVanishingPoints(found, uncertaintyOf(found), cameras, {}).has_value());
+    BOOST_TEST(!detail::poseWithVanishingPoints(found, kAnyPose, cameras, segments(false)).has_value());
+    BOOST_TEST(!detail::poseWithVanishingPoints(found, kAnyPose, cameras, {}).has_value());
   }
 }
 
