@@ -1,5 +1,5 @@
 # Each release's examples, unchanged, against today's library. test_releases.py runs them.
-foreach(release 0.1 0.2 0.3)
+foreach(release 0.1 0.2 0.3 0.4)
   file(GLOB sources ${release}/examples/*.cpp)
   foreach(source ${sources})
     get_filename_component(name ${source} NAME_WE)

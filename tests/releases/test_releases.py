@@ -21,7 +21,7 @@ RELEASES = ROOT / "tests/releases"
 SHIFT = (-30, 0)  # from the first crop to the second
 
 
-@pytest.fixture(params=["0.1", "0.2", "0.3"])
+@pytest.fixture(params=["0.1", "0.2", "0.3", "0.4"])
 def release(request):
     return RELEASES / request.param
 
@@ -112,7 +112,7 @@ def test_a_database_is_added_to_and_keeps_what_it_has(release, tmp_path):
     assert query(database, "SELECT count(*) FROM two_view_geometries WHERE rows > 0") == [(count * (count - 1) / 2,)]
 
 
-@pytest.mark.parametrize("release", ["0.2", "0.3"], indirect=True)
+@pytest.mark.parametrize("release", ["0.2", "0.3", "0.4"], indirect=True)
 def test_a_database_that_was_stopped_midway_is_finished_from_its_own_records(release, tmp_path):
     database = shutil.copy(release / "stopped.db", tmp_path)
     links = query(database, "SELECT link FROM affmatch_pairs")
@@ -129,9 +129,10 @@ def test_pickled_matches_open_whole(tmp_path):
     assert affmatch.load_matches(tmp_path / "some.json").given.tolist() == 5 * [-1]
 
 
-def test_pickled_matches_keep_their_confidence():
-    matches = pickle.loads((RELEASES / "0.3/matches.pickle").read_bytes())
-    stored = json.loads((RELEASES / "0.3/matches.json").read_text())
+@pytest.mark.parametrize("release", ["0.3", "0.4"], indirect=True)
+def test_pickled_matches_keep_their_confidence(release):
+    matches = pickle.loads((release / "matches.pickle").read_bytes())
+    stored = json.loads((release / "matches.json").read_text())
     assert np.allclose(matches.points_b, points(stored, "b"), atol=1e-3)
     assert matches.confidence == pytest.approx(stored["confidence"], abs=1e-3)
 
@@ -141,12 +142,27 @@ def python_example(script, *words):
                           env={"PYTHONPATH": str(ROOT / "build/python"), "PYTHONDONTWRITEBYTECODE": "1"}).stdout
 
 
-@pytest.mark.parametrize("release", ["0.2", "0.3"], indirect=True)
+@pytest.mark.parametrize("release", ["0.2", "0.3", "0.4"], indirect=True)
 def test_the_python_example_still_runs(release):
     assert int(python_example(release / "examples/other_detector.py", A, B).split()[0]) > 1000
 
 
-def test_the_examples_that_follow_an_object_still_run():
-    native = subprocess.check_output([ROOT / "build/bin/release_0.3_follow", A, B, B], text=True)
+@pytest.mark.parametrize("release", ["0.3", "0.4"], indirect=True)
+def test_the_examples_that_follow_an_object_still_run(release):
+    native = subprocess.check_output([ROOT / f"build/bin/release_{release.name}_follow", A, B, B], text=True)
     assert native.count(": found") == 2
-    assert python_example(RELEASES / "0.3/examples/follow.py", A, B, B).count(": found") == 2
+    assert python_example(release / "examples/follow.py", A, B, B).count(": found") == 2
+
+
+def test_the_example_on_the_callers_points_still_runs():
+    printed = subprocess.check_output([ROOT / "build/bin/release_0.4_own_points", A, B], text=True)
+    assert int(printed.split()[0]) > 50
+
+
+def test_an_estimate_loads_whole_and_starts_another(tmp_path):
+    path = RELEASES / "0.4/estimate.json"
+    stored, loaded = json.loads(path.read_text()), affmatch.load_matches(path)
+    assert loaded.inliers.tolist() == stored["inliers"] and np.array_equal(loaded.matrix, stored["model"]["matrix"])
+    again = result_of(tmp_path, "estimate", RELEASES / "0.4/matches.json", "--model", "affine", "--initial", path)
+    assert again["inliers"] == stored["inliers"]
+    assert np.allclose(again["model"]["matrix"], stored["model"]["matrix"], atol=0.1)
