@@ -35,6 +35,7 @@ endif()
 # The vector kernels again, as on the oldest processor. These cases reach them all.
 if(NOT AFFMATCH_GEOMETRY_ONLY)
   add_test(NAME features_baseline COMMAND affmatch_tests --run_test=features -- --baseline)
+  add_test(NAME models_baseline COMMAND affmatch_tests --run_test=models -- --baseline)
   add_test(NAME matching_baseline
            COMMAND affmatch_tests --run_test=matching/a_plane_*,a_negative_*,an_icon_*,quarter_* -- --baseline)
 endif()

@@ -41,7 +41,7 @@ void runEstimate(const EstimateArguments& arguments) {
   detail::indexByRows(file, result);
   if (!a.output.empty())
     writeOutput(a.output, detail::lowerCaseExtension(a.output) == ".csv" ? toCsv(result) : toJson(result));
-  printSummary(result, stdout);
+  printSummary(result, stdout, "units");
 }
 
 }  // namespace affmatch::cli

@@ -155,7 +155,8 @@ void addEstimate(CLI::App& app, EstimateArguments& a) {
   addFile(c, "-o,--output", a.output,
           "Write the result as JSON, or the inliers as CSV to a .csv; - is standard output");
   addIntrinsics(c, a.intrinsicsA, a.intrinsicsB);
-  c.add_option("--max-error", a.options.maxModelError, "Inlier threshold in pixels; by default it is estimated")
+  c.add_option("--max-error", a.options.maxModelError,
+               "Inlier threshold in the points' units; by default it is estimated")
       ->check(kPositive);
   addFile(c, "--initial", a.initial, "Also start from this 3x3 matrix, or from an earlier result");
   c.add_option("--size-a", a.sizeA, "A's size; by default the box around its points")

@@ -17,7 +17,7 @@ void printRows(const char* label, const Matrix& matrix, std::FILE* out) {
   }
 }
 
-void printMotion(const FittedModel& model, std::FILE* out) {
+void printMotion(const FittedModel& model, const char* unit, std::FILE* out) {
   const Eigen::Matrix3d& m = model.matrix;
   std::fprintf(out, "motion    ");
   if (model.kind == Model::Similarity) std::fprintf(out, "scaled by %.5f, ", std::hypot(m(0, 1), m(1, 1)));
@@ -26,8 +26,8 @@ void printMotion(const FittedModel& model, std::FILE* out) {
     std::fprintf(out, "rotated %.3f degrees %s about pixel (0, 0), ", std::abs(degrees),
                  degrees < 0 ? "anticlockwise" : "clockwise");
   }
-  std::fprintf(out, "shifted %.2f px %s and %.2f px %s\n", std::abs(m(0, 2)), m(0, 2) < 0 ? "left" : "right",
-               std::abs(m(1, 2)), m(1, 2) < 0 ? "up" : "down");
+  std::fprintf(out, "shifted %.2f %s %s and %.2f %s %s\n", std::abs(m(0, 2)), unit, m(0, 2) < 0 ? "left" : "right",
+               std::abs(m(1, 2)), unit, m(1, 2) < 0 ? "up" : "down");
 }
 
 std::string boxAround(const std::vector<Eigen::Vector2d>& outline) {
@@ -45,11 +45,12 @@ void printAlternative(const Alternative& other, std::FILE* out) {
                other.matchCount, boxAround(other.outlineA).c_str());
 }
 
-void printModel(const FittedModel& model, std::FILE* out) {
-  std::fprintf(out, "model     %s, median error %.2f px, uncertainty %.1f px, %s\n", toString(model.kind),
-               model.medianError, model.uncertainty, toString(model.configuration));
+void printModel(const FittedModel& model, const char* unit, std::FILE* out) {
+  std::fprintf(out, "model     %s, median error %.2g %s, uncertainty %.2g %s, inlier threshold %.2g %s, %s\n",
+               toString(model.kind), model.medianError, unit, model.uncertainty, unit, model.inlierThreshold, unit,
+               toString(model.configuration));
   if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
-  if (model.kind >= Model::Translation) printMotion(model, out);
+  if (model.kind >= Model::Translation) printMotion(model, unit, out);
   if (model.lens)
     std::fprintf(out, "lens      radial distortion with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
   if (!model.pose) return;
@@ -61,7 +62,7 @@ void printModel(const FittedModel& model, std::FILE* out) {
   std::fprintf(out, "          to about %.2f degrees\n", model.pose->translationUncertainty);
 }
 
-void printFindings(const MatchResult& result, std::FILE* out) {
+void printFindings(const MatchResult& result, const char* unit, std::FILE* out) {
   const auto guided = static_cast<std::size_t>(std::count_if(
       result.matches.begin(), result.matches.end(), [](const Match& m) { return m.kind == MatchKind::Guided; }));
   std::fprintf(out, "matches   %zu (%zu detected, %zu guided)\n", result.matches.size(), result.matches.size() - guided,
@@ -97,7 +98,7 @@ void printFindings(const MatchResult& result, std::FILE* out) {
   if (result.inlierRatio && !result.outlineA.empty())
     std::fprintf(out, "holds     for %.0f%% of the verified matches, %s\n", 100 * *result.inlierRatio,
                  boxAround(result.outlineA).c_str());
-  if (result.model) return printModel(*result.model, out);
+  if (result.model) return printModel(*result.model, unit, out);
   std::fprintf(out, "model     none\n");
 }
 
@@ -111,12 +112,12 @@ void printRounds(const MatchResult& result, std::FILE* out) {
   }
 }
 
-void printSummary(const MatchResult& result, std::FILE* out) {
+void printSummary(const MatchResult& result, std::FILE* out, const char* unit) {
   std::fprintf(out, "features  %d in A, %d in B\n", result.featureCountA, result.featureCountB);
   if (result.matches.empty()) {
     std::fprintf(out, "matches   0: no matches\n");
   } else {
-    printFindings(result, out);
+    printFindings(result, unit, out);
   }
   for (const Alternative& other : result.alternatives) printAlternative(other, out);
   for (const Warning& warning : result.warnings) {

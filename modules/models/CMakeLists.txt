@@ -1,5 +1,6 @@
 affmatch_module(models
-  SOURCES assessment.cpp camera.cpp configuration.cpp hypotheses.cpp least_squares.cpp vanishing_points.cpp radial_distortion.cpp model.cpp model_refinement.cpp poses.cpp
-          robust_fit.cpp typical_cameras.cpp local_minima.cpp
+  SOURCES camera.cpp configuration.cpp estimator.cpp false_alarms.cpp five_point.cpp hypotheses.cpp local_minima.cpp
+          minimal_solvers.cpp model.cpp normalisation.cpp poses.cpp radial_distortion.cpp residual_kernel.cpp
+          robust_fit.cpp two_view_geometry.cpp typical_cameras.cpp uncertainty.cpp vanishing_points.cpp
   USES geometry
-  PRIVATE opencv_core ${AFFMATCH_OPENCV_GEOMETRY})
+  PRIVATE opencv_core ${AFFMATCH_OPENCV_GEOMETRY} hwy::hwy)

@@ -94,13 +94,15 @@ BOOST_FIXTURE_TEST_CASE(another_detectors_keypoints_are_matched_where_they_are, 
   BOOST_TEST(matchFeatures(stored, detected).matches.size() > 100);
 }
 
-BOOST_FIXTURE_TEST_CASE(matches_that_no_patch_confirms_are_a_result_if_they_agree, GivenPoints) {
+BOOST_FIXTURE_TEST_CASE(matches_that_no_patch_confirms_are_a_result_with_a_warning_if_they_agree, GivenPoints) {
   b = scenes::poster(kPairSize, 2);
   giveTruth();
   for (const bool guided : {false, true}) {
     options.guidedMatches = guided;
     const MatchResult result = matchImages(a, b, options);
     checkErrors(transferErrors(result, truth), 140, 1e-9);
+    BOOST_TEST(warningsOf(result) == "given-mismatch");
+    BOOST_TEST(result.confidence <= 0.5);
     for (const Match& match : result.matches)
       BOOST_CHECK(match.witness == Witness::None && result.inliers.at(match.given));
   }

@@ -34,7 +34,8 @@ struct BareRoom {
       const Eigen::Vector3d point = pointWithin(0.05, 0.1);
       c = {seen(point, 0, 0), seen(point, 1, 0.8), Eigen::Matrix2d::Identity()};
     }
-    return detail::fitRobustly(points, {Model::Essential, 1.5, cameras}).value();
+    const Box image{{0, 0}, {640, 480}};
+    return detail::estimateTwoViewGeometry(points, {Model::Essential, 1.5, cameras, {{image, image}}}).fit.value();
   }
 
   /// Each image has its own: no segment corresponds to another.
@@ -48,9 +49,8 @@ struct BareRoom {
     return found;
   }
 
-  double uncertaintyOf(const detail::RobustFit& found) const {
-    const Box image{{0, 0}, {640, 480}};
-    const RelativePose pose = detail::assessed(found, {Model::Essential, 1.5, cameras}, image, image).pose.value();
+  static double uncertaintyOf(const detail::RobustFit& found) {
+    const RelativePose pose = found.model.pose.value();
     return std::max(pose.rotationUncertainty, pose.translationUncertainty);
   }
 

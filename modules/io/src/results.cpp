@@ -17,9 +17,10 @@ constexpr double kMatchPrecision = 1e4;  // decimal places kept; a ten-thousandt
 constexpr std::size_t kMatchesPerTask = 512;
 
 /// By whole numbers, which is several times as fast as finding a double's shortest text.
-void appendRounded(double value, std::string& text) {
+void appendRounded(double value, const Match& match, std::string& text) {
   constexpr double kMaxValue = 1e12;
-  if (!(std::abs(value) < kMaxValue)) return void(text += formatNumber(value));
+  // An unverified match is the caller's, in any units, and keeps all its digits.
+  if (match.witness == Witness::None || !(std::abs(value) < kMaxValue)) return void(text += formatNumber(value));
   const auto unit = static_cast<std::int64_t>(kMatchPrecision);
   const std::int64_t scaled = std::llrint(std::abs(value) * kMatchPrecision);
   std::array<char, 24> digits;
@@ -34,11 +35,9 @@ void appendRounded(double value, std::string& text) {
 }
 
 Json toJson(const FittedModel& model) {
-  Json json{{"type", toString(model.kind)},
-            {"matrix", rowsToJson(model.matrix)},
-            {"median_error", model.medianError},
-            {"configuration", toString(model.configuration)},
-            {"uncertainty", model.uncertainty}};
+  Json json{{"type", toString(model.kind)},      {"matrix", rowsToJson(model.matrix)},
+            {"median_error", model.medianError}, {"configuration", toString(model.configuration)},
+            {"uncertainty", model.uncertainty},  {"inlier_threshold", model.inlierThreshold}};
   if (model.needed) json["needed_model"] = toString(*model.needed);
   if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
   if (model.pose) {
@@ -70,7 +69,7 @@ Json toJson(const Alternative& other) {
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
 void appendMatch(const Match& match, std::string& text) {
-  const auto number = [&](double value) { appendRounded(value, text); };
+  const auto number = [&](double value) { appendRounded(value, match, text); };
   const auto row = [&](const auto& values) {
     for (Eigen::Index i = 0; i < values.size(); ++i) {
       text += i == 0 ? '[' : ',';
@@ -165,7 +164,7 @@ std::string toCsv(const MatchResult& result) {
   std::string text = "x_a,y_a,x_b,y_b,score,overlap,region,kind,witness\n";
   for (const Match& m : result.matches) {
     for (const double value : {m.a.centre.x(), m.a.centre.y(), m.b.centre.x(), m.b.centre.y(), m.score, m.overlap}) {
-      appendRounded(value, text);
+      appendRounded(value, m, text);
       text += ',';
     }
     text += std::to_string(m.region) + "," + toString(m.kind) + "," + toString(m.witness) + "\n";

@@ -4,8 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
-#include "geometry/point_grid.hpp"
-#include "hypotheses/point_hypothesis.hpp"
+#include "models/normalisation.hpp"
 #include "propagation/point_propagation.hpp"
 #include "propagation/propagation.hpp"
 #include "selection/selection.hpp"
@@ -40,85 +39,153 @@ MatchOptions checkedOptions(const Positions& pointsA, const Positions& pointsB, 
   return options;
 }
 
-Features featuresAt(const Positions& points, const std::vector<Eigen::Matrix2d>& axes, cv::Size imageSize) {
-  Features features;
-  features.imageSize = imageSize;
-  for (std::size_t i = 0; i < points.size(); ++i)
-    features.frames.push_back({points[i], axes.empty() ? Eigen::Matrix2d::Identity() : axes[i]});
-  validate(features);
-  return features;
-}
+/// Takes the caller's coordinates, in any units, to those of two images.
+class Units {
+ public:
+  Units(const MatchOptions& options, const std::array<cv::Size, 2>& sizes) {
+    constexpr double kMinFilledShare = 0.01;  // of an image's side; points that span less are not in its pixels
+    detail::Points points;
+    for (const GivenMatch& given : options.given) points.push_back({given.a, given.b, Eigen::Matrix2d::Identity()});
+    std::array<Box, 2> boxes;
+    for (const int i : {0, 1}) {
+      const Box image{{0, 0}, {sizes[i].width, sizes[i].height}};
+      boxes[i] = points.empty()
+                     ? image
+                     : robustExtentOf(points, i == 0 ? &detail::Correspondence::a : &detail::Correspondence::b);
+      const bool inPixels = !sizes[i].empty() && (boxes[i].min.array() < image.max.array()).all() &&
+                            (boxes[i].max - boxes[i].min).maxCoeff() > kMinFilledShare * image.max.maxCoeff();
+      if (inPixels) std::tie(boxes[i], images[i].imageSize) = std::pair(image, sizes[i]);
+      pixel_[i] = inPixels ? 1 : detail::nominalPixelOf(boxes[i]);
+    }
+    if (options.model == Model::Translation || options.model == Model::Rigid)
+      pixel_.fill(std::max(pixel_[0], pixel_[1]));
+    for (const int i : {0, 1}) {
+      toPixels[i] = detail::normalisationBy(boxes[i].min, pixel_[i]);
+      extents[i] = {{0, 0}, (boxes[i].max - boxes[i].min) / pixel_[i]};
+    }
+  }
+
+  /// A shared pixel in units of the coarser side, where B's pixels show the scene `zoom` times as large as A's.
+  double sharedPixel(double zoom) const { return std::max(1.0, zoom) / std::max(1 / pixel_[1], zoom / pixel_[0]); }
+
+  MatchOptions inPixels(MatchOptions options) const {
+    for (GivenMatch& given : options.given)
+      std::tie(given.a, given.b) = std::pair(projected(given.a, toPixels[0]), projected(given.b, toPixels[1]));
+    options.maxModelError /= sharedPixel(std::sqrt(detail::areaOf(extents[1]) / detail::areaOf(extents[0])));
+    if (!options.intrinsicsA) return options;
+    const auto [a, b] = detail::camerasOf(options);
+    std::tie(options.intrinsicsA, options.intrinsicsB, options.distortionB) =
+        std::tuple((toPixels[0] * a.matrix).eval(), (toPixels[1] * b.matrix).eval(), b.distortion);
+    return options;
+  }
+
+  FittedModel forCaller(FittedModel model, double unit) const {
+    const auto convert = [&](Eigen::Matrix3d& matrix) {
+      matrix = detail::inStandardScale(model.kind, detail::pulledBack(model.kind, matrix, toPixels[0], toPixels[1]));
+    };
+    convert(model.matrix);
+    if (model.lens) convert(model.lens->matrix);
+    for (double* length : {&model.medianError, &model.uncertainty, &model.inlierThreshold}) *length *= unit;
+    return model;
+  }
+
+  /// At the caller's very points, and with its frames if it has given any.
+  std::vector<Match> forCaller(const detail::Hypothesis& hypothesis, const MatchOptions& asked,
+                               const EstimateOptions& options) const {
+    std::vector<Match> matches = detail::matchesOf(hypothesis.regionSet.matches);
+    for (Match& match : matches) {
+      const int row = match.given;
+      match.local *= pixel_[1] / pixel_[0];
+      match.covariance *= detail::square(pixel_[1]);
+      match.a = {asked.given[row].a, options.axesA.empty() ? pixel_[0] * match.a.axes : options.axesA[row]};
+      match.b = {asked.given[row].b, options.axesB.empty() ? pixel_[1] * match.b.axes : options.axesB[row]};
+      match.featureA = match.featureB = options.axesA.empty() ? -1 : row;
+    }
+    return matches;
+  }
+
+  std::array<Eigen::Matrix3d, 2> toPixels;
+  std::array<Box, 2> extents;
+  std::array<Features, 2> images;  ///< Only their sizes, where the caller has given those.
+
+ private:
+  std::array<double, 2> pixel_{};
+};
 
 /// The paper's propagation. It passes single matches on for alignment to judge, but here nothing can.
-std::vector<Match> consistentFrames(const detail::Pair& pair) {
-  const std::vector<int> rows = detail::bestRows(pair.options.given, SIZE_MAX, pair.options.seed);
+std::vector<Match> consistentFrames(const MatchOptions& options, const EstimateOptions& given, const Units& units) {
+  constexpr std::ptrdiff_t kMinRegionMatches = 3;
+  if (given.axesA.empty()) return {};
+  Features a, b;
+  for (std::size_t i = 0; i < given.axesA.size(); ++i) {
+    a.frames.push_back({options.given[i].a, units.toPixels[0](0, 0) * given.axesA[i]});
+    b.frames.push_back({options.given[i].b, units.toPixels[1](0, 0) * given.axesB[i]});
+  }
+  validate(a);
+  validate(b);
   std::vector<Candidate> candidates;
-  candidates.reserve(rows.size());
-  for (const int row : rows)
-    candidates.push_back({row, row, static_cast<float>(candidates.size()) / static_cast<float>(rows.size()) + 1});
-  std::vector<Match> matches = detail::propagate(pair.a.frames, pair.b.frames, candidates, pair.options.minOverlap);
-  for (Match& match : matches) match.given = match.featureA;
+  for (const int row : detail::bestRows(options.given, SIZE_MAX, options.seed))
+    candidates.push_back({row, row, static_cast<float>(candidates.size()) / static_cast<float>(a.frames.size()) + 1});
+  const std::vector<Match> all = detail::propagate(a.frames, b.frames, candidates, options.minOverlap);
+  std::map<int, std::ptrdiff_t> sizes;
+  for (const Match& match : all) ++sizes[match.region];
+  std::vector<Match> matches;
+  for (const Match& match : all) {
+    if (sizes[match.region] >= kMinRegionMatches) matches.emplace_back(match).given = match.featureA;
+  }
   return matches;
 }
 
-void addInliers(const detail::Pair& pair, const detail::Hypothesis& best, bool framed, MatchResult& result) {
-  result.matches = detail::matchesOf(best.regionSet.matches);
-  const detail::Constraint model = detail::constraintOf(pair.options, best.fit);
-  std::vector<double> errors;
-  for (Match& match : result.matches) {
-    result.inliers[match.given] = true;
-    match.featureA = match.featureB = framed ? match.given : -1;
-    if (framed) std::tie(match.a, match.b) = std::tie(pair.a.frames[match.given], pair.b.frames[match.given]);
-    errors.push_back(detail::residualOf(match, model));
-  }
-  detail::renumberRegions(result.matches);
-  result.regions = detail::summariseRegions(result.matches);
-  for (Region& region : result.regions) region.proposer = "given";
-  if (result.model) result.model->medianError = detail::medianOf(errors);
+double zoomOf(const detail::Hypothesis& hypothesis) {
+  std::vector<double> areas;
+  for (const detail::VerifiedMatch& one : hypothesis.regionSet.matches)
+    areas.push_back(std::abs(one.match.local.determinant()));
+  return std::sqrt(detail::medianOf(areas));
 }
 
 }  // namespace
 
 MatchResult estimateModel(const Positions& pointsA, const Positions& pointsB, const EstimateOptions& options) {
-  const MatchOptions matching = checkedOptions(pointsA, pointsB, options);
+  const MatchOptions asked = checkedOptions(pointsA, pointsB, options);
+  const Units units(asked, {options.imageSizeA, options.imageSizeB});
   const detail::ThreadLimit threads(options.threads);
-  detail::StageTimer timer(matching);
+  detail::StageTimer timer(asked);
   detail::Deadline unlimited;
-  const detail::Pair pair{featuresAt(pointsA, options.axesA, options.imageSizeA),
-                          featuresAt(pointsB, options.axesB, options.imageSizeB), matching, timer, unlimited};
-  const Box extentA = detail::extentOf(pair.a), extentB = detail::extentOf(pair.b);
-  const bool framed = !options.axesA.empty();
-  const std::vector<Match> consistent = timer.run("propagation", 0, [&] {
-    return framed ? consistentFrames(pair)
-                  : detail::propagatePoints(matching.given,
-                                            std::sqrt(detail::areaOf(extentB) / detail::areaOf(extentA)), options.seed);
-  });
-  const detail::Hypothesis best =
-      timer.run("model", 0, [&] { return detail::hypothesisOfPoints(pair, consistent, options.initial); });
+  const detail::Pair pair{units.images[0], units.images[1], units.inPixels(asked), timer, unlimited};
+  std::optional<Eigen::Matrix3d> initial = options.initial;
+  if (initial)
+    initial = detail::pulledBack(options.model, *initial, units.toPixels[0].inverse(), units.toPixels[1].inverse());
+  const std::vector<Match> consistent =
+      timer.run("propagation", 0, [&] { return consistentFrames(pair.options, options, units); });
+  const detail::Selection selection =
+      timer.run("model", 0, [&] { return detail::selectAmongGiven(pair.options, units.extents, consistent, initial); });
 
   MatchResult result;
   result.featureCountA = result.featureCountB = static_cast<int>(pointsA.size());
   result.inliers.resize(pointsA.size());
-  // A few matches that all fit have no evidence either, but are what the caller asks to have fitted.
-  const std::vector<detail::VerifiedMatch>& inliers = best.regionSet.matches;
-  if (!best.fit || inliers.empty() || (detail::totalEvidence(inliers) == 0 && inliers.size() < pointsA.size())) {
-    const std::size_t needed = detail::minimalSampleOf(options.model);
-    result.warnings = {{WarningKind::NothingInCommon,
-                        pointsA.size() < needed
-                            ? cv::format("The %s model needs at least %zu matches.", toString(options.model), needed)
-                            : "No model fits more of the matches than it would by chance."}};
-    return timer.finish(result);
-  }
-  result.model = detail::assessedModel(*best.fit, matching, extentA, extentB);
-  const detail::Assessment assessment = detail::assess(pair, {best, {}, {}}, best, result.model);
+  result.warnings = selection.warnings;
+  const auto addAlternative = [&](const detail::Hypothesis& hypothesis, const FittedModel& model) {
+    const std::vector<Match> matches = units.forCaller(hypothesis, asked, options);
+    result.alternatives.push_back({static_cast<int>(matches.size()), detail::outlineOf(matches, &Match::a),
+                                   detail::outlineOf(matches, &Match::b),
+                                   units.forCaller(model, units.sharedPixel(zoomOf(hypothesis))), false,
+                                   hypothesis.pass == detail::SearchPass::Mirror});
+  };
+  for (const detail::Hypothesis& other : selection.others) addAlternative(other, other.fit->model);
+  if (!selection.best) return timer.finish(result);
+  const detail::Hypothesis& best = *selection.best;
+  for (const FittedModel& pose : best.fit->rivals) addAlternative(best, pose);
+  const double unit = units.sharedPixel(zoomOf(best));
+  const detail::Assessment assessment = detail::assess(pair, selection, best, best.model(), unit);
   std::tie(result.confidence, result.warnings, result.cues) =
       std::tie(assessment.confidence, assessment.warnings, assessment.cues);
-  addInliers(pair, best, framed, result);
-  for (const FittedModel& pose : detail::otherPosesOf(*best.fit, matching)) {
-    result.alternatives.push_back({static_cast<int>(result.matches.size()),
-                                   detail::outlineOf(result.matches, &Match::a),
-                                   detail::outlineOf(result.matches, &Match::b), pose});
-  }
+  result.model = units.forCaller(*best.model(), unit);
+  if (options.maxModelError > 0) result.model->inlierThreshold = options.maxModelError;
+  result.matches = units.forCaller(best, asked, options);
+  for (const Match& match : result.matches) result.inliers[match.given] = true;
+  detail::renumberRegions(result.matches);
+  result.regions = detail::summariseRegions(result.matches);
+  for (Region& region : result.regions) region.proposer = "given";
   return timer.finish(result);
 }
 

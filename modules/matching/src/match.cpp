@@ -4,7 +4,7 @@
 #include "callers_keypoints.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
-#include "given_check.hpp"
+#include "given_mismatch.hpp"
 #include "matching/match_prepared.hpp"
 #include "pair/constraint.hpp"
 #include "pair/regions.hpp"

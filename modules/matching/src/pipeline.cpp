@@ -3,7 +3,6 @@
 
 #include <map>
 
-#include "given_evidence.hpp"
 #include "hypotheses/agreement.hpp"
 #include "models/residuals.hpp"
 #include "pair/ablation.hpp"
@@ -68,14 +67,18 @@ MatchResult runPipeline(const Pair& asked) {
     if (!version) continue;
     Search& search = searches.try_emplace(pass, *version, pass, rounds).first->second;
     for (Hypothesis& hypothesis : search.run()) {
-      if (pass != SearchPass::AnyShape || hypothesis.needsGeneralModel) hypotheses.push_back(std::move(hypothesis));
+      if (pass != SearchPass::AnyShape || hypothesis.simplified) hypotheses.push_back(std::move(hypothesis));
     }
   }
 
   Selection selection = selectHypothesis(pair, hypotheses);
   Search& search = searches.at(selection.best ? selection.best->pass : SearchPass::Whole);
   Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
-  if (!search.pair().options.given.empty()) best = withGivenMatches(search, selection, std::move(best));
+  if (!pair.options.given.empty()) {
+    const std::optional<Hypothesis> ofGiven = preferGiven(search.pair(), selection, best);
+    best = search.densify(best, Phase::Adoption);
+    if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.matches);
+  }
   return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));
 }
 

@@ -24,7 +24,7 @@ std::vector<Alternative> alternativesOf(const Selection& selection, const Orderi
     const SearchPass pass = hypothesis.pass;
     std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
     for (Match& match : matches) match = forCaller(match, pass, ordering);
-    std::optional<FittedModel> model = modelOf(ordering.searched, hypothesis);
+    std::optional<FittedModel> model = hypothesis.model();
     if (model) model = forCaller(*model, pass, ordering);
     alternatives.push_back({static_cast<int>(matches.size()), outlineOf(matches, &Match::a),
                             outlineOf(matches, &Match::b), model, hypothesis.isStatic(), pass == SearchPass::Mirror});
@@ -97,7 +97,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   result.warnings = selection.warnings;
   if (selection.best && !best.regionSet.matches.empty()) {
     const SearchPass pass = selection.best->pass;
-    result.model = pair.timer.run("model", 0, [&] { return withVanishingPoints(pair, best, modelOf(pair, best)); });
+    result.model = pair.timer.run("model", 0, [&] { return withVanishingPoints(pair, best, best.model()); });
     const Assessment assessment = assess(pair, selection, best, result.model);
     result.warnings = assessment.warnings;
     if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, result);

@@ -3,7 +3,6 @@
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "configuration.hpp"
-#include "model_refinement.hpp"
 #include "poses.hpp"
 
 namespace affmatch::detail {
@@ -34,7 +33,7 @@ Eigen::Vector3d baseline(int index) {
 
 /// The hypotheses, and then the minima that the baselines lead to, none of them twice.
 std::vector<LocalMinimum> distinctMinima(Matrices models, const Points& inliers, const FitOptions& options) {
-  const ModelRefiner few(Model::Essential, sampleOf(inliers, kDescentPoints, 0), options.cameras);
+  const Estimator few(Model::Essential, sampleOf(inliers, kDescentPoints, 0), options.cameras);
   const Eigen::Matrix3d turn = bestRotation(inliers, options.cameras);
   const std::size_t given = models.size();
   models.resize(given + kBaselines);
@@ -47,7 +46,7 @@ std::vector<LocalMinimum> distinctMinima(Matrices models, const Points& inliers,
   for (const Eigen::Matrix3d& matrix : models) {
     if (!minima.empty() && !(medianOf(few.errors(matrix)) < limit)) continue;
     const RelativePose pose = poseFrom(matrix, few.points(), options.cameras);
-    const auto isSame = [&](const LocalMinimum& state) { return degreesBetween(pose, state.pose) < kSameDegrees; };
+    const auto isSame = [&](const LocalMinimum& other) { return degreesBetween(pose, other.pose) < kSameDegrees; };
     if (std::none_of(minima.begin(), minima.end(), isSame)) minima.push_back({matrix, pose});
   }
   return minima;
@@ -56,9 +55,8 @@ std::vector<LocalMinimum> distinctMinima(Matrices models, const Points& inliers,
 }  // namespace
 
 Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitOptions& options) {
-  Points near;
-  std::copy_if(points.begin(), points.end(), std::back_inserter(near),
-               [&](const Correspondence& c) { return modelError(options.kind, matrix, c) <= options.maxError; });
+  Points near = filtered(
+      points, [&](const Correspondence& c) { return modelError(options.kind, matrix, c) <= options.maxError; });
   if (options.kind != Model::Essential) return near;
   const RelativePose pose = poseFrom(matrix, near, options.cameras);
   const auto isBehind = [&](const Correspondence& c) {
@@ -77,12 +75,11 @@ double negativeLogLikelihood(const Eigen::Matrix3d& matrix, const Points& inlier
   return cost;
 }
 
-Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const std::optional<Eigen::Matrix3d>& plane,
-                         const FitOptions& options) {
+Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
+                         const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options) {
   const Points inliers = inliersOf(hypotheses[0], points, options);
   if (inliers.size() < kMinMatches) return {hypotheses[0]};
   std::vector<LocalMinimum> minima = distinctMinima(hypotheses, inliers, options);
-  const ModelRefiner sample(Model::Essential, sampleOf(points, kSamplePoints, 0), options.cameras);
   std::vector<Points> inlying(minima.size());
   std::vector<double> noises(minima.size());
   parallelFor(minima.size(), 1, [&](std::size_t i) {
@@ -90,22 +87,26 @@ Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const
     minimum.matrix = sample.refined(minimum.matrix, options.maxError, kLocalIterations);
     inlying[i] = inliersOf(minimum.matrix, points, options);
     minimum.pose = poseFrom(minimum.matrix, inlying[i], options.cameras);
-    noises[i] = medianOf(sample.errors(minimum.matrix));
+    noises[i] = medianError(sample.errors(minimum.matrix), options.tentative ? 2 * options.maxError : INFINITY);
   });
   const double noise = std::clamp(*std::min_element(noises.begin(), noises.end()), kLeastNoise, options.maxError);
+  // On a plane, a better fit does not decide between its two poses: a flaw in the calibration gives as much.
+  const bool flat = plane && explains(*plane, kMinParallax * options.maxError, hypotheses[0], points, options);
   for (std::size_t i = 0; i < minima.size(); ++i) {
-    for (const Correspondence& c : inlying[i]) minima[i].observations += c.share;
+    for (const Correspondence& c : inlying[i]) {
+      const bool byChance =
+          flat && options.tentative && modelError(Model::Homography, *plane, c) > kMinParallax * options.maxError;
+      minima[i].observations += byChance ? 0 : c.share;
+    }
     minima[i].cost = negativeLogLikelihood(minima[i].matrix, inlying[i], noise, options);
   }
   std::stable_sort(minima.begin(), minima.end(),
                    [](const LocalMinimum& p, const LocalMinimum& q) { return p.cost < q.cost; });
 
-  // On a plane, a better fit does not decide between its two poses: a flaw in the calibration gives as much.
-  const bool flat = plane && explains(*plane, inliers, kMinParallax * options.maxError);
   std::vector<LocalMinimum> kept{minima[0]};
   for (const LocalMinimum& minimum : minima) {
-    const auto isNear = [&](const LocalMinimum& state) {
-      return degreesBetween(minimum.pose, state.pose) < kRivalDegrees;
+    const auto isNear = [&](const LocalMinimum& other) {
+      return degreesBetween(minimum.pose, other.pose) < kRivalDegrees;
     };
     const bool asGood = minimum.observations + kDecidingObservations >= minima[0].observations &&
                         (flat || minimum.cost < minima[0].cost + kDecidingNats);

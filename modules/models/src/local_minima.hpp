@@ -14,8 +14,8 @@ double negativeLogLikelihood(const Eigen::Matrix3d& matrix, const Points& inlier
 
 /// A pose's error has several local minima, and through a telephoto lens a false one lies within the limit too. This
 /// descends from all directions of the baseline, and from the hypotheses, of which the first must be the best so far.
-/// It returns the floor that fits best at the points' own noise, and then those that the points do not rule out.
-Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const std::optional<Eigen::Matrix3d>& plane,
-                         const FitOptions& options);
+/// It returns the minimum that fits best at the points' own noise, and then those that the points do not rule out.
+Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
+                         const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options);
 
 }  // namespace affmatch::detail

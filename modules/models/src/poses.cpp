@@ -2,7 +2,7 @@
 
 #include <Eigen/Dense>
 
-#include "base/numeric.hpp"
+#include "minimal_solvers.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -32,20 +32,18 @@ bool liesBehind(const Correspondence& c, const RelativePose& pose, const CameraP
   return rayB.cross(pose.translation).dot(normal) < 0 || rayA.cross(pose.translation).dot(normal) < 0;
 }
 
-RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Correspondence>& points,
-                      const CameraPair& cameras) {
+RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const Points& points, const CameraPair& cameras) {
   constexpr std::size_t kVoters = 200;
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(cameras.b.matrix.transpose() * fundamental * cameras.a.matrix,
                                               Eigen::ComputeFullU | Eigen::ComputeFullV);
   const Eigen::Matrix3d quarterTurn = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished();
   RelativePose best;
   std::size_t fewestBehind = points.size() + 1;
-  for (int selection = 0; selection < 4; ++selection) {
-    Eigen::Matrix3d rotation = svd.matrixU() *
-                               (selection < 2 ? quarterTurn : Eigen::Matrix3d(quarterTurn.transpose())) *
+  for (int choice = 0; choice < 4; ++choice) {
+    Eigen::Matrix3d rotation = svd.matrixU() * (choice < 2 ? quarterTurn : Eigen::Matrix3d(quarterTurn.transpose())) *
                                svd.matrixV().transpose();
     if (rotation.determinant() < 0) rotation = -rotation;
-    const Eigen::Vector3d translation = (selection % 2 == 0 ? 1 : -1) * svd.matrixU().col(2);
+    const Eigen::Vector3d translation = (choice % 2 == 0 ? 1 : -1) * svd.matrixU().col(2);
     const RelativePose pose{crossMatrix(translation) * rotation, rotation, translation};
     std::size_t behind = 0;
     for (std::size_t i = 0; i < points.size(); i += points.size() / kVoters + 1)
@@ -55,13 +53,11 @@ RelativePose poseFrom(const Eigen::Matrix3d& fundamental, const std::vector<Corr
   return best;
 }
 
-Eigen::Matrix3d bestRotation(const std::vector<Correspondence>& points, const CameraPair& cameras) {
+Eigen::Matrix3d bestRotation(const Points& points, const CameraPair& cameras) {
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
   for (const Correspondence& c : points)
     products += c.share * rayOf(c.b, cameras.b) * rayOf(c.a, cameras.a).transpose();
-  const Eigen::JacobiSVD<Eigen::Matrix3d> svd(products, Eigen::ComputeFullU | Eigen::ComputeFullV);
-  const double sign = (svd.matrixU() * svd.matrixV()).determinant();
-  return svd.matrixU() * Eigen::Vector3d(1, 1, sign).asDiagonal() * svd.matrixV().transpose();
+  return solveRotation(products);
 }
 
 double degreesBetween(const Eigen::Matrix3d& first, const Eigen::Matrix3d& second) {

@@ -1,7 +1,6 @@
 #include "radial_distortion.hpp"
 
 #include "base/parallel.hpp"
-#include "model_refinement.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -32,9 +31,7 @@ CameraPair radialCamerasOf(const std::array<Box, 2>& extents, double k1) {
 
 Points undistortedPoints(Points points, const CameraPair& lenses) {
   for (Correspondence& c : points) c = undistorted(c, lenses);
-  const auto isLost = [](const Correspondence& c) { return !c.a.allFinite() || !c.b.allFinite(); };
-  points.erase(std::remove_if(points.begin(), points.end(), isLost), points.end());
-  return points;
+  return filtered(points, [](const Correspondence& c) { return c.a.allFinite() && c.b.allFinite(); });
 }
 
 Points distortedPoints(Points points, const CameraPair& lenses) {
@@ -42,21 +39,20 @@ Points distortedPoints(Points points, const CameraPair& lenses) {
   return points;
 }
 
-double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options,
-                                const std::array<Box, 2>& extents, double gain) {
+double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options, double gain) {
   const Points sample = sampleOf(points, kDistortionPoints, 0);
-  const ModelRefiner straight(options.kind, sample, options.cameras);
+  const Estimator straight(options.kind, sample, options.cameras);
   const double scale = kJudgingShare * options.maxError;
   const double needed = gain * straight.support(fit.model.matrix, scale);
   if (straight.support(fit.model.matrix, std::numeric_limits<float>::max()) < needed) return 0;
 
   const auto fitRadial = [&](double k1, const Eigen::Matrix3d& start, bool afresh = false) {
-    const ModelRefiner some(options.kind, undistortedPoints(sample, radialCamerasOf(extents, k1)), options.cameras);
+    const Estimator some(options.kind, undistortedPoints(sample, radialCamerasOf(*options.extents, k1)),
+                         options.cameras);
     if (some.points().size() < kMinMatches) return RadialFit{k1, start};
     Matrices starts{start};
     if (afresh) {
-      const Matrices more =
-          proposeModels(some.points(), some.points(), dominantPlane(some.points(), options.maxError), options);
+      const Matrices more = proposeModels(some.points(), some, options);
       starts.insert(starts.end(), more.begin(), more.end());
     }
     RadialFit best{k1, start};

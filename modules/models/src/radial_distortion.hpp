@@ -13,7 +13,6 @@ Points distortedPoints(Points points, const CameraPair& lenses);
 
 /// The k1 under which the points best fit a model of the fit's kind. 0 unless their support grows by the factor
 /// `gain`.
-double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options,
-                                const std::array<Box, 2>& extents, double gain);
+double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options, double gain);
 
 }  // namespace affmatch::detail

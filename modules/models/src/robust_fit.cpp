@@ -1,23 +1,25 @@
-// Minimal solvers propose; our refinement, which knows each match's resolution and covariance, decides.
-#include "models/robust_fit.hpp"
+// Minimal solvers propose; the refinement, which knows each match's resolution and covariance, decides.
+#include "robust_fit.hpp"
 
-#include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "configuration.hpp"
+#include "false_alarms.hpp"
+#include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "local_minima.hpp"
-#include "model_refinement.hpp"
+#include "models/normalisation.hpp"
 #include "poses.hpp"
 #include "radial_distortion.hpp"
 #include "typical_cameras.hpp"
+#include "uncertainty.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr int kFinalIterations = 4;
-
-constexpr double kIndependentCells = 150;  // in the box around the matches, at most
-constexpr double kMinCellSide = 12;        // shared pixels; about a patch
+constexpr double kIndependentCells = 150;   // in the box around the matches, at most
+constexpr double kMinCellSide = 12;         // shared pixels; about a patch
+constexpr double kThresholdMargin = 1.25;   // over the threshold with the most evidence, which cuts off some inliers
+constexpr std::size_t kFewTentative = 100;  // so few tentative ones may be imprecise landmarks
 /// By which a lens must raise the support to be believed.
 namespace distortion_gain {
 constexpr double kUsual = 1.1;
@@ -25,112 +27,161 @@ constexpr double kCalibrated = 1.35;  // the caller has said that there is none
 constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
 }  // namespace distortion_gain
 
-std::size_t minInliersOf(const FitOptions& options) {
-  return options.fromFewPoints ? minimalSampleOf(options.kind) : kMinMatches;
-}
-
-/// The matches of one cell make one observation.
-void shareOut(Points& points) {
-  Box box{points[0].b, points[0].b};
-  for (const Correspondence& c : points) box = {box.min.cwiseMin(c.b), box.max.cwiseMax(c.b)};
+/// The likely inliers of one cell make one observation.
+void setShares(Points& points, const Points& likely) {
+  const Box box = robustExtentOf(likely, &Correspondence::b);
   const double patches =
-      (box.max - box.min).prod() / (square(kMinCellSide) * std::abs(points[0].pixelInB.determinant()));
+      (box.max - box.min).prod() / (square(kMinCellSide) * std::abs(likely[0].pixelInB.determinant()));
   const GridLayout layout(box, std::min(kIndependentCells, patches));
   std::vector<int> counts(layout.cells());
-  for (const Correspondence& c : points) ++counts[layout.cell(c.b)];
-  for (Correspondence& c : points) c.share = 1.0 / counts[layout.cell(c.b)];
+  for (const Correspondence& c : likely) ++counts[layout.cell(c.b)];
+  for (Correspondence& c : points) c.share = 1.0 / std::max(1, counts[layout.cell(c.b)]);
 }
 
-/// Refined on all points: first at the largest error, and then at the points' own noise.
-Eigen::Matrix3d refinedOnAll(Eigen::Matrix3d matrix, const ModelRefiner& all, double maxError) {
-  matrix = all.refined(matrix, maxError, kFinalIterations);
+/// Refined on all points: first at the inlier threshold, and then at the points' own noise.
+Eigen::Matrix3d refinedOnAll(Eigen::Matrix3d matrix, const Estimator& all, double maxError) {
+  matrix = all.refined(matrix, maxError, kLocalIterations);
   const double noise = medianError(all.errors(matrix), maxError);
-  return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kLeastNoise, 2 * maxError), kFinalIterations);
+  return all.refined(matrix, std::clamp(kFinalScaleInMedians * noise, kLeastNoise, 2 * maxError), kLocalIterations);
+}
+
+double supportOf(const Points& inliers, const Eigen::Matrix3d& matrix, const FitOptions& options) {
+  return Estimator(options.kind, inliers, options.cameras).support(matrix, kJudgingShare * options.maxError);
 }
 
 /// Refines the hypotheses, and puts the best first.
-void rank(Matrices& hypotheses, const ModelRefiner& all, const ModelRefiner& sample, const FitOptions& options) {
+void rank(Matrices& hypotheses, const Estimator& all, const Estimator& sample, const FitOptions& options) {
   std::vector<double> supports(hypotheses.size());
   parallelFor(hypotheses.size(), 1, [&](std::size_t i) {
+    Eigen::Matrix3d& matrix = hypotheses[i];
     for (const double scale : {2 * options.maxError, options.maxError})
-      hypotheses[i] = sample.refined(hypotheses[i], scale, kLocalIterations);
-    const auto supportOf = [&](const ModelRefiner& some) {
-      return some.support(hypotheses[i], kJudgingShare * options.maxError);
-    };
+      matrix = sample.refined(matrix, scale, kLocalIterations);
     supports[i] = options.kind == Model::Essential
-                      ? supportOf({options.kind, inliersOf(hypotheses[i], all.points(), options), options.cameras})
-                      : supportOf(all);
+                      ? supportOf(inliersOf(matrix, all.points(), options), matrix, options)
+                      : all.support(matrix, kJudgingShare * options.maxError);
   });
   std::swap(hypotheses[0], hypotheses[std::max_element(supports.begin(), supports.end()) - supports.begin()]);
 }
 
-std::optional<RobustFit> fitPinhole(const Points& points, const FitOptions& options) {
+Consensus consensusOn(const Eigen::Matrix3d& matrix, const Points& points, const FitOptions& options) {
+  return consensusOf(points, matrix, options.estimatesThreshold ? kMaxThreshold : options.maxError,
+                     minimalSampleOf(options.kind), options);
+}
+
+/// Hypotheses for tentative points, whose noise is unknown. The first has the most evidence.
+std::pair<Matrices, Consensus> searchTentative(const Points& points, const FitOptions& options) {
+  const Estimator all(options.kind, points, options.cameras);
+  std::pair<Matrices, Consensus> best;
+  FitOptions search = options;
+  for (const double scale : {2 * options.maxError, kMaxThreshold}) {
+    search.maxError = scale;
+    Matrices hypotheses = proposeModels(points, all, search);
+    if (hypotheses.empty()) break;
+    if (hypotheses.size() > 1) rank(hypotheses, all, all, search);
+    const Consensus own = consensusOn(hypotheses[0], points, options);
+    if (best.first.empty() || own.nats >= best.second.nats) best = {std::move(hypotheses), own};
+    if (!options.estimatesThreshold || points.size() > kFewTentative) break;
+  }
+  return best;
+}
+
+/// From rough hypotheses to the final model. Without any, it proposes its own.
+std::optional<RobustFit> fitPinhole(const Points& points, Matrices hypotheses, const FitOptions& options) {
   const Model kind = options.kind;
-  const ModelRefiner all(kind, points, options.cameras);
-  const ModelRefiner sample(kind, sampleOf(points, kSamplePoints, options.seed), options.cameras);
-  RobustFit fit;
-  if (isEpipolar(kind)) fit.plane = dominantPlane(sample.points(), options.maxError);
-  Matrices hypotheses = proposeModels(points, sample.points(), fit.plane, options);
+  const Estimator all(kind, points, options.cameras);
+  std::optional<Estimator> some;
+  if (!options.tentative) some.emplace(kind, sampleOf(points, kSamplePoints, options.seed), options.cameras);
+  const Estimator& sample = some ? *some : all;
+  if (hypotheses.empty()) hypotheses = proposeModels(points, sample, options);
   if (hypotheses.empty()) return std::nullopt;
-  rank(hypotheses, all, sample, options);
-  if (kind == Model::Essential) hypotheses = bestLocalMinima(hypotheses, points, fit.plane, options);
+  if (!options.tentative || isEpipolar(kind)) rank(hypotheses, all, sample, options);
+  RobustFit fit;
+  if (isEpipolar(kind)) fit.plane = dominantPlane(inliersOf(hypotheses[0], sample.points(), options), options.maxError);
+  if (kind == Model::Essential) hypotheses = bestLocalMinima(hypotheses, points, sample, fit.plane, options);
 
   Eigen::Matrix3d matrix = refinedOnAll(hypotheses[0], all, options.maxError);
-  if (kind == Model::Fundamental && options.extents && fit.plane)
+  if (kind == Model::Fundamental && options.usualCameras && fit.plane)
     matrix = withTypicalCameras(matrix, points, sample.points(), *fit.plane, options).value_or(matrix);
   matrix = inStandardScale(kind, matrix);
   fit.model = {kind, matrix, medianError(all.errors(matrix), options.maxError), {}};
+  fit.model.inlierThreshold = options.maxError;
   fit.inliers = inliersOf(matrix, points, options);
-  if (fit.inliers.size() < minInliersOf(options)) return std::nullopt;
+  if (fit.inliers.size() < (options.tentative ? minimalSampleOf(kind) : kMinMatches)) return std::nullopt;
   if (!isEpipolar(kind)) fit.plane = matrix;
-  if (kind == Model::Essential) {
-    fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
-    fit.rivals.assign(hypotheses.begin() + 1, hypotheses.end());
-    const ModelRefiner free(Model::Fundamental, sample.points());
-    const double freeError =
-        medianError(free.errors(refinedOnAll(matrix, free, options.maxError)), 2 * options.maxError);
-    fit.residualRatio =
-        (kLeastNoise + medianError(sample.errors(matrix), 2 * options.maxError)) / (kLeastNoise + freeError);
+  setConfiguration(fit, points, options);
+  if (kind != Model::Essential) return fit;
+  for (auto other = hypotheses.begin() + 1; other != hypotheses.end(); ++other) {
+    FittedModel& rival = fit.rivals.emplace_back(fit.model);
+    rival.matrix = inStandardScale(kind, *other);
+    rival.pose = poseFrom(*other, fit.inliers, options.cameras);
   }
-  fit.model.configuration = configurationOf(fit, options);
+  fit.model.pose = poseFrom(matrix, fit.inliers, options.cameras);
+  const Estimator free(Model::Fundamental, sample.points());
+  const double freeError = medianError(free.errors(refinedOnAll(matrix, free, options.maxError)), 2 * options.maxError);
+  fit.residualRatio =
+      (kLeastNoise + medianError(sample.errors(matrix), 2 * options.maxError)) / (kLeastNoise + freeError);
   return fit;
 }
 
-double supportOf(const RobustFit& fit, const FitOptions& options) {
-  return ModelRefiner(options.kind, fit.inliers, options.cameras)
-      .support(fit.model.matrix, kJudgingShare * options.maxError);
+/// The fit through a lens with radial distortion, if that explains clearly more.
+std::optional<RobustFit> fitWithLens(const RobustFit& fit, const Points& points, const FitOptions& options) {
+  const bool onPlane = fit.model.configuration == Configuration::Planar;
+  const double gain = options.kind == Model::Essential ? distortion_gain::kCalibrated
+                      : onPlane                        ? distortion_gain::kOffPlane
+                                                       : distortion_gain::kUsual;
+  const Points near = options.tentative
+                          ? inliersOf(fit.model.matrix, points, {Model::Fundamental, kMinParallax * options.maxError})
+                          : points;
+  const double k1 = estimateRadialDistortion(fit, near, options, gain);
+  if (k1 == 0) return std::nullopt;
+  const CameraPair lenses = radialCamerasOf(*options.extents, k1);
+  std::optional<RobustFit> bent = fitPinhole(undistortedPoints(points, lenses), {}, options);
+  if (!bent) return std::nullopt;
+  const bool stillFlat = bent->model.configuration != Configuration::General;
+  if (supportOf(bent->inliers, bent->model.matrix, options) <
+      std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportOf(fit.inliers, fit.model.matrix, options))
+    return std::nullopt;
+  std::tie(bent->lenses, bent->evidence) = std::pair(lenses, fit.evidence);
+  bent->model.lens = {k1, bent->model.matrix};
+  for (FittedModel& rival : bent->rivals) rival.lens = {k1, rival.matrix};
+  if (options.kind == Model::Essential) return bent;
+  // The caller knows of no lens, and will apply the matrix to the pixels as they are.
+  const Estimator raw(options.kind, distortedPoints(bent->inliers, lenses));
+  for (const double scale : {16, 8, 4})
+    bent->model.matrix = raw.refined(bent->model.matrix, scale * options.maxError, kLocalIterations).normalized();
+  return bent;
 }
 
 }  // namespace
 
-std::optional<RobustFit> fitRobustly(Points points, const FitOptions& options) {
-  const auto isLost = [](const Correspondence& c) { return !c.a.allFinite() || !c.b.allFinite(); };
-  points.erase(std::remove_if(points.begin(), points.end(), isLost), points.end());
-  if (points.size() < minInliersOf(options)) return std::nullopt;
-  shareOut(points);
-  std::optional<RobustFit> fit = fitPinhole(points, options);
-  if (!fit || !options.extents || !isEpipolar(options.kind)) return fit;
-
-  const bool onPlane = fit->model.configuration == Configuration::Planar;
-  const double gain = options.kind == Model::Essential ? distortion_gain::kCalibrated
-                      : onPlane                        ? distortion_gain::kOffPlane
-                                                       : distortion_gain::kUsual;
-  const double k1 = estimateRadialDistortion(*fit, points, options, *options.extents, gain);
-  if (k1 == 0) return fit;
-  const CameraPair lenses = radialCamerasOf(*options.extents, k1);
-  std::optional<RobustFit> bent = fitPinhole(undistortedPoints(points, lenses), options);
-  if (!bent) return fit;
-  const bool stillFlat = bent->model.configuration != Configuration::General;
-  if (supportOf(*bent, options) < std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportOf(*fit, options))
-    return fit;
-  bent->lenses = lenses;
-  bent->model.lens = {k1, bent->model.matrix};
-  if (options.kind == Model::Essential) return bent;
-  // The caller knows of no lens, and will apply the matrix to the pixels as they are.
-  const ModelRefiner raw(options.kind, distortedPoints(bent->inliers, lenses));
-  for (const double scale : {16, 8, 4})
-    bent->model.matrix = raw.refined(bent->model.matrix, scale * options.maxError, kFinalIterations).normalized();
-  return bent;
+std::optional<RobustFit> fitRobustly(Points points, FitOptions options, double leastEvidence) {
+  if (points.size() < (options.tentative ? minimalSampleOf(options.kind) : kMinMatches)) return std::nullopt;
+  Matrices hypotheses;
+  if (options.tentative) {
+    Consensus consensus;
+    std::tie(hypotheses, consensus) = searchTentative(points, options);
+    if (hypotheses.empty()) return std::nullopt;
+    // Repeated structure crowds around epipolar lines, and would draw the threshold up without end.
+    const double most = points.size() > kFewTentative && isEpipolar(options.kind) ? 2 * options.maxError : INFINITY;
+    if (options.estimatesThreshold)
+      options.maxError = std::clamp(kThresholdMargin * consensus.threshold, options.maxError, most);
+    const Points likely = inliersOf(
+        hypotheses[0], points, {isEpipolar(options.kind) ? Model::Fundamental : options.kind, 2 * options.maxError});
+    // A few points that all fit have no evidence either, but are what the caller asks to have fitted.
+    if (likely.empty() || (leastEvidence > 0 ? consensus.nats <= leastEvidence
+                                             : consensus.natsOfAll <= 0 && likely.size() < points.size()))
+      return std::nullopt;
+    setShares(points, likely);
+  } else {
+    setShares(points, points);
+  }
+  std::optional<RobustFit> fit = fitPinhole(points, hypotheses, options);
+  if (!fit) return fit;
+  if (options.tentative) fit->evidence = std::max(0.0, consensusOn(fit->model.matrix, points, options).nats);
+  if (options.usualCameras && isEpipolar(options.kind) && fit->inliers.size() >= kMinMatches)
+    fit = fitWithLens(*fit, points, options).value_or(*fit);
+  addUncertainty(*fit, options);
+  return fit;
 }
 
 }  // namespace affmatch::detail

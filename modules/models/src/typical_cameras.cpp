@@ -4,7 +4,6 @@
 #include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "local_minima.hpp"
-#include "model_refinement.hpp"
 #include "radial_distortion.hpp"
 
 namespace affmatch::detail {
@@ -36,7 +35,7 @@ std::optional<Eigen::Matrix3d> withTypicalCameras(const Eigen::Matrix3d& free, c
     return std::nullopt;
   const Points few = sampleOf(inliers, kFewPoints, 0);
   const double noise =
-      std::max(kLeastNoise, medianError(ModelRefiner(Model::Fundamental, few).errors(free), options.maxError));
+      std::max(kLeastNoise, medianError(Estimator(Model::Fundamental, few).errors(free), options.maxError));
 
   using Trial = std::pair<double, Eigen::Matrix3d>;
   std::vector<Trial> trials(kTriedFocals.size(), {INFINITY, free});
@@ -44,7 +43,7 @@ std::optional<Eigen::Matrix3d> withTypicalCameras(const Eigen::Matrix3d& free, c
     const FitOptions pose{Model::Essential, options.maxError, typicalCameras(*options.extents, kTriedFocals[i])};
     Matrices starts{free};
     addPosesOfPlane(plane, pose.cameras, starts);
-    const ModelRefiner rough(pose.kind, few, pose.cameras), fine(pose.kind, sample, pose.cameras);
+    const Estimator rough(pose.kind, few, pose.cameras), fine(pose.kind, sample, pose.cameras);
     for (Eigen::Matrix3d matrix : starts) {
       for (const double scale : kNarrowing) matrix = rough.refined(matrix, scale * pose.maxError, kLocalIterations);
       matrix = fine.refined(matrix, std::min(kFinalScaleInMedians * noise, 2 * pose.maxError), kLocalIterations);

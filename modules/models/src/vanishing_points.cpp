@@ -5,7 +5,7 @@
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "hypotheses.hpp"
-#include "model_refinement.hpp"
+#include "models/lo_ransac.hpp"
 #include "poses.hpp"
 
 namespace affmatch::detail {
@@ -85,11 +85,11 @@ std::optional<Eigen::Matrix3d> manhattanFrame(const Segments& segments) {
                           second = first.cross(normal()).normalized();
     return std::array{(Eigen::Matrix3d() << first, second, first.cross(second)).finished()};
   };
-  const auto score = [&](const Eigen::Matrix3d& frame) {
+  const auto score = [&](const Eigen::Matrix3d& frame, double /*toBeat*/) {
     const Eigen::Array3d shares = frame.determinant() > 0.5 ? sharesAlong(segments, frame) : Eigen::Array3d::Zero();
     return RansacScore{shares.sum(), std::cbrt(square(shares[2]) * (shares[0] + shares[1]))};
   };
-  return loRansac({3, 400, 0, 100}, solve, score, [](const Eigen::Matrix3d& frame) { return frame; });
+  return loRansac({3, 400, 0, 100}, solve, score, unrefined);
 }
 
 /// Of the 24 rotations that take one frame's directions to the other's, the nearest to `rotation`.
@@ -237,11 +237,11 @@ class JointFit {
 /// For the fit's pose and each rival: with either image's directions, and rotated so that both agree.
 std::vector<Scene> startsOf(const RobustFit& fit, const CameraPair& cameras, const JointFit& joint,
                             const Eigen::Matrix3d& frameA, const Eigen::Matrix3d& frameB) {
-  Matrices matrices = fit.rivals;
-  matrices.push_back(fit.model.matrix);
+  std::vector<FittedModel> models = fit.rivals;
+  models.push_back(fit.model);
   std::vector<Scene> starts;
-  for (const Eigen::Matrix3d& matrix : matrices) {
-    const RelativePose pose = poseFrom(matrix, fit.inliers, cameras);
+  for (const FittedModel& model : models) {
+    const RelativePose pose = poseFrom(model.matrix, fit.inliers, cameras);
     starts.push_back({pose.rotation, pose.translation, frameA});
     starts.push_back({pose.rotation, pose.translation, pose.rotation.transpose() * frameB});
     const Eigen::Matrix3d aligned = nearestRotation(frameA, frameB, pose.rotation);

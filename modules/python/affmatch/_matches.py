@@ -75,6 +75,7 @@ class Matches:
         found each region, and the quantities from which the confidence follows.
     mirrored: whether B is a mirror image of A.
     model, matrix, median_error: the model's name and its matrix on pixels; None where none was fitted.
+    inlier_threshold: as it was given or estimated.
     needed_model: where the model is too simple, the simplest one that fits, or "none".
     inlier_ratio, outline_a: the share of the verified matches for which the model holds, and their convex hull in A.
     used_vanishing_points: whether line segments helped to determine the pose.
@@ -126,6 +127,7 @@ class Matches:
     outline_a: Floats | None = None
     needed_model: str | None = None
     used_vanishing_points: bool = False
+    inlier_threshold: float | None = None
 
     @property
     def points_a(self) -> Floats:

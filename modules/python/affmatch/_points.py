@@ -40,12 +40,13 @@ def estimate(points_a: Any, points_b: Any = None, *, model: str = "homography",
     """Fits a model to matches that may be mostly outliers. It needs no images.
 
     The result's `inliers` is a mask over your rows, and its matches are those inliers, unmoved. Look at its
-    `confidence` and `warnings` before you trust it. Another pose that the matches allow is in `alternatives`.
+    `confidence` and `warnings` before you trust it. Another pose or motion is in `alternatives`.
+    Each side may have any units: pixels, normalised coordinates, degrees or metres.
 
     points_a, points_b: the matched points, N x 2 or N x 1 x 2. With N x 2 x 3 frames, or lists of cv2.KeyPoint, the
         overlap of their ellipses filters the matches first. points_a alone is an N x 4 array, or a file of matches.
     model: translation, rigid, similarity, affine, homography, fundamental or essential.
-    max_error: the inlier threshold in pixels. None estimates it from the residuals.
+    max_error: the inlier threshold, in the coarser of the two sides' units. None estimates it from the residuals.
     scores: one for each match; higher is better.
     initial: a 3 x 3 matrix on pixels, its file, or an earlier result. It competes with the sampled models.
     size_a, size_b: (width, height) of the images. By default, the box around the points stands for them.

@@ -7,7 +7,7 @@ namespace {
 using namespace py::literals;
 using Matrix23 = Eigen::Matrix<double, 2, 3>;
 
-constexpr WarningKind kLastWarning = WarningKind::ModelTooSimple;
+constexpr WarningKind kLastWarning = WarningKind::Collinear;
 constexpr int kMatchColumns = 29;
 
 /// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
@@ -37,7 +37,7 @@ Enum named(const py::handle& name, Enum last) {
 void addModel(const FittedModel& model, py::dict& fields) {
   fields.attr("update")("matrix"_a = model.matrix, "model"_a = toString(model.kind),
                         "median_error"_a = model.medianError, "configuration"_a = toString(model.configuration),
-                        "uncertainty"_a = model.uncertainty);
+                        "uncertainty"_a = model.uncertainty, "inlier_threshold"_a = model.inlierThreshold);
   if (model.needed) fields["needed_model"] = toString(*model.needed);
   if (model.lens) fields["lens"] = py::make_tuple(model.lens->k1, model.lens->matrix);
   if (!model.pose) return;
@@ -54,6 +54,7 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "matrix", model.matrix);
   take(fields, "median_error", model.medianError);
   take(fields, "uncertainty", model.uncertainty);
+  take(fields, "inlier_threshold", model.inlierThreshold);
   if (!fields["configuration"].is_none())
     model.configuration = named(fields["configuration"], Configuration::Panoramic);
   if (fields.contains("needed_model") && !fields["needed_model"].is_none())

@@ -77,7 +77,7 @@ std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const VerifiedM
     const auto& some = random(2) == 0 ? upright : std::next(regions.begin(), random(regions.size()))->second;
     return std::array{axisAlignedThrough({some[random(some.size())], some[random(some.size())]})};
   };
-  const auto score = [&](const Eigen::Matrix3d& motion) {
+  const auto score = [&](const Eigen::Matrix3d& motion, double /*toBeat*/) {
     if (staticOnly && !isStatic(motion, extentOf(pair.a), extentOf(pair.b))) return RansacScore();
     const auto count = static_cast<double>(inliersOf(motion).size() * stride);
     return RansacScore{count, std::min(1.0, count / static_cast<double>(upright.size()))};

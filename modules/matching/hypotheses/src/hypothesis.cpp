@@ -6,7 +6,6 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kOtherMotionError = 6;  // shared pixels; what lies nearer to a model is its own noise or relief
 constexpr std::size_t kMinMotionMatches = 12;
 constexpr std::size_t kMaxMotions = 6;
 

@@ -1,7 +1,8 @@
 // One model for a set of regions.
-#include "model_fit.hpp"
-
 #include "grouping.hpp"
+#include "hypotheses/agreement.hpp"
+#include "hypotheses/hypothesis.hpp"
+#include "pair/ablation.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -9,12 +10,7 @@ namespace {
 constexpr double kFlatError = 3;  // shared pixels from a homography
 constexpr std::size_t kFlatSamples = 400;
 
-FitOptions fitOptionsOf(const MatchOptions& options) {
-  return {options.model, maxModelError(options), camerasOf(options), std::nullopt, options.seed};
-}
-
-}  // namespace
-
+/// The inliers, in the regions that fit the model as a whole.
 VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
   const auto isInlier = [&](const Match& match) { return model.isInlier(match); };
   const auto inliersAmong = [&](VerifiedMatches some) {
@@ -27,26 +23,57 @@ VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
   return 2 * inRegions.size() >= all.size() ? inRegions : all;
 }
 
-std::optional<RobustFit> fitTo(const std::vector<Match>& matches, const MatchOptions& options,
-                               const std::optional<std::array<Box, 2>>& extents, bool fromFewPoints) {
-  FitOptions fitting = fitOptionsOf(options);
-  fitting.fromFewPoints = fromFewPoints;
-  if (options.maxModelError == 0 && !distorts(options.distortionA) && !distorts(options.distortionB))
-    fitting.extents = extents;
-  std::vector<Correspondence> points;
+/// On smooth texture a region drifts as it grows, and a general model follows the drift. The whole images do not.
+bool pixelsPrefer(const Pair& pair, const std::optional<RobustFit>& simple, const std::optional<RobustFit>& general) {
+  if (!simple || !general || pair.primaryVerifier() != Witness::Grey) return false;
+  const auto agreementOf = [&](const RobustFit& fit) {
+    return agreementUnder(fit.model.matrix, *pair.a.pixels, *pair.b.pixels, kFineSigma).share;
+  };
+  const double share = agreementOf(*simple);
+  return 2 * share > 1 && share > agreementOf(*general);
+}
+
+Points correspondencesOf(const std::vector<Match>& matches, const CameraPair& cameras) {
+  Points points;
   points.reserve(matches.size());
-  for (const Match& match : matches) points.push_back(undistorted(correspondenceOf(match), fitting.cameras));
-  return fitRobustly(std::move(points), fitting);
+  for (const Match& match : matches)
+    points.emplace_back(undistorted(correspondenceOf(match), cameras)).row = static_cast<int>(&match - matches.data());
+  return points;
 }
 
-FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB) {
-  FitOptions fitting = fitOptionsOf(options);
-  fitting.kind = fit.model.kind;
-  return assessed(fit, fitting, extentA, extentB);
+}  // namespace
+
+FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::array<Box, 2>>& extents) {
+  const bool usualCameras =
+      extents && options.maxModelError == 0 && !distorts(options.distortionA) && !distorts(options.distortionB);
+  return {options.model, maxModelError(options), camerasOf(options), extents, options.seed, usualCameras};
 }
 
-std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& options) {
-  return rivalModels(fit, fitOptionsOf(options));
+Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
+  if (pair.model() == Model::None) return {std::move(regionSet), {}};
+  return pair.timer.run("model", 0.8, [&] {
+    const VerifiedMatches all = std::move(regionSet.matches);
+    const FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
+    const TwoViewGeometry geometry =
+        estimateTwoViewGeometry(correspondencesOf(matchesOf(all), options.cameras), options);
+    const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, VerifiedMatches matches) {
+      const double ratio = static_cast<double>(matches.size()) / std::max(1.0, static_cast<double>(all.size()));
+      Hypothesis hypothesis{regionSet, fit, {}, ratio};
+      hypothesis.regionSet.matches = std::move(matches);
+      hypothesis.collinear = geometry.collinear;
+      return hypothesis;
+    };
+    const std::optional<GeneralSurface>& surface = geometry.general;
+    if (surface && !pixelsPrefer(pair, geometry.fit, surface->plane)) {
+      VerifiedMatches own;
+      for (const Correspondence& c : surface->points) own.push_back(all[c.row]);
+      Hypothesis general = hypothesisOf(surface->plane, inliersOf(own, constraintOf(pair.options, surface->plane)));
+      general.simplified = surface->bestFit;
+      if (significanceOf(pair, general.regionSet) >= 1 && isEnabled("model selection")) return general;
+    }
+    return hypothesisOf(geometry.fit,
+                        geometry.fit ? inliersOf(all, constraintOf(pair.options, geometry.fit)) : VerifiedMatches());
+  });
 }
 
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {
@@ -57,30 +84,26 @@ Constraint constraintOf(const MatchOptions& options, const std::optional<RobustF
 }
 
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options) {
-  const std::optional<RobustFit> fit = fitTo(matches, options, std::nullopt);
+  const std::optional<RobustFit> fit =
+      estimateTwoViewGeometry(correspondencesOf(matches, camerasOf(options)), fitOptionsOf(options)).fit;
   if (!fit) return std::nullopt;
-  Box inA{matches[0].a.centre, matches[0].a.centre}, inB{matches[0].b.centre, matches[0].b.centre};
-  for (const Match& m : matches) {
-    inA = {inA.min.cwiseMin(m.a.centre), inA.max.cwiseMax(m.a.centre)};
-    inB = {inB.min.cwiseMin(m.b.centre), inB.max.cwiseMax(m.b.centre)};
-  }
   const Constraint model = constraintOf(options, fit);
   matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !model.isInlier(m); }),
                 matches.end());
-  return assessedModel(*fit, options, inA, inB);
+  return fit->model;
 }
 
-bool fitsModel(const Constraint& model, VerifiedMatches matches) {
+bool fitsModel(const Constraint& model, std::vector<VerifiedMatch> matches) {
   const std::size_t fitting =
       takeFittingRegions(matches, [&](const Match& match) { return model.isInlier(match); }).size();
   return fitting > matches.size();
 }
 
 double shareOnPlane(const std::vector<VerifiedMatch>& matches) {
-  std::vector<Correspondence> some;
+  Points some;
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kFlatSamples + 1)
     some.push_back(correspondenceOf(matches[i].match));
-  const std::optional<RobustFit> plane = fitRobustly(some, {Model::Homography, kFlatError});
+  const std::optional<RobustFit> plane = estimateTwoViewGeometry(some, {Model::Homography, kFlatError}).fit;
   return plane ? static_cast<double>(plane->inliers.size()) / static_cast<double>(some.size()) : 1;
 }
 

@@ -13,7 +13,7 @@ constexpr double kMaxToleranceFactor = 3;
 
 Eigen::Matrix2d toleranceOf(const Match& match) {
   const SharedPixels shared(match.local);
-  if (match.witness == Witness::Grey) return match.local * shared.inA;
+  if (match.witness == Witness::Grey || match.covariance.isZero(0)) return match.local * shared.inA;
   const double deviation = std::sqrt((shared.fromB * match.covariance * shared.fromB.transpose()).trace() / 2);
   const double most = match.witness == Witness::None ? INFINITY : kMaxToleranceFactor;
   return std::clamp(deviation / kUsualDeviation, 1.0, most) * match.local * shared.inA;

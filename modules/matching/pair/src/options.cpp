@@ -13,10 +13,11 @@ namespace {
 
 constexpr std::array kPresetNames{"fast", "default", "thorough", "realtime"};
 constexpr std::array kWitnessNames{"descriptors", "grey", "structure", "none"};
-constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous",       "overlay",
-                                   "mirrored",       "weak-evidence",     "uncertain-model", "planar",
-                                   "panoramic",      "assumed-camera",    "doubtful-camera", "other-motion",
-                                   "cut-short",      "given-mismatch",    "model-too-simple"};
+constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous",        "overlay",
+                                   "mirrored",       "weak-evidence",     "uncertain-model",  "planar",
+                                   "panoramic",      "assumed-camera",    "doubtful-camera",  "other-motion",
+                                   "cut-short",      "given-mismatch",    "model-too-simple", "too-few-matches",
+                                   "collinear"};
 constexpr std::array kMotionNames{"any", "moving", "still"};
 constexpr double kFeaturesWithoutAlignment = 2;  // times the usual number: no guided matches will fill the gaps
 

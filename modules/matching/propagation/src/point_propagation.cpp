@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
+#include "geometry/point_grid.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -21,6 +22,10 @@ constexpr double kSimilaritySlope = 0.35;  // the same under a similarity, which
 bool liesWithin(const GivenMatch& match, const GivenMatch& other, const Eigen::Matrix2d& linear, double slope) {
   const Eigen::Vector2d expected = linear * (match.a - other.a);
   return (match.b - other.b - expected).squaredNorm() < square(kBaseMiss + slope * expected.norm());
+}
+
+bool agreesLocally(const GivenMatch& match, const GivenMatch& other, const Eigen::Matrix2d& linear) {
+  return liesWithin(match, other, linear, kAffineSlope);
 }
 
 struct LocalAffinity {
@@ -84,8 +89,22 @@ LocalAffinity localAffinityOf(const GivenMatch& own, const std::vector<GivenMatc
 
 }  // namespace
 
-bool agreesLocally(const GivenMatch& match, const GivenMatch& other, const Eigen::Matrix2d& linear) {
-  return liesWithin(match, other, linear, kAffineSlope);
+std::vector<const Match*> agreeingMatches(const std::vector<GivenMatch>& given, const std::vector<Match>& found,
+                                          const Box& extentA) {
+  constexpr double kRowReach = 0.04;  // of A's side: how far from a found match a given one can still join it
+  const double reach = kRowReach * std::sqrt((extentA.max - extentA.min).prod());
+  PointGrid grid({extentA, 1 / square(kRowReach)});
+  for (const Match& match : found) grid.add(match.a.centre);
+  std::vector<const Match*> agreeing;
+  for (const GivenMatch& row : given) {
+    const Match*& nearest = agreeing.emplace_back(nullptr);
+    grid.forEachNear({row.a, reach * Eigen::Matrix2d::Identity()}, [&](int i) {
+      const Match& match = found[i];
+      const bool nearer = nearest == nullptr || (match.a.centre - row.a).norm() < (nearest->a.centre - row.a).norm();
+      if (nearer && agreesLocally(row, {match.a.centre, match.b.centre}, match.local)) nearest = &match;
+    });
+  }
+  return agreeing;
 }
 
 std::vector<int> bestRows(const std::vector<GivenMatch>& given, std::size_t count, std::uint64_t seed) {

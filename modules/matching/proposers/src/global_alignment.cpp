@@ -5,7 +5,7 @@
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
-#include "models/robust_fit.hpp"
+#include "models/two_view_geometry.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -81,7 +81,7 @@ GlobalAlignment refineOnce(const PreparedImage& a, const PreparedImage& b, const
     points.push_back(seeds[i].a.centre);
   }
   const Model kind = side < kPerspectiveSide ? Model::Affine : Model::Homography;
-  const std::optional<RobustFit> correction = fitRobustly(shifts, {kind, kAlignmentAgreement});
+  const std::optional<RobustFit> correction = estimateTwoViewGeometry(shifts, {kind, kAlignmentAgreement}).fit;
   if (!correction) return {homography};
   GlobalAlignment alignment{correction->model.matrix * homography};
   for (std::size_t i = 0; i < shifts.size(); ++i) {

@@ -28,14 +28,17 @@ double relativeUncertaintyOf(const FittedModel& model) {
   return std::max(model.pose->rotationUncertainty, model.pose->translationUncertainty) / kMaxPoseUncertainty;
 }
 
-std::optional<Warning> modelWarning(const FittedModel& model) {
+std::optional<Warning> modelWarning(const FittedModel& model, bool collinear, double unit) {
+  if (collinear) return collinearWarning();
+  const std::string error = unit == 1 ? cv::format("%.0f pixels", model.uncertainty)
+                                      : cv::format("%.2g of your units", unit * model.uncertainty);
   if (model.needed) {
     const std::string remedy = model.needed == Model::None
                                    ? "No planar model fits, so ask for none, or for an epipolar one."
                                    : cv::format("The %s model fits.", toString(*model.needed));
     return Warning{WarningKind::ModelTooSimple,
-                   cv::format("The %s model is too simple for these images: its best fit is about %.0f pixels off. %s",
-                              toString(model.kind), model.uncertainty, remedy.c_str())};
+                   cv::format("The %s model is too simple for these images: its best fit is about %s off. %s",
+                              toString(model.kind), error.c_str(), remedy.c_str())};
   }
   if (model.configuration == Configuration::Panoramic) {
     return Warning{
@@ -62,8 +65,8 @@ std::optional<Warning> modelWarning(const FittedModel& model) {
   }
   if (model.uncertainty <= kMaxUncertainty) return std::nullopt;
   return Warning{WarningKind::UncertainModel, cv::format("The matches lie in too small a part, or are too loose, to "
-                                                         "fix the model: away from them it may be %.0f pixels off.",
-                                                         model.uncertainty)};
+                                                         "fix the model: away from them it may be %s off.",
+                                                         error.c_str())};
 }
 
 std::optional<Warning> cameraWarning(const Pair& pair, const RobustFit& fit) {
@@ -133,7 +136,7 @@ Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regio
 }  // namespace
 
 Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& best,
-                  const std::optional<FittedModel>& model) {
+                  const std::optional<FittedModel>& model, double unit) {
   const RegionSet& regionSet = best.regionSet;
   Cues cues = cuesOf(pair, selection, regionSet, model);
   cues[Cue::OffPlane] = shortfallOffPlane(best);
@@ -150,8 +153,9 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
     warnings.push_back({WarningKind::Ambiguous,
                         "A pattern repeats, and another result fits about as well. Check this one, or give a guess."});
   const std::optional<Warning> ofCameras = best.fit ? cameraWarning(pair, *best.fit) : std::nullopt;
-  const std::optional<Warning> ofModel = model ? modelWarning(*model) : std::nullopt;
-  const bool arbitrary = model && model->kind == Model::Fundamental && model->configuration != Configuration::General;
+  const std::optional<Warning> ofModel = model ? modelWarning(*model, best.collinear, unit) : std::nullopt;
+  const bool arbitrary =
+      best.collinear || (model && model->kind == Model::Fundamental && model->configuration != Configuration::General);
 
   // Whether the matches themselves are in doubt is judged without the inputs that have warnings of their own.
   Cues ofMatches = cues;
@@ -174,12 +178,16 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   cues[Cue::Undecided] = warnings.empty() && !arbitrary ? 0 : cues[Cue::Evidence];
   cues[Cue::Miscalibrated] = ofCameras ? cues[Cue::Evidence] : 0;
   if (ofCameras) warnings.push_back(*ofCameras);
-  if (inMatches < kTrustedConfidence)
+  if (inMatches < kTrustedConfidence || (best.fromPoints && evidenceOf(pair, regionSet) < kConclusiveEvidence))
     warnings.push_back(
         {WarningKind::WeakEvidence,
          "The evidence is weak, and chance or repeated structure can give as much. Check the matches by eye."});
   if (ofModel) warnings.push_back(*ofModel);
   return {false, confidenceFrom(cues, basis), warnings, cues.named(), agreement, inMatches};
+}
+
+Warning collinearWarning() {
+  return {WarningKind::Collinear, "The matches lie on one line, which does not determine the model. Add some off it."};
 }
 
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features) {

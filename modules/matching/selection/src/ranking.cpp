@@ -90,14 +90,6 @@ void join(const Hypothesis& other, Hypothesis& best) {
   best.axisAligned.reset();
 }
 
-Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other) {
-  const char* const advice = other.isStatic()  ? "If you mean the static part, set the motion option to still."
-                             : best.isStatic() ? "If you mean that part, set the motion option to moving."
-                                               : "If you mean that part, mask the rest.";
-  return {WarningKind::OtherMotion,
-          cv::format("Another part, with %zu matches, moves differently. %s", other.regionSet.matches.size(), advice)};
-}
-
 /// The first of the hypotheses, which are in the order of their scores, with those that belong to it.
 Selection selectFirst(const Pair& pair, const Hypotheses& ranked, const Hypotheses& all) {
   Selection selection;
@@ -147,14 +139,27 @@ const Hypothesis* mostEvident(const Pair& pair, const Hypotheses& hypotheses, bo
 
 }  // namespace
 
+Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other) {
+  const char* const advice = other.isStatic()  ? "If you mean the static part, set the motion option to still."
+                             : best.isStatic() ? "If you mean that part, set the motion option to moving."
+                             : best.fromPoints ? "It is the first alternative."
+                                               : "If you mean that part, mask the rest.";
+  return {WarningKind::OtherMotion,
+          cv::format("Another part, with %zu matches, moves differently. %s", other.regionSet.matches.size(), advice)};
+}
+
 std::vector<Eigen::Vector2d> outlineOf(const std::vector<Match>& matches, Frame Match::*side) {
-  std::vector<cv::Point2f> points, hull;
+  std::vector<cv::Point2f> points;
   points.reserve(matches.size());
-  for (const Match& match : matches) points.emplace_back((match.*side).centre.x(), (match.*side).centre.y());
+  for (const Match& match : matches) {
+    const Eigen::Vector2d offset = (match.*side).centre - (matches[0].*side).centre;  // floats blur map coordinates
+    points.emplace_back(offset.x(), offset.y());
+  }
+  std::vector<int> hull;
   if (!points.empty()) cv::convexHull(points, hull);
   std::vector<Eigen::Vector2d> outline;
   outline.reserve(hull.size());
-  for (const cv::Point2f& corner : hull) outline.emplace_back(corner.x, corner.y);
+  for (const int corner : hull) outline.push_back((matches[corner].*side).centre);
   return outline;
 }
 

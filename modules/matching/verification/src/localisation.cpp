@@ -7,7 +7,7 @@
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "imaging/alignment.hpp"
-#include "models/robust_fit.hpp"
+#include "models/two_view_geometry.hpp"
 #include "verifier.hpp"
 
 namespace affmatch::detail {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <Eigen/LU>
+#include <vector>
 
 #include "affmatch/models/camera.hpp"
 #include "affmatch/models/model.hpp"
+#include "base/numeric.hpp"
 
 namespace affmatch::detail {
 
@@ -12,11 +14,33 @@ struct Correspondence {
   Eigen::Vector2d a;
   Eigen::Vector2d b;
   Eigen::Matrix2d pixelInB;  ///< The sides of a shared pixel, in B. Errors are measured in these.
-  int region = 0;
+  int region = 0;            ///< -1 for a tentative match that no neighbour agrees with.
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of b.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();   ///< The affine transform around it.
   double share = 1;                                      ///< Of one independent observation; neighbours err alike.
+  double weight = 1;  ///< Up to 1: how likely it is to be an inlier, before any model is known.
+  int row = -1;       ///< The caller's index for it.
 };
+
+using Points = std::vector<Correspondence>;
+using Matrices = std::vector<Eigen::Matrix3d>;
+
+template <class Keep>
+Points filtered(const Points& points, const Keep& keep) {
+  Points kept;
+  kept.reserve(points.size());
+  std::copy_if(points.begin(), points.end(), std::back_inserter(kept), keep);
+  return kept;
+}
+
+/// The median of a quantity over an even choice of the points. There must be some.
+template <class Quantity>
+double medianOver(const Points& points, const Quantity& quantity) {
+  constexpr std::size_t kVoters = 100;
+  std::vector<double> values;
+  for (std::size_t i = 0; i < points.size(); i += points.size() / kVoters + 1) values.push_back(quantity(points[i]));
+  return medianOf(std::move(values));
+}
 
 struct CameraPair {
   Camera a;
@@ -43,6 +67,11 @@ inline bool isPlanar(Model model) { return model == Model::Homography || isAffin
 inline std::size_t minimalSampleOf(Model model) {
   constexpr std::array<std::size_t, 8> kSizes{0, 3, 4, 7, 5, 1, 2, 2};
   return kSizes.at(static_cast<std::size_t>(model));
+}
+
+inline int degreesOfFreedomOf(Model model) {
+  constexpr std::array kCounts{0, 6, 8, 7, 5, 2, 3, 4};
+  return kCounts.at(static_cast<std::size_t>(model));
 }
 
 /// The nearest linear map that a model which keeps shapes allows.

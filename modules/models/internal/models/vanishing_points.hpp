@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/robust_fit.hpp"
+#include "models/two_view_geometry.hpp"
 
 namespace affmatch::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/robust_fit.hpp"
+#include "models/two_view_geometry.hpp"
 #include "pair/pair.hpp"
 #include "pair/region_set.hpp"
 
@@ -36,10 +36,13 @@ struct Hypothesis {
   double inlierRatio = 1;  ///< Among the matches to which its model was first fitted.
   SearchPass pass = SearchPass::Whole;
   bool fromPoints = false;  ///< Whether its evidence is that the caller's matches agree on a model.
-  /// Whether the pair's model is too simple for these regions. `fit` is then a homography, or empty if none fits
-  /// either.
-  bool needsGeneralModel = false;
+  /// Where the pair's model is too simple for these regions, its best fit. `fit` is then a homography, or empty if none
+  /// fits either.
+  std::optional<FittedModel> simplified = std::nullopt;
+  bool collinear = false;  ///< Whether its matches lie on a line.
 
+  /// The pair's model. Empty where the pair has none.
+  std::optional<FittedModel> model() const { return simplified || !fit ? simplified : fit->model; }
   bool isStatic() const { return axisAligned && axisAligned->isStatic; }
 };
 
@@ -55,14 +58,8 @@ Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet);
 /// A fitted model as an inlier test. Without one, every match is an inlier.
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit);
 
-/// The pair's model for this hypothesis, with its uncertainty. Empty where the pair has no model.
-std::optional<FittedModel> modelOf(const Pair& pair, const Hypothesis& hypothesis);
-
-/// With its uncertainty over what images of these extents have in common.
-FittedModel assessedModel(const RobustFit& fit, const MatchOptions& options, const Box& extentA, const Box& extentB);
-
-/// The other poses that the fit's inliers allow, such as a plane's second.
-std::vector<FittedModel> otherPosesOf(const RobustFit& fit, const MatchOptions& options);
+/// Given the images' extents, the fit also estimates a radial distortion that the options do not state.
+FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::array<Box, 2>>& extents = std::nullopt);
 
 /// Fits the options' model and removes the outliers.
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options);

@@ -14,7 +14,7 @@ struct EstimateOptions {
   Distortion distortionA;
   Distortion distortionB;
   double minOverlap = 0.4;
-  /// The inlier threshold, in pixels of the coarser image. With 0, it is estimated from the residuals.
+  /// The inlier threshold, in the units of the coarser side. With 0, it is estimated from the residuals.
   double maxModelError = 0;
   /// Empty, or one for each match. Higher is better, on any scale.
   std::vector<double> scores;
@@ -31,8 +31,9 @@ struct EstimateOptions {
 };
 
 /// Fits a model to matches that may be mostly outliers, with the estimator that matchImages uses. The result's
-/// `matches` are the inliers, unmoved, and `inliers` has an entry for each row. Another pose that they allow is among
-/// the `alternatives`. Throws std::invalid_argument for arrays that differ in length or are not finite.
+/// `matches` are the inliers, unmoved, and `inliers` has an entry for each row. Each side may have any units. Another
+/// pose or motion is among the `alternatives`. Throws std::invalid_argument for arrays that differ in length or are not
+/// finite.
 MatchResult estimateModel(const std::vector<Eigen::Vector2d>& pointsA, const std::vector<Eigen::Vector2d>& pointsB,
                           const EstimateOptions& options = {});
 

@@ -21,6 +21,8 @@ enum class WarningKind {
   CutShort,         ///< The time limit ended the search.
   GivenMismatch,    ///< The given matches do not fit the images.
   ModelTooSimple,   ///< The matched surface needs a more general model than the one that was asked for.
+  TooFewMatches,    ///< No result: the model needs more matches than were given.
+  Collinear,        ///< The matches lie on one line, which does not determine the model.
 };
 
 /// The enumerator's name in lower case, with hyphens: "little-texture".

@@ -6,8 +6,9 @@
 /// al., ECCV 2020).
 namespace affmatch::detail {
 
-/// Whether a match lies where the affine transform `linear` through another puts it, to a few pixels.
-bool agreesLocally(const GivenMatch& match, const GivenMatch& other, const Eigen::Matrix2d& linear);
+/// For each given match, the nearest of the found ones whose affine transform predicts it to a few pixels, or null.
+std::vector<const Match*> agreeingMatches(const std::vector<GivenMatch>& given, const std::vector<Match>& found,
+                                          const Box& extentA);
 
 /// The rows of the matches, best first, and at most `count` of them. Those of equal score come in random order.
 std::vector<int> bestRows(const std::vector<GivenMatch>& given, std::size_t count, std::uint64_t seed);

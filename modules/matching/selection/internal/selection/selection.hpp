@@ -22,6 +22,22 @@ struct Selection {
 /// Takes the hypothesis with the highest score, among those that the options allow.
 Selection selectHypothesis(const Pair& pair, const Hypotheses& hypotheses);
 
+/// The same among the options' given matches, by their agreement on a model alone. Its hypotheses' matches are
+/// unverified. `consistent` are those whose frames are known to agree with their neighbours', in regions.
+Selection selectAmongGiven(const MatchOptions& options, const std::array<Box, 2>& extents,
+                           const std::vector<Match>& consistent = {},
+                           const std::optional<Eigen::Matrix3d>& initial = std::nullopt);
+
+/// The hypothesis of the pair's given matches, if the verified one is in doubt or misses what they show. That one then
+/// takes its model, and keeps only its inliers.
+std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hypothesis& verified);
+
+/// With the verified matches too. Those take the place of their own rows.
+Hypothesis withVerified(Hypothesis given, std::vector<VerifiedMatch> verified);
+
+Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other);
+Warning collinearWarning();
+
 struct Assessment {
   bool refused = false;
   double confidence = 0;
@@ -31,9 +47,10 @@ struct Assessment {
   double inMatches = 0;  ///< The confidence without the inputs that have warnings of their own.
 };
 
-/// Of the selected hypothesis, once it is densified. `pair` is the one that its pass has searched.
+/// Of the selected hypothesis, once it is densified. `pair` is the one that its pass has searched. Messages give
+/// a shared pixel as `unit` of the caller's units.
 Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis& best,
-                  const std::optional<FittedModel>& model);
+                  const std::optional<FittedModel>& model, double unit = 1);
 
 /// Why a search has no result. `features` is the number that the poorer image has.
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features);

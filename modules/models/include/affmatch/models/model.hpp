@@ -58,6 +58,8 @@ struct FittedModel {
   /// Set where `kind` is too simple for the matched surface: the simplest model that fits, or Model::None. `matrix` is
   /// then the least-squares fit to all matches, most of which are not its inliers.
   std::optional<Model> needed = std::nullopt;
+  /// As it was given or estimated, in the unit of `medianError`.
+  double inlierThreshold = 0;
 };
 
 }  // namespace affmatch

@@ -1,9 +1,9 @@
-#include "given_check.hpp"
+#include "given_mismatch.hpp"
 
 #include <opencv2/core.hpp>
 
 #include "pipeline.hpp"
-#include "search.hpp"
+#include "propagation/point_propagation.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -14,8 +14,8 @@ constexpr double kMaxOutsideShare = 0.1;   // of the matches
 constexpr double kBorderSlack = 2;         // pixels
 constexpr double kMinVerifiedShare = 0.1;  // of the matches; with fewer, the coordinates are checked
 constexpr double kFilledShare = 0.6;       // of an image's width or height, that matches reach as a rule
-constexpr double kVariantLead = 3;         // in evidence, with which other coordinates explain the matches
-constexpr double kVariantSeconds = 0.1;
+constexpr double kVariantLead = 3;         // in matches, by which other coordinates must agree better with the images
+constexpr double kUnconfirmedConfidence = 0.5;  // at most; matches of other images agree just as well with each other
 /// The sizes to which learned matchers resize their images: SuperGlue's, and the longer sides of others.
 const cv::Size kSuperGlueSize(640, 480);
 constexpr std::array kUsualLongSides{512, 640, 840, 1024, 1200, 1600};
@@ -40,22 +40,16 @@ double reachOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
   return reach;
 }
 
-/// Of the regions that grow from these matches on the pixels.
-double verifiedEvidence(Pair pair, Given given) {
-  pair.options.given = std::move(given);
-  pair.options.guidedMatches = false;
-  pair.options.preset = Preset::Fast;
-  std::vector<Round> rounds;
-  Search search(std::move(pair), SearchPass::Whole, rounds);
-  search.run();
-  return totalEvidence(search.state().regionSet.matches);
+double countAgreeing(const Pair& pair, const Given& given, const std::vector<Match>& found) {
+  const std::vector<const Match*> agreeing = agreeingMatches(given, found, extentOf(pair.a));
+  return static_cast<double>(given.size() - std::count(agreeing.begin(), agreeing.end(), nullptr));
 }
 
 /// The matches as they would be without one of the usual mistakes.
 struct Variant {
   Given given;
-  cv::Size resizedA;  ///< Empty if the mistake is that A and B are swapped.
-  double evidence = 0;
+  cv::Size resizedA;    ///< Empty if the mistake is that A and B are swapped.
+  double agreeing = 0;  ///< How many the images confirm.
 };
 
 std::vector<Variant> variantsOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
@@ -81,22 +75,22 @@ std::vector<Variant> variantsOf(const Given& given, cv::Size sizeA, cv::Size siz
   return variants;
 }
 
-/// Empty if no variant has that much evidence. Similar sizes verify alike, so all that come near the best are named.
-std::string describeBest(const std::vector<Variant>& variants, double minEvidence) {
+/// Empty if no variant has that many. Similar sizes agree alike, so all that come near the best are named.
+std::string describeBest(const std::vector<Variant>& variants, double least) {
   const Variant& best = *std::max_element(variants.begin(), variants.end(),
-                                          [](const Variant& x, const Variant& y) { return x.evidence < y.evidence; });
-  if (best.evidence <= minEvidence) return {};
+                                          [](const Variant& x, const Variant& y) { return x.agreeing < y.agreeing; });
+  if (best.agreeing <= least) return {};
   if (best.resizedA.empty()) return "A and B seem to be swapped.";
   std::string sizes;
   for (const Variant& variant : variants) {
-    if (!variant.resizedA.empty() && kVariantLead * variant.evidence > best.evidence)
+    if (!variant.resizedA.empty() && kVariantLead * variant.agreeing > best.agreeing)
       sizes += cv::format("%s%dx%d", sizes.empty() ? "" : " or ", variant.resizedA.width, variant.resizedA.height);
   }
   return "They seem to belong to images that were resized, A to " + sizes + ". Scale them back.";
 }
 
-/// Empty if none is evident.
-std::string causeOfMismatch(const Pair& pair) {
+/// Empty if none is evident. `found` are verified matches, with which the variants are compared.
+std::string causeOfMismatch(const Pair& pair, const std::vector<Match>& found) {
   const Given& given = pair.options.given;
   const cv::Size sizeA = pair.a.imageSize, sizeB = pair.b.imageSize;
   const auto isNormalised = [](const GivenMatch& m) {
@@ -104,12 +98,10 @@ std::string causeOfMismatch(const Pair& pair) {
   };
   if (std::all_of(given.begin(), given.end(), isNormalised))
     return "They seem to be normalised. Convert them to pixels.";
-  const double minEvidence = kVariantLead * std::max(kConclusiveEvidence, verifiedEvidence(pair, given));
+  const double least = kVariantLead * std::max(kVariantLead, countAgreeing(pair, given, found));
   std::vector<Variant> variants = variantsOf(given, sizeA, sizeB);
-  for (Variant& variant : variants) {
-    if (pair.deadline.allows(kVariantSeconds)) variant.evidence = verifiedEvidence(pair, variant.given);
-  }
-  std::string cause = describeBest(variants, minEvidence);
+  for (Variant& variant : variants) variant.agreeing = countAgreeing(pair, variant.given, found);
+  std::string cause = describeBest(variants, least);
   if (!cause.empty() || fitsSizes(given, sizeA, sizeB)) return cause;
   return fitsSizes(given, sizeB, sizeA)
              ? "Many lie outside the images, but would not if A and B, or x and y, were swapped."
@@ -127,29 +119,35 @@ MatchResult runCheckingGiven(const Pair& pair) {
   const bool hasOwnReason =
       result.matches.empty() && !result.warnings.empty() && result.warnings[0].kind != WarningKind::NothingInCommon;
   if (given.empty() || pair.primaryVerifier() != Witness::Grey || mayBeRuledOut || hasOwnReason) return result;
-  double returned = 0, verified = 0;
-  for (const Match& match : result.matches) {
-    returned += match.given >= 0 ? 1 : 0;
-    verified += match.given >= 0 && match.witness != Witness::None && result.inliers[match.given] ? 1 : 0;
-  }
-  const bool inside = fitsSizes(given, pair.a.imageSize, pair.b.imageSize);
-  if (inside && verified > kMinVerifiedShare * static_cast<double>(given.size())) return result;
+  const auto verified =
+      static_cast<double>(std::count_if(result.matches.begin(), result.matches.end(), [&](const Match& m) {
+        return m.given >= 0 && m.witness != Witness::None && result.inliers[m.given];
+      }));
+  if (fitsSizes(given, pair.a.imageSize, pair.b.imageSize) &&
+      verified > kMinVerifiedShare * static_cast<double>(given.size()))
+    return result;
 
-  std::string cause = causeOfMismatch(pair);
   const bool restsOnPoints = std::any_of(result.matches.begin(), result.matches.end(),
                                          [](const Match& m) { return m.witness == Witness::None; });
-  if (!cause.empty() && (restsOnPoints || pair.givenOnly())) {
-    Pair alone = pair;
-    alone.options.given.clear();
-    result = pair.givenOnly() ? MatchResult() : runPipeline(alone);
-    result.inliers.assign(given.size(), false);
-  } else if (cause.empty() && returned == 0) {
-    cause = "They may be false, or belong to other images, to resized ones, or to A and B swapped.";
-  } else if (cause.empty() && verified == 0 && reachOf(given, pair.a.imageSize, pair.b.imageSize) < kFilledShare) {
-    cause = "No patch confirms them, and all lie in the top left part. They may belong to smaller images.";
+  Pair alone = pair;
+  alone.options.given.clear();
+  alone.options.guidedMatches = true;
+  const MatchResult own = restsOnPoints || pair.givenOnly() ? runPipeline(alone) : result;
+  std::string cause = causeOfMismatch(pair, own.matches);
+  if (cause.empty() && verified > 0) return result;
+  const bool contradicted = own.warnings.empty() && countAgreeing(pair, given, own.matches) < kVariantLead;
+  if (cause.empty() && restsOnPoints && !contradicted) {
+    result.confidence = std::min(result.confidence, kUnconfirmedConfidence);
+    result.warnings.push_back({WarningKind::GivenMismatch,
+                               "The given matches agree with each other, but no patch confirms any. Check that they "
+                               "belong to these images, at this size."});
+    return result;
   }
-  if (cause.empty()) return result;
-  if (result.matches.empty() && pair.givenOnly()) result.warnings.clear();
+  if (restsOnPoints || pair.givenOnly()) {
+    result = pair.givenOnly() ? MatchResult() : own;
+    result.inliers.assign(given.size(), false);
+  }
+  if (cause.empty()) cause = "They may be false, or belong to other images, to resized ones, or to A and B swapped.";
   result.warnings.insert(result.warnings.begin(),
                          {WarningKind::GivenMismatch, "The given matches do not fit the images. " + cause});
   return result;

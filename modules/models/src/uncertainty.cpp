@@ -1,11 +1,9 @@
 // How far a model can be trusted: its covariance, carried to where a user will apply it.
+#include "uncertainty.hpp"
+
 #include <Eigen/Geometry>
 
-#include "base/numeric.hpp"
 #include "geometry/local_affinity.hpp"
-#include "hypotheses.hpp"
-#include "model_refinement.hpp"
-#include "models/least_squares.hpp"
 #include "poses.hpp"
 
 namespace affmatch::detail {
@@ -22,7 +20,10 @@ double noiseOf(const Points& points, Model kind, const Eigen::Matrix3d& matrix) 
     sum += c.share * square(modelError(kind, matrix, c)) / (isEpipolar(kind) ? 1 : 2);
     shares += c.share;
   }
-  return kSystematicError * std::sqrt(square(kMinNoise) + sum / shares);
+  // A fit absorbs as many residuals as it has parameters.
+  const double residuals = static_cast<double>(points.size()) * (isEpipolar(kind) ? 1 : 2);
+  return kSystematicError *
+         std::sqrt(square(kMinNoise) + sum / shares * residuals / std::max(1.0, residuals - degreesOfFreedomOf(kind)));
 }
 
 bool holds(const Box& box, const Eigen::Vector2d& point) {
@@ -31,14 +32,16 @@ bool holds(const Box& box, const Eigen::Vector2d& point) {
 
 /// Points all over A that fit the model exactly, and land in B. Under an epipolar one they lie before and behind
 /// `plane`.
-Points probesOf(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Matrix3d& plane, const Box& extentA,
-                const Box& extentB) {
+Points probesOf(Model kind, const Eigen::Matrix3d& matrix, const Eigen::Matrix3d& plane, const FitOptions& options) {
+  const auto& [extentA, extentB] = *options.extents;
+  const Eigen::Vector2d sides(
+      1, linearised(plane, (extentA.min + extentA.max) / 2).linear.determinant() < 0 && options.tentative ? -1 : 1);
   Points probes;
   for (int i = 0; i < kProbes * kProbes; ++i) {
     const Eigen::Array2d place = (Eigen::Array2i(i % kProbes, i / kProbes).cast<double>() + 0.5) / kProbes;
     const Eigen::Vector2d a = extentA.min.array() + place * (extentA.max - extentA.min).array();
     const Affinity map = linearised(plane, a);
-    if (!isPlausible(map.linear) || !holds(extentB, map(a))) continue;
+    if (!isPlausible(map.linear * sides.asDiagonal()) || !holds(extentB, map(a))) continue;
     Eigen::Vector2d b = map(a);
     if (isEpipolar(kind)) {
       Eigen::Vector3d line = matrix * a.homogeneous();
@@ -58,48 +61,31 @@ double meanSquaredError(Model kind, const Eigen::Matrix3d& matrix, const Points&
   return sum / static_cast<double>(probes.size());
 }
 
-/// For a camera that only rotated.
-FittedModel asPureRotation(FittedModel model, const Eigen::Matrix3d& turn, const Points& inliers,
-                           const CameraPair& cameras) {
-  const Eigen::Matrix3d homography = cameras.b.matrix * turn * cameras.a.matrix.inverse();
-  model.uncertainty = noiseOf(inliers, Model::Homography, homography);
-  // A baseline too short to show passes for a turn of about a pixel.
-  model.pose = {Eigen::Matrix3d::Zero(), turn, Eigen::Vector3d::Zero(),
-                180 / kPi * model.uncertainty / cameras.b.matrix(0, 0)};
-  return model;
-}
-
 }  // namespace
 
-double distanceOverOverlap(const Eigen::Matrix3d& model, const Eigen::Matrix3d& reference, const Box& extentA,
-                           const Box& extentB) {
-  const Points probes = probesOf(Model::Homography, reference, reference, extentA, extentB);
+double distanceOverOverlap(const Eigen::Matrix3d& model, const Eigen::Matrix3d& reference, const FitOptions& options) {
+  const Points probes = probesOf(Model::Homography, reference, reference, options);
   return probes.empty() ? 0 : std::sqrt(meanSquaredError(Model::Homography, model, probes));
 }
 
-std::vector<FittedModel> rivalModels(const RobustFit& fit, const FitOptions& options) {
-  std::vector<FittedModel> models(fit.rivals.size(), fit.model);
-  for (std::size_t i = 0; i < models.size(); ++i) {
-    models[i].matrix = inStandardScale(options.kind, fit.rivals[i]);
-    models[i].pose = poseFrom(fit.rivals[i], fit.inliers, options.cameras);
-    if (std::optional<FittedLens>& lens = models[i].lens) lens->matrix = models[i].matrix;
-  }
-  return models;
-}
-
-FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box& extentA, const Box& extentB) {
+void addUncertainty(RobustFit& fit, const FitOptions& options) {
   const Model kind = options.kind;
   const CameraPair& cameras = options.cameras;
-  FittedModel model = fit.model;
+  FittedModel& model = fit.model;
   const Points& inliers = fit.inliers;
-  if (model.configuration == Configuration::Panoramic)
-    return asPureRotation(model, bestRotation(inliers, cameras), inliers, cameras);
-
+  if (model.configuration == Configuration::Panoramic) {
+    const Eigen::Matrix3d rotation = bestRotation(inliers, cameras);
+    model.uncertainty = noiseOf(inliers, Model::Homography, cameras.b.matrix * rotation * cameras.a.matrix.inverse());
+    // A baseline too short to show passes for a rotation of about a pixel.
+    model.pose = {Eigen::Matrix3d::Zero(), rotation, Eigen::Vector3d::Zero(),
+                  180 / kPi * model.uncertainty / cameras.b.matrix(0, 0)};
+    return;
+  }
   const Eigen::Matrix3d matrix = model.lens ? model.lens->matrix : model.matrix;
-  Points probes = fit.plane ? probesOf(kind, matrix, *fit.plane, extentA, extentB) : Points();
+  Points probes = fit.plane ? probesOf(kind, matrix, *fit.plane, options) : Points();
   if (probes.empty()) probes = inliers;
-  Matrices others = ModelRefiner(kind, inliers, cameras).perturbed(matrix, noiseOf(inliers, kind, matrix));
-  others.insert(others.end(), fit.rivals.begin(), fit.rivals.end());
+  Matrices others = Estimator(kind, inliers, cameras).perturbed(matrix, noiseOf(inliers, kind, matrix));
+  for (const FittedModel& rival : fit.rivals) others.push_back(rival.matrix);
   for (const Eigen::Matrix3d& other : others) {
     model.uncertainty = std::hypot(model.uncertainty, std::sqrt(meanSquaredError(kind, other, probes)));
     if (!model.pose) continue;
@@ -109,7 +95,6 @@ FittedModel assessed(const RobustFit& fit, const FitOptions& options, const Box&
     pose.translationUncertainty =
         std::hypot(pose.translationUncertainty, degreesBetween(pose.translation, moved.translation));
   }
-  return model;
 }
 
 }  // namespace affmatch::detail

@@ -1,8 +1,9 @@
 #include <Eigen/Geometry>
 
 #include "affmatch/matching/stages.hpp"
-#include "model_refinement.hpp"
-#include "models/robust_fit.hpp"
+#include "estimator.hpp"
+#include "models/lo_ransac.hpp"
+#include "models/two_view_geometry.hpp"
 #include "support/checks.hpp"
 
 using namespace affmatch;
@@ -46,7 +47,7 @@ BOOST_FIXTURE_TEST_CASE(usual_cameras_settle_the_epipole_of_a_shallow_relief, Wa
   const Box extent{{0, 0}, {1001, 801}};
   const Eigen::Matrix3d shifted = (Eigen::Matrix3d() << 900, 0, 100, 0, 900, 400, 0, 0, 1).finished();
   // The mean sine of the angle by which the baseline is off, for a wall with this much relief.
-  const auto errorWith = [&](double relief, const Eigen::Matrix3d& cameraB, bool extents) {
+  const auto errorWith = [&](double relief, const Eigen::Matrix3d& cameraB, bool usual) {
     constexpr int kScenes = 10;
     Random random(2);
     double sum = 0;
@@ -59,10 +60,10 @@ BOOST_FIXTURE_TEST_CASE(usual_cameras_settle_the_epipole_of_a_shallow_relief, Wa
              (cameraB * (rotation * point + translation)).hnormalized() + random.point(0.5),
              Eigen::Matrix2d::Identity()};
       }
-      detail::FitOptions options{Model::Fundamental, 1.5};
-      if (extents) options.extents = {extent, extent};
+      detail::FitOptions options{Model::Fundamental, 1.5, {}, {{extent, extent}}};
+      options.usualCameras = usual;
       const Eigen::Matrix3d essential =
-          cameraB.transpose() * detail::fitRobustly(points, options).value().model.matrix * camera;
+          cameraB.transpose() * detail::estimateTwoViewGeometry(points, options).fit.value().model.matrix * camera;
       sum += (translation.normalized().transpose() * essential.normalized()).norm() * std::sqrt(2);
     }
     return sum / kScenes;
@@ -89,17 +90,17 @@ BOOST_FIXTURE_TEST_CASE(no_step_of_the_refinement_raises_the_loss, WallScene) {
     points.push_back({matches[i].a.centre, matches[i].b.centre, Eigen::Matrix2d::Identity()});
   Random random(3);
   for (int trial = 0; trial < 60; ++trial) {
-    const detail::ModelRefiner refiner(trial % 2 == 0 ? Model::Essential : Model::Fundamental, points,
-                                       {{camera}, {camera}});
+    const detail::Estimator estimator(trial % 2 == 0 ? Model::Essential : Model::Fundamental, points,
+                                      {{camera}, {camera}});
     const auto lossOf = [&](const Eigen::Matrix3d& matrix) {
       double loss = 0;
-      for (const double error : refiner.errors(matrix))
+      for (const double error : estimator.errors(matrix))
         loss += 1 - std::pow(std::max(0.0, 1 - std::pow(error / kScale, 2)), 3);
       return loss;
     };
     const Eigen::Matrix3d essential = rotation.colwise().cross(random.point(2).homogeneous());
     const Eigen::Matrix3d start = camera.inverse().transpose() * essential * camera.inverse();
-    BOOST_TEST(lossOf(refiner.refined(start, kScale, 1)) <= lossOf(start) + 1e-9);
+    BOOST_TEST(lossOf(estimator.refined(start, kScale, 1)) <= lossOf(start) + 1e-9);
   }
 }
 
@@ -109,7 +110,9 @@ BOOST_AUTO_TEST_CASE(ransac_draws_more_samples_for_fewer_inliers_and_refines_its
     const auto solve = [&](cv::RNG& /*random*/) {
       return ++samples, std::array<Eigen::Matrix3d, 1>{Eigen::Matrix3d::Identity()};
     };
-    const auto score = [&](const Eigen::Matrix3d& model) { return detail::RansacScore{model(0, 0), inlierRatio}; };
+    const auto score = [&](const Eigen::Matrix3d& model, double /*toBeat*/) {
+      return detail::RansacScore{model(0, 0), inlierRatio};
+    };
     const auto refine = [](const Eigen::Matrix3d& model) { return (2 * model).eval(); };
     BOOST_TEST(detail::loRansac({}, solve, score, refine).value()(0, 0) == 2);
     return samples;

@@ -1,0 +1,79 @@
+// The caller's matches as correspondences, beside the verified ones.
+#include <set>
+
+#include "selection/selection.hpp"
+
+namespace affmatch::detail {
+
+std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hypothesis& verified) {
+  constexpr double kPointsSeconds = 0.05;
+  constexpr double kLikely = 0.5;       // a confidence
+  constexpr double kMissedRatio = 1.5;  // of the mean residuals, from which one model misses what another shows
+  // Where the pixels or the options have ruled a motion out, the points do not bring it back.
+  if (pair.options.multiInstance || pair.options.motion != Motion::Any ||
+      (!selection.best && !selection.warnings.empty()) || pair.primaryVerifier() != Witness::Grey ||
+      !pair.deadline.allows(kPointsSeconds))
+    return std::nullopt;
+  const auto isLikely = [&](const Hypothesis& one) {
+    return totalEvidence(one.regionSet.matches) > 0 &&
+           assess(pair, {one, {}, {}}, one, one.model()).inMatches >= kLikely;
+  };
+  std::vector<VerifiedMatch>& found = verified.regionSet.matches;
+  const bool trusted = isLikely(verified);
+  MatchOptions options = pair.options;
+  if (options.model == Model::None) options.model = Model::Fundamental;  // any rigid scene has one
+  options.given.clear();
+  for (const GivenMatch& given : pair.options.given) {
+    if (pair.allows(given.a, given.b) && pair.a.pixels->contains(given.a) && pair.b.pixels->contains(given.b))
+      options.given.emplace_back(given).row = static_cast<int>(&given - pair.options.given.data());
+  }
+  // Verified matches on one surface err alike, so all of them together get half as many votes as the given ones.
+  const std::size_t stride = 2 * found.size() / (options.given.size() + 1) + 1;
+  for (std::size_t i = 0; trusted && i < found.size(); i += stride)
+    options.given.push_back({found[i].match.a.centre, found[i].match.b.centre, std::numeric_limits<double>::max()});
+  Selection joint = pair.timer.run("model", 0, [&] {
+    return selectAmongGiven(options, {extentOf(pair.a), extentOf(pair.b)});
+  });
+  if (!joint.best || !isLikely(*joint.best)) return std::nullopt;
+
+  const Constraint own = constraintOf(options, verified.fit), theirs = constraintOf(options, joint.best->fit);
+  std::vector<VerifiedMatch> rows;
+  double excess = 0;
+  for (VerifiedMatch one : joint.best->regionSet.matches) {
+    one.match.given = options.given[one.match.given].row;
+    if (one.match.given < 0) continue;
+    excess += residualOf(one.match, own) - kMissedRatio * residualOf(one.match, theirs) - kUsualDeviation;
+    rows.push_back(one);
+  }
+  Constraint widened = theirs;
+  widened.maxError = kMaxThreshold / 2;
+  if (rows.empty() || (trusted && (!verified.fit || excess < 0 || !fitsModel(widened, found)))) return std::nullopt;
+  found.erase(
+      std::remove_if(found.begin(), found.end(), [&](const VerifiedMatch& one) { return !theirs.isInlier(one.match); }),
+      found.end());
+  if (pair.options.model == Model::None) joint.best->fit.reset();
+  verified.fit = joint.best->fit;
+  joint.best->regionSet.matches = std::move(rows);
+  joint.best->pass = selection.best ? selection.best->pass : SearchPass::Whole;
+  if (!trusted) selection.warnings = joint.warnings;
+  return joint.best;
+}
+
+Hypothesis withVerified(Hypothesis given, std::vector<VerifiedMatch> verified) {
+  std::set<int> rows;
+  int offset = 0;
+  for (const VerifiedMatch& one : verified) {
+    rows.insert(one.match.given);
+    offset = std::max(offset, one.match.region + 2);  // the rows outside any region have -1
+  }
+  for (const VerifiedMatch& row : given.regionSet.matches) {
+    if (rows.count(row.match.given) == 0) verified.emplace_back(row).match.region += offset;
+  }
+  // What the verified matches leave open rests on the given ones, so only their evidence counts.
+  const double share = totalEvidence(given.regionSet.matches) / std::max(1.0, totalEvidence(verified));
+  for (VerifiedMatch& one : verified) one.record.evidence *= share;
+  given.regionSet.matches = std::move(verified);
+  return given;
+}
+
+}  // namespace affmatch::detail
