@@ -170,6 +170,7 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   ofFit[Cue::TooSimple] = 0;
   const bool undetermined =
       confidenceFrom(ofFit, basis) < kMinConfidence ||
+      (!model && evidenceOf(pair, regionSet) < kConclusiveEvidence + regionSet.repetitionEvidence) ||
       (ofModel && ofModel->kind == WarningKind::UncertainModel && pair.model() != Model::Essential);
   if (inMatches < kTrustedConfidence && undetermined && !best.fromPoints && isEnabled("refusal"))
     return {true, 0, {reasonForNoResult(regionSet, kFewFeatures)}};
