@@ -1,3 +1,4 @@
+#include "affmatch/io/camera_files.hpp"
 #include "io/parsers.hpp"
 #include "support/checks.hpp"
 
@@ -71,6 +72,21 @@ BOOST_AUTO_TEST_CASE(every_calibration_format_gives_the_same_camera) {
     BOOST_CHECK(parseCamera(text, {}).matrix == camera.matrix);  // `estimate` has no image
     checkFails([&] { parseCamera(text, {480, 640}); }, "cropped or rotated");
   }
+}
+
+BOOST_AUTO_TEST_CASE(kittis_projections_and_typed_intrinsics_give_their_camera) {
+  const Eigen::Matrix3d expected = (Eigen::Matrix3d() << 500, 0, 320, 0, 510, 240, 0, 0, 1).finished();
+  const std::string kitti =
+      "P0: 5.0e+02 0 3.2e+02 0 0 5.1e+02 2.4e+02 0 0 0 1 0\n"
+      "P1: 5.0e+02 0 3.2e+02 -3.8e+02 0 5.1e+02 2.4e+02 0 0 0 1 0\n"
+      "Tr: 0 -1 0 0 0 0 -1 0 1 0 0 -0.3\n";
+  BOOST_CHECK(parseCamera(kitti, kSize, 1).matrix == expected);
+  checkFails([&] { parseCamera(kitti + "P2: 700 0 320 0 0 510 240 0 0 0 1 0", kSize); },
+             "line 4: it is another camera");
+  checkFails([&] { parseCamera(kitti + "P2: 500 0 320 0 0 510", kSize); }, "12 numbers, not 6");
+  BOOST_CHECK(readCamera("500, 510,3.2e2,240", kSize).matrix == expected);
+  for (const char* typed : {"500,320,240", "500,,320,240", "-500,510,320,240"})
+    checkFails([&] { readCamera(typed, kSize); }, "fx,fy,cx,cy");
 }
 
 BOOST_AUTO_TEST_CASE(a_damaged_calibration_is_refused) {

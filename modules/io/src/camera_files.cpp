@@ -71,6 +71,45 @@ std::optional<Calibration> parseColmapCameras(std::string_view text) {
   return only;
 }
 
+/// KITTI's calib.txt has the lines P0 to P3, each a 3x4 projection. Its images are rectified, and share one camera.
+std::optional<Calibration> parseKittiCameras(std::string_view text) {
+  constexpr std::size_t kEntries = 12;
+  std::optional<Calibration> shared;
+  for (const Line& line : contentLines(text)) {
+    const std::string_view row = trimmed(line.text);
+    if (row.size() < 4 || row[0] != 'P' || row[1] < '0' || row[1] > '3' || row[2] != ':') continue;
+    const std::vector<std::string_view> cells = splitCells(row.substr(3), ' ');
+    NumberReader reader;
+    if (cells.empty() || !reader.tryRead(line, cells[0])) continue;  // OpenCV's stereo file has these keys too
+    if (cells.size() != kEntries) line.fail("a projection has 12 numbers, not " + std::to_string(cells.size()));
+    Calibration found;
+    for (int i = 0; i < 9; ++i) found.camera.matrix(i / 3, i % 3) = reader.read(line, cells[i + i / 3]);
+    reader.finish();
+    if (shared && shared->camera.matrix != found.camera.matrix)
+      line.fail("it is another camera; keep only the line of this image's");
+    shared = found;
+  }
+  return shared;
+}
+
+/// Whether a file's name is rather "fx,fy,cx,cy".
+bool isTyped(const std::filesystem::path& path) {
+  const std::string name = path.string();
+  std::error_code ignored;
+  return name.find(',') != std::string::npos && name.find_first_not_of("0123456789.,+-eE ") == std::string::npos &&
+         !std::filesystem::exists(path, ignored);
+}
+
+Camera typedCamera(const std::string& text) {
+  const Line line{1, text};
+  const std::vector<std::string_view> cells = splitCells(text, ',');
+  std::vector<double> v;
+  for (const std::string_view cell : cells) v.push_back(NumberReader().tryRead(line, trimmed(cell)).value_or(NAN));
+  if (v.size() != 4 || !(v[0] > 0 && v[1] > 0) || !std::isfinite(v[0] + v[1] + v[2] + v[3]))
+    throw std::runtime_error("typed intrinsics are four numbers, fx,fy,cx,cy, and the first two are positive");
+  return {(Eigen::Matrix3d() << v[0], 0, v[2], 0, v[1], v[3], 0, 0, 1).finished()};
+}
+
 bool haveOneShape(cv::Size2d calibrated, cv::Size2d image) {
   // Each side may have been rounded.
   return std::abs(image.width / calibrated.width - image.height / calibrated.height) <=
@@ -81,7 +120,8 @@ bool haveOneShape(cv::Size2d calibrated, cv::Size2d image) {
 
 Camera parseCamera(std::string_view text, cv::Size imageSize, int which, const std::function<int()>& orientation) {
   const std::optional<Calibration> fromColmap = parseColmapCameras(text);
-  auto [camera, size] = fromColmap ? *fromColmap : calibrationFromKeys(text, which);
+  const std::optional<Calibration> fromLines = fromColmap ? fromColmap : parseKittiCameras(text);
+  auto [camera, size] = fromLines ? *fromLines : calibrationFromKeys(text, which);
   // COLMAP's cameras hold for the pixels as they are stored. One that fits only the upright image was made from that.
   const int turn = fromColmap && orientation ? orientation() : 1;
   if (const cv::Size2d turned = swapsSides(turn) ? cv::Size2d(size.height, size.width) : size;
@@ -112,8 +152,10 @@ Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int whi
   const auto orientation = [&] {
     return image.empty() ? 1 : detail::readStoredImage(image, {std::numeric_limits<double>::max()}).exif.orientation;
   };
-  return detail::namingFile(path,
-                            [&] { return detail::parseCamera(detail::readText(path), imageSize, which, orientation); });
+  return detail::namingFile(path, [&] {
+    return detail::isTyped(path) ? detail::typedCamera(path.string())
+                                 : detail::parseCamera(detail::readText(path), imageSize, which, orientation);
+  });
 }
 
 Warning assumedCameraWarning(const Camera& camera) {
@@ -126,7 +168,7 @@ Camera cameraFromExif(const std::filesystem::path& image, const ReadImageOptions
   const detail::StoredImage stored = detail::readStoredImage(image, options);
   const cv::Size size = detail::upright(stored.bands, stored.exif.orientation).size();
   const std::optional<double> focal = detail::focalLengthInPixels(stored.exif, size);
-  if (!focal) throw FileError(image, "the essential model needs the intrinsics, and its EXIF has no focal length");
+  if (!focal) throw FileError(image, "its EXIF has no focal length");
   return {
       (Eigen::Matrix3d() << *focal, 0, (size.width - 1) / 2.0, 0, *focal, (size.height - 1) / 2.0, 0, 0, 1).finished()};
 }

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any, NamedTuple, Sequence
 
 from numpy.typing import ArrayLike
@@ -18,12 +19,14 @@ class Camera(NamedTuple):
 
 
 def camera(given: Any, name: str, image_size: tuple[int, int], which: int, image: Any) -> Camera | None:
-    """From a matrix, a Camera or a calibration file, which may hold two: `which` is 0 for A and 1 for B."""
+    """From (fx, fy, cx, cy), a matrix, a Camera, or a calibration file, of whose cameras `which` is 0 or 1."""
     if given is None:
         return None
     if _arguments.is_path(given):
         return Camera(*_core.read_camera(given, image_size, which, image if _arguments.is_path(image) else None))
     matrix, distortion, fisheye = given if isinstance(given, Camera) else Camera(given)
+    if isinstance(given, (tuple, list)) and len(given) == 4 and all(isinstance(value, Real) for value in given):
+        matrix = [[given[0], 0, given[2]], [0, given[1], given[3]], [0, 0, 1]]
     coefficients = _arguments.array(distortion, f"the distortion of {name}").ravel().tolist() + [0] * _COEFFICIENTS
     if any(coefficients[_COEFFICIENTS:]):
         raise ValueError(f"{name} has a thin prism or a tilted sensor, which are not supported")

@@ -9,9 +9,10 @@
 namespace affmatch {
 
 /// Reads a 3x3 camera matrix, OpenCV's calibration output (YAML, XML or JSON), ROS's camera_info or ost.txt, Kalibr's
-/// camchain, or a line of COLMAP's cameras.txt. A calibration that names another size of the same shape is scaled to
-/// `imageSize`, unless that is empty. Of a stereo pair's two cameras, `which` is 0 or 1. COLMAP's cameras hold for the
-/// pixels as they are stored; given the `image`'s file, they are turned as readImage turns it. Throws FileError.
+/// camchain, KITTI's calib.txt, or a line of COLMAP's cameras.txt; or takes "fx,fy,cx,cy" in place of a name. A
+/// calibration that names another size of the same shape is scaled to `imageSize`, unless that is empty. Of a stereo
+/// pair's two cameras, `which` is 0 or 1. COLMAP's cameras hold for the pixels as they are stored; given the `image`'s
+/// file, they are turned as readImage turns it. Throws FileError.
 Camera readCamera(const std::filesystem::path& path, cv::Size imageSize, int which = 0,
                   const std::filesystem::path& image = {});
 
