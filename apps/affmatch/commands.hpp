@@ -21,7 +21,7 @@ class UsageError : public std::invalid_argument {
 
 struct MatchArguments {
   std::string imageA, imageB, maskA, maskB, featuresA, featuresB, intrinsicsA, intrinsicsB, guess, matches;
-  std::string output, drawing, report;
+  std::string output, drawing, report, cloud;
   bool rounds = false;
   MatchOptions options;
   ReadImageOptions reading;

@@ -14,8 +14,9 @@ void runEstimate(const EstimateArguments& arguments) {
   const EstimateArguments& a = arguments;
   EstimateOptions options = a.options;
   if (options.model == Model::None) throw UsageError("--model must not be none");
-  if ((options.model == Model::Essential) == a.intrinsicsA.empty() || (a.intrinsicsA.empty() && !a.intrinsicsB.empty()))
-    throw UsageError("--model essential needs --intrinsics-a, and no other model uses intrinsics");
+  if ((options.model != Model::Essential && !a.intrinsicsA.empty()) ||
+      (a.intrinsicsA.empty() && !a.intrinsicsB.empty()))
+    throw UsageError("only --model essential uses intrinsics, and --intrinsics-b needs --intrinsics-a");
   checkOutputs({outputPath(a.output)}, {a.matches, a.intrinsicsA, a.intrinsicsB, a.initial});
   checkOutputName(a.output, "JSON or CSV", {".json", ".csv"});
   if (a.sizeA.size() == 1 || a.sizeB.size() == 1) throw UsageError("a size must be WIDTHxHEIGHT, such as 640x480");

@@ -22,16 +22,17 @@ void checkUsage(const MatchOptions& options) {
 std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images,
                                   MatchOptions& options) {
   if (options.model != Model::Essential) return std::nullopt;
-  const auto cameraOf = [&](const std::string& file, const std::string& image, int side) {
-    try {
-      return file.empty() ? cameraFromExif(image, a.reading) : readCamera(file, images[side].size(), side, image);
-    } catch (const FileError& error) {
-      if (file.empty()) throw UsageError(error.what());
-      throw;
-    }
-  };
-  const Camera first = cameraOf(a.intrinsicsA, a.imageA, 0);
-  const Camera second = cameraOf(a.intrinsicsB.empty() ? a.intrinsicsA : a.intrinsicsB, a.imageB, 1);
+  Camera first, second;
+  const std::string& fileB = a.intrinsicsB.empty() ? a.intrinsicsA : a.intrinsicsB;
+  if (!a.intrinsicsA.empty()) first = readCamera(a.intrinsicsA, images[0].size(), 0, a.imageA);
+  if (!fileB.empty()) second = readCamera(fileB, images[1].size(), 1, a.imageB);
+  try {
+    if (a.intrinsicsA.empty()) first = cameraFromExif(a.imageA, a.reading);
+    if (fileB.empty()) second = cameraFromExif(a.imageB, a.reading);
+  } catch (const FileError& error) {
+    if (fileB.empty()) return std::nullopt;  // the matches must give the focal lengths
+    throw UsageError(std::string("--intrinsics-b needs --intrinsics-a: ") + error.what());
+  }
   std::tie(options.intrinsicsA, options.distortionA) = std::pair(first.matrix, first.distortion);
   std::tie(options.intrinsicsB, options.distortionB) = std::pair(second.matrix, second.distortion);
   return a.intrinsicsA.empty() ? std::optional(assumedCameraWarning(first)) : std::nullopt;

@@ -35,7 +35,7 @@ using detail::checkComparable;
 using detail::checkOutputName;
 using detail::readFeaturesOf;
 
-/// Reads the cameras of an essential model. Returns a warning if one had to be taken from EXIF.
+/// Reads the cameras of an essential model, if there are any. Returns a warning if one had to be taken from EXIF.
 std::optional<Warning> addCameras(const MatchArguments& a, const std::array<cv::Mat, 2>& images, MatchOptions& options);
 
 }  // namespace affmatch::cli

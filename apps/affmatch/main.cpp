@@ -105,7 +105,7 @@ void addSeed(CLI::App& command, std::uint64_t& seed) {
 
 void addIntrinsics(CLI::App& command, std::string& fileA, std::string& fileB) {
   addFile(command, "--intrinsics-a,--intrinsics", fileA,
-          "A's camera, for --model essential: a 3x3 matrix, or OpenCV's, ROS's or COLMAP's calibration");
+          "A's camera, for --model essential: fx,fy,cx,cy, or a file with a 3x3 matrix or a calibration");
   addFile(command, "--intrinsics-b", fileB, "B's, if it is another");
 }
 
@@ -181,6 +181,8 @@ void addMatch(CLI::App& app, MatchArguments& a) {
   addPair(c, a);
   addFile(c, "--draw", a.drawing, "Draw the matches, as .png or .jpg");
   addFile(c, "--report", a.report, "Write an HTML page on which to explore them");
+  addFile(c, "--cloud", a.cloud,
+          "For --model essential, write the triangulated points as a coloured .ply with normals");
   c.add_flag("--multi-instance", a.options.multiInstance, "Find every copy of A in B");
   addFile(c, "--matches", a.matches, "Start from another matcher's matches: text, CSV, JSON, .npy or .npz");
   c.add_flag("--rounds", a.rounds, "Print the seeds, the matches and the time of each round of the search");

@@ -21,8 +21,7 @@ MatchOptions checkedOptions(const MatchArguments& arguments, const detail::Match
   options.given = given.matches;
   if (!arguments.matches.empty() && options.given.empty() && !options.guidedMatches)
     throw FileError(arguments.matches, "it holds no matches, and --no-guided asks for no others");
-  if (options.model == Model::Essential || !(arguments.intrinsicsA + arguments.intrinsicsB).empty())
-    options.intrinsicsA = Eigen::Matrix3d::Identity();
+  if (!(arguments.intrinsicsA + arguments.intrinsicsB).empty()) options.intrinsicsA = Eigen::Matrix3d::Identity();
   if (options.maxModelError > 0 && options.model == Model::None && !options.multiInstance)
     printProblem("--max-error has no effect without a --model");
   const DetectOptions &detection = options.detection, usual;
@@ -52,11 +51,13 @@ void runMatch(const MatchArguments& arguments) {
   const MatchArguments& a = arguments;
   const detail::MatchFile given = a.matches.empty() ? detail::MatchFile() : detail::readMatchFile(a.matches);
   MatchOptions options = checkedOptions(a, given);
-  checkOutputs({outputPath(a.output), a.drawing, a.report},
+  checkOutputs({outputPath(a.output), a.drawing, a.report, a.cloud},
                {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess,
                 a.matches});
   checkOutputName(a.output, "JSON or CSV", {".json", ".csv"});
   checkOutputName(a.report, "HTML", {".html"});
+  checkOutputName(a.cloud, "PLY", {".ply"});
+  if (!a.cloud.empty() && options.model != Model::Essential) throw UsageError("--cloud needs --model essential");
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const auto [imageA, imageB] = readBoth(readImage, a.imageA, a.imageB, a.reading);
   const cv::Mat maskA = readMaskIfAny(a.maskA, imageA, a.reading);
@@ -74,6 +75,7 @@ void runMatch(const MatchArguments& arguments) {
   }
   if (!a.drawing.empty()) writeImage(a.drawing, drawMatches(imageA, imageB, result));
   if (!a.report.empty()) writeFile(a.report, matchReport(imageA, imageB, result, a.imageA, a.imageB, options));
+  if (!a.cloud.empty()) writeFile(a.cloud, pointCloud(imageA, result));
   if (a.rounds) printRounds(result, stdout);
   printSummary(result, stdout);
 }

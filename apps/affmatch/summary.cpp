@@ -37,11 +37,13 @@ std::string boxAround(const std::vector<Eigen::Vector2d>& outline) {
   return cv::format("from (%.0f, %.0f) to (%.0f, %.0f) in A", low.x(), low.y(), high.x(), high.y());
 }
 
-void printAlternative(const Alternative& other, std::FILE* out) {
+void printAlternative(const Alternative& other, const MatchResult& result, std::FILE* out) {
+  const bool isPose = other.model && other.model->pose && other.matchCount == static_cast<int>(result.matches.size());
   std::fprintf(out, "other     %s of %d matches, %s\n",
-               other.mirrored ? "a mirror image"
-               : other.still  ? "a static part"
-                              : "a motion",
+               isPose           ? "a second pose"
+               : other.mirrored ? "a mirror image"
+               : other.still    ? "a static part"
+                                : "a motion",
                other.matchCount, boxAround(other.outlineA).c_str());
 }
 
@@ -49,7 +51,15 @@ void printModel(const FittedModel& model, const char* unit, std::FILE* out) {
   std::fprintf(out, "model     %s, median error %.2g %s, uncertainty %.2g %s, inlier threshold %.2g %s, %s\n",
                toString(model.kind), model.medianError, unit, model.uncertainty, unit, model.inlierThreshold, unit,
                toString(model.configuration));
-  if (model.configuration != Configuration::Panoramic) printRows("", model.matrix, out);
+  if (model.configuration != Configuration::Panoramic) {
+    if (model.pose) std::fprintf(out, "matrix    fundamental, on the images' coordinates\n");
+    printRows("", model.matrix, out);
+    if (model.pose) printRows("essential", model.pose->essential, out);
+  }
+  if (model.intrinsics) {
+    std::fprintf(out, "focal     %.5g %s in A and %.5g in B, to about %.1f%%\n", model.intrinsics->a(0, 0), unit,
+                 model.intrinsics->b(0, 0), 100 * model.intrinsics->uncertainty);
+  }
   if (model.kind >= Model::Translation) printMotion(model, unit, out);
   if (model.lens)
     std::fprintf(out, "lens      radial distortion with k1 = %.3f; the JSON has the matrix for it\n", model.lens->k1);
@@ -119,7 +129,7 @@ void printSummary(const MatchResult& result, std::FILE* out, const char* unit) {
   } else {
     printFindings(result, unit, out);
   }
-  for (const Alternative& other : result.alternatives) printAlternative(other, out);
+  for (const Alternative& other : result.alternatives) printAlternative(other, result, out);
   for (const Warning& warning : result.warnings) {
     if (isQuiet()) printProblem(std::string(toString(warning.kind)) + ": " + warning.message);
     std::fprintf(out, "%s %s: %s\n", result.matches.empty() ? "reason   " : "warning  ", toString(warning.kind),

@@ -9,7 +9,8 @@ foreach(asset page.css page.js match_page.html match_page.js two_views.js regist
 endforeach()
 
 affmatch_module(report BUNDLED
-  SOURCES collection_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp registration_page.cpp
+  SOURCES collection_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp point_cloud.cpp
+          registration_page.cpp
   USES io
   PRIVATE opencv_imgproc $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(affmatch_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

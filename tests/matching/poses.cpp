@@ -60,6 +60,30 @@ BOOST_FIXTURE_TEST_CASE(a_pose_holds_through_each_kind_of_lens, Room) {
   }
 }
 
+BOOST_FIXTURE_TEST_CASE(a_distortion_that_the_calibration_omits_does_not_bias_the_pose, Room) {
+  MatchOptions options = with(Model::Essential);
+  options.intrinsicsA = camera.matrix;
+  for (const double k1 : {-0.08, -0.2}) {
+    camera.distortion.coefficients[0] = k1;
+    const FittedModel model =
+        matchImages(view(Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero()), view(rotation, translation), options)
+            .model.value();
+    BOOST_TEST(model.lens.has_value());
+    BOOST_TEST(rotationError(model.pose.value()) < std::min(0.3, 3 * model.pose.value().rotationUncertainty));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_plane_that_is_approached_has_a_warning_and_its_other_pose, Room) {
+  box = false;
+  rotation = Eigen::AngleAxisd(0.05, Eigen::Vector3d::UnitY()).matrix();
+  translation = {-0.5, 0, -0.8};
+  const MatchResult result = match(Model::Essential);
+  BOOST_TEST(warningsOf(result) == "planar");
+  BOOST_REQUIRE_EQUAL(result.alternatives.size(), 1);
+  BOOST_TEST(std::min(rotationError(result.model.value().pose.value()),
+                      rotationError(result.alternatives[0].model.value().pose.value())) < 0.3);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_turn_on_the_spot_has_no_baseline, Room) {
   translation.setZero();
   const MatchResult result = match(Model::Essential);

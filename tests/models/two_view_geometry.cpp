@@ -82,6 +82,32 @@ BOOST_FIXTURE_TEST_CASE(intrinsics_give_the_relative_pose, WallScene) {
   BOOST_TEST((pose.translation - translation.normalized()).norm() < 0.003);
 }
 
+BOOST_FIXTURE_TEST_CASE(of_a_floors_two_poses_the_level_one_comes_first_and_the_other_stays, WallScene) {
+  const auto lookingDown = [](double yaw) {
+    return (Eigen::AngleAxisd(0.6, Eigen::Vector3d::UnitX()) * Eigen::AngleAxisd(yaw, Eigen::Vector3d::UnitY()))
+        .matrix();
+  };
+  Random random(4);
+  for (int scene = 0; scene < 8; ++scene) {
+    const double yaw = random.uniform(0.5, 0.8);
+    std::vector<detail::Correspondence> points(200);
+    for (detail::Correspondence& c : points) {
+      const Eigen::Vector2d place = random.point(1);
+      const auto seen = [&](double angle, double distance) {
+        return (camera *
+                (lookingDown(angle) * Eigen::Vector3d(place.x(), 0, place.y()) + Eigen::Vector3d(0, 0, distance)))
+            .hnormalized()
+            .eval();
+      };
+      c = {seen(0, 8), seen(yaw, 6.5) + random.point(0.3), Eigen::Matrix2d::Identity()};
+    }
+    const detail::RobustFit fit =
+        detail::estimateTwoViewGeometry(points, {Model::Essential, 1, {{camera}, {camera}}}).fit.value();
+    BOOST_TEST((fit.model.pose.value().rotation - lookingDown(yaw) * lookingDown(0).transpose()).norm() < 0.05);
+    BOOST_TEST((fit.rivals.size() == 1 && fit.model.pose.value().translationUncertainty > 10));
+  }
+}
+
 BOOST_FIXTURE_TEST_CASE(no_step_of_the_refinement_raises_the_loss, WallScene) {
   constexpr double kScale = 300;
   std::vector<detail::Correspondence> points;

@@ -9,7 +9,7 @@ import sys
 import pytest
 from PIL import Image
 
-from program import A, B, ROOT, make_collection
+from program import A, B, ROOT, make_collection, make_scene
 
 pytestmark = pytest.mark.integration
 
@@ -114,6 +114,9 @@ def test_the_other_examples_run(tmp_path):
     assert len(re.findall(r"\d{3,} matches", call(ROOT / "build/bin/example_one_to_many", *images))) == 2
     call(ROOT / "build/bin/example_panorama", tmp_path / "panorama.png", *images)
     assert Image.open(tmp_path / "panorama.png").width > 300
+    views = sorted(make_scene(tmp_path / "scene", 2).iterdir())
+    assert "baseline" in call(ROOT / "build/bin/example_pose", *views, tmp_path / "cloud.ply", "400,400,219.5,179.5")
+    assert re.search(r"element vertex \d{4,}", (tmp_path / "cloud.ply").read_text())
     Image.new("L", (260, 200)).save(tmp_path / "dark.png")
     for example in ([ROOT / "build/bin/example_follow"], [sys.executable, ROOT / "apps/examples/follow.py"]):
         lines = call(*example, images[0], images[1], tmp_path / "dark.png", images[2],

@@ -124,7 +124,7 @@ def test_benchmark_finds_its_data_among_folders_of_regions(tmp_path, words):
 
 
 def test_wrong_usage_has_status_2():
-    for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--model", "essential"],
+    for words in (["match", A], ["match", A, B, "--model", "plane"], ["match", A, B, "--cloud", "c.ply"],
                   ["overlap", "1,2,3", "0,0,1,1,0"], ["detect", A, "--max-regions", 0]):
         assert "--help" in refusal(*words, status=2)
 
@@ -225,6 +225,27 @@ def test_a_focal_length_from_exif_comes_with_a_warning(tmp_path):
         Image.open(image).save(tmp_path / f"{image.stem}.jpg", exif=exif, quality=95)
     result = result_of(tmp_path, "match", tmp_path / "0.jpg", tmp_path / "1.jpg", "--model", "essential")
     assert [warning["kind"] for warning in result["warnings"]] == ["assumed-camera"]
+
+
+def test_typed_intrinsics_give_points_and_a_coloured_cloud(tmp_path):
+    first, second = sorted(make_scene(tmp_path / "images", 2).iterdir())
+    words = "match", first, second, "--model", "essential", "--intrinsics-a"
+    result = result_of(tmp_path, *words, "400,400,219.5,179.5", "--cloud", tmp_path / "cloud.ply")
+    header, rows = (tmp_path / "cloud.ply").read_text().split("end_header\n")
+    cloud, solid = np.loadtxt(rows.splitlines()), [match for match in result["matches"] if match["point"]]
+    assert f"element vertex {len(solid)}\n" in header and len(solid) > 1000
+    assert np.allclose(cloud[:, :6], [match["point"] + match["normal"] for match in solid], atol=1e-3)
+    assert np.median(cloud[:, [2, 5]], axis=0) == pytest.approx([400 / 30, -1], rel=0.01)  # the wall moves by 30 pixels
+    x, y = np.round([match["a"] for match in solid]).astype(int).T
+    assert (cloud[:, 6:] == np.asarray(Image.open(first))[y, x]).mean() > 0.99
+    assert "matrix    fundamental" in run(*words, "400,400,219.5,179.5").stdout
+    assert "fx,fy,cx,cy" in refusal(*words, "400,219.5,179.5")
+
+
+def test_a_sliding_camera_does_not_fix_its_focal_length(tmp_path):
+    result = result_of(tmp_path, "match", *sorted(make_scene(tmp_path / "images", 2).iterdir()), "--model", "essential")
+    assert "uncertain-focal-length" in [warning["kind"] for warning in result["warnings"]]
+    assert len(result["model"]["focal_lengths"]) == 2 and result["model"]["focal_uncertainty"] > 0.2
 
 
 def test_detection_options_are_not_ignored_silently(tmp_path):

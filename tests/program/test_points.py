@@ -24,7 +24,7 @@ def test_estimate_marks_each_row_and_moves_none(tmp_path, rows):
     (tmp_path / "result.json").rename(tmp_path / "first.json")
     again = result_of(tmp_path, "estimate", tmp_path / "m.txt", "--initial", tmp_path / "first.json")
     assert again["inliers"] == result["inliers"]
-    assert "intrinsics" in refusal("estimate", tmp_path / "m.txt", "--model", "essential", status=2)
+    assert "intrinsics" in refusal("estimate", tmp_path / "m.txt", "--intrinsics-a", "1,1,0,0", status=2)
     assert "WIDTHxHEIGHT" in refusal("estimate", tmp_path / "m.txt", "--size-a", 640, status=2)
     assert "m.txt" in refusal("estimate", tmp_path / "m.txt", "--initial", tmp_path / "m.txt")
 

@@ -238,3 +238,18 @@ def test_a_pose_serves_as_the_next_guess(tmp_path):
     options = {"model": "essential", "intrinsics_a": [[400, 0, 219.5], [0, 400, 179.5], [0, 0, 1]]}
     last = affmatch.match(frames[0], frames[1], **options)
     assert np.allclose(affmatch.match(frames[1], frames[2], guess=last, **options).translation, [-1, 0, 0], atol=0.02)
+
+
+def test_scene_points_follow_their_matches_through_a_choice_and_a_file(tmp_path):
+    frames = sorted(make_scene(tmp_path / "images", 2).iterdir())
+    pose = affmatch.match(*frames, model="essential", intrinsics_a=(400, 400, 219.5, 179.5))
+    near = pose[pose.points_3d[:, 2] < 10]
+    assert len(near) > 100 and np.median(near.points_3d[:, 2]) == pytest.approx(400 / 55, rel=0.01)
+    assert np.allclose(400 * near.points_3d[:, :2] / near.points_3d[:, 2:] + [219.5, 179.5], near.points_a)
+    near.save(tmp_path / "near.json")
+    assert np.allclose(affmatch.load_matches(tmp_path / "near.json").normals, near.normals, atol=1e-4)
+    near.save_cloud(tmp_path / "near.ply")
+    assert f"element vertex {len(near)}\n" in (tmp_path / "near.ply").read_text()
+    uncalibrated = affmatch.match(*frames, model="essential")
+    uncalibrated.save(tmp_path / "free.json")
+    assert np.allclose(affmatch.load_matches(tmp_path / "free.json").focal_lengths, uncalibrated.focal_lengths)

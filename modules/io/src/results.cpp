@@ -40,6 +40,12 @@ Json toJson(const FittedModel& model) {
             {"uncertainty", model.uncertainty},  {"inlier_threshold", model.inlierThreshold}};
   if (model.needed) json["needed_model"] = toString(*model.needed);
   if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
+  if (model.intrinsics) {
+    const auto& [a, b, uncertainty] = *model.intrinsics;
+    json.update({{"focal_lengths", {a(0, 0), b(0, 0)}},
+                 {"principal_points", {{a(0, 2), a(1, 2)}, {b(0, 2), b(1, 2)}}},
+                 {"focal_uncertainty", uncertainty}});
+  }
   if (model.pose) {
     json["essential"] = rowsToJson(model.pose->essential);
     json["rotation"] = rowsToJson(model.pose->rotation);
@@ -68,7 +74,7 @@ Json toJson(const Alternative& other) {
 }
 
 /// Written directly: building a JSON tree for ten thousand matches would take a tenth of the whole run.
-void appendMatch(const Match& match, std::string& text) {
+void appendMatch(const Match& match, bool hasPose, std::string& text) {
   const auto number = [&](double value) { appendRounded(value, match, text); };
   const auto row = [&](const auto& values) {
     for (Eigen::Index i = 0; i < values.size(); ++i) {
@@ -104,6 +110,13 @@ void appendMatch(const Match& match, std::string& text) {
   if (match.given >= 0) {
     text += ",\"moved\":";
     number(match.moved);
+  }
+  if (hasPose && !match.point) text += R"(,"point":null)";
+  if (match.point) {
+    text += ",\"point\":";
+    row(match.point->position);
+    text += ",\"normal\":";
+    row(match.point->normal);
   }
   text += '}';
 }
@@ -142,7 +155,8 @@ std::string toJson(const MatchResult& result, const Json& images) {
   text += "\n\"matches\":[";
   const auto format = [&](std::size_t begin, std::size_t end, std::vector<std::string>& parts) {
     std::string& part = parts.emplace_back();
-    for (std::size_t i = begin; i < end; ++i) appendMatch(result.matches[i], part += i == 0 ? "\n" : ",\n");
+    for (std::size_t i = begin; i < end; ++i)
+      appendMatch(result.matches[i], result.model && result.model->pose, part += i == 0 ? "\n" : ",\n");
   };
   for (const std::string& part : detail::parallelCollect<std::string>(result.matches.size(), kMatchesPerTask, format))
     text += part;

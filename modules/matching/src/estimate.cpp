@@ -7,6 +7,7 @@
 #include "models/normalisation.hpp"
 #include "propagation/point_propagation.hpp"
 #include "propagation/propagation.hpp"
+#include "scene_points.hpp"
 #include "selection/selection.hpp"
 
 namespace affmatch {
@@ -85,6 +86,9 @@ class Units {
     };
     convert(model.matrix);
     if (model.lens) convert(model.lens->matrix);
+    if (model.intrinsics)
+      model.intrinsics = {toPixels[0].inverse() * model.intrinsics->a, toPixels[1].inverse() * model.intrinsics->b,
+                          model.intrinsics->uncertainty};
     for (double* length : {&model.medianError, &model.uncertainty, &model.inlierThreshold}) *length *= unit;
     return model;
   }
@@ -93,6 +97,8 @@ class Units {
   std::vector<Match> forCaller(const detail::Hypothesis& hypothesis, const MatchOptions& asked,
                                const EstimateOptions& options) const {
     std::vector<Match> matches = detail::matchesOf(hypothesis.regionSet.matches);
+    if (hypothesis.fit && hypothesis.fit->model.pose)
+      detail::addScenePoints(hypothesis.model(), inPixels(asked), extents, false, matches);
     for (Match& match : matches) {
       const int row = match.given;
       match.local *= pixel_[1] / pixel_[0];
@@ -180,6 +186,11 @@ MatchResult estimateModel(const Positions& pointsA, const Positions& pointsB, co
   std::tie(result.confidence, result.warnings, result.cues) =
       std::tie(assessment.confidence, assessment.warnings, assessment.cues);
   result.model = units.forCaller(*best.model(), unit);
+  if (result.model->intrinsics && (options.imageSizeA.empty() || options.imageSizeB.empty())) {
+    result.warnings.push_back(
+        {WarningKind::AssumedCamera,
+         "The principal point is taken to lie in the middle of the points. Give the images' size."});
+  }
   if (options.maxModelError > 0) result.model->inlierThreshold = options.maxModelError;
   result.matches = units.forCaller(best, asked, options);
   for (const Match& match : result.matches) result.inliers[match.given] = true;

@@ -5,6 +5,8 @@
 #include "hypotheses/instances.hpp"
 #include "hypotheses/pose_from_lines.hpp"
 #include "pair/transforms.hpp"
+#include "scene_points.hpp"
+#include "verification/affine_transforms.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -58,6 +60,9 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
     if (anew || match.featureA >= static_cast<int>(ownA.frames.size())) match.featureA = -1;
     if (anew || match.featureB >= static_cast<int>(ownB.frames.size())) match.featureB = -1;
   }
+  search.pair().timer.run("alignment", 0, [&] {
+    return result.matches = withFittedAffineTransforms(result.matches, result.model, search.pair().options.minOverlap);
+  });
   const std::map<int, int> numbers =
       search.pair().options.multiInstance ? addInstances(search.pair(), pass, result) : renumberRegions(result.matches);
   for (Match& match : result.matches) {
@@ -78,6 +83,18 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
     if (number != numbers.end() && result.regions[number->second].proposer.empty())
       result.regions[number->second].proposer =
           one.match.witness == Witness::None ? "given" : result.rounds.at(one.record.round).proposer;
+  }
+}
+
+/// Those that tie with the result's, unless vanishing points have decided.
+void addOtherPoses(const Hypothesis& best, const Ordering& ordering, SearchPass pass, MatchResult& result) {
+  if (!best.fit || result.matches.empty() || !result.model || !result.model->pose ||
+      result.model->pose->usedVanishingPoints)
+    return;
+  for (const FittedModel& pose : best.fit->rivals) {
+    result.alternatives.push_back({static_cast<int>(result.matches.size()), outlineOf(result.matches, &Match::a),
+                                   outlineOf(result.matches, &Match::b), forCaller(pose, pass, ordering), false,
+                                   result.mirrored});
   }
 }
 
@@ -105,6 +122,9 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
     std::tie(result.confidence, result.cues, result.agreement) =
         std::tie(assessment.confidence, assessment.cues, assessment.agreement);
     result.mirrored = pass == SearchPass::Mirror;
+    addScenePoints(result.model, ordering.asked.options, {extentOf(ordering.asked.a), extentOf(ordering.asked.b)},
+                   result.mirrored, result.matches);
+    addOtherPoses(best, ordering, pass, result);
   }
   if (result.model && !result.matches.empty() && !best.fromPoints && !pair.options.multiInstance) {
     result.inlierRatio = selection.best ? selection.best->inlierRatio : 1;

@@ -13,6 +13,13 @@ const char* stageOf(const Seeds& seeds) {
   return seeds.onStructure ? "structure" : "competition";
 }
 
+bool isPoseInDoubt(const Hypothesis& hypothesis) {
+  constexpr double kMaxDegrees = 2;
+  if (!hypothesis.fit || !hypothesis.fit->model.pose) return false;
+  const RelativePose& pose = *hypothesis.fit->model.pose;
+  return std::max(pose.rotationUncertainty, pose.translationUncertainty) > kMaxDegrees;
+}
+
 }  // namespace
 
 Search::Search(Pair pair, SearchPass pass, std::vector<Round>& log)
@@ -26,6 +33,12 @@ Hypotheses Search::run() {
     if (isSufficient(pair_, state_.regionSet, state_.pool.partial)) break;
   }
   Hypotheses hypotheses = formHypotheses(pair_, state_.regionSet);
+  // More of the same surface would not help an uncertain pose, but any further surface would.
+  state_.poseInDoubt = !hypotheses.empty() && pair_.options.preset == Preset::Default && isPoseInDoubt(hypotheses[0]);
+  if (state_.poseInDoubt && nextProposer(pair_, state_) != nullptr) {
+    while (const Proposer* proposer = nextProposer(pair_, state_)) play(*proposer);
+    hypotheses = formHypotheses(pair_, state_.regionSet);
+  }
   for (Hypothesis& hypothesis : hypotheses) hypothesis.pass = pass_;
   return hypotheses;
 }
@@ -50,7 +63,7 @@ Hypothesis Search::densify(Hypothesis hypothesis, Phase phase) {
     }
   }
   hypothesis.regionSet = state_.regionSet;
-  return hypothesis;
+  return withoutRunnerUp(pair_, std::move(hypothesis));
 }
 
 std::optional<Growth> Search::play(const Proposer& proposer) {

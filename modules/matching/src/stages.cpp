@@ -65,6 +65,8 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
 
 std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOptions& options) {
   validate(options);
+  if (options.model == Model::Essential && !options.intrinsicsA)
+    throw std::invalid_argument("without the images, the essential model needs the intrinsics");
   return options.model == Model::None ? std::nullopt : detail::fitAndKeep(matches, options);
 }
 

@@ -9,6 +9,7 @@
 #include "pair/constraint.hpp"
 #include "pair/regions.hpp"
 #include "pair/transforms.hpp"
+#include "scene_points.hpp"
 #include "verification/localisation.hpp"
 
 namespace affmatch {
@@ -73,6 +74,7 @@ void keepCallersKeypoints(const Pair& pair, MatchResult& result) {
   const std::map<int, int> numbers = renumberRegions(matches);
   result.regions = summariseRegions(matches);
   for (const auto& [old, number] : numbers) result.regions[number].proposer = before[old].proposer;
+  addScenePoints(result.model, pair.options, {extentOf(pair.a), extentOf(pair.b)}, result.mirrored, matches);
   result.matches = std::move(matches);
 }
 

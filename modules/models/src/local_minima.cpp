@@ -1,5 +1,7 @@
 #include "local_minima.hpp"
 
+#include <Eigen/Geometry>
+
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
 #include "configuration.hpp"
@@ -18,6 +20,11 @@ constexpr double kRivalDegrees = 10;         // a nearer one is no rival: the co
 constexpr double kDecidingObservations = 2;  // that a pose explains and another does not
 constexpr double kDecidingNats = 12;         // of likelihood; far above 1, since lenses add errors that are not random
 
+constexpr double kRunnerUpShare = 0.6;  // of the best pose's observations
+constexpr double kNearlyTiedShare = 0.9;
+constexpr double kMaxUsualTilt = 60;  // degrees
+constexpr double kClearTilt = 20;     // degrees by which the level-camera prior must differ to break a tie
+
 struct LocalMinimum {
   Eigen::Matrix3d matrix;
   RelativePose pose;
@@ -29,6 +36,47 @@ struct LocalMinimum {
 Eigen::Vector3d baseline(int index) {
   const double z = (index + 0.5) / kBaselines, angle = index * kPi * (3 - std::sqrt(5.0));
   return {std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z};
+}
+
+/// If both cameras were held level, gravity is across both their x axes. This is then the greater of their pitches, in
+/// degrees. Looking up is rarer than looking down, and counts double.
+double tiltOf(const RelativePose& pose) {
+  Eigen::Vector3d down = Eigen::Vector3d::UnitX().cross(pose.rotation.row(0).transpose()).normalized();
+  if ((down + pose.rotation * down).y() < 0) down = -down;
+  const auto tiltAt = [](double sine) {
+    return 180 / kPi * std::asin(std::clamp(sine, -1.0, 1.0)) * (sine < 0 ? -2 : 1);
+  };
+  return std::max(tiltAt(down.z()), tiltAt((pose.rotation * down).z()));
+}
+
+/// The best minimum, and the distinct ones that the points do not rule out. `minima` are sorted by their cost.
+LocalMinima chosenAmong(const std::vector<LocalMinimum>& minima, bool flat) {
+  const auto isMoreLevel = [](const LocalMinimum& p, const LocalMinimum& q) {
+    return tiltOf(q.pose) > std::max(kMaxUsualTilt, tiltOf(p.pose) + kClearTilt);
+  };
+  std::vector<LocalMinimum> tied{minima[0]};
+  LocalMinima chosen;
+  for (const LocalMinimum& minimum : minima) {
+    const auto isNear = [&](const LocalMinimum& other) {
+      return degreesBetween(minimum.pose, other.pose) < kRivalDegrees;
+    };
+    if (std::any_of(tied.begin(), tied.end(), isNear)) continue;
+    if (!chosen.runnerUp && minimum.observations > kRunnerUpShare * minima[0].observations)
+      chosen.runnerUp = minimum.matrix;
+    const bool asGood = minimum.observations + kDecidingObservations >= minima[0].observations &&
+                        (flat || minimum.cost < minima[0].cost + kDecidingNats);
+    // Errors that are not random can give a false pose a small lead, which does not outweigh a clear prior.
+    if (asGood || (isMoreLevel(minimum, minima[0]) && minimum.observations > kNearlyTiedShare * minima[0].observations))
+      tied.push_back(minimum);
+  }
+  const auto level =
+      std::find_if(tied.begin(), tied.end(), [&](const LocalMinimum& one) { return isMoreLevel(one, tied[0]); });
+  if (level != tied.end()) {
+    std::iter_swap(tied.begin(), level);
+    chosen.runnerUp = level->matrix;
+  }
+  for (const LocalMinimum& minimum : tied) chosen.tied.push_back(minimum.matrix);
+  return chosen;
 }
 
 /// The hypotheses, and then the minima that the baselines lead to, none of them twice.
@@ -75,18 +123,23 @@ double negativeLogLikelihood(const Eigen::Matrix3d& matrix, const Points& inlier
   return cost;
 }
 
-Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
-                         const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options) {
+LocalMinima bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
+                            const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options) {
   const Points inliers = inliersOf(hypotheses[0], points, options);
-  if (inliers.size() < kMinMatches) return {hypotheses[0]};
+  if (inliers.size() < kMinMatches) return {{hypotheses[0]}};
   std::vector<LocalMinimum> minima = distinctMinima(hypotheses, inliers, options);
   std::vector<Points> inlying(minima.size());
   std::vector<double> noises(minima.size());
   parallelFor(minima.size(), 1, [&](std::size_t i) {
     LocalMinimum& minimum = minima[i];
     minimum.matrix = sample.refined(minimum.matrix, options.maxError, kLocalIterations);
-    inlying[i] = inliersOf(minimum.matrix, points, options);
-    minimum.pose = poseFrom(minimum.matrix, inlying[i], options.cameras);
+    Points& near = inlying[i] = inliersOf(minimum.matrix, points, {Model::Fundamental, options.maxError});
+    minimum.pose = poseFrom(minimum.matrix, near, options.cameras);
+    // A match on its epipolar line is likely true, so one that lies behind a camera counts against the pose.
+    for (Correspondence& c : near) {
+      if (liesBehind(c, minimum.pose, options.cameras, kMinParallax * options.maxError))
+        c.share *= options.tentative ? 0 : -1;
+    }
     noises[i] = medianError(sample.errors(minimum.matrix), options.tentative ? 2 * options.maxError : INFINITY);
   });
   const double noise = std::clamp(*std::min_element(noises.begin(), noises.end()), kLeastNoise, options.maxError);
@@ -103,18 +156,7 @@ Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const
   std::stable_sort(minima.begin(), minima.end(),
                    [](const LocalMinimum& p, const LocalMinimum& q) { return p.cost < q.cost; });
 
-  std::vector<LocalMinimum> kept{minima[0]};
-  for (const LocalMinimum& minimum : minima) {
-    const auto isNear = [&](const LocalMinimum& other) {
-      return degreesBetween(minimum.pose, other.pose) < kRivalDegrees;
-    };
-    const bool asGood = minimum.observations + kDecidingObservations >= minima[0].observations &&
-                        (flat || minimum.cost < minima[0].cost + kDecidingNats);
-    if (asGood && std::none_of(kept.begin(), kept.end(), isNear)) kept.push_back(minimum);
-  }
-  Matrices models;
-  for (const LocalMinimum& minimum : kept) models.push_back(minimum.matrix);
-  return models;
+  return chosenAmong(minima, flat);
 }
 
 }  // namespace affmatch::detail

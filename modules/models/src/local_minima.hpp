@@ -12,10 +12,14 @@ Points inliersOf(const Eigen::Matrix3d& matrix, const Points& points, const FitO
 double negativeLogLikelihood(const Eigen::Matrix3d& matrix, const Points& inliers, double noise,
                              const FitOptions& options);
 
+struct LocalMinima {
+  Matrices tied;  ///< The one that fits best at the points' own noise, and those that the points do not rule out.
+  std::optional<Eigen::Matrix3d> runnerUp = std::nullopt;
+};
+
 /// A pose's error has several local minima, and through a telephoto lens a false one lies within the limit too. This
 /// descends from all directions of the baseline, and from the hypotheses, of which the first must be the best so far.
-/// It returns the minimum that fits best at the points' own noise, and then those that the points do not rule out.
-Matrices bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
-                         const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options);
+LocalMinima bestLocalMinima(const Matrices& hypotheses, const Points& points, const Estimator& sample,
+                            const std::optional<Eigen::Matrix3d>& plane, const FitOptions& options);
 
 }  // namespace affmatch::detail

@@ -39,10 +39,15 @@ Points distortedPoints(Points points, const CameraPair& lenses) {
   return points;
 }
 
+double distortionScaleOf(const RobustFit& fit, const FitOptions& options) {
+  constexpr double kScaleInMedians = 4;
+  return std::min(kJudgingShare * options.maxError, kScaleInMedians * std::max(kLeastNoise, fit.model.medianError));
+}
+
 double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options, double gain) {
   const Points sample = sampleOf(points, kDistortionPoints, 0);
   const Estimator straight(options.kind, sample, options.cameras);
-  const double scale = kJudgingShare * options.maxError;
+  const double scale = distortionScaleOf(fit, options);
   const double needed = gain * straight.support(fit.model.matrix, scale);
   if (straight.support(fit.model.matrix, std::numeric_limits<float>::max()) < needed) return 0;
 
@@ -51,6 +56,7 @@ double estimateRadialDistortion(const RobustFit& fit, const Points& points, cons
                          options.cameras);
     if (some.points().size() < kMinMatches) return RadialFit{k1, start};
     Matrices starts{start};
+    if (fit.runnerUp) starts.push_back(*fit.runnerUp);
     if (afresh) {
       const Matrices more = proposeModels(some.points(), some, options);
       starts.insert(starts.end(), more.begin(), more.end());

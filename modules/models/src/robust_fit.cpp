@@ -23,8 +23,9 @@ constexpr std::size_t kFewTentative = 100;  // so few tentative ones may be impr
 /// By which a lens must raise the support to be believed.
 namespace distortion_gain {
 constexpr double kUsual = 1.1;
-constexpr double kCalibrated = 1.35;  // the caller has said that there is none
-constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
+// A pose's few parameters absorb little of a distortion, and what they do absorb is an error. Off a plane, the lens
+// reveals depth, which few matches carry.
+constexpr double kSlight = 1.03;
 }  // namespace distortion_gain
 
 /// The likely inliers of one cell make one observation.
@@ -97,7 +98,11 @@ std::optional<RobustFit> fitPinhole(const Points& points, Matrices hypotheses, c
   if (!options.tentative || isEpipolar(kind)) rank(hypotheses, all, sample, options);
   RobustFit fit;
   if (isEpipolar(kind)) fit.plane = dominantPlane(inliersOf(hypotheses[0], sample.points(), options), options.maxError);
-  if (kind == Model::Essential) hypotheses = bestLocalMinima(hypotheses, points, sample, fit.plane, options);
+  if (kind == Model::Essential) {
+    const LocalMinima minima = bestLocalMinima(hypotheses, points, sample, fit.plane, options);
+    hypotheses = minima.tied;
+    if (!options.tentative) fit.runnerUp = minima.runnerUp;
+  }
 
   Eigen::Matrix3d matrix = refinedOnAll(hypotheses[0], all, options.maxError);
   if (kind == Model::Fundamental && options.usualCameras && fit.plane)
@@ -126,9 +131,7 @@ std::optional<RobustFit> fitPinhole(const Points& points, Matrices hypotheses, c
 /// The fit through a lens with radial distortion, if that explains clearly more.
 std::optional<RobustFit> fitWithLens(const RobustFit& fit, const Points& points, const FitOptions& options) {
   const bool onPlane = fit.model.configuration == Configuration::Planar;
-  const double gain = options.kind == Model::Essential ? distortion_gain::kCalibrated
-                      : onPlane                        ? distortion_gain::kOffPlane
-                                                       : distortion_gain::kUsual;
+  const double gain = options.kind == Model::Essential || onPlane ? distortion_gain::kSlight : distortion_gain::kUsual;
   const Points near = options.tentative
                           ? inliersOf(fit.model.matrix, points, {Model::Fundamental, kMinParallax * options.maxError})
                           : points;
@@ -138,8 +141,11 @@ std::optional<RobustFit> fitWithLens(const RobustFit& fit, const Points& points,
   std::optional<RobustFit> bent = fitPinhole(undistortedPoints(points, lenses), {}, options);
   if (!bent) return std::nullopt;
   const bool stillFlat = bent->model.configuration != Configuration::General;
-  if (supportOf(bent->inliers, bent->model.matrix, options) <
-      std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportOf(fit.inliers, fit.model.matrix, options))
+  const auto supportFor = [&](const RobustFit& one) {
+    return Estimator(options.kind, one.inliers, options.cameras)
+        .support(one.model.matrix, distortionScaleOf(fit, options));
+  };
+  if (supportFor(*bent) < std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportFor(fit))
     return std::nullopt;
   std::tie(bent->lenses, bent->evidence) = std::pair(lenses, fit.evidence);
   bent->model.lens = {k1, bent->model.matrix};

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "configuration.hpp"
+#include "focal_lengths.hpp"
 #include "geometry/local_affinity.hpp"
 #include "local_minima.hpp"
 #include "models/normalisation.hpp"
@@ -120,11 +121,17 @@ TwoViewGeometry estimateTwoViewGeometry(Points points, FitOptions options) {
   if (!options.extents)
     options.extents = {robustExtentOf(points, &Correspondence::a), robustExtentOf(points, &Correspondence::b)};
   TwoViewGeometry geometry;
+  if (options.estimatesFocalLengths) options.kind = Model::Fundamental;
   geometry.fit = fitRobustly(points, options);
   geometry.collinear = isCollinear(geometry.fit, points, options);
-  if (geometry.collinear) return geometry;
-  if (isAffine(options.kind)) compareWithHomography(points, options, geometry);
-  if (options.tentative && geometry.fit && !geometry.general) addSecondMotion(points, options, geometry);
+  if (!geometry.collinear && isAffine(options.kind)) compareWithHomography(points, options, geometry);
+  if (!geometry.collinear && options.tentative && geometry.fit && !geometry.general)
+    addSecondMotion(points, options, geometry);
+  if (options.estimatesFocalLengths && geometry.fit) {
+    const double reach = geometry.secondMotion ? geometry.fit->model.inlierThreshold + kOtherMotionError : INFINITY;
+    geometry.fit = fitWithFocalLengths(
+        *geometry.fit, inliersOf(geometry.fit->model.matrix, points, {Model::Fundamental, reach}), options);
+  }
   return geometry;
 }
 

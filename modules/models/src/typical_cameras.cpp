@@ -10,21 +10,18 @@ namespace affmatch::detail {
 namespace {
 
 constexpr double kUsualFocal = 0.8;                                            // diagonals
-constexpr double kFocalSpread = 0.4;                                           // of its logarithm
 constexpr std::array kTriedFocals{-1.6, -1.0, -0.5, 0.0, 0.5, 1.0, 1.6, 2.4};  // spreads from the usual
-constexpr double kUsualNats = 6;                  // by which two more free numbers may well fit better
-constexpr double kSufficientDepth = 15;           // observations off the plane, which fix the epipoles by themselves
-constexpr std::array kNarrowing{50.0, 4.0, 1.5};  // times the largest error
+constexpr double kUsualNats = 6;         // by which two more free numbers may well fit better
+constexpr double kSufficientDepth = 15;  // observations off the plane, which fix the epipoles by themselves
 constexpr std::size_t kFewPoints = 120;
 
-CameraPair typicalCameras(const std::array<Box, 2>& extents, double spreads) {
-  CameraPair cameras = radialCamerasOf(extents, 0);  // whose focal length is half a diagonal
-  for (Camera* camera : {&cameras.a, &cameras.b})
-    camera->matrix.diagonal().head<2>() *= 2 * kUsualFocal * std::exp(kFocalSpread * spreads);
-  return cameras;
-}
-
 }  // namespace
+
+Camera typicalCamera(const Box& extent, double logFactor) {
+  Camera camera = radialCamerasOf({extent, extent}, 0).a;  // whose focal length is half a diagonal
+  camera.matrix.diagonal().head<2>() *= 2 * kUsualFocal * std::exp(logFactor);
+  return camera;
+}
 
 std::optional<Eigen::Matrix3d> withTypicalCameras(const Eigen::Matrix3d& free, const Points& points,
                                                   const Points& sample, const Eigen::Matrix3d& plane,
@@ -40,12 +37,16 @@ std::optional<Eigen::Matrix3d> withTypicalCameras(const Eigen::Matrix3d& free, c
   using Trial = std::pair<double, Eigen::Matrix3d>;
   std::vector<Trial> trials(kTriedFocals.size(), {INFINITY, free});
   parallelFor(trials.size(), 1, [&](std::size_t i) {
-    const FitOptions pose{Model::Essential, options.maxError, typicalCameras(*options.extents, kTriedFocals[i])};
+    const auto cameraOf = [&](int side) {
+      return typicalCamera((*options.extents)[side], kFocalSpread * kTriedFocals[i]);
+    };
+    const FitOptions pose{Model::Essential, options.maxError, {cameraOf(0), cameraOf(1)}};
     Matrices starts{free};
     addPosesOfPlane(plane, pose.cameras, starts);
     const Estimator rough(pose.kind, few, pose.cameras), fine(pose.kind, sample, pose.cameras);
     for (Eigen::Matrix3d matrix : starts) {
-      for (const double scale : kNarrowing) matrix = rough.refined(matrix, scale * pose.maxError, kLocalIterations);
+      for (const double scale : kNarrowingScales)
+        matrix = rough.refined(matrix, scale * pose.maxError, kLocalIterations);
       matrix = fine.refined(matrix, std::min(kFinalScaleInMedians * noise, 2 * pose.maxError), kLocalIterations);
       const double cost =
           negativeLogLikelihood(matrix, inliersOf(matrix, points, pose), noise, pose) + square(kTriedFocals[i]) / 2;

@@ -67,8 +67,8 @@ def match(a: Image | Features, b: Image | Features, *, model: str | None = "none
     preset: realtime, fast, default or thorough.
     mask_a, mask_b: images of the same sizes; matches lie where they are not zero.
     multi_instance: finds every copy of A in B.
-    intrinsics_a, intrinsics_b: for the essential model; a 3 x 3 matrix, a Camera or a calibration file. B's default to
-        A's. Without either, the focal lengths come from the files' EXIF.
+    intrinsics_a, intrinsics_b: for the essential model; (fx, fy, cx, cy), a 3 x 3 matrix, a Camera or a calibration
+        file. B's default to A's. Without either, the focal lengths come from the files' EXIF, or else the matches.
     max_error: pixels from the model. None is 2, or 1 from an epipolar line.
     mirror: also tries B's mirror image.
     guess: a rough homography or affinity from A to B, its file, or an earlier result, from which to start.
@@ -138,18 +138,20 @@ def cameras_of(model: str | None, intrinsics: tuple[Any, Any], images: tuple[Any
                "intrinsics_b": camera(first if second is None else second, "intrinsics_b", sizes[1], 1, images[1])}
     if model != "essential" or first is not None:
         return cameras, []
-    cameras["intrinsics_a"], assumption = _camera_from_exif(images[0])
-    cameras["intrinsics_b"] = cameras["intrinsics_b"] or _camera_from_exif(images[1])[0]
-    return cameras, [assumption]
+    from_exif = _camera_from_exif(images[0])
+    other = (cameras["intrinsics_b"], None) if second is not None else _camera_from_exif(images[1])
+    if from_exif and other:
+        return {"intrinsics_a": from_exif[0], "intrinsics_b": other[0]}, [from_exif[1]]
+    if second is not None:
+        raise ValueError("intrinsics_b needs intrinsics_a, or a file for A whose EXIF has the focal length")
+    return cameras, []
 
 
-def _camera_from_exif(image: Any) -> tuple[Any, Any]:
-    if not _arguments.is_path(image):
-        raise ValueError("the essential model needs intrinsics_a, or files whose EXIF has the focal length")
+def _camera_from_exif(image: Any) -> tuple[Any, Any] | None:
     try:
-        return _core.camera_from_exif(image)
-    except _core.FileError as error:
-        raise ValueError(f"the essential model needs intrinsics_a: {error}") from None
+        return _core.camera_from_exif(image) if _arguments.is_path(image) else None
+    except _core.FileError:
+        return None
 
 
 def _measure(first: ArrayLike, second: ArrayLike, area: bool) -> Floats:

@@ -27,6 +27,7 @@ _COLUMNS: dict[str, tuple[tuple[int, ...], Any]] = {
     "covariance": ((2, 2), float), "overlap": ((), float), "score": ((), float), "region": ((), np.int32),
     "guided": ((), bool), "index_a": ((), np.int32), "index_b": ((), np.int32), "witness": ((), int),
     "given": ((), np.int32), "moved": ((), float)}
+_SCENE_FIELDS = {"points_3d": "point", "normals": "normal"}  # and their keys in the JSON
 _WIDTHS = [int(np.prod(shape)) for shape, _ in _COLUMNS.values()]
 
 
@@ -68,7 +69,7 @@ class Matches:
     inliers: for each row of the matches that were given, whether it is correct as given.
     confidence: the probability that the result is not false.
     warnings: what is in doubt. Where there are no matches, they say why.
-    alternatives: the pair's other motions.
+    alternatives: the pair's other motions, and other poses that fit as well.
     agreement: under the model of a plane, the share of the texture in view that agrees.
     lens: (k1, the matrix for undistorted pixels), where the images have an unknown radial distortion.
     rounds, region_proposers, cues: how the search went: (proposer, look, seeds, matches, seconds) for each round, who
@@ -81,6 +82,8 @@ class Matches:
     used_vanishing_points: whether line segments helped to determine the pose.
     configuration, uncertainty: "general", "planar" or "panoramic"; the error to expect of the model, in pixels.
     rotation, translation, essential: X_b = rotation @ X_a + translation. Their uncertainties are in degrees.
+    points_3d, normals: with a pose, N x 3 in A's camera for a baseline of 1; NaN where the rays do not meet.
+    focal_lengths, principal_points, focal_uncertainty: of A and B, where they were estimated. The last is a share.
     outlines, instances: with multi_instance, for each copy, A's four corners in B; its regions and its homography.
     feature_counts, images: for A and B, how many features took part; the name, width and height.
     """
@@ -128,6 +131,11 @@ class Matches:
     needed_model: str | None = None
     used_vanishing_points: bool = False
     inlier_threshold: float | None = None
+    points_3d: Floats | None = None
+    normals: Floats | None = None
+    focal_lengths: Floats | None = None
+    principal_points: Floats | None = None
+    focal_uncertainty: float | None = None
 
     @property
     def points_a(self) -> Floats:
@@ -144,7 +152,7 @@ class Matches:
 
     def __getitem__(self, chosen: Any) -> Matches:
         rows = np.atleast_1d(np.arange(len(self))[chosen])
-        some = dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS
+        some = dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in (*_COLUMNS, *_SCENE_FIELDS)
                                             if getattr(self, name) is not None})
         ORIGINS[some] = ORIGINS.get(self, Origin())
         return some
@@ -174,6 +182,13 @@ class Matches:
         csv = os.fsdecode(_arguments.path(path, "path")).lower().endswith(".csv")
         _core.check_output_name(path, "JSON or CSV", [".json", ".csv"])
         _core.write_file(path, _core.to_csv(self) if csv else _core.to_json(self, self.images))
+
+    def save_cloud(self, path: FilePath, a: Image | None = None) -> None:
+        """Writes `points_3d` to `path` as a PLY file, with normals and the colours of A. `a` is as for `draw`."""
+        if self.points_3d is None:
+            raise ValueError("a point cloud needs a pose, which the essential model gives")
+        _core.check_output_name(_arguments.path(path, "path"), "PLY", [".ply"])
+        _core.write_file(path, _core.point_cloud(self._image(0, a), self))
 
     def draw(self, a: Image | None = None, b: Image | None = None) -> NDArray[np.uint8]:
         """A picture in BGR. The images `a` and `b` are needed only for a result that was loaded or unpickled."""
@@ -256,13 +271,15 @@ def load_matches(path: FilePath) -> Matches:
             raise _core.FileError(f"{name}: it was written by a newer affmatch")
         others = [(other["matches"], other["outline_a"], other["outline_b"], other["still"], other["mirrored"],
                    _model_fields(other["model"])) for other in stored.get("alternatives", [])]
+        scene = {name: np.array([match.get(key) or [np.nan] * 3 for match in stored["matches"]])
+                 for name, key in _SCENE_FIELDS.items() if any("point" in match for match in stored["matches"][:1])}
         return from_native(
             [_row(match) for match in stored["matches"]], [region["affinity"] for region in stored["regions"]],
             [(copy["regions"], copy["homography"], copy["outline"]) for copy in stored["instances"]],
             [(warning["kind"], warning["message"]) for warning in stored.get("warnings", [])],
             mirrored=stored.get("mirrored", False), feature_counts=tuple(stored["features"]),
             **_model_fields(stored["model"]), confidence=stored.get("confidence"), agreement=stored.get("agreement"),
-            inlier_ratio=stored.get("inlier_ratio"),
+            inlier_ratio=stored.get("inlier_ratio"), **scene,
             outline_a=np.array(stored["outline_a"]) if "outline_a" in stored else None,
             inliers=stored.get("inliers"), alternatives=others, cues=tuple(stored.get("cues", {}).items()),
             region_proposers=tuple(region.get("proposer", "") for region in stored["regions"]),

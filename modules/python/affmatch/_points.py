@@ -58,8 +58,6 @@ def estimate(points_a: Any, points_b: Any = None, *, model: str = "homography",
     axes = given.axes
     if points_b is not None and len(given.rows) and _has_frames(points_a) and _has_frames(points_b):
         axes = np.hstack([frames_of(side)[:, :, :2].reshape(-1, 4) for side in (points_a, points_b)])
-    if model == "essential" and intrinsics_a is None:
-        raise ValueError("the essential model needs intrinsics_a")
     sizes = _size(size_a, "size_a"), _size(size_a if size_b is None else size_b, "size_b")
     options |= cameras_of(model, (intrinsics_a, intrinsics_b), (None, None), sizes)[0]
     start: Any = initial.matrix if isinstance(initial, Matches) else initial

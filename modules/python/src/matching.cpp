@@ -164,6 +164,8 @@ void bindMatching(py::module_& module) {
   module.def("draw_matches", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches) {
     return drawMatches(a, b, toResult(matches));
   });
+  module.def("point_cloud",
+             [](const cv::Mat& a, const py::handle& matches) { return py::bytes(pointCloud(a, toResult(matches))); });
   module.def("match_report", [](const cv::Mat& a, const cv::Mat& b, const py::handle& matches, const std::string& nameA,
                                 const std::string& nameB, const py::dict& given) {
     return toReadable(matchReport(a, b, toResult(matches), nameA, nameB, toMatchOptions(given)));

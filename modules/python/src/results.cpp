@@ -7,7 +7,7 @@ namespace {
 using namespace py::literals;
 using Matrix23 = Eigen::Matrix<double, 2, 3>;
 
-constexpr WarningKind kLastWarning = WarningKind::Collinear;
+constexpr WarningKind kLastWarning = WarningKind::UncertainFocalLength;
 constexpr int kMatchColumns = 29;
 
 /// Visits a match's numbers, in the order of `_COLUMNS` in _matches.py.
@@ -40,6 +40,11 @@ void addModel(const FittedModel& model, py::dict& fields) {
                         "uncertainty"_a = model.uncertainty, "inlier_threshold"_a = model.inlierThreshold);
   if (model.needed) fields["needed_model"] = toString(*model.needed);
   if (model.lens) fields["lens"] = py::make_tuple(model.lens->k1, model.lens->matrix);
+  if (model.intrinsics) {
+    const auto& [a, b, uncertainty] = *model.intrinsics;
+    fields.attr("update")("focal_lengths"_a = Eigen::Vector2d(a(0, 0), b(0, 0)), "focal_uncertainty"_a = uncertainty,
+                          "principal_points"_a = (Eigen::Matrix2d() << a(0, 2), a(1, 2), b(0, 2), b(1, 2)).finished());
+  }
   if (!model.pose) return;
   fields.attr("update")("rotation"_a = model.pose->rotation, "translation"_a = model.pose->translation,
                         "essential"_a = model.pose->essential,
@@ -62,6 +67,14 @@ FittedModel toModel(const py::dict& fields) {
   std::optional<std::pair<double, Eigen::Matrix3d>> lens;
   take(fields, "lens", lens);
   if (lens) model.lens = FittedLens{lens->first, lens->second};
+  if (fields.contains("focal_lengths") && !fields["focal_lengths"].is_none()) {
+    const auto focal = fields["focal_lengths"].cast<Eigen::Vector2d>();
+    const auto centre = fields["principal_points"].cast<Eigen::Matrix2d>();
+    const auto cameraOf = [&](int i) {
+      return (Eigen::Matrix3d() << focal[i], 0, centre(i, 0), 0, focal[i], centre(i, 1), 0, 0, 1).finished();
+    };
+    model.intrinsics = {cameraOf(0), cameraOf(1), fields["focal_uncertainty"].cast<double>()};
+  }
   if (!fields.contains("essential") || fields["essential"].is_none()) return model;
   RelativePose& pose = model.pose.emplace();
   take(fields, "essential", pose.essential);
@@ -71,6 +84,28 @@ FittedModel toModel(const py::dict& fields) {
   take(fields, "translation_uncertainty", pose.translationUncertainty);
   take(fields, "used_vanishing_points", pose.usedVanishingPoints);
   return model;
+}
+
+void addScenePoints(const std::vector<Match>& matches, py::dict& fields) {
+  Eigen::MatrixX3d points = Eigen::MatrixX3d::Constant(static_cast<Eigen::Index>(matches.size()), 3, NAN),
+                   normals = points;
+  for (Eigen::Index i = 0; i < points.rows(); ++i) {
+    const std::optional<ScenePoint>& point = matches[i].point;
+    if (!point) continue;
+    points.row(i) = point->position;
+    normals.row(i) = point->normal;
+  }
+  fields.attr("update")("points_3d"_a = points, "normals"_a = normals);
+}
+
+void takeScenePoints(const py::dict& fields, std::vector<Match>& matches) {
+  if (fields["points_3d"].is_none()) return;
+  const auto points = fields["points_3d"].cast<Eigen::MatrixX3d>(),
+             normals = fields["normals"].cast<Eigen::MatrixX3d>();
+  CV_Assert(static_cast<std::size_t>(points.rows()) == matches.size() && normals.rows() == points.rows());
+  for (Eigen::Index i = 0; i < points.rows(); ++i) {
+    if (points.row(i).allFinite()) matches[i].point = {points.row(i), normals.row(i)};
+  }
 }
 
 py::list toList(const std::vector<Alternative>& alternatives) {
@@ -122,6 +157,7 @@ py::dict toFields(const MatchResult& result) {
   if (!result.outlineA.empty()) fields["outline_a"] = py::module_::import("numpy").attr("array")(result.outlineA);
   if (!result.inliers.empty()) fields["inliers"] = result.inliers;
   if (result.model) addModel(*result.model, fields);
+  if (result.model && result.model->pose) addScenePoints(result.matches, fields);
   return fields;
 }
 
@@ -141,6 +177,7 @@ MatchResult toResult(const py::handle& matches) {
                   [&](auto& value) { value = static_cast<std::decay_t<decltype(value)>>(*cell++); });
     ++result.regions.at(result.matches.back().region).matchCount;
   }
+  takeScenePoints(fields, result.matches);
   using InstanceTuple = std::tuple<std::vector<int>, Eigen::Matrix3d, std::array<Eigen::Vector2d, 4>>;
   for (const auto& [regions, homography, outline] : fields["instances"].cast<std::vector<InstanceTuple>>())
     result.instances.push_back({regions, homography, outline});

@@ -43,7 +43,10 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
     const cv::Vec4i bgr = detail::regionColour(static_cast<int>(region));
     page["colours"].push_back(cv::format("#%02x%02x%02x", bgr[2], bgr[1], bgr[0]));
   }
-  if (options.intrinsicsA) {
+  if (result.model && result.model->intrinsics) {
+    page["a"]["camera"] = describeCamera(result.model->intrinsics->a, {});
+    page["b"]["camera"] = describeCamera(result.model->intrinsics->b, {});
+  } else if (options.intrinsicsA) {
     const Camera a{*options.intrinsicsA, options.distortionA};
     const Camera b = options.intrinsicsB ? Camera{*options.intrinsicsB, options.distortionB} : a;
     page["a"]["camera"] = describeCamera(a.matrix, a.distortion);

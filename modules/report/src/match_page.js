@@ -252,12 +252,16 @@ function describeModel(model) {
   const rows = matrix => matrix.map(row => row.map(cell).join('')).join('\n');
   const pose = model.rotation && `\nrotation, to ${model.rotation_uncertainty.toFixed(2)}°\n${rows(model.rotation)}
 baseline, to ${model.translation_uncertainty.toFixed(2)}°\n${rows([model.translation])}`;
-  return `${model.type}, from A to B\n${rows(model.matrix)}${pose || ''}`;
+  const essential = model.essential && `\nessential matrix\n${rows(model.essential)}`;
+  const focal = model.focal_lengths && `\nfocal lengths, to ${(100 * model.focal_uncertainty).toFixed(1)}%\n${rows([model.focal_lengths])}`;
+  const name = ['fundamental', 'essential'].includes(model.type) ? 'fundamental matrix, on pixels' : `${model.type}, from A to B`;
+  return `${name}\n${rows(model.matrix)}${essential || ''}${pose || ''}${focal || ''}`;
 }
 
 function listOthers() {
-  for (const {matches, still, mirrored} of result.alternatives) {
-    const kind = mirrored ? 'a mirror image' : still ? 'a still part' : 'a moving part';
+  for (const {matches, still, mirrored, model} of result.alternatives) {
+    const isPose = model && model.rotation && matches === result.matches.length;
+    const kind = isPose ? 'another pose' : mirrored ? 'a mirror image' : still ? 'a still part' : 'a moving part';
     byId('others').append(Object.assign(document.createElement('div'),
                                         {textContent: `${kind}: ${plural(matches, 'match', 'matches')}`}));
   }

@@ -54,13 +54,7 @@ function reconstruct() {
   if (!rotation || !data.a.camera) return null;
   const toA = transposed(rotation);
   const centre = times(toA, translation).map(value => -value);
-  const points = data.result.matches.map((_, index) => {
-    const {a, b} = undistortedOf(index);
-    const p = rayOf(data.a.camera, a);
-    const q = times(toA, rayOf(data.b.camera, b));
-    const depth = (dot(p, centre) * dot(q, q) - dot(q, centre) * dot(p, q)) / (dot(p, p) * dot(q, q) - dot(p, q) ** 2);
-    return depth > 0 ? p.map(value => value * depth) : null;
-  });
+  const points = data.result.matches.map(match => match.point);
   const corners = side => [[0, 0], [1, 0], [1, 1], [0, 1]]
     .map(([u, v]) => rayOf(data[side].camera, [u * data[side].width, v * data[side].height]));
   return {points, cameras: [{name: 'A', centre: [0, 0, 0], rays: corners('a')},

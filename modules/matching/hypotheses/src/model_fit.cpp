@@ -1,4 +1,6 @@
 // One model for a set of regions.
+#include <utility>
+
 #include "grouping.hpp"
 #include "hypotheses/agreement.hpp"
 #include "hypotheses/hypothesis.hpp"
@@ -46,7 +48,9 @@ Points correspondencesOf(const std::vector<Match>& matches, const CameraPair& ca
 FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::array<Box, 2>>& extents) {
   const bool usualCameras =
       extents && options.maxModelError == 0 && !distorts(options.distortionA) && !distorts(options.distortionB);
-  return {options.model, maxModelError(options), camerasOf(options), extents, options.seed, usualCameras};
+  FitOptions fitting{options.model, maxModelError(options), camerasOf(options), extents, options.seed, usualCameras};
+  fitting.estimatesFocalLengths = options.model == Model::Essential && !options.intrinsicsA;
+  return fitting;
 }
 
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
@@ -76,18 +80,26 @@ Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
   });
 }
 
+Hypothesis withoutRunnerUp(const Pair& pair, Hypothesis hypothesis) {
+  if (!hypothesis.fit || !std::exchange(hypothesis.fit->runnerUp, std::nullopt)) return hypothesis;
+  hypothesis.regionSet.matches = inliersOf(hypothesis.regionSet.matches, constraintOf(pair.options, hypothesis.fit));
+  return hypothesis;
+}
+
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit) {
   if (!fit) return {};
   const std::optional<FittedLens>& lens = fit->model.lens;
-  return {fit->model.kind, lens ? lens->matrix : fit->model.matrix, maxModelError(options),
-          lens ? fit->lenses : camerasOf(options)};
+  return {fit->model.kind,        lens ? lens->matrix : fit->model.matrix,
+          maxModelError(options), lens ? fit->lenses : camerasOf(options),
+          std::nullopt,           fit->runnerUp};
 }
 
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options) {
   const std::optional<RobustFit> fit =
       estimateTwoViewGeometry(correspondencesOf(matches, camerasOf(options)), fitOptionsOf(options)).fit;
   if (!fit) return std::nullopt;
-  const Constraint model = constraintOf(options, fit);
+  Constraint model = constraintOf(options, fit);
+  model.runnerUp.reset();
   matches.erase(std::remove_if(matches.begin(), matches.end(), [&](const Match& m) { return !model.isInlier(m); }),
                 matches.end());
   return fit->model;

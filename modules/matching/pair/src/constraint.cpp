@@ -23,8 +23,10 @@ Eigen::Matrix2d toleranceOf(const Match& match) {
 
 bool Constraint::isInlier(const Match& match, double slack) const {
   if (slack == 0 && knownMotion && follows(*knownMotion, match.a.centre, match.b.centre)) return false;
-  return kind == Model::None ||
-         modelError(kind, matrix, undistorted(correspondenceOf(match), cameras)) <= maxError + slack;
+  if (kind == Model::None) return true;
+  const Correspondence c = undistorted(correspondenceOf(match), cameras);
+  return modelError(kind, matrix, c) <= maxError + slack ||
+         (runnerUp && modelError(kind, *runnerUp, c) <= maxError + slack);
 }
 
 double residualOf(const Match& match, const Constraint& model) {
@@ -42,6 +44,7 @@ Constraint Constraint::reversed() const {
                     isEpipolar(kind) ? Eigen::Matrix3d(matrix.transpose()) : Eigen::Matrix3d(matrix.inverse()),
                     maxError,
                     {cameras.b, cameras.a}};
+  if (runnerUp) result.runnerUp.emplace(runnerUp->transpose());
   if (knownMotion) result.knownMotion.emplace(knownMotion->inverse());
   return result;
 }

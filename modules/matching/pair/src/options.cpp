@@ -13,11 +13,11 @@ namespace {
 
 constexpr std::array kPresetNames{"fast", "default", "thorough", "realtime"};
 constexpr std::array kWitnessNames{"descriptors", "grey", "structure", "none"};
-constexpr std::array kWarningNames{"little-texture", "nothing-in-common", "ambiguous",        "overlay",
-                                   "mirrored",       "weak-evidence",     "uncertain-model",  "planar",
-                                   "panoramic",      "assumed-camera",    "doubtful-camera",  "other-motion",
-                                   "cut-short",      "given-mismatch",    "model-too-simple", "too-few-matches",
-                                   "collinear"};
+constexpr std::array kWarningNames{"little-texture", "nothing-in-common",     "ambiguous",        "overlay",
+                                   "mirrored",       "weak-evidence",         "uncertain-model",  "planar",
+                                   "panoramic",      "assumed-camera",        "doubtful-camera",  "other-motion",
+                                   "cut-short",      "given-mismatch",        "model-too-simple", "too-few-matches",
+                                   "collinear",      "uncertain-focal-length"};
 constexpr std::array kMotionNames{"any", "moving", "still"};
 constexpr double kFeaturesWithoutAlignment = 2;  // times the usual number: no guided matches will fill the gaps
 
@@ -59,7 +59,7 @@ void validate(const MatchOptions& options) {
   require(options.minOverlap >= 0 && options.minOverlap < 1, "the least overlap must be from 0 to below 1");
   require(options.maxModelError >= 0 && std::isfinite(options.maxModelError),
           "the model's largest error must be finite and not negative");
-  require(options.model != Model::Essential || options.intrinsicsA, "the essential model needs the intrinsics");
+  require(options.intrinsicsA || !options.intrinsicsB, "B's intrinsics need A's");
   require(options.model == Model::Essential || (!options.intrinsicsA && !options.intrinsicsB),
           "intrinsics are used only by the essential model");
   for (const auto& intrinsics : {options.intrinsicsA, options.intrinsicsB}) {

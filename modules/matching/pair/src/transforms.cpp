@@ -32,7 +32,7 @@ Features hidden(Features features, const cv::Mat1b& unwanted) {
 
 bool isInOrder(const Pair& pair) {
   // Copies, and the pose of a mirror image, are defined from A to B.
-  if (pair.options.multiInstance || (pair.options.mirror && pair.options.intrinsicsA)) return true;
+  if (pair.options.multiInstance || (pair.options.mirror && pair.options.model == Model::Essential)) return true;
   const auto keyOf = [](const Features& f) {
     const cv::Mat1w small = hasPixels(f) ? f.pixels->pyramid().octaves().back()[0].samples : cv::Mat1w(1, 1, ushort{0});
     return std::tuple(areaOf(extentOf(f)), cv::mean(small)[0], small(0, 0), f.frames.size());
@@ -61,6 +61,7 @@ Pair reversed(const Pair& pair) {
 FittedModel reversed(FittedModel model) {
   model.matrix = inStandardScale(model.kind, Constraint{model.kind, model.matrix}.reversed().matrix);
   if (model.lens) model.lens->matrix.transposeInPlace();
+  if (model.intrinsics) model.intrinsics->a.swap(model.intrinsics->b);
   if (model.pose) {
     RelativePose& pose = *model.pose;
     pose.essential.transposeInPlace();

@@ -30,7 +30,8 @@ bool maySearchFurther(const Pair& pair) {
 bool isSettled(const Pair& pair, const SearchState& state) {
   const RegionSet& found = state.regionSet;
   return pair.model() != Model::None && pair.options.preset != Preset::Thorough && !isTied(found) &&
-         evidenceOf(pair, found) > kFullEvidence && significanceOf(pair, found) > kSettledSignificance;
+         !state.poseInDoubt && evidenceOf(pair, found) > kFullEvidence &&
+         significanceOf(pair, found) > kSettledSignificance;
 }
 
 bool hasSeeds(const Pair& pair, const SearchState& /*state*/) { return !pair.seeds.empty(); }
@@ -89,7 +90,7 @@ bool isRotatedTemplate(const Pair& pair, const SearchState& state) {
 }
 
 bool mayBeMultimodal(const Pair& pair, const SearchState& state) {
-  return maySearchFurther(pair) &&
+  return maySearchFurther(pair) && !state.poseInDoubt &&
          static_cast<double>(state.regionSet.primary.matches.size()) < kPhotometricShare * pair.budget().gridPoints;
 }
 
@@ -113,10 +114,10 @@ bool awaitsMultimodal(const Pair& pair, const SearchState& state) {
          !isSlanted(state.regionSet.matches);
 }
 
-/// For a plane of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
+/// For a scene of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
 bool allowsWeakFeatures(const Pair& pair, const SearchState& state) {
-  return continuesCascade(pair, state) && isPlanar(pair.model()) && !state.regionSet.primary.matches.empty() &&
-         !isSettled(pair, state) && !awaitsMultimodal(pair, state);
+  return continuesCascade(pair, state) && !state.regionSet.primary.matches.empty() && !isSettled(pair, state) &&
+         !awaitsMultimodal(pair, state);
 }
 
 bool allowsViews(const Pair& pair, const SearchState& state) {

@@ -18,6 +18,7 @@ constexpr double kMaxPoseUncertainty = 5;  // degrees
 constexpr double kMaxUncertainty = 4;      // shared pixels
 constexpr double kMaxOffCentre = 0.2;      // of the principal point, as a share of the image's width or height
 constexpr double kMaxResidualRatio = 2.5;
+constexpr double kMaxFocalUncertainty = 0.04;  // as a share
 
 /// A model is false from so many times those errors on.
 constexpr double kFalseFactor = 4;
@@ -70,7 +71,7 @@ std::optional<Warning> modelWarning(const FittedModel& model, bool collinear, do
 }
 
 std::optional<Warning> cameraWarning(const Pair& pair, const RobustFit& fit) {
-  if (!fit.model.pose) return std::nullopt;
+  if (!fit.model.pose || fit.model.intrinsics) return std::nullopt;
   const CameraPair cameras = camerasOf(pair.options);
   for (const auto& [camera, size] : {std::pair(cameras.a, pair.a.imageSize), std::pair(cameras.b, pair.b.imageSize)}) {
     const Eigen::Array2d point = camera.matrix.topRightCorner<2, 1>();
@@ -184,6 +185,12 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
         {WarningKind::WeakEvidence,
          "The evidence is weak, and chance or repeated structure can give as much. Check the matches by eye."});
   if (ofModel) warnings.push_back(*ofModel);
+  if (model && model->intrinsics && model->intrinsics->uncertainty > kMaxFocalUncertainty) {
+    warnings.push_back(
+        {WarningKind::UncertainFocalLength,
+         cv::format("The views do not fix the focal length, which may be %.0f%% off. Give the intrinsics.",
+                    100 * model->intrinsics->uncertainty)});
+  }
   return {false, confidenceFrom(cues, basis), warnings, cues.named(), agreement, inMatches};
 }
 

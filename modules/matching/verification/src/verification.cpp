@@ -16,6 +16,10 @@ constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it
 
 constexpr double kGridPointsNonPlanar = 1.25;  // times the usual number, since the test of the centres will drop some
 
+// An epipolar model of a small object needs all its detail, and the denser grid costs little there.
+constexpr double kSmallSceneShare = 0.09;  // of the grid points
+constexpr double kGridPointsSmallScene = 3;
+
 /// A competition, and the anchored pair in which it is held.
 struct Contest {
   AnchoredPair anchored;
@@ -114,6 +118,9 @@ class Verification::Memory {
     const bool onPlane = isPlanar(pair_.options.model);  // whose cover will reach all grid points
     AnchoredPair::Layout layout = AnchoredPair::layoutFor(pair_, Witness::Grey, matchesOf(regions), coarse && onPlane);
     if (!onPlane) layout.gridPoints *= kGridPointsNonPlanar;
+    if (isEpipolar(pair_.options.model) &&
+        static_cast<double>(regions.size()) < kSmallSceneShare * pair_.budget().gridPoints)
+      layout.gridPoints *= kGridPointsSmallScene;
     // The matches so far only mark the image area here: a detected match at the same place says more than a guided one.
     AnchoredPair marks(pair_, layout, seeds.model);
     marks.settle(regions);

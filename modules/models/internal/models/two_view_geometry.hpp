@@ -25,6 +25,7 @@ struct FitOptions {
   bool estimatesThreshold = false;  ///< For tentative ones. `maxError` is then the least threshold.
   std::optional<Eigen::Matrix3d> initial = std::nullopt;  ///< It competes with the sampled models.
   int maxSamples = 3000;
+  bool estimatesFocalLengths = false;  ///< For Model::Essential, in place of `cameras`.
 };
 
 /// One model, with its uncertainty.
@@ -38,6 +39,9 @@ struct RobustFit {
   /// A pose's median error over that of a free fundamental matrix. Well above 1, the intrinsics are wrong.
   double residualRatio = 1;
   double evidence = 0;  ///< Of tentative points: minus the log of the number of false alarms, in nats.
+  /// Of verified points: the best other pose, even if they rule it out. Matches that one pose has selected cannot
+  /// confirm it, so further ones must be sought under both.
+  std::optional<Eigen::Matrix3d> runnerUp = std::nullopt;
 };
 
 /// A surface for which the requested model is too simple.

@@ -55,6 +55,9 @@ Hypotheses formHypotheses(const Pair& pair, const RegionSet& regionSet);
 /// far more of the same surface, that one is kept.
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet);
 
+/// A pose keeps its runner-up's inliers too, so that each fit can compare the two on equal terms. This drops those.
+Hypothesis withoutRunnerUp(const Pair& pair, Hypothesis hypothesis);
+
 /// A fitted model as an inlier test. Without one, every match is an inlier.
 Constraint constraintOf(const MatchOptions& options, const std::optional<RobustFit>& fit);
 

@@ -44,7 +44,8 @@ struct MatchOptions {
   /// Finds every copy of A in B, so a point of A may match several of B. A model of a plane then holds for
   /// each copy by itself; the epipolar models are refused.
   bool multiInstance = false;
-  /// Camera matrices, in our pixel coordinates. Model::Essential needs the first; the second defaults to it.
+  /// Camera matrices, in our pixel coordinates. The second defaults to the first. Without either,
+  /// Model::Essential estimates the focal lengths.
   std::optional<Eigen::Matrix3d> intrinsicsA;
   std::optional<Eigen::Matrix3d> intrinsicsB;
   /// How far a match may lie from the model, in pixels of the coarser image. 0 chooses: 2, or 1 from an epipolar line.

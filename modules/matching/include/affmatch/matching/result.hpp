@@ -36,8 +36,8 @@ struct Match {
   /// The frames' centres are the matched points. Alignment moves one of them off its feature.
   Frame a;
   Frame b;
-  /// The linear part of the affine transform from A to B around this match: as aligned for a detected match, and as
-  /// the neighbours predicted it for a guided one.
+  /// The linear part of the affine transform from A to B around this match: a planar model's
+  /// Jacobian, or else the fit to the matches around it on its own surface. The two frames differ by it only roughly.
   Eigen::Matrix2d local = Eigen::Matrix2d::Identity();
   /// The Jaccard index of b's ellipse and a's as `local` carries it over, both at kRegionMagnification.
   double overlap = 0;
@@ -56,6 +56,8 @@ struct Match {
   int given = -1;
   /// How far `b` lies from the given point, in B's pixels. A false match may have been moved to where it is right.
   double moved = 0;
+  /// With a pose that has a baseline. Empty where the rays do not meet in front of both cameras.
+  std::optional<ScenePoint> point = std::nullopt;
 };
 
 /// A connected set of matches whose local affine transforms agree: one surface, as a rule.
@@ -65,7 +67,7 @@ struct Region {
   std::string proposer = {};  ///< The one whose seed it grew from, as in MatchResult::rounds.
 };
 
-/// A motion that the pair holds beside the result.
+/// A motion that the pair holds beside the result, or another pose that the result's own matches allow.
 struct Alternative {
   int matchCount = 0;
   std::vector<Eigen::Vector2d> outlineA;  ///< The convex hull of its matches.

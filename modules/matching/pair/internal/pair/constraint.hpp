@@ -17,6 +17,7 @@ struct Constraint {
   double maxError = 0;
   CameraPair cameras = {};                                    ///< For their distortion.
   std::optional<Eigen::Matrix3d> knownMotion = std::nullopt;  ///< A homography that no match may follow.
+  std::optional<Eigen::Matrix3d> runnerUp = std::nullopt;     ///< Another pose, whose inliers are admitted too.
 
   /// `slack` is added to the limit, for points that are not aligned.
   bool isInlier(const Match& match, double slack = 0) const;

@@ -26,6 +26,7 @@ struct SearchState {
   RegionSet regionSet;
   Constraint model;            ///< Of the selected hypothesis, once there is one.
   bool hasSecondPose = false;  ///< Whether its matches allow another pose too.
+  bool poseInDoubt = false;    ///< Whether the regions, however strong, leave the pose uncertain.
   FeaturePool pool;
   std::vector<Match> lastSeeds;     ///< Of the proposer before.
   std::vector<std::string> played;  ///< The proposers that have had their turn, in order.

@@ -41,6 +41,20 @@ struct FittedLens {
   Eigen::Matrix3d matrix;  ///< The epipolar model for pixels that are undistorted by it.
 };
 
+/// Cameras with square pixels and their axes in the middle of the images, whose focal lengths the matches have given.
+struct EstimatedIntrinsics {
+  Eigen::Matrix3d a;
+  Eigen::Matrix3d b;
+  double uncertainty = 0;  ///< Of the focal lengths, as a share of them.
+};
+
+/// A triangulated match, in A's camera and for a baseline of 1.
+struct ScenePoint {
+  Eigen::Vector3d position;
+  /// Of its surface, towards the camera, from the match's affine transform. Zero where that is unknown.
+  Eigen::Vector3d normal;
+};
+
 struct FittedModel {
   Model kind = Model::None;
   /// On pixels: b ~ matrix * a for the models of a plane, and b' * matrix * a = 0 for the epipolar ones.
@@ -60,6 +74,8 @@ struct FittedModel {
   std::optional<Model> needed = std::nullopt;
   /// As it was given or estimated, in the unit of `medianError`.
   double inlierThreshold = 0;
+  /// For Model::Essential, where no intrinsics were given.
+  std::optional<EstimatedIntrinsics> intrinsics = std::nullopt;
 };
 
 }  // namespace affmatch

@@ -36,6 +36,9 @@ std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
 std::string matchReport(const cv::Mat& imageA, const cv::Mat& imageB, const MatchResult& result,
                         const std::string& nameA, const std::string& nameB, const MatchOptions& options);
 
+/// The triangulated matches as a PLY file, with their normals and A's colours. It has no points without a pose.
+std::string pointCloud(const cv::Mat& imageA, const MatchResult& result);
+
 /// A page on which to compare the fixed image with the moving one warped onto it. The field must not be empty.
 std::string registrationReport(const cv::Mat& fixed, const cv::Mat& moving, const Registration& registration,
                                const std::string& fixedName = "fixed", const std::string& movingName = "moving");
