@@ -41,7 +41,10 @@ Points distortedPoints(Points points, const CameraPair& lenses) {
 
 double distortionScaleOf(const RobustFit& fit, const FitOptions& options) {
   constexpr double kScaleInMedians = 4;
-  return std::min(kJudgingShare * options.maxError, kScaleInMedians * std::max(kLeastNoise, fit.model.medianError));
+  const double usual = kJudgingShare * options.maxError;
+  return options.kind != Model::Essential
+             ? usual
+             : std::min(usual, kScaleInMedians * std::max(kLeastNoise, fit.model.medianError));
 }
 
 double estimateRadialDistortion(const RobustFit& fit, const Points& points, const FitOptions& options, double gain) {

@@ -1,6 +1,8 @@
 // Minimal solvers propose; the refinement, which knows each match's resolution and covariance, decides.
 #include "robust_fit.hpp"
 
+#include <set>
+
 #include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "false_alarms.hpp"
@@ -23,9 +25,9 @@ constexpr std::size_t kFewTentative = 100;  // so few tentative ones may be impr
 /// By which a lens must raise the support to be believed.
 namespace distortion_gain {
 constexpr double kUsual = 1.1;
-// A pose's few parameters absorb little of a distortion, and what they do absorb is an error. Off a plane, the lens
-// reveals depth, which few matches carry.
-constexpr double kSlight = 1.03;
+constexpr double kOffPlane = 1.02;    // where it reveals depth, which few matches carry
+constexpr double kCalibrated = 1.35;  // the caller has said that there is none;
+constexpr double kWidespread = 1.03;  // but matches all over the images measure it, and even a slight one biases a pose
 }  // namespace distortion_gain
 
 /// The likely inliers of one cell make one observation.
@@ -128,10 +130,26 @@ std::optional<RobustFit> fitPinhole(const Points& points, Matrices hypotheses, c
   return fit;
 }
 
+bool isWidespread(const Points& points, const std::array<Box, 2>& extents) {
+  constexpr double kCells = 50;
+  constexpr double kFilledShare = 0.4;  // of those, in either image
+  const auto filledShare = [&](const Box& extent, Eigen::Vector2d Correspondence::*side) {
+    const GridLayout layout(extent, kCells);
+    std::set<int> filled;
+    for (const Correspondence& c : points) filled.insert(layout.cell(c.*side));
+    return static_cast<double>(filled.size()) / layout.cells();
+  };
+  return std::max(filledShare(extents[0], &Correspondence::a), filledShare(extents[1], &Correspondence::b)) >
+         kFilledShare;
+}
+
 /// The fit through a lens with radial distortion, if that explains clearly more.
 std::optional<RobustFit> fitWithLens(const RobustFit& fit, const Points& points, const FitOptions& options) {
   const bool onPlane = fit.model.configuration == Configuration::Planar;
-  const double gain = options.kind == Model::Essential || onPlane ? distortion_gain::kSlight : distortion_gain::kUsual;
+  const double gain = options.kind != Model::Essential
+                          ? (onPlane ? distortion_gain::kOffPlane : distortion_gain::kUsual)
+                      : isWidespread(fit.inliers, *options.extents) ? distortion_gain::kWidespread
+                                                                    : distortion_gain::kCalibrated;
   const Points near = options.tentative
                           ? inliersOf(fit.model.matrix, points, {Model::Fundamental, kMinParallax * options.maxError})
                           : points;
