@@ -113,9 +113,9 @@ BOOST_FIXTURE_TEST_CASE(verification_grows_one_true_seed_and_rejects_a_false_one
   std::vector<Match> misplaced = seeds;
   for (Match& seed : misplaced) seed.b.centre += Eigen::Vector2d(31, 17);
   detail::Verification verification(searched);
-  detail::RegionSet found = verification.verify({misplaced}, {});
+  detail::RegionSet found = verification.compete({misplaced}, {});
   BOOST_TEST(found.matches.empty());
-  found = verification.verify({seeds}, found, 1);
+  found = verification.compete({seeds}, found, 1);
   MatchResult result;
   result.matches = detail::matchesOf(found.matches);
   checkErrors(transferErrors(result, truth), 1500, 0.15);

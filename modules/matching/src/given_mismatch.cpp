@@ -118,7 +118,7 @@ MatchResult runCheckingGiven(const Pair& pair) {
       pair.options.motion != Motion::Any || pair.options.guessError > 0 || pair.deadline.wasCutShort();
   const bool hasOwnReason =
       result.matches.empty() && !result.warnings.empty() && result.warnings[0].kind != WarningKind::NothingInCommon;
-  if (given.empty() || pair.primaryVerifier() != Witness::Grey || mayBeRuledOut || hasOwnReason) return result;
+  if (given.empty() || !pair.alignsPixels() || mayBeRuledOut || hasOwnReason) return result;
   const auto verified =
       static_cast<double>(std::count_if(result.matches.begin(), result.matches.end(), [&](const Match& m) {
         return m.given >= 0 && m.witness != Witness::None && result.inliers[m.given];

@@ -19,7 +19,7 @@ using Searches = std::map<SearchPass, Search>;
 
 bool mayBeMirrored(const Search& whole) {
   const Pair& pair = whole.pair();
-  if (pair.primaryVerifier() != Witness::Grey) return false;
+  if (!pair.alignsPixels()) return false;
   const std::optional<Eigen::Matrix3d>& guess = pair.options.guess;
   const bool guessed = guess && linearised(*guess, extentOf(pair.a).max / 2).linear.determinant() < 0;
   return whole.state().pool.looksMirrored ||
@@ -76,7 +76,7 @@ MatchResult runPipeline(const Pair& asked) {
   Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
   if (!pair.options.given.empty()) {
     const std::optional<Hypothesis> ofGiven = preferGiven(search.pair(), selection, best);
-    best = search.densify(best, Phase::Adoption);
+    best = search.adoptGiven(best);
     if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.matches);
   }
   return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));

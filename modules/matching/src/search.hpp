@@ -15,20 +15,30 @@ class Search {
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
-  /// Plays rounds until the stopping criterion holds, or no proposer is left. Returns the motions that were found.
+  /// Asks the proposers until the stopping criterion holds, or none is left. Returns the motions that were found.
   Hypotheses run();
 
-  /// Adds all the matches that a hypothesis leads to, and fits its model again.
-  Hypothesis densify(Hypothesis hypothesis, Phase phase = Phase::Densification);
+  /// One round: the proposer's seeds are verified, and compete with the regions so far.
+  void ask(const Proposer& proposer);
 
-  /// One round: the proposer's seeds are verified, and added to the regions. Returns how, or nothing if it was skipped.
-  std::optional<Growth> play(const Proposer& proposer);
+  /// Adds all the matches that a hypothesis leads to, drops the doubtful ones, and fits its model again.
+  Hypothesis densify(Hypothesis hypothesis);
+
+  /// Verifies each given match that agrees with the hypothesis, and adds it.
+  Hypothesis adoptGiven(Hypothesis hypothesis);
 
   const Pair& pair() const { return pair_; }
   const SearchState& state() const { return state_; }
 
  private:
-  double usualSeconds(const Proposer& proposer) const;
+  /// Does and logs the work of a round, unless that would not end in time. The work returns its number of seeds.
+  /// `seconds` are as in Proposer.
+  bool runRound(const char* name, double seconds, const std::function<std::size_t()>& work);
+
+  /// A round in which `work` replaces the matches, if there are any.
+  bool revise(const char* name, double seconds, std::size_t seeds, const std::function<Verification::Verified()>& work);
+
+  double scaledToImages(double seconds) const;
 
   const Pair pair_;
   const SearchPass pass_;

@@ -57,7 +57,7 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
   pair.options.given.clear();
   std::vector<Round> rounds;
   detail::Search search(inOrder ? pair : detail::reversed(pair), detail::SearchPass::Whole, rounds);
-  search.play(detail::schedule().front());  // the caller's seeds
+  search.ask(detail::schedule().front());  // the caller's seeds
   std::vector<Match> matches = detail::matchesOf(search.densify({search.state().regionSet, {}}).regionSet.matches);
   detail::renumberRegions(matches);
   return inOrder ? matches : otherWay(matches);

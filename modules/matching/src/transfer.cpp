@@ -58,7 +58,7 @@ std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result)
 }  // namespace
 
 void keepCallersKeypoints(const Pair& pair, MatchResult& result) {
-  if (result.matches.empty() || pair.primaryVerifier() != Witness::Grey || pair.options.multiInstance) return;
+  if (result.matches.empty() || !pair.alignsPixels() || pair.options.multiInstance) return;
   std::vector<Match> matches;
   if (isForeign(pair.a)) {
     matches = withKeypointsOfA(pair, result);

@@ -120,7 +120,7 @@ std::optional<AxisAlignedMotion> asAxisAligned(const Pair& pair, const VerifiedM
   // An aligned multimodal pair shows no copy. So what only structure has found must agree in some grey values too.
   const double least = kAxisAlignedShare * static_cast<double>(matches.size());
   if ((motion.isStatic ? inliers : copied) <= least) return std::nullopt;
-  if (pair.primaryVerifier() == Witness::Grey) measureAgreement(*pair.a.pixels, *pair.b.pixels, motion);
+  if (pair.alignsPixels()) measureAgreement(*pair.a.pixels, *pair.b.pixels, motion);
   return copied > least || motion.agreement > kMinCopiedShare ? std::optional(motion) : std::nullopt;
 }
 

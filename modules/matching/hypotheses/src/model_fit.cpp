@@ -27,7 +27,7 @@ VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
 
 /// On smooth texture a region drifts as it grows, and a general model follows the drift. The whole images do not.
 bool pixelsPrefer(const Pair& pair, const std::optional<RobustFit>& simple, const std::optional<RobustFit>& general) {
-  if (!simple || !general || pair.primaryVerifier() != Witness::Grey) return false;
+  if (!simple || !general || !pair.alignsPixels()) return false;
   const auto agreementOf = [&](const RobustFit& fit) {
     return agreementUnder(fit.model.matrix, *pair.a.pixels, *pair.b.pixels, kFineSigma).share;
   };

@@ -16,7 +16,7 @@ double fieldOfView(const Features& image, const Camera& camera) {
 
 bool mayHaveVanishingPoints(const Pair& pair) {
   constexpr double kMinFieldOfView = 0.6;  // radians; in a narrower view, lines converge too little to give directions
-  if (!pair.options.intrinsicsA || pair.primaryVerifier() != Witness::Grey) return false;
+  if (!pair.options.intrinsicsA || !pair.alignsPixels()) return false;
   const CameraPair cameras = camerasOf(pair.options);
   return std::min(fieldOfView(pair.a, cameras.a), fieldOfView(pair.b, cameras.b)) >= kMinFieldOfView;
 }

@@ -27,8 +27,8 @@ void findCandidates(const Pair& pair, const std::array<Features, 2>& more, Featu
 }
 
 void checkForMirror(const Pair& pair, FeaturePool& pool) {
-  pool.looksMirrored = pair.primaryVerifier() == Witness::Grey &&
-                       pair.timer.run("candidates", 0, [&] { return looksMirrored(pool.own[0], pool.own[1]); });
+  pool.looksMirrored =
+      pair.alignsPixels() && pair.timer.run("candidates", 0, [&] { return looksMirrored(pool.own[0], pool.own[1]); });
 }
 
 FeaturePool poolOfAllFeatures(const Pair& pair) {
@@ -64,31 +64,20 @@ FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
   return pool;
 }
 
-Proposal proposalFrom(const Pair& pair, FeaturePool pool, Growth growth = Growth::Compete) {
+Proposal proposalFrom(const Pair& pair, FeaturePool pool, bool coarse = false) {
   pool.propagated = propagateAllowed(pair, pool.search->a(), pool.search->b(), pool.candidates);
-  return {{pool.propagated, false, growth}, pool};
+  return {{pool.propagated, false, coarse}, pool};
 }
 
 /// An early step of the cascade serves only easy pairs. So it leaves out the many small seeds, which are mostly false,
 /// and proposes nothing if few candidates are distinct.
-Proposal earlyProposalFrom(const Pair& pair, const FeaturePool& pool, Growth growth) {
+Proposal earlyProposalFrom(const Pair& pair, const FeaturePool& pool, bool coarse) {
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
-  if (distinct < kMinDistinctCandidates || (pool.looksMirrored && growth == Growth::CoarsePass)) return {{}, pool};
-  Proposal proposal = proposalFrom(pair, pool, growth);
+  if (distinct < kMinDistinctCandidates || (pool.looksMirrored && coarse)) return {{}, pool};
+  Proposal proposal = proposalFrom(pair, pool, coarse);
   if (pool.partial) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
   return proposal;
-}
-
-/// Propagates only the candidates that are inliers to a model.
-Proposal proposalUnder(const Constraint& model, const Pair& pair, FeaturePool pool) {
-  const Features &a = pool.search->a(), &b = pool.search->b();
-  std::vector<Candidate> inliers;
-  std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(inliers), [&](const Candidate& c) {
-    return model.isInlier({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
-  });
-  pool.propagated = propagateAllowed(pair, a, b, inliers);
-  return {{pool.propagated}, pool};
 }
 
 template <class Detect>
@@ -125,11 +114,11 @@ std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const F
 }
 
 Proposal proposeCoarsePass(const Pair& pair, const SearchState& /*state*/) {
-  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Realtime).featureShare, pair, {}), Growth::CoarsePass);
+  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Realtime).featureShare, pair, {}), true);
 }
 
 Proposal proposeStrongFeatures(const Pair& pair, const SearchState& state) {
-  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Fast).featureShare, pair, state.pool), Growth::Compete);
+  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Fast).featureShare, pair, state.pool), false);
 }
 
 Proposal proposeOwnFeatures(const Pair& pair, const SearchState& state) {
@@ -144,13 +133,18 @@ Proposal proposeWeakFeatures(const Pair& pair, const SearchState& state) {
 Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/) {
   const Constraint near{Model::Homography, pair.options.guess.value_or(Eigen::Matrix3d::Identity()),
                         kGuessReach * std::sqrt(areaOf(extentOf(pair.a)))};
-  return proposalUnder(near, pair, poolOfAllFeatures(pair));
+  FeaturePool pool = poolOfAllFeatures(pair);
+  pool.propagated = seedsUnderModel(pair, pool, near);
+  return {{pool.propagated}, pool};
 }
 
-Proposal proposeAlongLines(const Pair& pair, const SearchState& state) {
-  Proposal proposal = proposalUnder(state.model, pair, state.pool);
-  proposal.seeds.model = state.model;
-  return proposal;
+std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, const Constraint& model) {
+  const Features &a = pool.search->a(), &b = pool.search->b();
+  std::vector<Candidate> inliers;
+  std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(inliers), [&](const Candidate& c) {
+    return model.isInlier({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
+  });
+  return propagateAllowed(pair, a, b, inliers);
 }
 
 Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state) {

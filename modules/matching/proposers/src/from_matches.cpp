@@ -32,18 +32,17 @@ Proposal proposeGivenMatches(const Pair& pair, const SearchState& /*state*/) {
   return proposal;
 }
 
-Proposal proposeGivenRows(const Pair& pair, const SearchState& state) {
-  const std::vector<Match> found = matchesOf(state.regionSet.matches);
+std::vector<Match> seedsOfGivenRows(const Pair& pair, const std::vector<Match>& found) {
   const std::vector<const Match*> agreeing = agreeingMatches(pair.options.given, found, extentOf(pair.a));
-  Proposal proposal{{{}, false, Growth::Adopt, state.model}};
+  std::vector<Match> seeds;
   for (std::size_t row = 0; row < agreeing.size(); ++row) {
     const Match* const nearest = agreeing[row];
     if (nearest == nullptr) continue;
-    Match& seed = proposal.seeds.matches.emplace_back(seedOf(pair.options.given[row], nearest->local));
+    Match& seed = seeds.emplace_back(seedOf(pair.options.given[row], nearest->local));
     seed.region = nearest->region;
     seed.given = static_cast<int>(row);
   }
-  return proposal;
+  return seeds;
 }
 
 }  // namespace affmatch::detail

@@ -10,13 +10,12 @@ constexpr double kMaxTemplateShare = 0.06;   // of the other image's area
 constexpr double kSlant = 2.5;               // t + 1 / t, for a tilt t of 2
 constexpr double kPhotometricShare = 0.045;  // of the grid points; with more such matches, orientations add nothing
 constexpr double kSettledSignificance = 2;
-constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another cover
 
 bool hasPlayed(const SearchState& state, const char* name) {
   return std::count(state.played.begin(), state.played.end(), name) > 0;
 }
 
-bool hasBothImages(const Pair& pair) { return pair.primaryVerifier() == Witness::Grey; }
+bool hasBothImages(const Pair& pair) { return pair.alignsPixels(); }
 
 /// Seeds that no detector has found are guided matches.
 bool mayGuide(const Pair& pair) { return hasBothImages(pair) && pair.options.guidedMatches; }
@@ -137,67 +136,37 @@ bool allowsTiltedViews(const Pair& pair, const SearchState& state) {
   return allowsViews(pair, state) && !(isEpipolar(pair.model()) && isSettled(pair, state));
 }
 
-bool hasEpipolarLines(const Pair& pair, const SearchState& state) {
-  return isEpipolar(state.model.kind) && pair.options.rematchUnderModel && state.pool.search;
-}
-
-bool allowsCompletion(const Pair& pair, const SearchState& /*state*/) { return mayGuide(pair); }
-
-/// Each cover improves the model, which may then reach farther.
-bool allowsCover(const Pair& pair, const SearchState& state) {
-  const RegionSet& found = state.regionSet;
-  const bool grows = !found.coarse && static_cast<double>(found.matches.size()) >=
-                                          kWorthwhileGrowth * static_cast<double>(found.beforeCover);
-  return isPlanar(state.model.kind) && pair.options.rematchUnderModel && (found.beforeCover == 0 || grows);
-}
-
-bool mayHaveDepthEdges(const Pair& pair, const SearchState& /*state*/) {
-  return !isPlanar(pair.options.model) && hasBothImages(pair);
-}
-
-/// A planar model tests both coordinates of each match itself. Without guided matches there are too few neighbours.
-bool allowsMedianTest(const Pair& pair, const SearchState& /*state*/) {
-  return !isPlanar(pair.options.model) && mayGuide(pair);
-}
-
 }  // namespace
 
 // The names are those of MatchResult::rounds.
 const std::vector<Proposer>& schedule() {
   static const std::vector<Proposer> kSchedule{
-      {"seeds", Phase::Search, hasSeeds, proposeCallersSeeds},
-      {"given", Phase::Search, hasGiven, proposeGivenMatches, 0.02},
-      {"given on structure", Phase::Search, followsGiven, proposeOnStructure, 0.06},
-      {"close guess", Phase::Search, hasCloseGuess, proposeCloseGuess},
-      {"guess", Phase::Search, hasGuess, proposeGuess, 0.06},
-      {"guess on structure", Phase::Search, followsGuess, proposeOnStructure, 0.01},
-      {"near guess", Phase::Search, hasGuessForFeatures, proposeNearGuess, 0.2},
-      {"shifts", Phase::Search, isTranslation, proposeShifts, 0.02},
-      {"glance", Phase::Search, allowsCoarsePass, proposeCoarsePass, 0.03},
-      {"strong features", Phase::Search, continuesCascade, proposeStrongFeatures, 0.08},
-      {"features", Phase::Search, allowsFeatures, proposeOwnFeatures, 0.2},
-      {"weak features", Phase::Search, allowsWeakFeatures, proposeWeakFeatures, 0.08},
-      {"template", Phase::Search, isTemplate, proposeTemplate, 0.1},
-      {"turned template", Phase::Search, isRotatedTemplate, proposeRotatedTemplate, 1.2},
-      {"rectified views", Phase::Search, allowsRectifiedViews, proposeRectifiedViews, 0.3},
-      {"tilted views", Phase::Search, allowsTiltedViews, proposeTiltedViews, 0.4},
-      {"sign-blind", Phase::Search, allowsContrastInvariant, proposeContrastInvariant, 0.2},
-      {"similarities", Phase::Search, allowsWholeImages, proposeSimilarities, 0.25},
-      {"dense features", Phase::Search, allowsWholeImages, proposeDenseFeatures, 0.35},
-      {"lines", Phase::Densification, hasEpipolarLines, proposeAlongLines, 0.02},
-      {"completion", Phase::Densification, allowsCompletion, proposeCompletion, 0.03},
-      {"cover", Phase::Densification, allowsCover, proposeCover, 0.06},
-      {"centres", Phase::Densification, mayHaveDepthEdges, proposeDepthEdgeTest, 0.03},
-      {"median test", Phase::Densification, allowsMedianTest, proposeMedianTest, 0.01},
-      {"given rows", Phase::Adoption, hasGiven, proposeGivenRows},
+      {"seeds", hasSeeds, proposeCallersSeeds},
+      {"given", hasGiven, proposeGivenMatches, 0.02},
+      {"given on structure", followsGiven, proposeOnStructure, 0.06},
+      {"close guess", hasCloseGuess, proposeCloseGuess},
+      {"guess", hasGuess, proposeGuess, 0.06},
+      {"guess on structure", followsGuess, proposeOnStructure, 0.01},
+      {"near guess", hasGuessForFeatures, proposeNearGuess, 0.2},
+      {"shifts", isTranslation, proposeShifts, 0.02},
+      {"glance", allowsCoarsePass, proposeCoarsePass, 0.03},
+      {"strong features", continuesCascade, proposeStrongFeatures, 0.08},
+      {"features", allowsFeatures, proposeOwnFeatures, 0.2},
+      {"weak features", allowsWeakFeatures, proposeWeakFeatures, 0.08},
+      {"template", isTemplate, proposeTemplate, 0.1},
+      {"turned template", isRotatedTemplate, proposeRotatedTemplate, 1.2},
+      {"rectified views", allowsRectifiedViews, proposeRectifiedViews, 0.3},
+      {"tilted views", allowsTiltedViews, proposeTiltedViews, 0.4},
+      {"sign-blind", allowsContrastInvariant, proposeContrastInvariant, 0.2},
+      {"similarities", allowsWholeImages, proposeSimilarities, 0.25},
+      {"dense features", allowsWholeImages, proposeDenseFeatures, 0.35},
   };
   return kSchedule;
 }
 
 const Proposer* nextProposer(const Pair& pair, const SearchState& state) {
   for (const Proposer& proposer : schedule()) {
-    if (proposer.phase == Phase::Search && !hasPlayed(state, proposer.name) && proposer.applies(pair, state))
-      return &proposer;
+    if (!hasPlayed(state, proposer.name) && proposer.applies(pair, state)) return &proposer;
   }
   return nullptr;
 }

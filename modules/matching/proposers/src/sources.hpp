@@ -10,7 +10,6 @@ using Propose = Proposal(const Pair& pair, const SearchState& state);
 // from_matches.cpp
 Propose proposeCallersSeeds;  ///< Pair::seeds.
 Propose proposeGivenMatches;  ///< Another matcher's, each with the affine transform of its neighbours.
-Propose proposeGivenRows;     ///< The same, each with the affine transform of the result around it.
 
 // from_transforms.cpp
 Propose proposeCloseGuess;       ///< From one frame of a video to the next, patches align straight from the guess.
@@ -28,18 +27,11 @@ Propose proposeWeakFeatures;    ///< The further ones of the thorough preset.
 Propose proposeNearGuess;       ///< The same, on the candidates that the guess predicts.
 Propose proposeRectifiedViews;  ///< Features as vanishing points, or else the largest region, rectify the images.
 Propose proposeTiltedViews;     ///< Features of both images as tilted cameras would see them.
-Propose proposeAlongLines;      ///< The candidates on their epipolar lines, which rule out most repeated structure.
 
 // from_structure.cpp
 Propose proposeOnStructure;        ///< The last proposer's seeds again, for the orientation verifier.
 Propose proposeContrastInvariant;  ///< The images' own features, by descriptors that ignore the sign of contrast.
 Propose proposeDenseFeatures;      ///< Descriptors on a grid.
-
-// from_model.cpp
-Propose proposeCompletion;     ///< All candidates and grid points that the regions lead to.
-Propose proposeCover;          ///< Every grid point, where a planar model puts it.
-Propose proposeDepthEdgeTest;  ///< No seeds, but a second test of each match.
-Propose proposeMedianTest;     ///< No seeds, but a comparison of each match with its neighbours.
 
 /// The seeds of the first few regions, which are the likeliest.
 std::vector<Match> bestRegions(std::vector<Match> matches);

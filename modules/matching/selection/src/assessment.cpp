@@ -142,8 +142,7 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   Cues cues = cuesOf(pair, selection, regionSet, model);
   cues[Cue::OffPlane] = shortfallOffPlane(best);
   std::optional<double> agreement;
-  if (model && isPlanar(model->kind) && pair.primaryVerifier() == Witness::Grey && 2 * cues[Cue::OnStructure] < 1 &&
-      !best.fromPoints)
+  if (model && isPlanar(model->kind) && pair.alignsPixels() && 2 * cues[Cue::OnStructure] < 1 && !best.fromPoints)
     agreement =
         agreementUnder(best.fit ? best.fit->model.matrix : model->matrix, *pair.a.pixels, *pair.b.pixels, kCoarseSigma)
             .share;
@@ -162,9 +161,7 @@ Assessment assess(const Pair& pair, const Selection& selection, const Hypothesis
   Cues ofMatches = cues;
   for (const Cue cue : {Cue::Uncertainty, Cue::GrossError, Cue::Degenerate, Cue::OffPlane, Cue::TooSimple})
     ofMatches[cue] = ofModel ? 0 : cues[cue];
-  const Basis basis = best.fromPoints                           ? Basis::Points
-                      : pair.primaryVerifier() == Witness::Grey ? Basis::Pixels
-                                                                : Basis::Descriptors;
+  const Basis basis = best.fromPoints ? Basis::Points : pair.alignsPixels() ? Basis::Pixels : Basis::Descriptors;
   const double inMatches = confidenceFrom(ofMatches, basis);
   // Weak matches that do not even determine a model are of no use.
   Cues ofFit = cues;

@@ -11,8 +11,7 @@ std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hy
   constexpr double kMissedRatio = 1.5;  // of the mean residuals, from which one model misses what another shows
   // Where the pixels or the options have ruled a motion out, the points do not bring it back.
   if (pair.options.multiInstance || pair.options.motion != Motion::Any ||
-      (!selection.best && !selection.warnings.empty()) || pair.primaryVerifier() != Witness::Grey ||
-      !pair.deadline.allows(kPointsSeconds))
+      (!selection.best && !selection.warnings.empty()) || !pair.alignsPixels() || !pair.deadline.allows(kPointsSeconds))
     return std::nullopt;
   const auto isLikely = [&](const Hypothesis& one) {
     return totalEvidence(one.regionSet.matches) > 0 &&

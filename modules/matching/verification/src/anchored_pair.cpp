@@ -70,10 +70,10 @@ void AnchoredPair::settle(const std::vector<VerifiedMatch>& matches) {
 }
 
 std::vector<GridPoint> AnchoredPair::withFeatures(const std::vector<GridPoint>& spread,
-                                                  const std::array<std::vector<Frame>, 2>& features) const {
+                                                  const std::array<Features, 2>& features) const {
   if (layout.witness != Witness::Grey) return spread;
   const PreparedImage& image = *verifier->task.anchor.pixels;
-  const std::vector<Frame>& frames = features[layout.anchorIsB ? 1 : 0];
+  const std::vector<Frame>& frames = features[layout.anchorIsB ? 1 : 0].frames;
   const GridLayout cells(extentOf(verifier->task.anchor), image.area() / square(claims.rules().spacing));
   std::vector<GridPoint> gridPoints;
   std::vector<bool> filled(cells.cells());

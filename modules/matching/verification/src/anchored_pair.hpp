@@ -36,7 +36,7 @@ class AnchoredPair {
 
   /// The spread grid points, with the anchor's features in place of those that have some near them.
   std::vector<GridPoint> withFeatures(const std::vector<GridPoint>& spread,
-                                      const std::array<std::vector<Frame>, 2>& features) const;
+                                      const std::array<Features, 2>& features) const;
 
   const Layout layout;
   const std::unique_ptr<const Verifier> verifier;

@@ -1,4 +1,4 @@
-#include "depth_edges.hpp"
+#include "verification/depth_edges.hpp"
 
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"

@@ -3,11 +3,11 @@
 #include <set>
 
 #include "base/parallel.hpp"
-#include "depth_edges.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "imaging/alignment.hpp"
 #include "models/two_view_geometry.hpp"
+#include "verification/depth_edges.hpp"
 #include "verifier.hpp"
 
 namespace affmatch::detail {

@@ -1,4 +1,4 @@
-#include "spatial_outliers.hpp"
+#include "verification/spatial_outliers.hpp"
 
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"

@@ -35,10 +35,10 @@ struct Pair {
   bool anyShape = false;
 
   Budget budget() const { return budgetOf(options.preset); }
-  /// The photometric verifier where there are pixels to align, and otherwise the descriptors.
-  Witness primaryVerifier() const {
-    return options.align && hasPixels(a) && hasPixels(b) ? Witness::Grey : Witness::Descriptors;
-  }
+  bool alignsPixels() const { return options.align && hasPixels(a) && hasPixels(b); }
+  /// Whether there may be matches that no detector has found.
+  bool mayGuide() const { return alignsPixels() && options.guidedMatches; }
+  Witness primaryVerifier() const { return alignsPixels() ? Witness::Grey : Witness::Descriptors; }
   /// The model that all matches must fit together.
   Model model() const { return options.multiInstance ? Model::None : options.model; }
   /// Whether nothing but the given matches is asked about.

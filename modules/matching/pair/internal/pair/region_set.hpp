@@ -6,24 +6,11 @@
 /// What goes into verification, and what comes out.
 namespace affmatch::detail {
 
-enum class Growth {
-  CoarsePass,  ///< The regions compete over a few grid points: enough to tell whether the pair is an easy one.
-  Compete,     ///< They compete over the evenly spread grid points. Under a model, the regions so far stay as they are.
-  Complete,    ///< The regions so far take the seeds that agree with them, and grow over all grid points.
-  Cover,       ///< Every grid point is tried where the model's homography puts it. It needs no seeds.
-  DepthEdges,  ///< Each match is tried again on the pixels that belong with its centre. It needs no seeds.
-  MedianTest,  ///< Each match is compared with its neighbours. It needs no seeds.
-  Adopt,       ///< Each seed joins the region that it names. Nothing grows.
-};
-
 /// Rough matches that have not been verified.
 struct Seeds {
   std::vector<Match> matches;  ///< By region, the likeliest first.
   bool onStructure = false;    ///< Whether the orientation verifier tries them, and not the pair's primary one.
-  Growth growth = Growth::Compete;
-  Constraint model = {};
-  /// Of A and B. Growth::Complete and Growth::Cover take them as further grid points.
-  std::array<std::vector<Frame>, 2> features = {};
+  bool coarse = false;         ///< Whether they grow over only a few grid points: enough to tell an easy pair.
 };
 
 /// The regions that have won the competition under one verifier.
@@ -41,8 +28,7 @@ struct RegionSet {
   Winners primary;
   Winners structure;
   double repetitionEvidence = 0;  ///< The greater of the two.
-  std::size_t beforeCover = 0;    ///< How many matches there were when Growth::Cover last began.
-  bool coarse = false;            ///< Whether the regions come from Growth::CoarsePass.
+  bool coarse = false;            ///< Whether the regions come from coarse seeds.
 };
 
 /// Those of the verifier that has found more evidence.

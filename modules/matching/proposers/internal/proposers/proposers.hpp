@@ -24,9 +24,7 @@ struct FeaturePool {
 /// All that a proposer may know beside the pair.
 struct SearchState {
   RegionSet regionSet;
-  Constraint model;            ///< Of the selected hypothesis, once there is one.
-  bool hasSecondPose = false;  ///< Whether its matches allow another pose too.
-  bool poseInDoubt = false;    ///< Whether the regions, however strong, leave the pose uncertain.
+  bool poseInDoubt = false;  ///< Whether the regions, however strong, leave the pose uncertain.
   FeaturePool pool;
   std::vector<Match> lastSeeds;     ///< Of the proposer before.
   std::vector<std::string> played;  ///< The proposers that have had their turn, in order.
@@ -37,24 +35,26 @@ struct Proposal {
   std::optional<FeaturePool> pool = std::nullopt;  ///< To replace the known one.
 };
 
-/// The search looks for a result. Densification adds the matches that the selected model leads to. Adoption verifies
-/// each of the caller's.
-enum class Phase { Search, Densification, Adoption };
-
 /// A source of seeds. It verifies nothing, and changes nothing.
 struct Proposer {
   const char* name;
-  Phase phase;
   bool (*applies)(const Pair& pair, const SearchState& state);
   Proposal (*propose)(const Pair& pair, const SearchState& state);
   /// About the seconds that it takes on one core, for images of a megapixel. With 0, the deadline never skips it.
   double seconds = 0;
 };
 
-/// All proposers: in each phase, the cheapest and likeliest first.
+/// All proposers, the cheapest and likeliest first.
 const std::vector<Proposer>& schedule();
 
-/// The first one of the search that applies and has not had its turn. Null if none is left.
+/// The first one that applies and has not had its turn. Null if none is left.
 const Proposer* nextProposer(const Pair& pair, const SearchState& state);
+
+/// The regions that grow from those of the pool's candidates that are inliers to a model. Epipolar lines rule out most
+/// repeated structure.
+std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, const Constraint& model);
+
+/// The given matches that agree with a found one nearby, each with its region and affine transform.
+std::vector<Match> seedsOfGivenRows(const Pair& pair, const std::vector<Match>& found);
 
 }  // namespace affmatch::detail

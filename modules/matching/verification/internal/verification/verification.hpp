@@ -11,15 +11,33 @@ namespace affmatch::detail {
 /// costs only what is new in it. It does not know who proposed a seed, or which result leads.
 class Verification {
  public:
+  using Verified = std::vector<VerifiedMatch>;
+
   /// The pair must outlive it.
   explicit Verification(const Pair& pair);
   ~Verification();
 
-  /// The regions with what the seeds add. New regions carry the number `round`.
-  RegionSet verify(const Seeds& seeds, RegionSet regionSet, int round = 0);
+  /// The seeds grow, and compete with the regions so far. New regions carry the number `round`.
+  RegionSet compete(const Seeds& seeds, RegionSet regionSet, int round = 0);
+
+  /// The same for the inliers of a model, beside regions that stay as they are.
+  Verified competeUnderModel(const std::vector<Match>& seeds, const Constraint& model, const Verified& settled,
+                             int round);
+
+  /// The regions take the seeds that agree with them, and grow over all grid points and both images' features.
+  Verified growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
+                       const std::array<Features, 2>& features);
+
+  /// Guided matching: every grid point and feature is tried where the planar model puts it.
+  Verified matchUnderModel(const Constraint& model, const RegionSet& regionSet,
+                           const std::array<Features, 2>& features);
+
+  /// Each seed joins the region that it names, and takes the place of any match that is too near. Nothing grows.
+  Verified adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const;
 
  private:
-  class Memory;
+  struct Memory;
+  const Pair& pair_;
   std::unique_ptr<Memory> memory_;
 };
 
