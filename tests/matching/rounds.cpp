@@ -25,7 +25,7 @@ struct PreparedPair : PlanarPair {
     detail::SearchState state;
     std::string names;
     while (const detail::Proposer* proposer = detail::nextProposer(pair(), state)) {
-      names += (names.empty() ? "" : ", ") + state.played.emplace_back(proposer->name);
+      names += (names.empty() ? "" : ", ") + std::string(state.asked.emplace_back(proposer)->name);
       if (std::set<std::string>{"glance", "strong features", "features"}.count(proposer->name) > 0)
         state.pool = proposer->propose(pair(), state).pool.value();
     }
@@ -95,7 +95,7 @@ BOOST_FIXTURE_TEST_CASE(each_step_of_the_cascade_keeps_the_features_before_it, P
   for (int step = 0; step < 3; ++step) {
     const detail::Proposer& proposer = *detail::nextProposer(pair(), state);
     const Features before = state.pool.own[0];
-    state.played.emplace_back(proposer.name);
+    state.asked.push_back(&proposer);
     state.pool = proposer.propose(pair(), state).pool.value();
     const detail::FeaturePool& pool = state.pool;
     BOOST_TEST(pool.partial == (step < 2));

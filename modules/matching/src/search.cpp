@@ -40,7 +40,7 @@ Hypotheses Search::run() {
 void Search::ask(const Proposer& proposer) {
   constexpr double kTellingSeconds = 0.1;  // a shorter round says little about the machine's pace
   constexpr double kPaceMargin = 1.3;
-  state_.played.emplace_back(proposer.name);
+  state_.asked.push_back(&proposer);
   runRound(proposer.name, proposer.seconds, [&] {
     const double start = pair_.deadline.elapsed(), usual = scaledToImages(proposer.seconds);
     Proposal proposal = proposer.propose(pair_, state_);

@@ -1,4 +1,4 @@
-// When each proposer applies, and the order in which they are asked.
+// The order in which the proposers are asked, and the facts about the pair that each needs.
 #include "features/descriptor_symmetries.hpp"
 #include "pair/segments.hpp"
 #include "sources.hpp"
@@ -11,94 +11,44 @@ constexpr double kSlant = 2.5;               // t + 1 / t, for a tilt t of 2
 constexpr double kPhotometricShare = 0.045;  // of the grid points; with more such matches, orientations add nothing
 constexpr double kSettledSignificance = 2;
 
-bool hasPlayed(const SearchState& state, const char* name) {
-  return std::count(state.played.begin(), state.played.end(), name) > 0;
-}
+namespace fact {
+enum : Facts {
+  Seeds = 1U << 0U,          ///< The caller has given seeds,
+  Given = 1U << 1U,          ///< or another matcher's matches,
+  GivenOnly = 1U << 2U,      ///< and asks only about those;
+  Guess = 1U << 3U,          ///< or a guess.
+  Guided = 1U << 4U,         ///< Seeds need not be detected features.
+  Realtime = 1U << 5U,       ///< The preset.
+  Translation = 1U << 6U,    ///< The model.
+  Template = 1U << 7U,       ///< One image is far smaller than the other.
+  AfterGiven = 1U << 8U,     ///< The last round had seeds from the given matches,
+  AfterGuess = 1U << 9U,     ///< or from the guess.
+  Untried = 1U << 10U,       ///< No features have been matched, and a coarse pass may do.
+  Cascade = 1U << 11U,       ///< The own features are being added in steps.
+  Features = 1U << 12U,      ///< Both images have some.
+  Trace = 1U << 13U,         ///< Something has matched photometrically.
+  Multimodal = 1U << 14U,    ///< So little has that the images may be multimodal.
+  Frontal = 1U << 15U,       ///< A plane without a slant, which is likelier multimodal than seen from the side.
+  Views = 1U << 16U,         ///< Views may be synthesised.
+  Rectifiable = 1U << 17U,   ///< A region or vanishing points may rectify them.
+  Settled = 1U << 18U,       ///< The regions are beyond doubt, however small.
+  SettledLines = 1U << 19U,  ///< And their model is epipolar.
+};
+}  // namespace fact
 
-bool hasBothImages(const Pair& pair) { return pair.alignsPixels(); }
-
-/// Seeds that no detector has found are guided matches.
-bool mayGuide(const Pair& pair) { return hasBothImages(pair) && pair.options.guidedMatches; }
-
-bool maySearchFurther(const Pair& pair) {
-  return pair.options.simulateViews && pair.options.preset != Preset::Realtime && hasBothImages(pair) &&
-         !pair.givenOnly();
-}
-
-/// Whether the regions are beyond doubt, however small. The model will lead to the rest more cheaply than a search.
-bool isSettled(const Pair& pair, const SearchState& state) {
-  const RegionSet& found = state.regionSet;
-  return pair.model() != Model::None && pair.options.preset != Preset::Thorough && !isTied(found) &&
-         !state.poseInDoubt && evidenceOf(pair, found) > kFullEvidence &&
-         significanceOf(pair, found) > kSettledSignificance;
-}
-
-bool hasSeeds(const Pair& pair, const SearchState& /*state*/) { return !pair.seeds.empty(); }
-
-bool hasGiven(const Pair& pair, const SearchState& /*state*/) {
-  return !pair.options.given.empty() && hasBothImages(pair);
-}
-
-bool followsGiven(const Pair& /*pair*/, const SearchState& state) {
-  return !state.lastSeeds.empty() && state.played.back() == "given";
-}
-
-bool hasGuess(const Pair& pair, const SearchState& /*state*/) { return pair.options.guess && mayGuide(pair); }
-
-bool hasCloseGuess(const Pair& pair, const SearchState& state) {
-  return hasGuess(pair, state) && pair.options.preset == Preset::Realtime;
-}
-
-bool followsGuess(const Pair& /*pair*/, const SearchState& state) {
-  return !state.lastSeeds.empty() && state.played.back() == "guess";
-}
-
-bool hasGuessForFeatures(const Pair& pair, const SearchState& /*state*/) {
-  return pair.options.guess && !mayGuide(pair) && !pair.givenOnly();
-}
-
-bool isTranslation(const Pair& pair, const SearchState& /*state*/) {
-  return pair.model() == Model::Translation && mayGuide(pair);
+bool wasAsked(const SearchState& state, Propose* source) {
+  return std::any_of(state.asked.begin(), state.asked.end(),
+                     [&](const Proposer* one) { return one->propose == source; });
 }
 
 /// It needs a model to lead to the other matches, unless the deadline has left no time for all features.
-bool allowsCoarsePass(const Pair& pair, const SearchState& state) {
+bool suitsCoarsePass(const Pair& pair) {
   const MatchOptions& options = pair.options;
   const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
                              options.detection.keypointDetectors.empty() &&
                              options.detection.detectors == DetectOptions().detectors;
   const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || pair.deadline.wasCutShort();
-  return wanted && usualFeatures && mayGuide(pair) && options.rematchUnderModel && options.competeRegions &&
-         !state.pool.search && state.regionSet.matches.empty();
-}
-
-bool continuesCascade(const Pair& pair, const SearchState& state) {
-  return state.pool.detectors[0] && pair.options.preset == Preset::Default;
-}
-
-bool allowsFeatures(const Pair& pair, const SearchState& /*state*/) { return !pair.givenOnly(); }
-
-bool isTemplate(const Pair& pair, const SearchState& /*state*/) {
-  if (!maySearchFurther(pair) || !mayGuide(pair)) return false;
-  const double ratio = pair.a.pixels->area() / pair.b.pixels->area();
-  return std::min(ratio, 1 / ratio) <= kMaxTemplateShare;
-}
-
-bool isRotatedTemplate(const Pair& pair, const SearchState& state) {
-  return isTemplate(pair, state) && pair.model() != Model::Translation;
-}
-
-bool mayBeMultimodal(const Pair& pair, const SearchState& state) {
-  return maySearchFurther(pair) && !state.poseInDoubt &&
-         static_cast<double>(state.regionSet.primary.matches.size()) < kPhotometricShare * pair.budget().gridPoints;
-}
-
-bool allowsContrastInvariant(const Pair& pair, const SearchState& state) {
-  return mayBeMultimodal(pair, state) && !state.pool.own[0].frames.empty() && !state.pool.own[1].frames.empty();
-}
-
-bool allowsWholeImages(const Pair& pair, const SearchState& state) {
-  return mayBeMultimodal(pair, state) && mayGuide(pair) && !isSettled(pair, state);
+  return wanted && usualFeatures && options.rematchUnderModel && options.competeRegions;
 }
 
 bool isSlanted(const std::vector<VerifiedMatch>& matches) {
@@ -107,66 +57,73 @@ bool isSlanted(const std::vector<VerifiedMatch>& matches) {
   return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
-/// A plane that shows no slant is likelier to be multimodal than seen from the side, so those proposers go first.
-bool awaitsMultimodal(const Pair& pair, const SearchState& state) {
-  return isPlanar(pair.model()) && allowsWholeImages(pair, state) && !hasPlayed(state, "similarities") &&
-         !isSlanted(state.regionSet.matches);
-}
-
-/// For a scene of which a trace has matched, as under an extreme tilt. Elsewhere they find nothing new.
-bool allowsWeakFeatures(const Pair& pair, const SearchState& state) {
-  return continuesCascade(pair, state) && !state.regionSet.primary.matches.empty() && !isSettled(pair, state) &&
-         !awaitsMultimodal(pair, state);
-}
-
-bool allowsViews(const Pair& pair, const SearchState& state) {
-  const FeaturePool& pool = state.pool;
-  return !awaitsMultimodal(pair, state) && !keepsShapes(pair.options.model) && maySearchFurther(pair) && pool.search &&
-         hasOurDescriptors(pool.own[0]) && hasOurDescriptors(pool.own[1]);
-}
-
-bool allowsRectifiedViews(const Pair& pair, const SearchState& state) {
-  return (!state.regionSet.primary.matches.empty() || mayHaveVanishingPoints(pair)) && allowsViews(pair, state) &&
-         !isSettled(pair, state);
-}
-
-/// Beside a settled plane there may be a larger one at a steeper slant, which would change the result. Epipolar lines
-/// lead to further surfaces by themselves.
-bool allowsTiltedViews(const Pair& pair, const SearchState& state) {
-  return allowsViews(pair, state) && !(isEpipolar(pair.model()) && isSettled(pair, state));
+Facts factsOf(const Pair& pair, const SearchState& state) {
+  const MatchOptions& options = pair.options;
+  const RegionSet& found = state.regionSet;
+  const auto& [ownA, ownB] = state.pool.own;
+  const bool further =
+      options.simulateViews && options.preset != Preset::Realtime && pair.alignsPixels() && !pair.givenOnly();
+  const double sizeRatio = further ? pair.a.pixels->area() / pair.b.pixels->area() : 1;
+  Propose* const last = state.lastSeeds.empty() ? nullptr : state.asked.back()->propose;
+  const bool multimodal =
+      further && !state.poseInDoubt &&
+      static_cast<double>(found.primary.matches.size()) < kPhotometricShare * pair.budget().gridPoints;
+  const bool settled = pair.model() != Model::None && options.preset != Preset::Thorough && !isTied(found) &&
+                       !state.poseInDoubt && evidenceOf(pair, found) > kFullEvidence &&
+                       significanceOf(pair, found) > kSettledSignificance;
+  const auto when = [](Facts fact, bool holds) { return holds ? fact : 0; };
+  return when(fact::Seeds, !pair.seeds.empty()) | when(fact::Given, !options.given.empty() && pair.alignsPixels()) |
+         when(fact::GivenOnly, pair.givenOnly()) | when(fact::Guess, options.guess.has_value()) |
+         when(fact::Guided, pair.mayGuide()) | when(fact::Realtime, options.preset == Preset::Realtime) |
+         when(fact::Translation, pair.model() == Model::Translation) |
+         when(fact::Template, std::min(sizeRatio, 1 / sizeRatio) <= kMaxTemplateShare) |
+         when(fact::AfterGiven, last == proposeGivenMatches) | when(fact::AfterGuess, last == proposeGuess) |
+         when(fact::Untried, !state.pool.search && found.matches.empty() && suitsCoarsePass(pair)) |
+         when(fact::Cascade, state.pool.detectors[0] && options.preset == Preset::Default) |
+         when(fact::Features, !ownA.frames.empty() && !ownB.frames.empty()) |
+         when(fact::Trace, !found.primary.matches.empty()) | when(fact::Multimodal, multimodal) |
+         when(fact::Frontal, isPlanar(pair.model()) && multimodal && pair.mayGuide() && !settled &&
+                                 !wasAsked(state, proposeSimilarities) && !isSlanted(found.matches)) |
+         when(fact::Views, further && !keepsShapes(options.model) && state.pool.search && hasOurDescriptors(ownA) &&
+                               hasOurDescriptors(ownB)) |
+         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair)) |
+         when(fact::Settled, settled) | when(fact::SettledLines, settled && isEpipolar(pair.model()));
 }
 
 }  // namespace
 
-// The names are those of MatchResult::rounds.
 const std::vector<Proposer>& schedule() {
+  // The name, as in MatchResult::rounds; the source; its seconds; the facts that it needs; and those that rule it out.
   static const std::vector<Proposer> kSchedule{
-      {"seeds", hasSeeds, proposeCallersSeeds},
-      {"given", hasGiven, proposeGivenMatches, 0.02},
-      {"given on structure", followsGiven, proposeOnStructure, 0.06},
-      {"close guess", hasCloseGuess, proposeCloseGuess},
-      {"guess", hasGuess, proposeGuess, 0.06},
-      {"guess on structure", followsGuess, proposeOnStructure, 0.01},
-      {"near guess", hasGuessForFeatures, proposeNearGuess, 0.2},
-      {"shifts", isTranslation, proposeShifts, 0.02},
-      {"glance", allowsCoarsePass, proposeCoarsePass, 0.03},
-      {"strong features", continuesCascade, proposeStrongFeatures, 0.08},
-      {"features", allowsFeatures, proposeOwnFeatures, 0.2},
-      {"weak features", allowsWeakFeatures, proposeWeakFeatures, 0.08},
-      {"template", isTemplate, proposeTemplate, 0.1},
-      {"turned template", isRotatedTemplate, proposeRotatedTemplate, 1.2},
-      {"rectified views", allowsRectifiedViews, proposeRectifiedViews, 0.3},
-      {"tilted views", allowsTiltedViews, proposeTiltedViews, 0.4},
-      {"sign-blind", allowsContrastInvariant, proposeContrastInvariant, 0.2},
-      {"similarities", allowsWholeImages, proposeSimilarities, 0.25},
-      {"dense features", allowsWholeImages, proposeDenseFeatures, 0.35},
+      {"seeds", proposeCallersSeeds, 0, fact::Seeds},
+      {"given", proposeGivenMatches, 0.02, fact::Given},
+      {"given on structure", proposeOnStructure, 0.06, fact::AfterGiven},
+      {"close guess", proposeCloseGuess, 0, fact::Guess | fact::Guided | fact::Realtime},
+      {"guess", proposeGuess, 0.06, fact::Guess | fact::Guided},
+      {"guess on structure", proposeOnStructure, 0.01, fact::AfterGuess},
+      {"near guess", proposeNearGuess, 0.2, fact::Guess, fact::Guided | fact::GivenOnly},
+      {"shifts", proposeShifts, 0.02, fact::Translation | fact::Guided},
+      {"glance", proposeCoarsePass, 0.03, fact::Untried | fact::Guided},
+      {"strong features", proposeStrongFeatures, 0.08, fact::Cascade},
+      {"features", proposeOwnFeatures, 0.2, 0, fact::GivenOnly},
+      {"weak features", proposeWeakFeatures, 0.08, fact::Cascade | fact::Trace, fact::Frontal | fact::Settled},
+      {"template", proposeTemplate, 0.1, fact::Template | fact::Guided},
+      {"turned template", proposeRotatedTemplate, 1.2, fact::Template | fact::Guided, fact::Translation},
+      {"rectified views", proposeRectifiedViews, 0.3, fact::Views | fact::Rectifiable, fact::Frontal | fact::Settled},
+      {"tilted views", proposeTiltedViews, 0.4, fact::Views, fact::Frontal | fact::SettledLines},
+      {"sign-blind", proposeContrastInvariant, 0.2, fact::Multimodal | fact::Features},
+      {"similarities", proposeSimilarities, 0.25, fact::Multimodal | fact::Guided, fact::Settled},
+      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided, fact::Settled},
   };
   return kSchedule;
 }
 
 const Proposer* nextProposer(const Pair& pair, const SearchState& state) {
+  const Facts facts = factsOf(pair, state);
   for (const Proposer& proposer : schedule()) {
-    if (!hasPlayed(state, proposer.name) && proposer.applies(pair, state)) return &proposer;
+    if ((facts & (proposer.needs | proposer.unless)) == proposer.needs &&
+        std::count(state.asked.begin(), state.asked.end(), &proposer) == 0)
+      return &proposer;
   }
   return nullptr;
 }

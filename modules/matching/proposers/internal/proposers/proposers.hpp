@@ -21,13 +21,15 @@ struct FeaturePool {
   bool partial = false;  ///< Whether the preset has more own features to add.
 };
 
+struct Proposer;
+
 /// All that a proposer may know beside the pair.
 struct SearchState {
   RegionSet regionSet;
   bool poseInDoubt = false;  ///< Whether the regions, however strong, leave the pose uncertain.
   FeaturePool pool;
-  std::vector<Match> lastSeeds;     ///< Of the proposer before.
-  std::vector<std::string> played;  ///< The proposers that have had their turn, in order.
+  std::vector<Match> lastSeeds;        ///< Of the proposer before.
+  std::vector<const Proposer*> asked;  ///< The proposers that have had their turn, in order.
 };
 
 struct Proposal {
@@ -35,13 +37,16 @@ struct Proposal {
   std::optional<FeaturePool> pool = std::nullopt;  ///< To replace the known one.
 };
 
+using Facts = unsigned;  ///< A set of those in schedule.cpp.
+
 /// A source of seeds. It verifies nothing, and changes nothing.
 struct Proposer {
   const char* name;
-  bool (*applies)(const Pair& pair, const SearchState& state);
   Proposal (*propose)(const Pair& pair, const SearchState& state);
   /// About the seconds that it takes on one core, for images of a megapixel. With 0, the deadline never skips it.
   double seconds = 0;
+  Facts needs = 0;   ///< It applies where all of these hold,
+  Facts unless = 0;  ///< and none of these.
 };
 
 /// All proposers, the cheapest and likeliest first.
