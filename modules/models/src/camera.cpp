@@ -18,7 +18,7 @@ constexpr int kMaxIterations = 20;
 constexpr double kMaxAngle = 1.5;  // radians off the axis
 
 /// A fisheye's polynomial acts on the angle, so its point comes with that as its length.
-Eigen::Vector2d bent(const Eigen::Vector2d& p, const Distortion& lens) {
+Eigen::Vector2d throughLens(const Eigen::Vector2d& p, const Distortion& lens) {
   const auto& k = lens.coefficients;
   const double r2 = p.squaredNorm();
   if (lens.fisheye) return p * (1 + r2 * (k[0] + r2 * (k[1] + r2 * (k[2] + r2 * k[3]))));
@@ -48,13 +48,13 @@ Eigen::Vector2d toPixel(const Eigen::Vector2d& normalised, const Camera& camera)
 Eigen::Vector2d distorted(const Eigen::Vector2d& pixel, const Camera& camera) {
   Eigen::Vector2d point = toNormalised(pixel, camera);
   if (camera.distortion.fisheye && !point.isZero()) point *= std::atan(point.norm()) / point.norm();
-  return toPixel(bent(point, camera.distortion), camera);
+  return toPixel(throughLens(point, camera.distortion), camera);
 }
 
 Eigen::Vector2d undistorted(const Eigen::Vector2d& pixel, const Camera& camera) {
   const Distortion& lens = camera.distortion;
   if (!distorts(lens)) return pixel;
-  const auto map = [&](const Eigen::Vector2d& p) { return bent(p, lens); };
+  const auto map = [&](const Eigen::Vector2d& p) { return throughLens(p, lens); };
   const Eigen::Vector2d wanted = toNormalised(pixel, camera);
   Eigen::Vector2d point = wanted;
   for (int i = 0; i < kMaxIterations; ++i) {

@@ -82,11 +82,11 @@ LocalMinima chosenAmong(const std::vector<LocalMinimum>& minima, bool flat) {
 /// The hypotheses, and then the minima that the baselines lead to, none of them twice.
 std::vector<LocalMinimum> distinctMinima(Matrices models, const Points& inliers, const FitOptions& options) {
   const Estimator few(Model::Essential, sampleOf(inliers, kDescentPoints, 0), options.cameras);
-  const Eigen::Matrix3d turn = bestRotation(inliers, options.cameras);
+  const Eigen::Matrix3d rotation = bestRotation(inliers, options.cameras);
   const std::size_t given = models.size();
   models.resize(given + kBaselines);
   parallelFor(kBaselines, 1, [&](int i) {
-    models[given + i] = few.refined(toPixels(crossMatrix(baseline(i)) * turn, options.cameras),
+    models[given + i] = few.refined(toPixels(crossMatrix(baseline(i)) * rotation, options.cameras),
                                     kDescentScale * options.maxError, kDescentIterations);
   });
   const double limit = 2 * options.maxError;

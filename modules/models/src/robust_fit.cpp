@@ -156,24 +156,25 @@ std::optional<RobustFit> fitWithLens(const RobustFit& fit, const Points& points,
   const double k1 = estimateRadialDistortion(fit, near, options, gain);
   if (k1 == 0) return std::nullopt;
   const CameraPair lenses = radialCamerasOf(*options.extents, k1);
-  std::optional<RobustFit> bent = fitPinhole(undistortedPoints(points, lenses), {}, options);
-  if (!bent) return std::nullopt;
-  const bool stillFlat = bent->model.configuration != Configuration::General;
+  std::optional<RobustFit> withLens = fitPinhole(undistortedPoints(points, lenses), {}, options);
+  if (!withLens) return std::nullopt;
+  const bool stillPlanar = withLens->model.configuration != Configuration::General;
   const auto supportFor = [&](const RobustFit& one) {
     return Estimator(options.kind, one.inliers, options.cameras)
         .support(one.model.matrix, distortionScaleOf(fit, options));
   };
-  if (supportFor(*bent) < std::max(gain, stillFlat ? distortion_gain::kUsual : 0) * supportFor(fit))
+  if (supportFor(*withLens) < std::max(gain, stillPlanar ? distortion_gain::kUsual : 0) * supportFor(fit))
     return std::nullopt;
-  std::tie(bent->lenses, bent->evidence) = std::pair(lenses, fit.evidence);
-  bent->model.lens = {k1, bent->model.matrix};
-  for (FittedModel& rival : bent->rivals) rival.lens = {k1, rival.matrix};
-  if (options.kind == Model::Essential) return bent;
+  std::tie(withLens->lenses, withLens->evidence) = std::pair(lenses, fit.evidence);
+  withLens->model.lens = {k1, withLens->model.matrix};
+  for (FittedModel& rival : withLens->rivals) rival.lens = {k1, rival.matrix};
+  if (options.kind == Model::Essential) return withLens;
   // The caller knows of no lens, and will apply the matrix to the pixels as they are.
-  const Estimator raw(options.kind, distortedPoints(bent->inliers, lenses));
+  const Estimator raw(options.kind, distortedPoints(withLens->inliers, lenses));
   for (const double scale : {16, 8, 4})
-    bent->model.matrix = raw.refined(bent->model.matrix, scale * options.maxError, kLocalIterations).normalized();
-  return bent;
+    withLens->model.matrix =
+        raw.refined(withLens->model.matrix, scale * options.maxError, kLocalIterations).normalized();
+  return withLens;
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ bool isUpright(const Match& match) {
 
 /// By least squares.
 Eigen::Matrix3d axisAlignedThrough(const std::vector<const Match*>& matches) {
-  const Eigen::Matrix2d turn = rightAngleRotationOf(matches[0]->local);
+  const Eigen::Matrix2d rotation = rightAngleRotationOf(matches[0]->local);
   Eigen::Vector2d meanA = Eigen::Vector2d::Zero(), meanB = meanA;
   for (const Match* match : matches) {
     meanA += match->a.centre / matches.size();
@@ -39,11 +39,11 @@ Eigen::Matrix3d axisAlignedThrough(const std::vector<const Match*>& matches) {
   }
   double along = 0, spread = 0;
   for (const Match* match : matches) {
-    along += (turn * (match->a.centre - meanA)).dot(match->b.centre - meanB);
+    along += (rotation * (match->a.centre - meanA)).dot(match->b.centre - meanB);
     spread += (match->a.centre - meanA).squaredNorm();
   }
   const double scale = along / spread;
-  return toHomography({scale * turn, meanB - scale * turn * meanA});
+  return toHomography({scale * rotation, meanB - scale * rotation * meanA});
 }
 
 bool isStatic(const Eigen::Matrix3d& matrix, const Box& a, const Box& b) {

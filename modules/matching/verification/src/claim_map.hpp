@@ -77,7 +77,7 @@ class ClaimMap {
     RegionRecord record = {};
   };
 
-  /// Calls visit(index, image area, nearness) for each match whose claim reaches the proposal.
+  /// Calls visit(index, occupancy, nearness) for each match whose claim reaches the proposal.
   template <class Visit>
   void forEachClaim(const Match& proposal, const Visit& visit) const;
 

@@ -41,11 +41,12 @@ constexpr double kBaseWeight = 1;      // of a match that tells nothing
 constexpr double kCommonShare = 0.3;   // of a region's matches: on this much common image area, another is its rival
 constexpr std::size_t kSamples = 100;  // matches of a region at which its rivals are looked for
 constexpr double kEstablishedShare =
-    0.06;                            // of the grid points; a region this large stops its weak rivals from growing
-constexpr double kClearLead = 2.5;   // the ratio of strengths by which a region must beat its rivals
-constexpr double kTiedLead = 1.3;    // with less, the strongest may tie with a rival of any size
-constexpr double kFlawRatio = 1.5;   // a rival ties unless it has so many times the contradictions for each match,
-constexpr double kSameFlaws = 0.01;  // and so many more
+    0.06;                           // of the grid points; a region this large stops its weak rivals from growing
+constexpr double kClearLead = 2.5;  // the ratio of strengths by which a region must beat its rivals
+constexpr double kTiedLead = 1.3;   // with less, the strongest may tie with a rival of any size
+constexpr double kContradictionRatio =
+    1.5;  // a rival ties unless it has so many times the contradictions for each match,
+constexpr double kContradictionMargin = 0.01;  // and so many more
 constexpr int kContactsToMerge = 3;
 }  // namespace rivalry
 
@@ -84,7 +85,7 @@ struct Competition::Contender {
   double contradictions = 0;
   std::vector<Rival> rivals = {};
 
-  double flaws() const { return contradictions / static_cast<double>(matches.size()); }
+  double contradictionRate() const { return contradictions / static_cast<double>(matches.size()); }
 };
 
 Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<GridPoint>& gridPoints,
@@ -127,27 +128,27 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   const int region = claims_.openRegion(free ? std::numeric_limits<double>::max() : trust / entry::kChallengerTrust);
   std::vector<Match> open;
   double contested = 0;
-  double state = 0;
-  double vouching = 0;
-  int knower = -1;
+  double explained = 0;
+  double givenMembers = 0;
+  int explaining = -1;
   for (Match& member : members) {
-    vouching += std::exchange(member.given, -1) >= 0 ? 1 : 0;  // alignment may move it off its row
+    givenMembers += std::exchange(member.given, -1) >= 0 ? 1 : 0;  // alignment may move it off its row
     member.region = region;
     const auto [occupancy, holder] = claims_.claimOn(member);
     contested += occupancy == Occupancy::Contested ? 1 : 0;
     if (occupancy == Occupancy::Shared || occupancy == Occupancy::Taken)
-      std::tie(state, knower) = std::pair(state + 1, holder);
+      std::tie(explained, explaining) = std::pair(explained + 1, holder);
     if (occupancy == Occupancy::Free || (!growth_ && occupancy == Occupancy::Shared)) open.push_back(member);
   }
   const auto count = static_cast<double>(members.size());
-  const double credit = std::clamp(given::kNatsEach * (vouching - given::kByChance), 0.0, given::kMostNats);
-  if (credit > 0 && 2 * state > count) {
-    RegionRecord record = claims_.recordOf(claims_[knower].match.region);
+  const double credit = std::clamp(given::kNatsEach * (givenMembers - given::kByChance), 0.0, given::kMostNats);
+  if (credit > 0 && 2 * explained > count) {
+    RegionRecord record = claims_.recordOf(claims_[explaining].match.region);
     record.evidence += credit;
-    claims_.setRecord(claims_[knower].match.region, record);
+    claims_.setRecord(claims_[explaining].match.region, record);
   }
   const int first = claims_.size();
-  if (contested > rivalry::kCommonShare * count || (growth_ && 2 * state > count) || !plant(open)) return;
+  if (contested > rivalry::kCommonShare * count || (growth_ && 2 * explained > count) || !addAligned(open)) return;
 
   const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
@@ -167,7 +168,7 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
 }
 
 /// Adds the members that align, if enough do.
-bool Competition::plant(const std::vector<Match>& members) {
+bool Competition::addAligned(const std::vector<Match>& members) {
   std::vector<Match> probes;
   const std::size_t count = growth_ && verifier_.traits.witness != Witness::Descriptors
                                 ? std::min(members.size(), entry::kProbedMembers + members.size() / entry::kProbeStride)
@@ -190,13 +191,13 @@ Competition::Contenders Competition::contenders() const {
   Contenders all;
   for (int i = 0; i < claims_.size(); ++i) {
     if (!claims_.isAlive(i)) continue;
-    const int planted = claims_[i].match.region;
-    Contender& region = all[claims_.rootOf(planted)];
+    const int seeded = claims_[i].match.region;
+    Contender& region = all[claims_.rootOf(seeded)];
     region.matches.push_back(i);
-    region.strength += weights_.count(planted) > 0 ? weights_.at(planted) : rivalry::kBaseWeight;
+    region.strength += weights_.count(seeded) > 0 ? weights_.at(seeded) : rivalry::kBaseWeight;
   }
-  for (const auto& [planted, count] : contradictions_) {
-    if (const auto region = all.find(claims_.rootOf(planted)); region != all.end())
+  for (const auto& [seeded, count] : contradictions_) {
+    if (const auto region = all.find(claims_.rootOf(seeded)); region != all.end())
       region->second.contradictions += count;
   }
   for (auto& [region, own] : all) own.rivals = rivalsOf(own.matches);
@@ -213,15 +214,15 @@ std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& ma
   std::map<int, CommonArea> common;
   for (std::size_t k = 0; k < matches.size() && exclusive_; k += stride) {
     for (const auto& [rival, nearest] : claims_.rivalsOf(claims_[matches[k]].match)) {
-      CommonArea& occupancy = common[rival];
-      occupancy = {occupancy.samples + 1, occupancy.own + unexplainedBy(claims_[matches[k]]),
-                   occupancy.other + unexplainedBy(claims_[nearest])};
+      CommonArea& area = common[rival];
+      area = {area.samples + 1, area.own + unexplainedBy(claims_[matches[k]]),
+              area.other + unexplainedBy(claims_[nearest])};
     }
   }
   std::vector<Rival> rivals;
-  for (const auto& [rival, occupancy] : common) {
-    const double own = occupancy.own / occupancy.samples, other = occupancy.other / occupancy.samples;
-    if (occupancy.samples * static_cast<double>(stride) > rivalry::kCommonShare * static_cast<double>(matches.size()))
+  for (const auto& [rival, area] : common) {
+    const double own = area.own / area.samples, other = area.other / area.samples;
+    if (area.samples * static_cast<double>(stride) > rivalry::kCommonShare * static_cast<double>(matches.size()))
       rivals.push_back({rival, outclasses(other, own), outclasses(own, other)});
   }
   return rivals;
@@ -258,7 +259,8 @@ Winners Competition::winners() const {
       const bool large =
           isEstablished(other.matches.size()) || (evident && own.strength < rivalry::kTiedLead * other.strength);
       winners.tied |= leads && large &&
-                      (other.flaws() <= rivalry::kFlawRatio * own.flaws() + rivalry::kSameFlaws ||
+                      (other.contradictionRate() <=
+                           rivalry::kContradictionRatio * own.contradictionRate() + rivalry::kContradictionMargin ||
                        !isEnabled("contradiction test"));
     }
     if (leads) winners.rivalShare = std::min(1.0, strongest / own.strength);

@@ -31,7 +31,7 @@ class Competition {
 
   bool isNew(const std::vector<Match>& members);
   void explore(std::vector<Match> members, bool free, int round);
-  bool plant(const std::vector<Match>& members);
+  bool addAligned(const std::vector<Match>& members);
   std::size_t attempts() const { return probes_ + (growth_ ? growth_->attempts() : 0); }
   bool isEstablished(std::size_t matches) const;
   Contenders contenders() const;
@@ -46,7 +46,7 @@ class Competition {
   int settled_;     // how many of the map's matches were there before
   std::size_t gridPoints_;
   std::optional<GuidedGrowth> growth_;
-  std::map<int, double> weights_;  // of each planted region's matches
+  std::map<int, double> weights_;  // of each seeded region's matches
   std::map<int, int> contradictions_;
   std::vector<double> evidences_;  // of all regions that have grown, kept or not
   std::unordered_set<std::size_t> tried_;

@@ -14,7 +14,7 @@ namespace affmatch::detail {
 namespace {
 
 constexpr int kWeighedMatches = 48;    // of a region; the others are taken to be like them
-constexpr double kShapesTried = 1000;  // turns, scales and slants that one patch tells apart
+constexpr double kShapesTried = 1000;  // rotations, scales and slants that one patch tells apart
 constexpr std::size_t kSamplesPerTask = 2;
 
 /// The image area in the anchor on which a match was verified.

@@ -12,7 +12,7 @@ using Verified = std::vector<VerifiedMatch>;
 
 constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it gives way to the other verifier's
 
-constexpr double kGridPointsNonPlanar = 1.25;  // times the usual number, since the test of the centres will drop some
+constexpr double kGridPointsNonPlanar = 1.25;  // times the usual number, since the depth-edge test will drop some
 
 // An epipolar model of a small object needs all its detail, and the denser grid costs little there.
 constexpr double kSmallSceneShare = 0.09;  // of the grid points
@@ -26,7 +26,7 @@ struct Contest {
   Contest(const Pair& pair, const AnchoredPair::Layout& layout, const Constraint& model)
       : anchored(pair, layout, model) {}
 
-  Winners play(const Pair& pair, const std::vector<Match>& seeds, int round) {
+  Winners enter(const Pair& pair, const std::vector<Match>& seeds, int round) {
     std::map<int, std::vector<Match>> regions;
     for (const Match& seed : seeds) {
       Match match = anchored.oriented(seed);
@@ -123,7 +123,7 @@ RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int rou
     if (!kept) kept = memory_->openContest(layout, {}, {});
     current = kept.get();
   }
-  winners = current->play(pair_, all, round);
+  winners = current->enter(pair_, all, round);
   regionSet.repetitionEvidence = std::max(regionSet.primary.repetitionEvidence, regionSet.structure.repetitionEvidence);
   regionSet.matches = joined(pair_, regionSet.primary.matches, regionSet.structure.matches);
   return pair_.deadline.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass : regionSet;
@@ -134,13 +134,13 @@ Verified Verification::competeUnderModel(const std::vector<Match>& seeds, const 
   if (seeds.empty()) return settled;
   const AnchoredPair::Layout layout =
       AnchoredPair::layoutFor(pair_, pair_.primaryVerifier(), matchesOf(settled), false);
-  return memory_->openContest(layout, model, settled)->play(pair_, seeds, round).matches;
+  return memory_->openContest(layout, model, settled)->enter(pair_, seeds, round).matches;
 }
 
 Verified Verification::growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
                                    const std::array<Features, 2>& features) {
   const Verified& regions = regionSet.matches;
-  const bool onPlane = isPlanar(pair_.options.model);  // whose cover will reach all grid points
+  const bool onPlane = isPlanar(pair_.options.model);  // whose guided matching will reach all grid points
   AnchoredPair::Layout layout =
       AnchoredPair::layoutFor(pair_, Witness::Grey, matchesOf(regions), regionSet.coarse && onPlane);
   if (!onPlane) layout.gridPoints *= kGridPointsNonPlanar;
