@@ -5,19 +5,17 @@
 #include "geometry/local_affinity.hpp"
 
 namespace affmatch::detail {
-namespace {
 
-std::map<int, double> evidenceByRegion(const std::vector<VerifiedMatch>& matches) {
-  std::map<int, double> evidence;
-  for (const VerifiedMatch& one : matches) evidence.try_emplace(one.match.region, std::max(0.0, one.record.evidence));
-  return evidence;
+std::map<int, VerifiedRegion> regionsOf(const std::vector<VerifiedMatch>& matches) {
+  std::map<int, VerifiedRegion> regions;
+  for (const VerifiedMatch& one : matches)
+    regions.try_emplace(one.match.region, VerifiedRegion{one.record, {}}).first->second.matches.push_back(&one);
+  return regions;
 }
-
-}  // namespace
 
 double totalEvidence(const std::vector<VerifiedMatch>& matches) {
   double total = 0;
-  for (const auto& [region, evidence] : evidenceByRegion(matches)) total += evidence;
+  for (const auto& [number, region] : regionsOf(matches)) total += region.evidence();
   return total;
 }
 
@@ -28,13 +26,11 @@ double bestEvidence(const std::vector<VerifiedMatch>& matches) {
 }
 
 std::vector<Match> largestRegion(const std::vector<VerifiedMatch>& matches) {
-  std::map<int, std::size_t> sizes;
-  for (const VerifiedMatch& one : matches) ++sizes[one.match.region];
-  const auto largest =
-      std::max_element(sizes.begin(), sizes.end(), [](const auto& p, const auto& q) { return p.second < q.second; });
   std::vector<Match> members;
-  for (const VerifiedMatch& one : matches) {
-    if (one.match.region == largest->first) members.push_back(one.match);
+  for (const auto& [number, region] : regionsOf(matches)) {
+    if (region.matches.size() <= members.size()) continue;
+    members.clear();
+    for (const VerifiedMatch* one : region.matches) members.push_back(one->match);
   }
   return members;
 }

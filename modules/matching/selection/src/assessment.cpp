@@ -96,11 +96,10 @@ double shortfallOffPlane(const Hypothesis& best) {
   constexpr double kSafeLead = 10;
   if (!best.fit || !best.fit->plane || !isEpipolar(best.fit->model.kind)) return 0;
   const Constraint plane{Model::Homography, *best.fit->plane, kOffPlaneError};
-  std::map<int, double> sizes;
-  for (const VerifiedMatch& one : best.regionSet.matches) ++sizes[one.match.region];
+  const std::map<int, VerifiedRegion> regions = regionsOf(best.regionSet.matches);
   double off = 1;
   for (const VerifiedMatch& one : best.regionSet.matches)
-    off += plane.isInlier(one.match) ? 0 : std::max(0.0, one.record.evidence) / sizes[one.match.region];
+    off += plane.isInlier(one.match) ? 0 : std::max(0.0, one.record.evidence) / regions.at(one.match.region).size();
   return std::log1p(kSafeLead * (1 + best.regionSet.repetitionEvidence) / off);
 }
 

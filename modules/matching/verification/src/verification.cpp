@@ -184,14 +184,13 @@ Verified Verification::matchUnderModel(const Constraint& model, const RegionSet&
 }
 
 Verified Verification::adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const {
-  std::map<int, RegionRecord> records;
-  for (const VerifiedMatch& one : regionSet.matches) records.emplace(one.match.region, one.record);
+  const std::map<int, VerifiedRegion> regions = regionsOf(regionSet.matches);
   Verified adopted;
   for (const Witness witness : {Witness::Grey, Witness::Structure}) {
     if (witness == Witness::Structure && regionSet.structure.matches.empty()) break;
     std::set<int> found;
     for (VerifiedMatch& one : AnchoredPair(pair_, {witness, false, 1}, model).verifier->verifySeeds(seeds)) {
-      one.record = records[one.match.region];
+      one.record = regions.at(one.match.region).record;
       found.insert(one.match.given);
       adopted.push_back(one);
     }

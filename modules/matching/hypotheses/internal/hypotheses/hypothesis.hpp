@@ -6,6 +6,10 @@
 
 namespace affmatch::detail {
 
+/// With this much agreement, an axis-aligned motion is the scene's; with less than the second, it may be an overlay's.
+inline constexpr double kSceneAgreement = 0.6;
+inline constexpr double kOverlayAgreement = 0.4;
+
 /// A translation and a uniform scale, after any right-angle rotation. Logos, menus, dust and fixed-pattern noise move
 /// so, whatever the scene does. So does the scene before a fixed camera.
 struct AxisAlignedMotion {
@@ -14,11 +18,9 @@ struct AxisAlignedMotion {
   double agreement = 1;      ///< Of the texture that it puts in view in both images, the share that agrees.
   cv::Mat1b explained = {};  ///< That texture, in A. Empty without pixels, and where all agrees.
   bool edgesAgree = true;    ///< Whether the edges of the rest agree, as they do by day and by night.
-};
 
-/// With this much agreement, an axis-aligned motion is the scene's; with less than the second, it may be an overlay's.
-inline constexpr double kSceneAgreement = 0.6;
-inline constexpr double kOverlayAgreement = 0.4;
+  bool mayBeOverlay() const { return agreement <= (isStatic ? kSceneAgreement : kOverlayAgreement); }
+};
 
 /// Which version of the pair a search looks at.
 enum class SearchPass {
@@ -40,6 +42,8 @@ struct Hypothesis {
   /// fits either.
   std::optional<FittedModel> simplified = std::nullopt;
   bool collinear = false;  ///< Whether its matches lie on a line.
+  bool overlay = false;    ///< Whether it is taken for a logo, a menu or dust.
+  double prior = 1;        ///< That it is the motion which the caller means, in relation to the others.
 
   /// The pair's model. Empty where the pair has none.
   std::optional<FittedModel> model() const { return simplified || !fit ? simplified : fit->model; }

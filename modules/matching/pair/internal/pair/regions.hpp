@@ -31,6 +31,18 @@ struct VerifiedMatch {
   bool pooled = false;  ///< Whether its evidence was too faint for one block of structure.
 };
 
+/// The matches of one region, in their order, with its record.
+struct VerifiedRegion {
+  RegionRecord record;
+  std::vector<const VerifiedMatch*> matches;
+
+  double size() const { return static_cast<double>(matches.size()); }
+  double evidence() const { return std::max(0.0, record.evidence); }
+};
+
+/// By their numbers. They point into `matches`.
+std::map<int, VerifiedRegion> regionsOf(const std::vector<VerifiedMatch>& matches);
+
 /// The sum, and the greatest, of the evidence of the matches' regions. Negative evidence counts as 0.
 double totalEvidence(const std::vector<VerifiedMatch>& matches);
 double bestEvidence(const std::vector<VerifiedMatch>& matches);
