@@ -3,9 +3,8 @@
 #include <Eigen/Geometry>
 #include <opencv2/core.hpp>
 
-#include "affmatch/matching/match.hpp"
-#include "scenes.hpp"
-#include "support/checks.hpp"
+#include "base/parallel.hpp"
+#include "support/pairs.hpp"
 
 using namespace affmatch;
 using namespace affmatch::test;
@@ -40,10 +39,33 @@ BOOST_AUTO_TEST_CASE(the_stages_one_by_one_give_what_the_pipeline_does) {
   const cv::Size size(300, 240);
   const cv::Mat image = scenes::poster(size, 1);
   const Features a = detectFeatures(image);
-  const Features b = detectFeatures(scenes::warped(image, scenes::viewChange(size, size, 2, 1.1), size));
-  const std::vector<Match> matches = verifyMatches(a, b, propagateMatches(a, b, findCandidates(a, b)));
-  BOOST_TEST(matches.size() > 1000);
-  BOOST_TEST(matches.size() == matchFeatures(a, b).matches.size());
+  const Eigen::Matrix3d truth = scenes::viewChange(size, size, 2, 1.1);
+  const Features b = detectFeatures(scenes::warped(image, truth, size));
+  const auto errorOf = [&](const Frame& inA, const Frame& inB) {
+    return (projected(inA.centre, truth) - inB.centre).norm();
+  };
+  const std::vector<Candidate> candidates = findCandidates(a, b);
+  for (const Candidate& c : candidates) BOOST_TEST((c.distrust > 0.3 || errorOf(a.frames[c.a], b.frames[c.b]) < 5));
+  BOOST_TEST(std::count_if(candidates.begin(), candidates.end(), [](const Candidate& c) { return c.distrust <= 0.3; }) >
+             50);
+
+  const std::vector<Match> propagated = propagateMatches(a, b, candidates);
+  MatchResult largest, verified;
+  std::copy_if(propagated.begin(), propagated.end(), std::back_inserter(largest.matches),
+               [](const Match& m) { return m.region == 0; });
+  checkErrors(transferErrors(largest, truth), 200, 0.5, 0.9);
+
+  verified.matches = verifyMatches(a, b, propagated);
+  checkErrors(transferErrors(verified, truth), 1000, 0.1);
+  const MatchResult whole = matchFeatures(a, b);
+  const auto isSame = [](const Match& p, const Match& q) {
+    return p.a.centre == q.a.centre && p.b.centre == q.b.centre;
+  };
+  BOOST_TEST(
+      std::equal(verified.matches.begin(), verified.matches.end(), whole.matches.begin(), whole.matches.end(), isSame));
+
+  const Eigen::Matrix3d fitted = fitModel(verified.matches, with(Model::Homography)).value().matrix;
+  BOOST_TEST((projected({50, 200}, fitted) - projected({50, 200}, truth)).norm() < 0.05);
   for (const int count : {0, 1}) {
     Features few = a;
     few.frames.resize(count);
@@ -53,6 +75,16 @@ BOOST_AUTO_TEST_CASE(the_stages_one_by_one_give_what_the_pipeline_does) {
     BOOST_TEST(matchFeatures(few, b).matches.empty());
     BOOST_TEST(matchFeatures(b, few).matches.empty());
   }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_stage_keeps_to_its_limit_of_threads, PlanarPair) {
+  const Features first = detectFeatures(a), second = detectFeatures(b);
+  MatchOptions options;
+  options.threads = 1;
+  int limit = 0;
+  options.progress = [&](const auto&... /*progress*/) { return limit = detail::ThreadLimit::current(), true; };
+  verifyMatches(first, second, propagateMatches(first, second, findCandidates(first, second)), options);
+  BOOST_TEST(limit == 1);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,6 +1,7 @@
 // The pipeline's parts, one at a time. Each puts the images in order as the pipeline does, and so gives the same.
 #include "affmatch/matching/stages.hpp"
 
+#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "hypotheses/hypothesis.hpp"
 #include "pair/transforms.hpp"
@@ -33,6 +34,7 @@ std::vector<Match> otherWay(std::vector<Match> matches) {
 }  // namespace
 
 std::vector<Candidate> findCandidates(const Features& a, const Features& b, const MatchOptions& options) {
+  const detail::ThreadLimit threads(options.threads);
   const int neighbours = detail::budgetOf(options.preset).neighbours;
   if (comeInOrder(a, b, options, true)) return detail::CandidateSearch(a, b, neighbours).candidates();
   return otherWay(detail::CandidateSearch(b, a, neighbours).candidates());
@@ -40,12 +42,14 @@ std::vector<Candidate> findCandidates(const Features& a, const Features& b, cons
 
 std::vector<Match> propagateMatches(const Features& a, const Features& b, const std::vector<Candidate>& candidates,
                                     const MatchOptions& options) {
+  const detail::ThreadLimit threads(options.threads);
   if (comeInOrder(a, b, options, false)) return detail::propagate(a.frames, b.frames, candidates, options.minOverlap);
   return otherWay(detail::propagate(b.frames, a.frames, otherWay(candidates), options.minOverlap));
 }
 
 std::vector<Match> verifyMatches(const Features& a, const Features& b, const std::vector<Match>& propagated,
                                  const MatchOptions& options) {
+  const detail::ThreadLimit threads(options.threads);
   const bool inOrder = comeInOrder(a, b, options, false);
   for (const Match& match : propagated) {
     if (!detail::isPlausible(match.local) || !match.a.centre.allFinite() || !match.b.centre.allFinite())
@@ -67,6 +71,7 @@ std::optional<FittedModel> fitModel(std::vector<Match>& matches, const MatchOpti
   validate(options);
   if (options.model == Model::Essential && !options.intrinsicsA)
     throw std::invalid_argument("without the images, the essential model needs the intrinsics");
+  const detail::ThreadLimit threads(options.threads);
   return options.model == Model::None ? std::nullopt : detail::fitAndKeep(matches, options);
 }
 
