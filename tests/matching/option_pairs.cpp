@@ -136,8 +136,9 @@ BOOST_FIXTURE_TEST_CASE(every_pair_of_options_keeps_both_promises, SmallPair) {
         BOOST_TEST(all[k].promise(result, options));
         // Without alignment, matches are only as accurate as the detector.
         // Without the competition, false regions stay too.
-        if (!mayFindNothing && (options.align || options.competeRegions))
-          checkErrors(transferErrors(result, truth), 30, options.align ? 0.3 : 1, options.align ? 0.95 : 0.75);
+        BOOST_TEST((mayFindNothing || result.matches.size() >= 30));
+        if (!result.matches.empty() && (options.align || options.competeRegions))
+          checkErrors(transferErrors(result, truth), 1, options.align ? 0.3 : 1, options.align ? 0.95 : 0.75);
       }
     }
   }
