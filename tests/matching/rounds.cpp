@@ -4,6 +4,7 @@
 #include "affmatch/io/results.hpp"
 #include "matching/match_prepared.hpp"
 #include "proposers/proposers.hpp"
+#include "search.hpp"
 #include "support/pairs.hpp"
 #include "verification/verification.hpp"
 
@@ -141,6 +142,20 @@ BOOST_FIXTURE_TEST_CASE(a_result_is_cut_short_only_if_work_was_skipped, Prepared
   // Enough for the features, though not for the proposers that do not apply.
   BOOST_CHECK(toJson(matchWithin(0.45)) == whole);
   BOOST_TEST(warningsOf(matchWithin(0.05)).find("cut-short") != std::string::npos);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_later_pass_knows_that_the_machine_is_slow, PreparedPair) {
+  double now = 0;
+  deadline = detail::Deadline(15, [&] { return now; });
+  const auto slowProposal = [&](const auto&... /*progress*/) { return now = 10, true; };
+  options.progress = slowProposal;
+  std::vector<Round> rounds;
+  const auto isOwn = [](const detail::Proposer& one) { return one.name == std::string("features"); };
+  const detail::Proposer& features = *std::find_if(detail::schedule().begin(), detail::schedule().end(), isOwn);
+  for (const auto pass : {detail::SearchPass::Whole, detail::SearchPass::Rest})
+    detail::Search(pair(), pass, rounds).ask(features);
+  BOOST_TEST(rounds.size() == 1);
+  BOOST_TEST(deadline.wasCutShort());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -39,12 +39,11 @@ Hypotheses Search::run() {
 
 void Search::ask(const Proposer& proposer) {
   constexpr double kTellingSeconds = 0.1;  // a shorter round says little about the machine's pace
-  constexpr double kPaceMargin = 1.3;
   state_.asked.push_back(&proposer);
   runRound(proposer.name, proposer.seconds, [&] {
     const double start = pair_.deadline.elapsed(), usual = scaledToImages(proposer.seconds);
     Proposal proposal = proposer.propose(pair_, state_);
-    if (proposal.pool && usual > kTellingSeconds) pace_ = kPaceMargin * (pair_.deadline.elapsed() - start) / usual;
+    if (proposal.pool && usual > kTellingSeconds) pair_.deadline.measurePace(pair_.deadline.elapsed() - start, usual);
     if (proposal.pool) state_.pool = std::move(*proposal.pool);
     state_.regionSet = pair_.timer.run(proposal.seeds.onStructure ? "structure" : "competition", 0.55, [&] {
       return verification_.compete(proposal.seeds, std::move(state_.regionSet), static_cast<int>(log_.size()));
@@ -57,7 +56,7 @@ void Search::ask(const Proposer& proposer) {
 bool Search::runRound(const char* name, double seconds, const std::function<std::size_t()>& work) {
   const double start = pair_.deadline.elapsed();
   // A round cannot be stopped before its seeds are there, so one that would not end in time is not begun.
-  if (!isEnabled(name) || (seconds > 0 && !pair_.deadline.allows(pace_ * scaledToImages(seconds)))) return false;
+  if (!isEnabled(name) || (seconds > 0 && !pair_.deadline.allowsUsual(scaledToImages(seconds)))) return false;
   const std::size_t seeds = work();
   log_.push_back({name, kPassNames.at(static_cast<std::size_t>(pass_)), static_cast<int>(seeds),
                   static_cast<int>(state_.regionSet.matches.size()), pair_.deadline.elapsed() - start});

@@ -45,7 +45,6 @@ class Search {
   std::vector<Round>& log_;
   Verification verification_;
   SearchState state_;
-  double pace_ = 1 / std::sqrt(std::max(1, cv::getNumThreads()));  // a proposer's time here, over its usual one
 };
 
 }  // namespace affmatch::detail

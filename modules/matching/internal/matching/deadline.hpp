@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <functional>
+#include <opencv2/core/utility.hpp>
 
 namespace affmatch::detail {
 
@@ -27,11 +29,16 @@ class Deadline {
     return fits;
   }
 
+  /// The same for work that usually takes so long on one core, at the pace that has been measured in this call.
+  bool allowsUsual(double seconds) { return allows(pace_ * seconds); }
+  void measurePace(double seconds, double usualSeconds) { pace_ = kPaceMargin * seconds / usualSeconds; }
+
   bool wasCutShort() const { return cutShort_; }
   double reserved() const { return reserve_; }
 
  private:
   static constexpr double kMaxReservedShare = 0.35;  // of the limit
+  static constexpr double kPaceMargin = 1.3;
 
   static double steadySeconds() {
     return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
@@ -40,6 +47,7 @@ class Deadline {
   double limit_;
   Clock clock_;
   double start_;
+  double pace_ = 1 / std::sqrt(std::max(1, cv::getNumThreads()));
   double reserve_ = 0;
   bool cutShort_ = false;
 };
