@@ -33,11 +33,12 @@ struct PreparedPair : PlanarPair {
     return names;
   }
 
+  static const detail::Proposer& proposerNamed(const std::string& name) {
+    return *std::find_if(detail::schedule().begin(), detail::schedule().end(),
+                         [&](const detail::Proposer& one) { return one.name == name; });
+  }
+
   detail::Seeds seedsOf(const std::string& name) {
-    const auto proposerNamed = [](const std::string& wanted) {
-      return *std::find_if(detail::schedule().begin(), detail::schedule().end(),
-                           [&](const detail::Proposer& one) { return one.name == wanted; });
-    };
     detail::SearchState state;
     state.pool = proposerNamed(name == "strong features" ? "glance" : "features").propose(pair(), state).pool.value();
     return proposerNamed(name).propose(pair(), state).seeds;
@@ -107,6 +108,21 @@ BOOST_FIXTURE_TEST_CASE(each_step_of_the_cascade_keeps_the_features_before_it, P
   }
 }
 
+BOOST_FIXTURE_TEST_CASE(candidates_are_held_to_a_model_in_the_coarser_images_pixels, PreparedPair) {
+  constexpr double kZoom = 3;
+  truth = scenes::viewChange(kPairSize, kPairSize, 0, kZoom);
+  second = withImage({}, scenes::warped(a, truth, kPairSize));
+  const detail::FeaturePool pool = proposerNamed("features").propose(pair(), {}).pool.value();
+  const auto trueSeedsUnder = [&](double offInB) {
+    const std::vector<Match> seeds = seedsUnderModel(pair(), pool, {Model::Homography, moved(0, offInB) * truth, 1});
+    return std::count_if(seeds.begin(), seeds.end(),
+                         [&](const Match& m) { return (projected(m.a.centre, truth) - m.b.centre).norm() < 2; });
+  };
+  BOOST_TEST(trueSeedsUnder(0) > 30);
+  BOOST_TEST(trueSeedsUnder(2 * kZoom) > trueSeedsUnder(0) / 2);
+  BOOST_TEST(trueSeedsUnder(5 * kZoom) == 0);
+}
+
 BOOST_FIXTURE_TEST_CASE(verification_grows_one_true_seed_and_rejects_a_false_one, PreparedPair) {
   const detail::Pair searched = pair();
   std::vector<Match> seeds = seedsOf("features").matches;
@@ -150,10 +166,8 @@ BOOST_FIXTURE_TEST_CASE(a_later_pass_knows_that_the_machine_is_slow, PreparedPai
   const auto slowProposal = [&](const auto&... /*progress*/) { return now = 10, true; };
   options.progress = slowProposal;
   std::vector<Round> rounds;
-  const auto isOwn = [](const detail::Proposer& one) { return one.name == std::string("features"); };
-  const detail::Proposer& features = *std::find_if(detail::schedule().begin(), detail::schedule().end(), isOwn);
   for (const auto pass : {detail::SearchPass::Whole, detail::SearchPass::Rest})
-    detail::Search(pair(), pass, rounds).ask(features);
+    detail::Search(pair(), pass, rounds).ask(proposerNamed("features"));
   BOOST_TEST(rounds.size() == 1);
   BOOST_TEST(deadline.wasCutShort());
 }

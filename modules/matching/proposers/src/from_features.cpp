@@ -14,7 +14,7 @@ namespace {
 constexpr float kDistinctDistrust = 0.75F;
 constexpr int kMinDistinctCandidates = 15;
 constexpr double kUnalignedSlack = 2;  // shared pixels added to the inlier threshold for a detector's positions
-constexpr double kGuessReach = 0.03;   // of A's side: how far from the guess a candidate is tried first
+constexpr double kGuessReach = 0.03;   // of the smaller image's side: how far from the guess a candidate is tried first
 
 void findCandidates(const Pair& pair, const std::array<Features, 2>& more, FeaturePool& pool) {
   pool.candidates = pair.timer.run("candidates", 0.4, [&] {
@@ -132,7 +132,7 @@ Proposal proposeWeakFeatures(const Pair& pair, const SearchState& state) {
 
 Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/) {
   const Constraint near{Model::Homography, pair.options.guess.value_or(Eigen::Matrix3d::Identity()),
-                        kGuessReach * std::sqrt(areaOf(extentOf(pair.a)))};
+                        kGuessReach * std::sqrt(std::min(areaOf(extentOf(pair.a)), areaOf(extentOf(pair.b))))};
   FeaturePool pool = poolOfAllFeatures(pair);
   pool.propagated = seedsUnderModel(pair, pool, near);
   return {{pool.propagated}, pool};
@@ -142,7 +142,9 @@ std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, co
   const Features &a = pool.search->a(), &b = pool.search->b();
   std::vector<Candidate> inliers;
   std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(inliers), [&](const Candidate& c) {
-    return model.isInlier({a.frames[c.a], b.frames[c.b]}, kUnalignedSlack);
+    const Frame &inA = a.frames[c.a], &inB = b.frames[c.b];
+    const double zoom = std::sqrt(inB.axes.determinant() / inA.axes.determinant());
+    return model.isInlier({inA, inB, zoom * Eigen::Matrix2d::Identity()}, kUnalignedSlack);
   });
   return propagateAllowed(pair, a, b, inliers);
 }
