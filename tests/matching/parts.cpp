@@ -4,6 +4,7 @@
 #include "evidence.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
+#include "hypotheses/pose_from_lines.hpp"
 #include "propagation/propagation.hpp"
 #include "selection/selection.hpp"
 #include "support/pairs.hpp"
@@ -104,7 +105,7 @@ BOOST_AUTO_TEST_CASE(propagation_needs_nothing_but_frames_and_candidates) {
       std::none_of(matches.begin(), matches.end(), [](const Match& m) { return m.region == 0 && m.featureA == 5; }));
 }
 
-BOOST_FIXTURE_TEST_CASE(a_match_claims_the_ground_around_it, Field) {
+BOOST_FIXTURE_TEST_CASE(a_match_claims_the_image_area_around_it, Field) {
   using Occupancy = ClaimMap::Occupancy;
   const int holder = claims.openRegion(0, 1), weak = claims.openRegion(0), strong = claims.openRegion(2);
   claims.add({shifted({50, 50}, {20, 0}, holder)});
@@ -170,7 +171,7 @@ BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
   }
 }
 
-BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanations, Field) {
+BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_hypotheses, Field) {
   RegionSet regionSet;
   for (int i = 0; i < 60; ++i) {
     const int region = i < 40 ? 0 : 1;
@@ -184,6 +185,18 @@ BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_explanation
   CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
 }
 
+BOOST_FIXTURE_TEST_CASE(a_pose_from_vanishing_points_keeps_only_its_own_inliers, Field) {
+  options.model = Model::Essential;
+  options.intrinsicsA = Eigen::Matrix3d::Identity();
+  Hypothesis hypothesis = motion(10, 160, 100);
+  hypothesis.fit.value().model.kind = Model::Essential;
+  for (int i = 0; i < 16; ++i) hypothesis.regionSet.matches[i].match.b.centre.y() += i < 5 ? 3 : 0.25;
+  const Eigen::Matrix3d sideways = (Eigen::Matrix3d() << 0, 0, 0, 0, 0, -1, 0, 1, 0).finished();
+  hypothesis = withPose({sideways, Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitX()}, options, hypothesis);
+  BOOST_TEST(hypothesis.regionSet.matches.size() == 11);
+  CHECK_NEAR(hypothesis.fit.value().model.medianError, 0.25, 1e-9);
+}
+
 BOOST_FIXTURE_TEST_CASE(selection_takes_the_wider_motion_and_names_a_comparable_one, Field) {
   const Pair pair{image, image, with(Model::Homography), timer, deadline};
   for (const double side : {40, 140}) {
@@ -194,7 +207,7 @@ BOOST_FIXTURE_TEST_CASE(selection_takes_the_wider_motion_and_names_a_comparable_
   }
 }
 
-BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_look_alikes, Field) {
+BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_repeated_structure, Field) {
   const Pair pair{image, image, with(Model::Homography), timer, deadline};
   const auto judged = [&](double evidence, double repetition) {
     Hypothesis answer = motion(10, 160, evidence);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "hypotheses/agreement.hpp"
+#include "hypotheses/pose_from_lines.hpp"
 #include "models/residuals.hpp"
 #include "pair/ablation.hpp"
 #include "pair/transforms.hpp"
@@ -79,6 +80,7 @@ MatchResult runPipeline(const Pair& asked) {
     best = search.adoptGiven(best);
     if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.matches);
   }
+  best = pair.timer.run("model", 0, [&] { return withVanishingPoints(search.pair(), std::move(best)); });
   return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));
 }
 

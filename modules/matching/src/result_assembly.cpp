@@ -3,7 +3,6 @@
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "hypotheses/instances.hpp"
-#include "hypotheses/pose_from_lines.hpp"
 #include "pair/transforms.hpp"
 #include "scene_points.hpp"
 #include "verification/affine_transforms.hpp"
@@ -86,11 +85,9 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
   }
 }
 
-/// Those that tie with the result's, unless vanishing points have decided.
+/// Those that tie with the result's.
 void addOtherPoses(const Hypothesis& best, const Ordering& ordering, SearchPass pass, MatchResult& result) {
-  if (!best.fit || result.matches.empty() || !result.model || !result.model->pose ||
-      result.model->pose->usedVanishingPoints)
-    return;
+  if (!best.fit || result.matches.empty()) return;
   for (const FittedModel& pose : best.fit->rivals) {
     result.alternatives.push_back({static_cast<int>(result.matches.size()), outlineOf(result.matches, &Match::a),
                                    outlineOf(result.matches, &Match::b), forCaller(pose, pass, ordering), false,
@@ -114,7 +111,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   result.warnings = selection.warnings;
   if (selection.best && !best.regionSet.matches.empty()) {
     const SearchPass pass = selection.best->pass;
-    result.model = pair.timer.run("model", 0, [&] { return withVanishingPoints(pair, best, best.model()); });
+    result.model = best.model();
     const Assessment assessment = assess(pair, selection, best, result.model);
     result.warnings = assessment.warnings;
     if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, result);

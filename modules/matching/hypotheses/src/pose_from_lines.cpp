@@ -5,22 +5,37 @@
 
 namespace affmatch::detail {
 
-std::optional<FittedModel> withVanishingPoints(const Pair& pair, const Hypothesis& hypothesis,
-                                               std::optional<FittedModel> model) {
+Hypothesis withVanishingPoints(const Pair& pair, Hypothesis hypothesis) {
   constexpr double kDoubtfulDegrees = 1.5;
   constexpr double kLinesSeconds = 0.06;
+  const std::optional<FittedModel> model = hypothesis.model();
   if (!model || !model->pose || !hypothesis.fit || model->lens || model->configuration == Configuration::Panoramic)
-    return model;
+    return hypothesis;
   const double uncertainty = std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty);
   if (uncertainty < kDoubtfulDegrees || !mayHaveVanishingPoints(pair) || pair.options.preset == Preset::Realtime ||
       !isEnabled("vanishing points") || !pair.deadline.allows(kLinesSeconds))
-    return model;
-  const CameraPair cameras = camerasOf(pair.options);
-  if (const auto pose = poseWithVanishingPoints(*hypothesis.fit, uncertainty, cameras, segmentsOf(pair))) {
-    model->pose = pose;
-    model->matrix = inStandardScale(Model::Essential, toPixels(pose->essential, cameras));
+    return hypothesis;
+  const auto pose = poseWithVanishingPoints(*hypothesis.fit, uncertainty, camerasOf(pair.options), segmentsOf(pair));
+  return pose ? withPose(*pose, pair.options, std::move(hypothesis)) : hypothesis;
+}
+
+Hypothesis withPose(const RelativePose& pose, const MatchOptions& options, Hypothesis hypothesis) {
+  if (!hypothesis.fit) return hypothesis;
+  RobustFit& fit = *hypothesis.fit;
+  fit.rivals.clear();
+  fit.model.pose = pose;
+  fit.model.matrix = inStandardScale(Model::Essential, toPixels(pose.essential, camerasOf(options)));
+  const Constraint model = constraintOf(options, fit);
+  std::vector<VerifiedMatch> inliers;
+  std::vector<double> errors;
+  for (const VerifiedMatch& one : hypothesis.regionSet.matches) {
+    if (!model.isInlier(one.match)) continue;
+    inliers.push_back(one);
+    errors.push_back(residualOf(one.match, model));
   }
-  return model;
+  if (!errors.empty()) fit.model.medianError = medianOf(errors);
+  hypothesis.regionSet.matches = std::move(inliers);
+  return hypothesis;
 }
 
 }  // namespace affmatch::detail

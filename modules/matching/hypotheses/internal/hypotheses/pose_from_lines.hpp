@@ -4,8 +4,10 @@
 
 namespace affmatch::detail {
 
-/// The hypothesis's model. Where its pose is in doubt, the images' line segments refine it if they can.
-std::optional<FittedModel> withVanishingPoints(const Pair& pair, const Hypothesis& hypothesis,
-                                               std::optional<FittedModel> model);
+/// Where the pose is in doubt, the images' line segments refine it if they can, and decide between its rivals.
+Hypothesis withVanishingPoints(const Pair& pair, Hypothesis hypothesis);
+
+/// With another pose, and only the matches that are inliers to that.
+Hypothesis withPose(const RelativePose& pose, const MatchOptions& options, Hypothesis hypothesis);
 
 }  // namespace affmatch::detail
