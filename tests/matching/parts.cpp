@@ -251,6 +251,11 @@ BOOST_FIXTURE_TEST_CASE(the_search_stops_at_wide_significant_and_unrivalled_supp
   BOOST_TEST(!isSufficient(pair, rivalled));
   BOOST_TEST(!isSufficient(pair, coarse));
   BOOST_TEST(isSufficient(pair, narrow));
+  // A small region does once all features have shown that nothing else comes near it.
+  BOOST_TEST(isSufficient(pair, found(50, 500), MatchedFeatures::All));
+  BOOST_TEST(!isSufficient(pair, found(50, 500), MatchedFeatures::Some));
+  BOOST_TEST(!isSufficient(pair, found(50, 100), MatchedFeatures::All));
+  BOOST_TEST(!isSufficient(pair, repeated, MatchedFeatures::All));
 }
 
 BOOST_AUTO_TEST_CASE(other_descriptors_of_our_size_are_not_taken_for_ours) {

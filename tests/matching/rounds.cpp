@@ -100,7 +100,7 @@ BOOST_FIXTURE_TEST_CASE(each_step_of_the_cascade_keeps_the_features_before_it, P
     state.asked.push_back(&proposer);
     state.pool = proposer.propose(pair(), state).pool.value();
     const detail::FeaturePool& pool = state.pool;
-    BOOST_TEST(pool.partial == (step < 2));
+    BOOST_TEST((pool.matched == (step < 2 ? detail::MatchedFeatures::Some : detail::MatchedFeatures::All)));
     BOOST_REQUIRE_GT(pool.own[0].frames.size(), before.frames.size());
     for (std::size_t i = 0; i < before.frames.size(); ++i)
       BOOST_REQUIRE(pool.own[0].frames[i].axes == before.frames[i].axes);

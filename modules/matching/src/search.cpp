@@ -24,7 +24,7 @@ Search::Search(Pair pair, SearchPass pass, std::vector<Round>& log)
 Hypotheses Search::run() {
   while (const Proposer* proposer = nextProposer(pair_, state_)) {
     ask(*proposer);
-    if (isSufficient(pair_, state_.regionSet, state_.pool.partial)) break;
+    if (isSufficient(pair_, state_.regionSet, state_.pool.matched)) break;
   }
   Hypotheses hypotheses = formHypotheses(pair_, state_.regionSet);
   // More of the same surface would not help an uncertain pose, but any further surface would.

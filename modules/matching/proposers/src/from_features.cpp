@@ -33,6 +33,7 @@ void checkForMirror(const Pair& pair, FeaturePool& pool) {
 
 FeaturePool poolOfAllFeatures(const Pair& pair) {
   FeaturePool pool;
+  pool.matched = MatchedFeatures::All;
   pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, pair.options); });
   findCandidates(pair, pool.own, pool);
   checkForMirror(pair, pool);
@@ -42,7 +43,8 @@ FeaturePool poolOfAllFeatures(const Pair& pair) {
 /// One step of the cascade: the pool with the next own features, up to a share of the default number.
 FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
   const bool first = !pool.search;
-  pool.partial = share < pair.budget().featureShare;
+  const bool partial = share < pair.budget().featureShare;
+  pool.matched = partial ? MatchedFeatures::Some : MatchedFeatures::All;
   const std::array<Features, 2> more = pair.timer.run("features", 0.2, [&] {
     return forBoth([&](std::size_t side) {
       const auto detector =
@@ -50,7 +52,7 @@ FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
                                                         pair.options.detection.adaptShape, pair.budget().featureShare)
                 : std::make_shared<IncrementalDetector>(*pool.detectors[side]);
       pool.detectors[side] = detector;
-      return detector->detectUpTo(share, pool.partial);
+      return detector->detectUpTo(share, partial);
     });
   });
   const bool hadFewHints = std::min(pool.own[0].frames.size(), pool.own[1].frames.size()) < kMirrorHintFeatures;
@@ -76,7 +78,7 @@ Proposal earlyProposalFrom(const Pair& pair, const FeaturePool& pool, bool coars
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
   if (distinct < kMinDistinctCandidates || (pool.looksMirrored && coarse)) return {{}, pool};
   Proposal proposal = proposalFrom(pair, pool, coarse);
-  if (pool.partial) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
+  if (pool.matched == MatchedFeatures::Some) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
   return proposal;
 }
 

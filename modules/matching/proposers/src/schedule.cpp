@@ -9,30 +9,27 @@ namespace {
 constexpr double kMaxTemplateShare = 0.06;   // of the other image's area
 constexpr double kSlant = 2.5;               // t + 1 / t, for a tilt t of 2
 constexpr double kPhotometricShare = 0.045;  // of the grid points; with more such matches, orientations add nothing
-constexpr double kSettledSignificance = 2;
 
 namespace fact {
 enum : Facts {
-  Seeds = 1U << 0U,          ///< The caller has given seeds,
-  Given = 1U << 1U,          ///< or another matcher's matches,
-  GivenOnly = 1U << 2U,      ///< and asks only about those;
-  Guess = 1U << 3U,          ///< or a guess.
-  Guided = 1U << 4U,         ///< Seeds need not be detected features.
-  Realtime = 1U << 5U,       ///< The preset.
-  Translation = 1U << 6U,    ///< The model.
-  Template = 1U << 7U,       ///< One image is far smaller than the other.
-  AfterGiven = 1U << 8U,     ///< The last round had seeds from the given matches,
-  AfterGuess = 1U << 9U,     ///< or from the guess.
-  Untried = 1U << 10U,       ///< No features have been matched, and a coarse pass may do.
-  Cascade = 1U << 11U,       ///< The own features are being added in steps.
-  Features = 1U << 12U,      ///< Both images have some.
-  Trace = 1U << 13U,         ///< Something has matched photometrically.
-  Multimodal = 1U << 14U,    ///< So little has that the images may be multimodal.
-  Frontal = 1U << 15U,       ///< A plane without a slant, which is likelier multimodal than seen from the side.
-  Views = 1U << 16U,         ///< Views may be synthesised.
-  Rectifiable = 1U << 17U,   ///< A region or vanishing points may rectify them.
-  Settled = 1U << 18U,       ///< The regions are beyond doubt, however small.
-  SettledLines = 1U << 19U,  ///< And their model is epipolar.
+  Seeds = 1U << 0U,         ///< The caller has given seeds,
+  Given = 1U << 1U,         ///< or another matcher's matches,
+  GivenOnly = 1U << 2U,     ///< and asks only about those;
+  Guess = 1U << 3U,         ///< or a guess.
+  Guided = 1U << 4U,        ///< Seeds need not be detected features.
+  Realtime = 1U << 5U,      ///< The preset.
+  Translation = 1U << 6U,   ///< The model.
+  Template = 1U << 7U,      ///< One image is far smaller than the other.
+  AfterGiven = 1U << 8U,    ///< The last round had seeds from the given matches,
+  AfterGuess = 1U << 9U,    ///< or from the guess.
+  Untried = 1U << 10U,      ///< No features have been matched, and a coarse pass may do.
+  Cascade = 1U << 11U,      ///< The own features are being added in steps.
+  Features = 1U << 12U,     ///< Both images have some.
+  Trace = 1U << 13U,        ///< Something has matched photometrically.
+  Multimodal = 1U << 14U,   ///< So little has that the images may be multimodal.
+  Frontal = 1U << 15U,      ///< A plane without a slant, which is likelier multimodal than seen from the side.
+  Views = 1U << 16U,        ///< Views may be synthesised.
+  Rectifiable = 1U << 17U,  ///< A region or vanishing points may rectify them.
 };
 }  // namespace fact
 
@@ -68,9 +65,6 @@ Facts factsOf(const Pair& pair, const SearchState& state) {
   const bool multimodal =
       further && !state.poseInDoubt &&
       static_cast<double>(found.primary.matches.size()) < kPhotometricShare * pair.budget().gridPoints;
-  const bool settled = pair.model() != Model::None && options.preset != Preset::Thorough && !isTied(found) &&
-                       !state.poseInDoubt && evidenceOf(pair, found) > kFullEvidence &&
-                       significanceOf(pair, found) > kSettledSignificance;
   const auto when = [](Facts fact, bool holds) { return holds ? fact : 0; };
   return when(fact::Seeds, !pair.seeds.empty()) | when(fact::Given, !options.given.empty() && pair.alignsPixels()) |
          when(fact::GivenOnly, pair.givenOnly()) | when(fact::Guess, options.guess.has_value()) |
@@ -82,12 +76,11 @@ Facts factsOf(const Pair& pair, const SearchState& state) {
          when(fact::Cascade, state.pool.detectors[0] && options.preset == Preset::Default) |
          when(fact::Features, !ownA.frames.empty() && !ownB.frames.empty()) |
          when(fact::Trace, !found.primary.matches.empty()) | when(fact::Multimodal, multimodal) |
-         when(fact::Frontal, isPlanar(pair.model()) && multimodal && pair.mayGuide() && !settled &&
+         when(fact::Frontal, isPlanar(pair.model()) && multimodal && pair.mayGuide() &&
                                  !wasAsked(state, proposeSimilarities) && !isSlanted(found.matches)) |
          when(fact::Views, further && !keepsShapes(options.model) && state.pool.search && hasOurDescriptors(ownA) &&
                                hasOurDescriptors(ownB)) |
-         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair)) |
-         when(fact::Settled, settled) | when(fact::SettledLines, settled && isEpipolar(pair.model()));
+         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair));
 }
 
 }  // namespace
@@ -106,14 +99,14 @@ const std::vector<Proposer>& schedule() {
       {"glance", proposeCoarsePass, 0.03, fact::Untried | fact::Guided},
       {"strong features", proposeStrongFeatures, 0.08, fact::Cascade},
       {"features", proposeOwnFeatures, 0.2, 0, fact::GivenOnly},
-      {"weak features", proposeWeakFeatures, 0.08, fact::Cascade | fact::Trace, fact::Frontal | fact::Settled},
+      {"weak features", proposeWeakFeatures, 0.08, fact::Cascade | fact::Trace, fact::Frontal},
       {"template", proposeTemplate, 0.1, fact::Template | fact::Guided},
       {"turned template", proposeRotatedTemplate, 1.2, fact::Template | fact::Guided, fact::Translation},
-      {"rectified views", proposeRectifiedViews, 0.3, fact::Views | fact::Rectifiable, fact::Frontal | fact::Settled},
-      {"tilted views", proposeTiltedViews, 0.4, fact::Views, fact::Frontal | fact::SettledLines},
+      {"rectified views", proposeRectifiedViews, 0.3, fact::Views | fact::Rectifiable, fact::Frontal},
+      {"tilted views", proposeTiltedViews, 0.4, fact::Views, fact::Frontal},
       {"sign-blind", proposeContrastInvariant, 0.2, fact::Multimodal | fact::Features},
-      {"similarities", proposeSimilarities, 0.25, fact::Multimodal | fact::Guided, fact::Settled},
-      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided, fact::Settled},
+      {"similarities", proposeSimilarities, 0.25, fact::Multimodal | fact::Guided},
+      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided},
   };
   return kSchedule;
 }

@@ -27,15 +27,26 @@ bool determinesModel(const Pair& pair, const std::vector<VerifiedMatch>& matches
   return static_cast<double>(largestRegion(matches).size()) > kMinCoarseDominance * static_cast<double>(matches.size());
 }
 
+/// Such regions need not be large: their model leads to the other matches more cheaply than a search.
+bool isBeyondDoubt(const Pair& pair, const RegionSet& regionSet) {
+  constexpr double kMinSignificance = 2;
+  if (isPlanar(pair.model()) && !determinesModel(pair, regionSet.matches)) return false;
+  return pair.model() != Model::None && pair.options.preset != Preset::Thorough && !isTied(regionSet) &&
+         evidenceOf(pair, regionSet) > kFullEvidence && significanceOf(pair, regionSet) > kMinSignificance;
+}
+
 }  // namespace
 
-bool isSufficient(const Pair& pair, const RegionSet& regionSet, bool partial) {
+bool isSufficient(const Pair& pair, const RegionSet& regionSet, MatchedFeatures features) {
   const double significance = significanceOf(pair, regionSet);
   if (!pair.seeds.empty() && significance >= 1) return true;
   const double support = supportOf(pair, regionSet) * std::min(1.0, significance);
   if (!regionSet.coarse) {
+    // Only the features show how much repeated structure reaches.
+    if (features == MatchedFeatures::All && isBeyondDoubt(pair, regionSet)) return true;
     return support > pair.budget().sufficientSupport &&
-           (!partial || (!isTied(regionSet) && (support > kAmpleSupport || determinesModel(pair, regionSet.matches))));
+           (features != MatchedFeatures::Some ||
+            (!isTied(regionSet) && (support > kAmpleSupport || determinesModel(pair, regionSet.matches))));
   }
   // More grid points may decide between two periods of a pattern. More proposers would only add periods.
   return support * square(1 - regionSet.primary.rivalShare) > kCoarseSupport && !isTied(regionSet) &&

@@ -13,6 +13,9 @@ struct Seeds {
   bool coarse = false;         ///< Whether they grow over only a few grid points: enough to tell an easy pair.
 };
 
+/// How many of the images' own features, of those that the preset has, the search has matched.
+enum class MatchedFeatures { None, Some, All };
+
 /// The regions that have won the competition under one verifier.
 struct Winners {
   std::vector<VerifiedMatch> matches;

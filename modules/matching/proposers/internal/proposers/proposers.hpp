@@ -18,7 +18,7 @@ struct FeaturePool {
   bool looksMirrored = false;  ///< Whether more descriptors agree with those of B's mirror image.
   /// Of A and B. Empty unless the own features are added in steps.
   std::array<std::shared_ptr<const IncrementalDetector>, 2> detectors;
-  bool partial = false;  ///< Whether the preset has more own features to add.
+  MatchedFeatures matched = MatchedFeatures::None;
 };
 
 struct Proposer;

@@ -5,10 +5,9 @@
 /// When to stop searching, which hypothesis is the result, and how far to trust it.
 namespace affmatch::detail {
 
-/// The stopping criterion: the regions are significant, and cover so much of the images' common part that no further
+/// The stopping criterion: the regions are so significant, or cover so much of the images' common part, that no further
 /// proposer is likely to change the result.
-/// `partial` says that the preset has more features to add.
-bool isSufficient(const Pair& pair, const RegionSet& regionSet, bool partial = false);
+bool isSufficient(const Pair& pair, const RegionSet& regionSet, MatchedFeatures features = MatchedFeatures::None);
 
 /// An axis-aligned motion beside which, or under which, the scene may move. Null if there is none.
 const AxisAlignedMotion* possibleOverlay(const Pair& pair, const Hypotheses& hypotheses);
