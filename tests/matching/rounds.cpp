@@ -66,6 +66,8 @@ BOOST_FIXTURE_TEST_CASE(each_proposer_has_one_turn_in_an_order_that_suits_the_op
   BOOST_TEST(turns() == "glance, strong features, features, sign-blind, similarities, tilted views, dense features");
   options.model = Model::Fundamental;
   BOOST_TEST(turns() == "glance, strong features, features, tilted views, sign-blind, similarities, dense features");
+  options.model = Model::Essential;
+  BOOST_TEST(turns() == "glance, strong features, features, tilted views, sign-blind, similarities");
   options.simulateViews = false;
   options.guess = truth;
   BOOST_TEST(turns() == "guess, glance, strong features, features");

@@ -30,6 +30,7 @@ enum : Facts {
   Frontal = 1U << 15U,      ///< A plane without a slant, which is likelier multimodal than seen from the side.
   Views = 1U << 16U,        ///< Views may be synthesised.
   Rectifiable = 1U << 17U,  ///< A region or vanishing points may rectify them.
+  Pose = 1U << 18U,  ///< The model is essential, and needs more exact matches than a grid of descriptors leads to.
 };
 }  // namespace fact
 
@@ -80,7 +81,8 @@ Facts factsOf(const Pair& pair, const SearchState& state) {
                                  !wasAsked(state, proposeSimilarities) && !isSlanted(found.matches)) |
          when(fact::Views, further && !keepsShapes(options.model) && state.pool.search && hasOurDescriptors(ownA) &&
                                hasOurDescriptors(ownB)) |
-         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair));
+         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair)) |
+         when(fact::Pose, pair.model() == Model::Essential);
 }
 
 }  // namespace
@@ -106,7 +108,7 @@ const std::vector<Proposer>& schedule() {
       {"tilted views", proposeTiltedViews, 0.4, fact::Views, fact::Frontal},
       {"sign-blind", proposeContrastInvariant, 0.2, fact::Multimodal | fact::Features},
       {"similarities", proposeSimilarities, 0.25, fact::Multimodal | fact::Guided},
-      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided},
+      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided, fact::Pose},
   };
   return kSchedule;
 }
