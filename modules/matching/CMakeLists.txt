@@ -1,6 +1,6 @@
 affmatch_module(matching
-  SOURCES densification.cpp estimate.cpp given_mismatch.cpp match.cpp pipeline.cpp result_assembly.cpp
-          scene_points.cpp search.cpp stages.cpp transfer.cpp
+  SOURCES callers_keypoints.cpp densification.cpp estimate.cpp given_mismatch.cpp match.cpp pipeline.cpp
+          result_assembly.cpp scene_points.cpp search.cpp small_motion.cpp stages.cpp transfer.cpp
   USES features models
   PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY})
 

@@ -44,17 +44,17 @@ AlignmentValues withUnitSum(AlignmentValues window) {
   return window;
 }
 
-bool clearOfBorder(const Pyramid& image, const Frame& patch, const Eigen::Array2d& reach) {
-  const Eigen::Array2d last(image.image().cols - 1, image.image().rows - 1);
+bool clearOfBorder(cv::Size image, const Frame& patch, const Eigen::Array2d& reach) {
+  const Eigen::Array2d last(image.width - 1, image.height - 1);
   return (patch.centre.array() >= reach).all() && (patch.centre.array() + reach <= last).all();
 }
 
-bool isMostlyInside(const Pyramid& image, const Frame& patch) {
+bool isMostlyInside(cv::Size image, const Frame& patch) {
   return clearOfBorder(image, patch, kMinBorderDistance * patch.axes.rowwise().norm());
 }
 
 /// Past the border the sampler repeats it, which the other image has no reason to do.
-void leaveOutPastBorder(const Pyramid& image, const Frame& patch, AlignmentValues& window) {
+void leaveOutPastBorder(cv::Size image, const Frame& patch, AlignmentValues& window) {
   if (clearOfBorder(image, patch, kAlignmentSide / 2.0 * patch.axes.cwiseAbs().rowwise().sum())) return;
   for (int i = 0; i < kAlignmentSide * kAlignmentSide; ++i) {
     const Frame sample{patch.centre + patch.axes * Eigen::Vector2d(kGrid.u[i], kGrid.v[i])};
@@ -66,10 +66,9 @@ void leaveOutPastBorder(const Pyramid& image, const Frame& patch, AlignmentValue
 /// The anchor's patch, and its normal equations with brightness and contrast projected out.
 class Template {
  public:
-  Template(const Pyramid& image, const Frame& frame, const AlignmentValues& window) {
-    PatchSampler(image, frame.axes, kBlur).sample(frame, kGrid, values_);
+  Template(const AlignmentValues& values, const AlignmentValues& window) {
     Eigen::Matrix<float, kBasisSize, kBasisSize> gram;
-    buildBasis(kGrid, window, values_, middle(values_), basis_, gram.data());
+    buildBasis(kGrid, window, values, middle(values), basis_, gram.data());
     mean_ = gram(kConstant, kSelf);
     variance_ = gram(kSelf, kSelf) - square(mean_);
     means_ = gram.col(kConstant).head<kWarpParameters>();
@@ -79,7 +78,7 @@ class Template {
               variance_;
   }
 
-  const AlignmentValues& values() const { return values_; }
+  float variance() const { return variance_; }
   const Matrix6& normal() const { return normal_; }
 
   /// Edges and smooth gradients correlate with anything.
@@ -106,7 +105,6 @@ class Template {
 
   static float middle(const AlignmentValues& patch) { return patch[kMiddleSample]; }
 
-  AlignmentValues values_;
   AlignmentBasis basis_;
   float mean_;
   float variance_;
@@ -123,22 +121,33 @@ double coreCorrelation(const AlignmentValues& first, const AlignmentValues& seco
 
 }  // namespace
 
+AnchorPatch::AnchorPatch(const Pyramid& image, const Frame& steps) : frame(steps), imageSize(image.image().size()) {
+  PatchSampler(image, frame.axes, kBlur).sample(frame, kGrid, values);
+}
+
 std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                                       const Placement& guess, double step, bool ownSurface) {
-  const Frame source{point, SharedPixels(guess.linear).inA * step};
+  const AnchorPatch patch(anchor, {point, SharedPixels(guess.linear).inA * step});
+  std::optional<Alignment> found = alignPatch(patch, target, guess, ownSurface);
+  if (found) std::tie(found->step, found->uncertainty) = std::pair(step, step * found->uncertainty);
+  return found;
+}
+
+std::optional<Alignment> alignPatch(const AnchorPatch& anchor, const Pyramid& target, const Placement& guess,
+                                    bool ownSurface) {
+  const Frame& source = anchor.frame;
   const Frame start{guess.point, guess.linear * source.axes};
-  if (!isMostlyInside(anchor, source) || !isMostlyInside(target, start)) return std::nullopt;
+  if (!isMostlyInside(anchor.imageSize, source) || !isMostlyInside(target.image().size(), start)) return std::nullopt;
   static const AlignmentValues kWindow = withUnitSum(kGrid.window(kWindowSigma));
   AlignmentValues window = kWindow;
-  leaveOutPastBorder(anchor, source, window);
-  leaveOutPastBorder(target, start, window);
+  leaveOutPastBorder(anchor.imageSize, source, window);
+  leaveOutPastBorder(target.image().size(), start, window);
   if (ownSurface) {
-    AlignmentValues own;
-    PatchSampler(anchor, source.axes, kBlur).sample(source, kGrid, own);
+    AlignmentValues own = anchor.values;
     Row(window.data()) *= ((Row(own.data()) - own[kMiddleSample]).abs() / (-2 * kUnlikeGrey)).exp();
     window = withUnitSum(window);
   }
-  const Template patch(anchor, source, window);
+  const Template patch(anchor.values, window);
   if (!patch.hasStructure()) return std::nullopt;
   Matrix6 normal = patch.normal();
   normal.diagonal().tail<4>().array() += kShapeStiffness;
@@ -175,10 +184,11 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
     const double noise = std::max(kLeastVariance, 1 / square<double>(correlation) - 1) / kIndependentSamples;
     return Alignment{placement,
                      std::min(1.0F, correlation),
-                     coreCorrelation(patch.values(), values),
-                     step * std::sqrt(noise * dominantAxis(spread).value),
-                     step,
-                     noise * found.axes * spread * found.axes.transpose()};
+                     coreCorrelation(anchor.values, values),
+                     std::sqrt(noise * dominantAxis(spread).value),
+                     1,
+                     noise * found.axes * spread * found.axes.transpose(),
+                     patch.variance()};
   }
   return Alignment{guess};
 }

@@ -2,13 +2,9 @@
 
 #include <array>
 
-#include "imaging/patch_sampler.hpp"
+#include "imaging/alignment.hpp"
 
 namespace affmatch::detail {
-
-inline constexpr int kAlignmentSide = 17;
-using AlignmentGrid = PatchGrid<kAlignmentSide>;
-using AlignmentValues = AlignmentGrid::Values;
 
 /// The patch's response to each of the warp's parameters: x, y, xu, xv, yu, yv.
 inline constexpr int kWarpParameters = 6;

@@ -65,6 +65,29 @@ double bestOffPeak(const Square<kShifts>& surface, int peakX, int peakY) {
   return std::min(best, 1.0F);
 }
 
+constexpr int kGreyShifts = 2 * kGreyReach + 1;
+
+/// The correlation of the grey block around `point` at every shift around its place.
+Square<kGreyShifts> greyCorrelations(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                                     const Placement& place, double step) {
+  constexpr int kShifts = kGreyShifts, kArea = kGreySide + kShifts - 1, kCount = kGreySide * kGreySide;
+  const Frame source{point, SharedPixels(place.linear).inA * step};
+  const Frame there{place.point, place.linear * source.axes};
+  Samples<kGreySide> block;
+  Samples<kArea> area;
+  PatchSampler(anchor, source.axes, kGreyBlur).sample(source, block.kGrid, block.values);
+  PatchSampler(target, there.axes, kGreyBlur).sample(there, area.kGrid, area.values);
+  block.square() -= block.square().mean();
+  area.square() -= area.square().mean();
+
+  Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
+  addCorrelation(block.values.data(), kGreySide, area.values.data(), kArea, kShifts + 1, products.data());
+  const Square<kShifts> spreads =
+      boxSums<kGreySide, kArea>(area.square().square()) - boxSums<kGreySide, kArea>(area.square()).square() / kCount;
+  const float own = std::max(block.square().square().sum(), kMinGreyVariance * kCount);
+  return products.topLeftCorner<kShifts, kShifts>() / (own * spreads.max(kMinGreyVariance * kCount)).sqrt();
+}
+
 constexpr int kStructureShifts = 2 * kStructureReach + 1;
 constexpr float kMinBlockEnergy = kMinStructureEnergy * kStructureBlockSide * kStructureBlockSide;
 
@@ -162,24 +185,27 @@ std::optional<BlockMatch> matchStructure(const StructureField& anchor, const Str
 
 double rivalCorrelation(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                         const Placement& place, double step) {
-  constexpr int kShifts = 2 * kGreyReach + 1, kArea = kGreySide + kShifts - 1, kCount = kGreySide * kGreySide;
-  const Frame source{point, SharedPixels(place.linear).inA * step};
-  const Frame there{place.point, place.linear * source.axes};
-  Samples<kGreySide> block;
-  Samples<kArea> area;
-  PatchSampler(anchor, source.axes, kGreyBlur).sample(source, block.kGrid, block.values);
-  PatchSampler(target, there.axes, kGreyBlur).sample(there, area.kGrid, area.values);
-  block.square() -= block.square().mean();
-  area.square() -= area.square().mean();
+  return bestOffPeak(greyCorrelations(anchor, target, point, place, step), kGreyReach, kGreyReach);
+}
 
-  Square<kShifts + 1> products = Square<kShifts + 1>::Zero();
-  addCorrelation(block.values.data(), kGreySide, area.values.data(), kArea, kShifts + 1, products.data());
-  const Square<kShifts> spreads =
-      boxSums<kGreySide, kArea>(area.square().square()) - boxSums<kGreySide, kArea>(area.square()).square() / kCount;
-  const float own = std::max(block.square().square().sum(), kMinGreyVariance * kCount);
-  const Square<kShifts> surface =
-      products.topLeftCorner<kShifts, kShifts>() / (own * spreads.max(kMinGreyVariance * kCount)).sqrt();
-  return bestOffPeak(surface, kGreyReach, kGreyReach);
+std::vector<BlockMatch> greyPeaks(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                                  const Placement& guess, double step) {
+  constexpr float kMinPeak = 0.5F;
+  constexpr float kSamplingLoss = 0.25F;  // of a correlation, where its peak lies between the shifts
+  const Square<kGreyShifts> surface = greyCorrelations(anchor, target, point, guess, step);
+  const Eigen::Matrix2d steps = guess.linear * SharedPixels(guess.linear).inA * step;
+  const float least = std::max(kMinPeak, surface.maxCoeff() - kSamplingLoss);
+  std::vector<BlockMatch> peaks;
+  for (int y = 1; y + 1 < kGreyShifts; ++y) {
+    for (int x = 1; x + 1 < kGreyShifts; ++x) {
+      if (!(surface(y, x) > least) || surface(y, x) < surface.block<3, 3>(y - 1, x - 1).maxCoeff()) continue;
+      const Eigen::Vector2d shift(x - kGreyReach, y - kGreyReach);
+      peaks.push_back({guess.point + steps * shift, shift.norm(), surface(y, x)});
+    }
+  }
+  std::stable_sort(peaks.begin(), peaks.end(),
+                   [](const BlockMatch& p, const BlockMatch& q) { return p.travel < q.travel; });
+  return peaks;
 }
 
 }  // namespace affmatch::detail

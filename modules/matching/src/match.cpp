@@ -20,7 +20,8 @@ MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptio
   return timer.finish(runCheckingGiven({a, b, options, timer, deadline, seeds}));
 }
 
-MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline) {
+MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
+                         const std::vector<Match>& seeds) {
   requireMatchable(a, true);
   requireMatchable(b, true);
   if ((options.mirror || options.guess || !options.given.empty()) && (!a.pixels || !b.pixels))
@@ -28,7 +29,7 @@ MatchResult matchChecked(const Features& a, const Features& b, const MatchOption
         "a guess, given matches and the search for a mirror image need the pixels; withImage adds them");
   const ThreadLimit threads(options.threads);
   const auto [first, second] = withComparableDescriptors(a, b);
-  MatchResult result = matchPrepared(first, second, options, deadline);
+  MatchResult result = matchPrepared(first, second, options, deadline, seeds);
   StageTimer timer(options);
   keepCallersKeypoints({a, b, options, timer, deadline}, result);
   return result;

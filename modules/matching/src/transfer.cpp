@@ -3,81 +3,48 @@
 #include <stdexcept>
 
 #include "base/parallel.hpp"
-#include "callers_keypoints.hpp"
-#include "features/descriptor_symmetries.hpp"
+#include "features/peaks.hpp"
 #include "matching/match_prepared.hpp"
-#include "pair/constraint.hpp"
-#include "pair/regions.hpp"
-#include "pair/transforms.hpp"
-#include "scene_points.hpp"
+#include "matching/small_motion.hpp"
 #include "verification/localisation.hpp"
 
 namespace affmatch {
 namespace detail {
 namespace {
 
-bool isForeign(const Features& features) {
-  return !features.frames.empty() && (features.responses.empty() || !hasOurDescriptors(features));
-}
+constexpr double kMatchingShare = 0.8;     // of a transfer's progress
+constexpr double kSecondsPerPoint = 2e-5;  // to localise it
 
-/// The result's matches, with those of A's keypoints localised anew. Without guided matches, none is added.
-std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result) {
-  constexpr double kSamePartner = 3;  // pixels
-  const std::vector<Frame>& frames = pair.a.frames;
-  std::vector<Match> matches;
-  std::vector<const Match*> earlier(frames.size());
-  for (const Match& match : result.matches) {
-    if (match.featureA < 0 || match.given >= 0) matches.push_back(match);
-    if (match.featureA >= 0 && match.given < 0) earlier[match.featureA] = &match;
+/// The matches that predict the points: those that grow from a small motion, unless a wide search finds clearly more.
+MatchResult predictingMatches(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline) {
+  constexpr double kMinFoundShare = 1.0 / 3;  // of the probes; chance finds fewer
+  constexpr double kWholeFoundShare = 0.8;    // from which no surface is left for a wide search to find
+  constexpr double kClearlyMore = 1.1;
+  constexpr double kPeakSpacing = 6;  // coarse steps
+  if (options.guess || !options.given.empty() || options.motion == Motion::Moving || !hasPixels(a) || !hasPixels(b))
+    return matchChecked(a, b, options, deadline);
+  const Pyramid& pyramid = a.pixels->pyramid();
+  std::vector<Eigen::Vector2d> peaks = findSpreadPeaks(pyramid, kPeakSpacing * coarseStepOf(pyramid));
+  peaks.erase(std::remove_if(peaks.begin(), peaks.end(), [&](const auto& peak) { return !a.pixels->contains(peak); }),
+              peaks.end());
+  const SmallMotion motion = findSmallMotion(pyramid, b.pixels->pyramid(), peaks);
+  if (motion.foundShare < kMinFoundShare) return matchChecked(a, b, options, deadline);
+
+  MatchResult near = matchChecked(a, b, options, deadline, motion.seeds);
+  if (motion.foundShare < kWholeFoundShare && deadline.allows()) {
+    MatchResult wide = matchChecked(a, b, options, deadline);
+    if (static_cast<double>(wide.matches.size()) > kClearlyMore * static_cast<double>(near.matches.size())) return wide;
   }
-  std::vector<int> rows;
-  std::vector<Eigen::Vector2d> points;
-  for (std::size_t i = 0; i < frames.size(); ++i) {
-    if (earlier[i] == nullptr && !pair.options.guidedMatches) continue;
-    rows.push_back(static_cast<int>(i));
-    points.push_back(frames[i].centre);
+  if (motion.tied && !near.matches.empty()) {
+    near.confidence /= 2;
+    near.warnings.push_back({WarningKind::Ambiguous,
+                             "A pattern repeats, and has moved by about half its period, so another motion fits as "
+                             "well. Give a guess, or rough positions."});
   }
-  const std::vector<Localised> found = localise(pair, result, points, {});
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    const std::optional<Match>& localised = found[k].match;
-    if (!localised) continue;
-    Match match = *localised;
-    match.a = frames[match.featureA = rows[k]];
-    match.b.axes = match.local * match.a.axes;
-    match.b.axes.col(1) *= result.mirrored ? -1 : 1;
-    const Match* const before = earlier[rows[k]];
-    if (before != nullptr && before->kind == MatchKind::Detected &&
-        (before->b.centre + before->local * (match.a.centre - before->a.centre) - match.b.centre).norm() < kSamePartner)
-      std::tie(match.kind, match.featureB, match.b.axes, match.overlap) =
-          std::tie(before->kind, before->featureB, before->b.axes, before->overlap);
-    if (match.kind == MatchKind::Detected || pair.options.guidedMatches) matches.push_back(match);
-  }
-  return matches;
+  return near;
 }
 
 }  // namespace
-
-void keepCallersKeypoints(const Pair& pair, MatchResult& result) {
-  if (result.matches.empty() || !pair.alignsPixels() || pair.options.multiInstance) return;
-  std::vector<Match> matches;
-  if (isForeign(pair.a)) {
-    matches = withKeypointsOfA(pair, result);
-  } else if (isForeign(pair.b)) {
-    MatchResult back = result;
-    for (Match& match : back.matches) match = reversed(match);
-    if (back.model) back.model = reversed(*back.model);
-    matches = withKeypointsOfA(reversed(pair), back);
-    for (Match& match : matches) match = reversed(match);
-  }
-  if (matches.empty()) return;
-  const std::vector<Region> before = result.regions;
-  const std::map<int, int> numbers = renumberRegions(matches);
-  result.regions = summariseRegions(matches);
-  for (const auto& [old, number] : numbers) result.regions[number].proposer = before[old].proposer;
-  addScenePoints(result.model, pair.options, {extentOf(pair.a), extentOf(pair.b)}, result.mirrored, matches);
-  result.matches = std::move(matches);
-}
-
 }  // namespace detail
 
 const char* toString(TransferStatus status) {
@@ -103,11 +70,22 @@ TransferResult transferPoints(const Features& a, const Features& b, const std::v
   }
   const detail::ThreadLimit threads(matching.threads);
   detail::Deadline deadline(matching.timeLimit);
-  TransferResult result{{}, detail::matchChecked(a, b, matching, deadline)};
-  detail::StageTimer timer(matching);
+  detail::StageTimer timer(options.matching);
+  matching.progress = [&](const std::string& stage, double done) {
+    return stage == "done" || timer.run(stage.c_str(), detail::kMatchingShare * done, [] { return true; });
+  };
+  deadline.reserve(detail::kSecondsPerPoint * static_cast<double>(pointsA.size()));
+  TransferResult result{{}, detail::predictingMatches(a, b, matching, deadline)};
+  deadline.reserve(0);
   for (const detail::Localised& one :
        detail::localise({a, b, matching, timer, deadline}, result.matches, pointsA, options.roughB))
     result.points.push_back(one.point);
+  std::vector<Warning>& warnings = result.matches.warnings;
+  const auto isCutShort = [](const Warning& warning) { return warning.kind == WarningKind::CutShort; };
+  if (deadline.wasCutShort() && std::none_of(warnings.begin(), warnings.end(), isCutShort))
+    warnings.push_back(
+        {WarningKind::CutShort, "The time limit ended the search, so some points may not have been tried."});
+  detail::reportProgress(options.matching.progress, "done", 1);
   return result;
 }
 

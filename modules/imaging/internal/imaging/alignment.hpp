@@ -3,9 +3,13 @@
 #include <optional>
 
 #include "affmatch/geometry/frame.hpp"
-#include "imaging/pyramid.hpp"
+#include "imaging/patch_sampler.hpp"
 
 namespace affmatch::detail {
+
+inline constexpr int kAlignmentSide = 17;  ///< Samples.
+using AlignmentGrid = PatchGrid<kAlignmentSide>;
+using AlignmentValues = AlignmentGrid::Values;
 
 /// Where a point of one image lies in the other, and how the surroundings map.
 struct Placement {
@@ -20,6 +24,17 @@ struct Alignment {
   double uncertainty = 0;      ///< Of the position along its worst direction, in shared pixels.
   double step = 1;             ///< Shared pixels between the patch's samples.
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();  ///< Of the position, in the target's pixels.
+  double variance = 0;                                   ///< Of the anchor's patch, for grey values from 0 to 1.
+};
+
+/// The samples of an image that an alignment needs, so that they can outlive it.
+struct AnchorPatch {
+  /// `steps` has the point, and the pixels from one sample to the next.
+  AnchorPatch(const Pyramid& image, const Frame& steps);
+
+  Frame frame;
+  cv::Size imageSize;
+  AlignmentValues values;
 };
 
 /// Affine Lucas-Kanade with brightness and contrast free: moves `guess` until the patch around it in `target`
@@ -28,6 +43,10 @@ struct Alignment {
 /// more they look like the middle one: at a depth edge, those are likely to lie on its surface.
 std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                                       const Placement& guess, double step, bool ownSurface = false);
+
+/// The same for a patch that was sampled before. The result's step is 1.
+std::optional<Alignment> alignPatch(const AnchorPatch& anchor, const Pyramid& target, const Placement& guess,
+                                    bool ownSurface = false);
 
 /// 1 less the correlation of two aligned patches, over the samples that look like the middle one in both (Yoon and
 /// Kweon, 2006). It is high where a patch has followed a surface beside its centre; and the more so, the bolder the

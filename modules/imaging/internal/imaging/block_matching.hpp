@@ -42,4 +42,8 @@ std::optional<Peak> fitPeak(const Eigen::Array33f& around);
 double rivalCorrelation(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                         const Placement& place, double step);
 
+/// The places within 14 samples of the guess at which the grey patch may fit best, the nearest first.
+std::vector<BlockMatch> greyPeaks(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
+                                  const Placement& guess, double step);
+
 }  // namespace affmatch::detail

@@ -12,6 +12,7 @@ MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptio
                           const std::vector<Match>& seeds = {});
 
 /// matchFeatures, under a deadline that the caller goes on using.
-MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline);
+MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
+                         const std::vector<Match>& seeds = {});
 
 }  // namespace affmatch::detail

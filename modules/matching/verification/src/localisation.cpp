@@ -16,6 +16,7 @@ namespace {
 constexpr double kNeighbourReach = 0.08;       // of A's side
 constexpr std::size_t kPredictingMatches = 8;  // of one region
 constexpr std::size_t kMaxPredictions = 3;
+constexpr std::size_t kPointsPerTurn = 1024;  // between two looks at the deadline and the progress callback
 // How far off a prediction may be, in shared pixels.
 constexpr double kPredictionError = 2.5;
 constexpr double kPredictionSlope = 0.06;  // more for each pixel from the nearest match
@@ -41,6 +42,25 @@ class Localiser {
     const auto isOnStructure = [](const Match& match) { return match.witness == Witness::Structure; };
     if (!result.mirrored && std::any_of(matches_.begin(), matches_.end(), isOnStructure))
       verifiers_.push_back(makeOrientationVerifier(task));
+    if (isPlanar(pair.options.model) || result.mirrored) return;
+    for (const Match& match : matches_) verified_.push_back({match});
+    depthEdges_.emplace(pair, verified_);
+  }
+
+  Localised localise(const Eigen::Vector2d& point, const Eigen::Vector2d& rough) const {
+    auto [status, found] = locate(point, rough);
+    if (depthEdges_ && status != TransferStatus::NotVisible) found = depthEdges_->outcomeFor(point, found);
+    if (!found || !isAllowed(found->match, rough))
+      return {{point, std::nullopt, status == TransferStatus::Verified ? TransferStatus::NotFound : status},
+              std::nullopt};
+    const Match& match = found->match;
+    return {{point, match.b.centre, TransferStatus::Verified, match.local, match.covariance, match.score}, match};
+  }
+
+ private:
+  bool isAllowed(const Match& match, const Eigen::Vector2d& rough) const {
+    const double off = (SharedPixels(match.local).fromB * (match.b.centre - rough)).norm();
+    return !(off > 3 * kRoughError) && model_.isInlier(match) && pair_.b.pixels->contains(match.b.centre);
   }
 
   std::pair<TransferStatus, std::optional<VerifiedMatch>> locate(const Eigen::Vector2d& point,
@@ -64,7 +84,6 @@ class Localiser {
     return {judged ? TransferStatus::NotFound : TransferStatus::LittleTexture, std::nullopt};
   }
 
- private:
   /// Whether A's patch can be aligned even with itself.
   bool hasTexture(const Eigen::Vector2d& point) const {
     const Pyramid& pyramid = pair_.a.pixels->pyramid();
@@ -138,6 +157,8 @@ class Localiser {
   double reach_;
   PointGrid grid_;
   std::vector<std::unique_ptr<Verifier>> verifiers_;
+  std::vector<VerifiedMatch> verified_;  // the matches again, which show the test where the depth edges are
+  std::optional<DepthEdgeTest> depthEdges_;
 };
 
 /// The result's model as an inlier test.
@@ -159,28 +180,15 @@ std::vector<Localised> localise(const Pair& pair, const MatchResult& result, con
   if (!hasPixels(pair.a) || !hasPixels(pair.b)) return all;
   const Constraint model = modelOfResult(pair, result);
   const Localiser localiser(pair, result, model);
-  std::vector<VerifiedMatch> found = parallelCollect<VerifiedMatch>(
-      points.size(), 16, [&](std::size_t begin, std::size_t end, std::vector<VerifiedMatch>& verified) {
-        for (std::size_t i = begin; i < end; ++i) {
-          const auto [status, one] = localiser.locate(points[i], rough.empty() ? Eigen::Vector2d(NAN, NAN) : rough[i]);
-          all[i].point.status = one ? TransferStatus::NotFound : status;  // until it has passed the test of depth edges
-          if (one) verified.emplace_back(*one).match.featureA = static_cast<int>(i);
-        }
-      });
-  if (!isPlanar(pair.options.model) && !result.mirrored) {
-    // The result's matches show the test where the depth edges are.
-    for (const Match& match : result.matches) found.emplace_back(VerifiedMatch{match}).match.featureA = -1;
-    Pair guided = pair;
-    guided.options.guidedMatches = true;
-    found = checkedAtDepthEdges(guided, found, model);
-  }
-  for (const VerifiedMatch& one : found) {
-    const Match& match = one.match;
-    if (match.featureA < 0) continue;
-    all[match.featureA] = {
-        {points[match.featureA], match.b.centre, TransferStatus::Verified, match.local, match.covariance, match.score},
-        match};
-  }
+  const auto turn = [&](std::size_t first) {
+    parallelFor(std::min(kPointsPerTurn, points.size() - first), 16, [&](std::size_t k) {
+      const std::size_t i = first + k;
+      all[i] = localiser.localise(points[i], rough.empty() ? Eigen::Vector2d(NAN, NAN) : rough[i]);
+    });
+    return first + kPointsPerTurn;
+  };
+  for (std::size_t first = 0; first < points.size() && (first == 0 || pair.deadline.allows());)
+    first = pair.timer.run("points", 0.85, [&] { return turn(first); });
   return all;
 }
 
