@@ -50,11 +50,13 @@ BOOST_AUTO_TEST_CASE(the_stages_one_by_one_give_what_the_pipeline_does) {
              50);
 
   const std::vector<Match> propagated = propagateMatches(a, b, candidates);
-  MatchResult largest, verified;
-  std::copy_if(propagated.begin(), propagated.end(), std::back_inserter(largest.matches),
-               [](const Match& m) { return m.region == 0; });
-  checkErrors(transferErrors(largest, truth), 200, 0.5, 0.9);
+  std::vector<double> inScales;  // before alignment, a feature's position is good to a part of its scale
+  for (const Match& m : propagated) {
+    if (m.region == 0) inScales.push_back(errorOf(m.a, m.b) / std::sqrt(m.b.axes.determinant()));
+  }
+  checkErrors(inScales, 200, 0.5, 0.9);
 
+  MatchResult verified;
   verified.matches = verifyMatches(a, b, propagated);
   checkErrors(transferErrors(verified, truth), 1000, 0.1);
   const MatchResult whole = matchFeatures(a, b);
