@@ -10,7 +10,7 @@ endforeach()
 
 affmatch_module(report BUNDLED
   SOURCES collection_page.cpp drawing.cpp html.cpp match_page.cpp overlap_drawing.cpp picture.cpp point_cloud.cpp
-          registration_page.cpp
+          registration_page.cpp trails.cpp
   USES io
   PRIVATE opencv_imgproc $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(affmatch_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -42,9 +42,9 @@ struct HalfPixelPair {
   cv::Mat a, b;
 
   HalfPixelPair() {
-    const cv::Mat scene = scenes::poster(2 * kPairSize + cv::Size(1, 1), 3);
-    cv::resize(scene({{1, 1}, 2 * kPairSize}), a, kPairSize, 0, 0, cv::INTER_AREA);
-    cv::resize(scene({{0, 0}, 2 * kPairSize}), b, kPairSize, 0, 0, cv::INTER_AREA);
+    const cv::Mat scene = scenes::poster(kPairSize * 2 + cv::Size(1, 1), 3);
+    cv::resize(scene({{1, 1}, kPairSize * 2}), a, kPairSize, 0, 0, cv::INTER_AREA);
+    cv::resize(scene({{0, 0}, kPairSize * 2}), b, kPairSize, 0, 0, cv::INTER_AREA);
   }
 };
 

@@ -193,6 +193,10 @@ std::optional<Alignment> alignPatch(const AnchorPatch& anchor, const Pyramid& ta
   return Alignment{guess};
 }
 
+double coreCorrelationAt(const AnchorPatch& anchor, const Pyramid& target, const Placement& place) {
+  return coreCorrelation(anchor.values, AnchorPatch(target, {place.point, place.linear * anchor.frame.axes}).values);
+}
+
 double centreMismatch(const Pyramid& anchor, const Pyramid& target, const Eigen::Vector2d& point,
                       const Placement& place, double step) {
   static const AlignmentValues kNearness = [] {

@@ -48,6 +48,9 @@ std::optional<Alignment> alignPatches(const Pyramid& anchor, const Pyramid& targ
 std::optional<Alignment> alignPatch(const AnchorPatch& anchor, const Pyramid& target, const Placement& guess,
                                     bool ownSurface = false);
 
+/// The correlation of the patch's middle with the target at a place, without any alignment.
+double coreCorrelationAt(const AnchorPatch& anchor, const Pyramid& target, const Placement& place);
+
 /// 1 less the correlation of two aligned patches, over the samples that look like the middle one in both (Yoon and
 /// Kweon, 2006). It is high where a patch has followed a surface beside its centre; and the more so, the bolder the
 /// patch is.

@@ -1,0 +1,3 @@
+affmatch_module(tracking
+  SOURCES new_tracks.cpp track.cpp tracker.cpp
+  USES matching)
