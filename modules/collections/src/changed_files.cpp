@@ -1,28 +1,13 @@
 #include "changed_files.hpp"
 
-#include "base/hash.hpp"
 #include "codecs/codecs.hpp"
+#include "file_state.hpp"
 #include "files/read_file.hpp"
 
 namespace affmatch::detail {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string stampOf(const fs::path& file) {
-  std::error_code ignored;
-  return std::to_string(fs::file_size(file, ignored)) + " " +
-         std::to_string(fs::last_write_time(file, ignored).time_since_epoch().count());
-}
-
-/// Empty for a file that cannot be read.
-std::string hashOf(const fs::path& file) {
-  try {
-    return StableHash().add(readBytes(file, [](std::string_view /*start*/) {})).text();
-  } catch (const std::runtime_error&) {
-    return "";
-  }
-}
 
 /// All that can be said of an image that was stored without the state of its file.
 bool hasOtherSize(const fs::path& file, const ImageFacts& facts, const ReadImageOptions& reading) {
@@ -55,7 +40,7 @@ std::vector<Change> findChanges(const std::vector<std::string>& names, Collectio
     } else if (known == files.end()) {
       if (facts.count(id) > 0 && hasOtherSize(file, facts.at(id), state.options.reading))
         changes.push_back({id, name, false});
-    } else if (known->second.stamp != stampOf(file) && known->second.hash != hashOf(file)) {
+    } else if (hasChanged(file, known->second)) {
       changes.push_back({id, name, false});
     }
   }

@@ -1,14 +1,9 @@
 #pragma once
 
 #include "colmap_database.hpp"
+#include "file_state.hpp"
 
 namespace affmatch::detail {
-
-/// An image's file as it was when its features were extracted.
-struct FileState {
-  std::string stamp;  ///< Its size and time. While they stay, the content is taken to.
-  std::string hash;
-};
 
 /// Our own tables in COLMAP's database: all that has been extracted and matched, so that a run can resume.
 class Journal {

@@ -1,9 +1,9 @@
 #include "match_task.hpp"
 
 #include "affmatch/matching/stages.hpp"
-#include "features/patch_kernels.hpp"
 #include "geometry/local_affinity.hpp"
 #include "matching/match_prepared.hpp"
+#include "seed_features.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -17,11 +17,7 @@ constexpr double kGuessedCameraError =
     0.004;  // of the focal length: how far a guessed camera puts a match off its line
 
 Features withPixels(const SeedFeatures& stored, const ImageCache::Image& image) {
-  Features features;
-  for (const Place& place : stored.frames) features.frames.push_back(place.frame());
-  features.descriptors.create(static_cast<int>(stored.descriptors.size() / kDescriptorLength), kDescriptorLength,
-                              CV_8U);
-  stored.descriptors.copy(reinterpret_cast<char*>(features.descriptors.data), features.descriptors.total());
+  Features features = fromStored(stored);
   features.imageSize = image->size();
   features.pixels = image;
   return features;

@@ -5,73 +5,15 @@
 
 #include "base/numeric.hpp"
 #include "base/parallel.hpp"
-#include "features/nearest_neighbours.hpp"
-#include "features/patch_kernels.hpp"
+#include "seed_features.hpp"
+#include "vlad.hpp"
 
 namespace affmatch::detail {
 namespace {
 
-constexpr int kWords = 128;
-constexpr int kTrainingRows = 20000;
-constexpr int kTrainingRounds = 6;
-constexpr int kDimensions = 4096;  // the vector is folded to this many, with random signs
 constexpr std::size_t kRankedImages = 60;
 constexpr std::size_t kImagesPerBlock = 64;
 constexpr std::size_t kNearestByGps = 4;
-
-cv::Mat1b descriptorsOf(CollectionState& state, int image) {
-  std::string bytes = state.journal.features(state.images[image].id).descriptors;
-  return cv::Mat1b(static_cast<int>(bytes.size() / kDescriptorLength), kDescriptorLength,
-                   reinterpret_cast<uchar*>(bytes.data()))
-      .clone();
-}
-
-/// For each word, the sum of its rows' differences from it.
-cv::Mat1f residuals(const cv::Mat1b& rows, const cv::Mat1b& words) {
-  cv::Mat1f sums(words.size(), 0.0F);
-  if (rows.empty()) return sums;
-  const NeighbourTable nearest = findNearestNeighbours(rows, words, 1).ofA;
-  for (int i = 0; i < rows.rows; ++i) {
-    const int word = nearest[i][0].index;
-    for (int k = 0; k < kDescriptorLength; ++k) sums(word, k) += static_cast<float>(rows(i, k) - words(word, k));
-  }
-  return sums;
-}
-
-cv::Mat1b learnWords(CollectionState& state) {
-  cv::Mat1b rows;
-  cv::RNG random(1);
-  for (int image = 0; image < state.imageCount(); ++image) {
-    const cv::Mat1b own = descriptorsOf(state, image);
-    for (int i = 0; i <= kTrainingRows / state.imageCount() && !own.empty(); ++i)
-      rows.push_back(own.row(random.uniform(0, own.rows)));
-  }
-  if (rows.empty()) return {kWords, kDescriptorLength, uchar{0}};
-  return kMeansCentres(rows, kWords, kTrainingRounds);
-}
-
-Eigen::VectorXf globalDescriptor(const cv::Mat1b& rows, const cv::Mat1b& words) {
-  const cv::Mat1f sums = residuals(rows, words);
-  Eigen::VectorXf folded = Eigen::VectorXf::Zero(kDimensions);
-  cv::RNG random(1);
-  for (int word = 0; word < kWords; ++word) {
-    // Each word counts alike, so that a repeated texture does not drown the rest.
-    const auto length = static_cast<float>(cv::norm(sums.row(word)) + 1);
-    for (int k = 0; k < kDescriptorLength; ++k)
-      folded[(word * kDescriptorLength + k) % kDimensions] += (random(2) == 0 ? 1.0F : -1.0F) * sums(word, k) / length;
-  }
-  return folded;
-}
-
-std::vector<int> highest(const Eigen::VectorXf& scores, int self, std::size_t count) {
-  std::vector<int> order(scores.size());
-  std::iota(order.begin(), order.end(), 0);
-  order.erase(order.begin() + self);
-  const auto last = order.begin() + static_cast<std::ptrdiff_t>(std::min(count, order.size()));
-  std::partial_sort(order.begin(), last, order.end(),
-                    [&](int p, int q) { return std::pair(-scores[p], p) < std::pair(-scores[q], q); });
-  return {order.begin(), last};
-}
 
 void addConsecutive(const std::vector<int>& order, std::set<Pair>& pairs) {
   for (std::size_t i = 1; i < order.size(); ++i) pairs.insert(std::minmax(order[i - 1], order[i]));
@@ -80,12 +22,14 @@ void addConsecutive(const std::vector<int>& order, std::set<Pair>& pairs) {
 }  // namespace
 
 std::vector<std::vector<int>> rankByLooks(CollectionState& state) {
-  const cv::Mat1b words = learnWords(state);
-  Eigen::MatrixXf vectors(kDimensions, state.imageCount());
+  const auto descriptorsOf = [&](int image) -> cv::Mat1b {
+    return fromStored(state.journal.features(state.images[image].id)).descriptors;
+  };
+  const cv::Mat1b words = learnWords(state.imageCount(), descriptorsOf);
+  Eigen::MatrixXf vectors(kVladDimensions, state.imageCount());
   for (int image = 0; image < state.imageCount(); ++image)
-    vectors.col(image) = globalDescriptor(descriptorsOf(state, image), words);
-  vectors.colwise() -= vectors.rowwise().mean().eval();  // what all images have tells none apart
-  for (int image = 0; image < state.imageCount(); ++image) vectors.col(image).normalize();
+    vectors.col(image) = globalDescriptor(descriptorsOf(image), words);
+  centreAndNormalise(vectors);
 
   std::vector<std::vector<int>> ranking(state.images.size());
   parallelChunks(ranking.size(), kImagesPerBlock, [&](int begin, int end) {

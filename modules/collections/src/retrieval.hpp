@@ -4,7 +4,7 @@
 
 namespace affmatch::detail {
 
-/// For each image, the others that look most like it, the likest first. It compares VLAD vectors (Jegou et al., 2010)
+/// For each image, the others that look most like it, the likest first. It compares VLAD vectors
 /// over a vocabulary that it learns from the collection itself.
 std::vector<std::vector<int>> rankByLooks(CollectionState& state);
 

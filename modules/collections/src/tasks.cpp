@@ -7,6 +7,7 @@
 #include "geometry/local_affinity.hpp"
 #include "imaging/alignment.hpp"
 #include "match_task.hpp"
+#include "seed_features.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -29,12 +30,9 @@ Extraction perform(const ExtractTask& task, ImageCache& /*images*/) {
   });
   Extraction found{
       {size.width, size.height, focalLengthInPixels(image.exif, size).value_or(0), image.exif.camera, image.exif.time},
-      {},
+      toStored(features),
       image.exif.orientation};
   if (const auto& position = image.exif.position) found.facts.position.assign(position->begin(), position->end());
-  for (const Frame& frame : features.frames) found.features.frames.push_back(Place::of(frame));
-  if (!features.frames.empty())
-    found.features.descriptors.assign(features.descriptors.ptr<char>(), features.descriptors.total());
   return found;
 }
 

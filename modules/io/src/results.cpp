@@ -34,29 +34,6 @@ void appendRounded(double value, const Match& match, std::string& text) {
   text.append(digits.data(), end == point + 1 ? point : end);
 }
 
-Json toJson(const FittedModel& model) {
-  Json json{{"type", toString(model.kind)},      {"matrix", rowsToJson(model.matrix)},
-            {"median_error", model.medianError}, {"configuration", toString(model.configuration)},
-            {"uncertainty", model.uncertainty},  {"inlier_threshold", model.inlierThreshold}};
-  if (model.needed) json["needed_model"] = toString(*model.needed);
-  if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
-  if (model.intrinsics) {
-    const auto& [a, b, uncertainty] = *model.intrinsics;
-    json.update({{"focal_lengths", {a(0, 0), b(0, 0)}},
-                 {"principal_points", {{a(0, 2), a(1, 2)}, {b(0, 2), b(1, 2)}}},
-                 {"focal_uncertainty", uncertainty}});
-  }
-  if (model.pose) {
-    json["essential"] = rowsToJson(model.pose->essential);
-    json["rotation"] = rowsToJson(model.pose->rotation);
-    json["translation"] = rowsToJson(model.pose->translation.transpose())[0];
-    json["rotation_uncertainty"] = model.pose->rotationUncertainty;
-    json["translation_uncertainty"] = model.pose->translationUncertainty;
-    json["used_vanishing_points"] = model.pose->usedVanishingPoints;
-  }
-  return json;
-}
-
 template <class Points>
 Json pointsToJson(const Points& points) {
   Json json = Json::array();
@@ -68,7 +45,7 @@ Json toJson(const Alternative& other) {
   return {{"matches", other.matchCount},
           {"outline_a", pointsToJson(other.outlineA)},
           {"outline_b", pointsToJson(other.outlineB)},
-          {"model", other.model ? toJson(*other.model) : Json()},
+          {"model", other.model ? detail::modelToJson(*other.model) : Json()},
           {"still", other.still},
           {"mirrored", other.mirrored}};
 }
@@ -125,7 +102,7 @@ std::string toJson(const MatchResult& result, const Json& images) {
   Json json{{"format", detail::kJsonFormat},
             {"images", images},
             {"features", {result.featureCountA, result.featureCountB}},
-            {"model", result.model ? toJson(*result.model) : Json()},
+            {"model", result.model ? detail::modelToJson(*result.model) : Json()},
             {"mirrored", result.mirrored},
             {"warnings", detail::warningsToJson(result.warnings)},
             {"confidence", result.confidence},
@@ -188,7 +165,7 @@ std::string toCsv(const MatchResult& result) {
 
 std::string toJson(const TransferResult& result) {
   const MatchResult& found = result.matches;
-  Json json{{"format", detail::kJsonFormat},  {"model", found.model ? toJson(*found.model) : Json()},
+  Json json{{"format", detail::kJsonFormat},  {"model", found.model ? detail::modelToJson(*found.model) : Json()},
             {"mirrored", found.mirrored},     {"warnings", detail::warningsToJson(found.warnings)},
             {"confidence", found.confidence}, {"points", Json::array()}};
   for (const TransferredPoint& point : result.points) {
@@ -227,6 +204,29 @@ std::string toFlo(const Registration& registration) {
     bytes.append(row.ptr<char>(), row.total() * row.elemSize());
   }
   return bytes;
+}
+
+Json detail::modelToJson(const FittedModel& model) {
+  Json json{{"type", toString(model.kind)},      {"matrix", rowsToJson(model.matrix)},
+            {"median_error", model.medianError}, {"configuration", toString(model.configuration)},
+            {"uncertainty", model.uncertainty},  {"inlier_threshold", model.inlierThreshold}};
+  if (model.needed) json["needed_model"] = toString(*model.needed);
+  if (model.lens) json["lens"] = {{"k1", model.lens->k1}, {"matrix", rowsToJson(model.lens->matrix)}};
+  if (model.intrinsics) {
+    const auto& [a, b, uncertainty] = *model.intrinsics;
+    json.update({{"focal_lengths", {a(0, 0), b(0, 0)}},
+                 {"principal_points", {{a(0, 2), a(1, 2)}, {b(0, 2), b(1, 2)}}},
+                 {"focal_uncertainty", uncertainty}});
+  }
+  if (model.pose) {
+    json["essential"] = rowsToJson(model.pose->essential);
+    json["rotation"] = rowsToJson(model.pose->rotation);
+    json["translation"] = rowsToJson(model.pose->translation.transpose())[0];
+    json["rotation_uncertainty"] = model.pose->rotationUncertainty;
+    json["translation_uncertainty"] = model.pose->translationUncertainty;
+    json["used_vanishing_points"] = model.pose->usedVanishingPoints;
+  }
+  return json;
 }
 
 Json detail::scoresToJson(const Repeatability& result) {

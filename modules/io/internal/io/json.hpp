@@ -7,6 +7,7 @@
 #include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/geometry/frame.hpp"
 #include "affmatch/matching/warning.hpp"
+#include "affmatch/models/model.hpp"
 
 namespace affmatch::detail {
 
@@ -38,6 +39,7 @@ inline Json warningsToJson(const std::vector<Warning>& warnings) {
   return json;
 }
 
+Json modelToJson(const FittedModel& model);
 Json scoresToJson(const Repeatability& result);
 
 /// File names need not be UTF-8; bytes that are not become the replacement character.
