@@ -2,8 +2,8 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(Threads REQUIRED)
 
 add_executable(affmatch_program
-  batch.cpp benchmark.cpp console.cpp detect.cpp estimate.cpp inputs.cpp warped_raster.cpp main.cpp match.cpp overlap.cpp
-  register.cpp repeatability.cpp suggestion.cpp summary.cpp transfer.cpp)
+  batch.cpp benchmark.cpp console.cpp detect.cpp estimate.cpp index.cpp inputs.cpp warped_raster.cpp main.cpp match.cpp
+  overlap.cpp register.cpp repeatability.cpp suggestion.cpp summary.cpp track.cpp transfer.cpp)
 target_compile_definitions(affmatch_program PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_link_libraries(affmatch_program
   PRIVATE affmatch::benchmark affmatch::collections affmatch_benchmark_internal

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "affmatch/collections/collection.hpp"
+#include "affmatch/collections/index.hpp"
 #include "affmatch/evaluation/repeatability.hpp"
 #include "affmatch/io/image.hpp"
 #include "affmatch/matching/estimate.hpp"
@@ -40,6 +41,26 @@ struct TransferArguments {
   std::string points;
 };
 void runTransfer(const TransferArguments& arguments);
+
+struct TrackArguments {
+  std::vector<std::string> frames;
+  std::string points, mask, output, drawing;
+  std::optional<int> maxTracks;
+  ReadImageOptions reading;
+};
+void runTrack(const TrackArguments& arguments);
+
+struct IndexArguments {
+  std::string folder, output;
+  IndexOptions options;
+};
+void runIndex(const IndexArguments& arguments);
+
+struct FindArguments {
+  std::string query, index, output;
+  FindOptions options;
+};
+void runFind(const FindArguments& arguments);
 
 struct RegisterArguments {
   std::string fixed, fixedMask, movingMask, guess;

@@ -20,7 +20,8 @@ int realOutput = -1;  // standard output, once that has been silenced
 
 void beQuiet() {
   if (!isQuiet()) realOutput = dup(STDOUT_FILENO);
-  dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+  static const int kNowhere = open("/dev/null", O_WRONLY);
+  dup2(kNowhere, STDOUT_FILENO);
 }
 
 bool isQuiet() { return realOutput >= 0; }
@@ -29,12 +30,17 @@ void printProblem(const std::string& message) { std::cerr << "affmatch: " << pri
 
 std::string outputPath(const std::string& name) { return name == "-" ? "" : name; }
 
-void writeOutput(const std::string& name, const std::string& bytes) {
-  if (name != "-") return writeFile(name, bytes);
+void writeToStandardOutput(const std::string& bytes) {
   if (isQuiet()) dup2(realOutput, STDOUT_FILENO);
   if (!std::cout.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush())
     throw std::runtime_error("standard output: cannot write");
-  isQuiet() ? beQuiet() : void(dup2(STDERR_FILENO, STDOUT_FILENO));
+  if (isQuiet()) beQuiet();
+}
+
+void writeOutput(const std::string& name, const std::string& bytes) {
+  if (name != "-") return writeFile(name, bytes);
+  writeToStandardOutput(bytes);
+  if (!isQuiet()) dup2(STDERR_FILENO, STDOUT_FILENO);
 }
 
 std::string counted(std::size_t count, const std::string& one, const std::string& many) {

@@ -19,6 +19,9 @@ bool isQuiet();
 /// The file that an output's name stands for: none for "-", which is standard output.
 std::string outputPath(const std::string& name);
 
+/// Also after `beQuiet`.
+void writeToStandardOutput(const std::string& bytes);
+
 /// Writes the file, or standard output. After that, all that is printed goes to standard error.
 void writeOutput(const std::string& name, const std::string& bytes);
 

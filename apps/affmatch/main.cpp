@@ -147,6 +147,37 @@ void addTransfer(CLI::App& app, TransferArguments& a) {
   addFile(c, "--points", a.points, "Rows of x and y in A; or with a rough x and y in B as well")->required();
 }
 
+void addTrack(CLI::App& app, TrackArguments& a) {
+  CLI::App& c = addCommand(app, "track", "Follow points through the frames of a video", a.reading);
+  c.add_option("FRAMES", a.frames, "Image files in their order, or a TIFF of many pages")
+      ->type_name("FILE")
+      ->required();
+  addFile(c, "--points", a.points, "Rows of x and y in the first frame; row i becomes track i");
+  c.add_option_function<int>(
+       "--max-tracks", [&a](int count) { a.maxTracks = count; },
+       "Start tracks until so many are alive; by default 1000, or none beside --points")
+      ->check(kAtLeastOne);
+  addFile(c, "--mask", a.mask, "Track only where this image is not zero");
+  addFile(c, "-o,--output", a.output, "Write the tracks as CSV; - is standard output");
+  addFile(c, "--draw", a.drawing, "Draw their trails on the last frame, as .png or .jpg");
+}
+
+void addIndex(CLI::App& app, IndexArguments& a) {
+  CLI::App& c = addCommand(app, "index", "Make an index of reference images, or add to one", a.options.reading);
+  c.add_option("FOLDER", a.folder, "The images, in it or below it; or one image")->required();
+  addFile(c, "-o,--output", a.output, "The index; a stopped run resumes")->required();
+  c.add_flag("--remove-missing", a.options.removeMissing, "Forget the references whose files are gone");
+}
+
+void addFind(CLI::App& app, FindArguments& a) {
+  CLI::App& c = addCommand(app, "find", "Find which images of an index a photograph shows", a.options.reading);
+  addFile(c, "QUERY", a.query, "The photograph")->required();
+  addFile(c, "--index", a.index, "What the index command has made")->required();
+  c.add_option("--top", a.options.top, "At most so many results")->check(kAtLeastOne)->capture_default_str();
+  addNamed(c, "--model", a.options.model, modelNamed, "From the query to a reference: any that match takes");
+  addFile(c, "-o,--output", a.output, "Write the results as JSON; - is standard output");
+}
+
 void addEstimate(CLI::App& app, EstimateArguments& a) {
   CLI::App& c = addCommand(app, "estimate", "Fit a model to matches, without images");
   addFile(c, "MATCHES", a.matches, "Rows of x and y in A and in B: text, CSV, JSON, .npy or .npz")->required();
@@ -455,24 +486,25 @@ int run(int argc, char** argv) {
   CLI::App app("Matches images by ellipse overlap and match propagation.", "affmatch");
   app.set_version_flag("--version", "affmatch " AFFMATCH_VERSION);
   app.require_subcommand(1);
-  MatchArguments match;
-  EstimateArguments estimate;
-  TransferArguments transfer;
-  RegisterArguments registration;
-  DetectArguments detect;
-  OverlapArguments overlap;
-  RepeatabilityArguments repeatability;
-  BenchmarkArguments benchmark;
-  BatchArguments batch;
-  addMatch(app, match);
-  addEstimate(app, estimate);
-  addTransfer(app, transfer);
-  addRegister(app, registration);
-  addDetect(app, detect);
-  addOverlap(app, overlap);
-  addRepeatability(app, repeatability);
-  addBenchmark(app, benchmark);
-  addBatch(app, batch);
+  std::vector<std::function<void()>> runners;
+  const auto add = [&](auto addGrammar, auto runCommand, auto arguments) {
+    const auto held = std::make_shared<decltype(arguments)>();
+    addGrammar(app, *held);
+    const CLI::App* const command = app.get_subcommands({}).back();
+    runners.emplace_back([=] { return command->parsed() ? runCommand(*held) : void(); });
+  };
+  add(addMatch, runMatch, MatchArguments());
+  add(addEstimate, runEstimate, EstimateArguments());
+  add(addTransfer, runTransfer, TransferArguments());
+  add(addTrack, runTrack, TrackArguments());
+  add(addRegister, runRegister, RegisterArguments());
+  add(addIndex, runIndex, IndexArguments());
+  add(addFind, runFind, FindArguments());
+  add(addDetect, runDetect, DetectArguments());
+  add(addOverlap, runOverlap, OverlapArguments());
+  add(addRepeatability, runRepeatability, RepeatabilityArguments());
+  add(addBenchmark, runBenchmark, BenchmarkArguments());
+  add(addBatch, runBatch, BatchArguments());
 
   if (argc == 1) return std::cerr << app.help(), kWrongUsage;
 
@@ -487,15 +519,7 @@ int run(int argc, char** argv) {
   } catch (const std::invalid_argument& error) {  // an unknown name
     throw UsageError(error.what());
   }
-  if (app.got_subcommand("match")) runMatch(match);
-  if (app.got_subcommand("estimate")) runEstimate(estimate);
-  if (app.got_subcommand("transfer")) runTransfer(transfer);
-  if (app.got_subcommand("register")) runRegister(registration);
-  if (app.got_subcommand("detect")) runDetect(detect);
-  if (app.got_subcommand("overlap")) runOverlap(overlap);
-  if (app.got_subcommand("repeatability")) runRepeatability(repeatability);
-  if (app.got_subcommand("benchmark")) runBenchmark(benchmark);
-  if (app.got_subcommand("batch")) runBatch(batch);
+  for (const auto& runIfChosen : runners) runIfChosen();
   if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
     throw std::runtime_error("standard output: cannot write");
   return 0;
