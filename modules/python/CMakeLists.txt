@@ -5,7 +5,7 @@ find_package(pybind11 2.10 CONFIG REQUIRED)
 set(package_dir ${PROJECT_BINARY_DIR}/python/affmatch)
 pybind11_add_module(affmatch_python NO_EXTRAS
   src/arrays.cpp src/benchmark.cpp src/features.cpp src/folders.cpp src/matching.cpp src/module.cpp
-  src/points.cpp src/results.cpp)
+  src/pipelines.cpp src/points.cpp src/results.cpp)
 target_compile_definitions(affmatch_python PRIVATE AFFMATCH_VERSION="${PROJECT_VERSION}")
 target_compile_options(affmatch_python PRIVATE -O1)  # only glue, and slow to optimise
 target_link_libraries(affmatch_python

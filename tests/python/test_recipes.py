@@ -22,7 +22,10 @@ def blocks_of(page):
 RECIPES = dict(blocks_of("docs/recipes.md"))
 # What each recipe must print.
 EXPECTED = {"A pose": r"\[-1\.", "An aligned image": r"known +\d\d", "A stack": "3 registered to the",
-            "A video": r"found\n.*lost\n.*found", "A folder into COLMAP": r"4 images",
+            "An object in a video": r"found\n.*lost\n.*found",
+            "Tracks through a video": r"(?s)\d{3} tracks moved by \[-9\. +-?0\.\].*frames +3",
+            "One image against many": r"(?s)4 images added.*\d{4} matches, confidence.*\d\.png \d{4} ",
+            "A folder into COLMAP": r"4 images",
             "A learned matcher's matches": r"\d{4} matches",
             "A model from your own matches": r"(?s)\d{3,} inliers.*model +homography",
             "Visual localisation": r"translation \[-1\. +-?0\. +-?0\. *\] \(\)",
@@ -52,6 +55,9 @@ def inputs(tmp_path_factory):
     (folder / "camera.yml").write_text("camera_matrix: [300, 0, 219.5, 0, 300, 179.5, 0, 0, 1]\n")
     pages = [Image.open(A).crop((9 * i, 0, 9 * i + 300, 240)) for i in range(3)]
     pages[0].save(folder / "series.tif", save_all=True, append_images=pages[1:])
+    (folder / "clip").mkdir()
+    for i, page in enumerate(pages):
+        page.save(folder / f"clip/{i:03}.png")
     (folder / "frames").mkdir()
     for i, frame in enumerate([Image.open(B), Image.new("RGB", (640, 480)), Image.open(A)]):
         frame.save(folder / f"frames/{i:03}.png")

@@ -15,6 +15,7 @@ namespace py = pybind11;
 void bindFeatures(py::module_& module);
 void bindMatching(py::module_& module);
 void bindPoints(py::module_& module);
+void bindPipelines(py::module_& module);
 void bindFolders(py::module_& module);
 void bindBenchmark(py::module_& module);
 
@@ -45,6 +46,9 @@ MatchOptions toMatchOptions(const py::dict& given);
 
 /// For text that may hold a file's name, and so need not be UTF-8.
 py::str toReadable(const std::string& text);
+
+/// File names, as Python's own calls give them.
+py::list toNames(const std::vector<std::string>& names);
 
 /// The fields of `Matches`, and back.
 py::dict toFields(const MatchResult& result);

@@ -11,12 +11,6 @@ namespace {
 using namespace py::literals;
 using Path = std::filesystem::path;
 
-py::list toNames(const std::vector<std::string>& names) {
-  py::list list;
-  for (const std::string& name : names) list.append(py::module_::import("os").attr("fsdecode")(py::bytes(name)));
-  return list;
-}
-
 py::dict toDict(const CollectionSummary& summary) {
   for (const std::string& sentence : summary.stale) py::module_::import("warnings").attr("warn")(toReadable(sentence));
   py::list ties;

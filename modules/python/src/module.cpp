@@ -14,6 +14,12 @@ ProgressCallback toProgress(py::handle callback) {
   };
 }
 
+py::list toNames(const std::vector<std::string>& names) {
+  py::list list;
+  for (const std::string& name : names) list.append(py::module_::import("os").attr("fsdecode")(py::bytes(name)));
+  return list;
+}
+
 py::str toReadable(const std::string& text) { return py::bytes(text).attr("decode")("utf-8", "backslashreplace"); }
 
 namespace {
@@ -88,6 +94,7 @@ void bind(py::module_& module) {
   bindFeatures(module);
   bindMatching(module);
   bindPoints(module);
+  bindPipelines(module);
   bindFolders(module);
   bindBenchmark(module);
 }

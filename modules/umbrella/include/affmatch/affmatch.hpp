@@ -1,6 +1,7 @@
 #pragma once
 
 #include "affmatch/collections/collection.hpp"
+#include "affmatch/collections/index.hpp"
 #include "affmatch/collections/tracks.hpp"
 #include "affmatch/evaluation/accuracy.hpp"
 #include "affmatch/evaluation/repeatability.hpp"
@@ -36,3 +37,5 @@
 #include "affmatch/opencv/stitching.hpp"
 #include "affmatch/registration/registration.hpp"
 #include "affmatch/report/report.hpp"
+#include "affmatch/report/trails.hpp"
+#include "affmatch/tracking/tracker.hpp"
