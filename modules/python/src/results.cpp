@@ -87,24 +87,26 @@ FittedModel toModel(const py::dict& fields) {
 }
 
 void addScenePoints(const std::vector<Match>& matches, py::dict& fields) {
-  Eigen::MatrixX3d points = Eigen::MatrixX3d::Constant(static_cast<Eigen::Index>(matches.size()), 3, NAN),
-                   normals = points;
-  for (Eigen::Index i = 0; i < points.rows(); ++i) {
+  cv::Mat1d points(static_cast<int>(matches.size()), 3, NAN), normals = points.clone();
+  for (int i = 0; i < points.rows; ++i) {
     const std::optional<ScenePoint>& point = matches[i].point;
     if (!point) continue;
-    points.row(i) = point->position;
-    normals.row(i) = point->normal;
+    Eigen::Vector3d::Map(points[i]) = point->position;
+    Eigen::Vector3d::Map(normals[i]) = point->normal;
   }
-  fields.attr("update")("points_3d"_a = points, "normals"_a = normals);
+  fields.attr("update")("points_3d"_a = toArray(points), "normals"_a = toArray(normals));
 }
 
 void takeScenePoints(const py::dict& fields, std::vector<Match>& matches) {
-  if (fields["points_3d"].is_none()) return;
-  const auto points = fields["points_3d"].cast<Eigen::MatrixX3d>(),
-             normals = fields["normals"].cast<Eigen::MatrixX3d>();
-  CV_Assert(static_cast<std::size_t>(points.rows()) == matches.size() && normals.rows() == points.rows());
-  for (Eigen::Index i = 0; i < points.rows(); ++i) {
-    if (points.row(i).allFinite()) matches[i].point = {points.row(i), normals.row(i)};
+  if (fields["points_3d"].is_none() || matches.empty()) return;
+  const auto rowsOf = [&](const char* key) {
+    const py::object array = py::module_::import("numpy").attr("ascontiguousarray")(fields[key], "d");
+    return cv::Mat1d(toMat(array.attr("reshape")(matches.size(), 3)).clone());
+  };
+  const cv::Mat1d points = rowsOf("points_3d"), normals = rowsOf("normals");
+  for (int i = 0; i < points.rows; ++i) {
+    const Eigen::Vector3d position(points[i]);
+    if (position.allFinite()) matches[i].point = {position, Eigen::Vector3d(normals[i])};
   }
 }
 
