@@ -23,21 +23,23 @@ class GroupSearch {
 
   const Affinity& dominant() const { return dominant_; }
 
-  /// Under the frames' small motion: from none, or else from `lastMotion`.
+  /// Under the frames' small motion. The search starts from half of `lastMotion`, which suits a steady pan as well as
+  /// a shake, and then from all of it.
   void searchNear(const Affinity& lastMotion) {
     std::vector<Eigen::Vector2d> points;
     for (const Track& track : group_.tracks) {
       if (track.misses() == 0) points.push_back(track.point().position);
     }
-    SmallMotion motion = findSmallMotion(before(), now(), points);
-    if (motion.foundShare < kGoodFrameShare || motion.tied) {
+    const Affinity half{(lastMotion.linear + Eigen::Matrix2d::Identity()) / 2, lastMotion.offset / 2};
+    SmallMotion motion = findSmallMotion(before(), now(), points, half);
+    if (group_.age == 0 && (motion.foundShare < kGoodFrameShare || motion.tied)) {
       SmallMotion continued = findSmallMotion(before(), now(), points, lastMotion);
       if (continued.foundShare > motion.foundShare || motion.tied) motion = std::move(continued);
     }
     // Tracks that might be a period off wait for a frame that tells.
     if (motion.tied) return;
-    dominant_ = motion.dominant;
     const bool known = motion.foundShare > 1 - kGoodFrameShare;
+    if (known) dominant_ = motion.dominant;
     parallelFor(found_.size(), kTracksPerTask, [&](std::size_t i) {
       const Track& track = group_.tracks[i];
       inView_[i] = static_cast<char>(!known || frame_.pixels->contains(dominant_(track.point().position)));

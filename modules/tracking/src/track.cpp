@@ -56,9 +56,13 @@ Track::Track(std::int64_t id, const Pyramid& frame, const Eigen::Vector2d& point
 Affinity Track::predicted(const Affinity& motion) const { return {motion.linear, motion.offset + ownVelocity_}; }
 
 std::optional<Alignment> Track::align(const PreparedImage& frame, const Affinity& motion) const {
-  std::optional<Alignment> found =
-      alignPatch(reference_, frame.pyramid(), {motion(point_.position), motion.linear * fromReference_});
-  return found && isConvincing(found) && frame.contains(found->placement.point) ? found : std::nullopt;
+  constexpr double kMaxShapeChange =
+      0.25;  // from the predicted; a patch deforms so much only to fit blur or an occluder
+  const Eigen::Matrix2d predicted = motion.linear * fromReference_;
+  std::optional<Alignment> found = alignPatch(reference_, frame.pyramid(), {motion(point_.position), predicted});
+  if (!found || !isConvincing(found) || !frame.contains(found->placement.point)) return std::nullopt;
+  const double shapeChange = (predicted.inverse() * found->placement.linear - Eigen::Matrix2d::Identity()).norm();
+  return shapeChange < kMaxShapeChange ? found : std::nullopt;
 }
 
 void Track::advance(const Alignment& found, const Affinity& dominant, const Pyramid& last, const Pyramid& frame) {
