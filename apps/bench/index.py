@@ -38,7 +38,7 @@ def spread(items: list[Any], count: int) -> list[Any]:
 
 def sift(path: Path) -> tuple[Any, Any]:
     keypoints, descriptors = cv2.SIFT_create(FEATURES).detectAndCompute(cv2.imread(str(path), 0), None)
-    return np.float32([keypoint.pt for keypoint in keypoints]), descriptors
+    return np.array([keypoint.pt for keypoint in keypoints]), descriptors
 
 
 def by_sift(query: Path, references: dict[Path, Any]) -> Optional[Path]:

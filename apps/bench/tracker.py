@@ -26,7 +26,7 @@ def render(picture: Any, seed: int) -> tuple[list[Any], Any]:
     """The frames, and the affine transform from the first to the last."""
     random = np.random.default_rng(seed)
     scale = 1.5 * max(SIZE[0] / picture.shape[1], SIZE[1] / picture.shape[0])
-    scene = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_AREA)
+    scene = cv2.resize(picture, (0, 0), None, scale, scale, cv2.INTER_CUBIC if scale > 1 else cv2.INTER_AREA)
     occluder, middle = np.flip(scene[:110, :70]), np.array(scene.shape[1::-1]) / 2
     frames, views = [], []
     for share in np.linspace(0, 1, FRAMES):

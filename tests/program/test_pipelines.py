@@ -80,7 +80,8 @@ def names_found(folder, image, index):
 
 def test_find_gives_the_reference_with_its_model_or_nothing(tmp_path, index):
     best, = result_of(tmp_path, "find", B, "--index", index)["results"]
-    assert (best["name"], best["warnings"]) == ("poster.jpg", []) and best["matches"] > 1000 and best["confidence"] > 0.9
+    assert (best["name"], best["warnings"]) == ("poster.jpg", [])
+    assert best["matches"] > 1000 and best["confidence"] > 0.9
     in_b = np.array([[300.0, 200, 1], [350, 300, 1]])
     in_a = in_b @ np.transpose(best["model"]["matrix"])
     assert sample_errors(in_a[:, :2] / in_a[:, 2:], in_b[:, :2]).max() < 0.5

@@ -76,7 +76,7 @@ BOOST_FIXTURE_TEST_CASE(an_occluded_track_ends_and_is_not_dragged_along, Video) 
   const Points after = tracker.track(frameAt(view(0, 1)));
   const cv::Rect2d swept(10, 90, 220, 60);
   BOOST_TEST(std::none_of(after.begin(), after.end(), [&](const TrackedPoint& point) {
-    return point.id < 150 && swept.contains({point.position.x(), point.position.y()});
+    return point.id < 150 && swept.contains(cv::Point2d(point.position.x(), point.position.y()));
   }));
 }
 

@@ -104,6 +104,7 @@ Camera typedCamera(const std::string& text) {
   const Line line{1, text};
   const std::vector<std::string_view> cells = splitCells(text, ',');
   std::vector<double> v;
+  v.reserve(cells.size());
   for (const std::string_view cell : cells) v.push_back(NumberReader().tryRead(line, trimmed(cell)).value_or(NAN));
   if (v.size() != 4 || !(v[0] > 0 && v[1] > 0) || !std::isfinite(v[0] + v[1] + v[2] + v[3]))
     throw std::runtime_error("typed intrinsics are four numbers, fx,fy,cx,cy, and the first two are positive");
