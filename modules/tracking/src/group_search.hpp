@@ -38,12 +38,13 @@ class GroupSearch {
     }
     // Tracks that might be a period off wait for a frame that tells.
     if (motion.tied) return;
-    const bool known = motion.foundShare > 1 - kGoodFrameShare;
-    if (known) dominant_ = motion.dominant;
+    // Without a known motion, a patch that merely fits where it was may be another that looks like it.
+    if (motion.foundShare <= 1 - kGoodFrameShare) return;
+    dominant_ = motion.dominant;
     parallelFor(found_.size(), kTracksPerTask, [&](std::size_t i) {
       const Track& track = group_.tracks[i];
-      inView_[i] = static_cast<char>(!known || frame_.pixels->contains(dominant_(track.point().position)));
-      if (inView_[i] != 0) found_[i] = follow(track, known);
+      inView_[i] = static_cast<char>(frame_.pixels->contains(dominant_(track.point().position)));
+      if (inView_[i] != 0) found_[i] = follow(track);
     });
     dropOccluded();
   }
@@ -116,13 +117,10 @@ class GroupSearch {
   const Pyramid& before() const { return group_.frame.pixels->pyramid(); }
   const Pyramid& now() const { return frame_.pixels->pyramid(); }
 
-  /// Without a known motion, a patch that merely fits where it was may be another that looks like it.
-  std::optional<Alignment> follow(const Track& track, bool motionKnown) const {
-    if (motionKnown) {
-      if (auto found = track.align(*frame_.pixels, group_.age > 0 ? dominant_ : track.predicted(dominant_)))
-        return found;
-    }
-    if (track.misses() > 0 || !motionKnown) return std::nullopt;
+  /// Where the motion predicts it, or else by a search around there.
+  std::optional<Alignment> follow(const Track& track) const {
+    if (auto found = track.align(*frame_.pixels, group_.age > 0 ? dominant_ : track.predicted(dominant_))) return found;
+    if (track.misses() > 0) return std::nullopt;
     const Eigen::Vector2d& point = track.point().position;
     for (const double step : {1.0, coarseStepOf(now())}) {
       const auto near = searchBothWays(before(), now(), point, {dominant_(point), dominant_.linear}, step);
