@@ -15,11 +15,6 @@ namespace {
 
 constexpr std::size_t kReferencesPerTransaction = 16;
 
-bool isGone(const Reference& reference) {
-  std::error_code ignored;
-  return !std::filesystem::exists(reference.path, ignored);
-}
-
 std::vector<Reference> referencesIn(const std::filesystem::path& images, IndexSummary& summary) {
   namespace fs = std::filesystem;
   std::error_code ignored;

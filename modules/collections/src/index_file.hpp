@@ -13,6 +13,11 @@ struct Reference {
   FileState file;
 };
 
+inline bool isGone(const Reference& reference) {
+  std::error_code ignored;
+  return !std::filesystem::exists(reference.path, ignored);
+}
+
 /// The tables of an index. Throws FileError.
 class IndexFile {
  public:

@@ -57,9 +57,9 @@ std::vector<Shortlisted> rankedShortlist(const std::filesystem::path& path, cons
   for (const std::int64_t id : file.shortlist(query.descriptors, kShortlistLength + top))
     ranked.push_back({references.at(id), file.featuresOf(id)});
 
-  parallelTasks(ranked.size(), 1, [&](std::size_t i) {
-    ranked[i].support = supportOf(strongestOf(query), strongestOf(ranked[i].features));
-  });
+  const Features strongest = strongestOf(query);
+  parallelTasks(ranked.size(), 1,
+                [&](std::size_t i) { ranked[i].support = supportOf(strongest, strongestOf(ranked[i].features)); });
   std::stable_sort(ranked.begin(), ranked.end(), [](const auto& p, const auto& q) { return p.support > q.support; });
   return ranked;
 }
@@ -67,10 +67,8 @@ std::vector<Shortlisted> rankedShortlist(const std::filesystem::path& path, cons
 /// Empty if its file is as it was.
 std::string stalenessOf(const Reference& reference) {
   if (!hasChanged(reference.path, reference.file)) return "";
-  std::error_code ignored;
-  const bool there = std::filesystem::exists(reference.path, ignored);
-  return printable(reference.name + (there ? " has changed at " : " is no longer at ") + reference.path.string() +
-                   ", so it was left out. Add its folder to the index again");
+  return printable(reference.name + (isGone(reference) ? " is no longer at " : " has changed at ") +
+                   reference.path.string() + ", so it was left out. Add its folder to the index again");
 }
 
 std::optional<FoundImage> verified(const Features& query, const Shortlisted& one, const FindOptions& options,
