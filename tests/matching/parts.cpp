@@ -63,13 +63,10 @@ class ScriptedVerifier : public Verifier {
 struct Field {
   Features image{{}, {}, {}, true, {kFieldSide, kFieldSide}, {}};
   MatchOptions options;
-  StageTimer timer{options};
   Deadline deadline;
   ClaimMap claims{extentOf(image), extentOf(image), {kGridPointStep, true}};
 
-  ScriptedVerifier verifierOf(std::vector<Strip> strips) {
-    return {{image, image, {}, 0.4, deadline}, std::move(strips)};
-  }
+  ScriptedVerifier verifierOf(std::vector<Strip> strips) { return {{image, image, {}, 0.4}, std::move(strips)}; }
 
   Hypothesis motion(double shift, double side, double evidence) const {
     Hypothesis hypothesis;
@@ -123,7 +120,8 @@ BOOST_FIXTURE_TEST_CASE(a_match_claims_the_image_area_around_it, Field) {
 BOOST_FIXTURE_TEST_CASE(growth_fills_a_surface_and_its_rim_counts_against_it, Field) {
   const ScriptedVerifier witness = verifierOf({{30, 0, 60}});
   claims.add({shifted({25, 95}, {30, 0}, claims.openRegion())});
-  const int contradictions = GuidedGrowth(claims, witness, witness.findGridPoints(0)).growFrom(0).contradictions;
+  const int contradictions =
+      GuidedGrowth(claims, witness, witness.findGridPoints(0)).growFrom(0, deadline).contradictions;
   BOOST_TEST(claims.size() == 6 * 20);
   BOOST_TEST((contradictions >= 20 && contradictions <= 40));  // the next column or two
   const RegionEvidence whole = weighRegion(claims, 0, 0, witness),
@@ -142,7 +140,7 @@ BOOST_FIXTURE_TEST_CASE(patches_that_overlap_share_their_evidence, Field) {
 
 BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, Field) {
   const ScriptedVerifier witness = verifierOf({{30, 0, 40}, {-10, 10, 160}, {25, 170, 175}});
-  Competition competition(claims, witness, witness.findGridPoints(0), options);
+  Competition competition(claims, witness, witness.findGridPoints(0), options, deadline);
   competition.enter(seedAt(25, 30), 0);
   BOOST_TEST(competition.winners().matches.size() == 4 * 20);
   competition.enter(seedAt(105, -10), 1);
@@ -162,7 +160,7 @@ BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
   for (const double correlation : {0.95, 0.999}) {
     ClaimMap own = claims;
     const ScriptedVerifier witness = verifierOf({{30, 0, 80}, {70, 0, 80, correlation}});
-    Competition competition(own, witness, witness.findGridPoints(0), options);
+    Competition competition(own, witness, witness.findGridPoints(0), options, deadline);
     competition.enter(seedAt(25, 30), 0);
     competition.enter(seedAt(25, 70), 1);
     const Winners winners = competition.winners();
@@ -178,8 +176,7 @@ BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_hypotheses,
     regionSet.matches.push_back(
         {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region), 1, 0, 0, {50}});
   }
-  const std::vector<Hypothesis> motions =
-      formHypotheses({image, image, with(Model::Translation), timer, deadline}, regionSet);
+  const std::vector<Hypothesis> motions = formHypotheses({image, image, with(Model::Translation)}, regionSet);
   BOOST_REQUIRE_EQUAL(motions.size(), 2);
   CHECK_NEAR(motions[0].fit.value().model.matrix(0, 2), 20, 1e-6);
   CHECK_NEAR(motions[1].fit.value().model.matrix(0, 2), -30, 1e-6);
@@ -198,7 +195,7 @@ BOOST_FIXTURE_TEST_CASE(a_pose_from_vanishing_points_keeps_only_its_own_inliers,
 }
 
 BOOST_FIXTURE_TEST_CASE(selection_takes_the_wider_motion_and_names_a_comparable_one, Field) {
-  const Pair pair{image, image, with(Model::Homography), timer, deadline};
+  const Pair pair{image, image, with(Model::Homography)};
   for (const double side : {40, 140}) {
     const Selection selection = selectHypothesis(pair, {motion(10, side, 200), motion(-30, 160, 100)});
     BOOST_TEST(selection.best.value().fit.value().model.matrix(0, 2) == -30);
@@ -208,7 +205,7 @@ BOOST_FIXTURE_TEST_CASE(selection_takes_the_wider_motion_and_names_a_comparable_
 }
 
 BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_repeated_structure, Field) {
-  const Pair pair{image, image, with(Model::Homography), timer, deadline};
+  const Pair pair{image, image, with(Model::Homography)};
   const auto judged = [&](double evidence, double repetition) {
     Hypothesis answer = motion(10, 160, evidence);
     answer.regionSet.repetitionEvidence = repetition;
@@ -227,7 +224,7 @@ BOOST_FIXTURE_TEST_CASE(confidence_rises_with_evidence_and_falls_with_repeated_s
 }
 
 BOOST_FIXTURE_TEST_CASE(the_search_stops_at_wide_significant_and_unrivalled_support, Field) {
-  const Pair pair{image, image, with(Model::Homography), timer, deadline};
+  const Pair pair{image, image, with(Model::Homography)};
   const auto found = [](std::size_t count, double evidence) {
     RegionSet regionSet;
     regionSet.matches.assign(count, {shifted({50, 50}, {10, 0}), 1, 0, 0, {evidence}});

@@ -19,16 +19,16 @@ struct PreparedPair : PlanarPair {
   detail::Deadline deadline;
   Features first = withImage({}, a), second = withImage({}, b);
 
-  detail::Pair pair() { return {first, second, options, timer, deadline}; }
+  detail::Pair pair() { return {first, second, options}; }
 
   /// The proposers that are asked if none finds anything.
   std::string turns() {
     detail::SearchState state;
     std::string names;
-    while (const detail::Proposer* proposer = detail::nextProposer(pair(), state)) {
+    while (const detail::Proposer* proposer = detail::nextProposer(pair(), state, deadline)) {
       names += (names.empty() ? "" : ", ") + std::string(state.asked.emplace_back(proposer)->name);
       if (std::set<std::string>{"glance", "strong features", "features"}.count(proposer->name) > 0)
-        state.pool = proposer->propose(pair(), state).pool.value();
+        state.pool = proposer->propose(pair(), state, timer).pool.value();
     }
     return names;
   }
@@ -40,8 +40,9 @@ struct PreparedPair : PlanarPair {
 
   detail::Seeds seedsOf(const std::string& name) {
     detail::SearchState state;
-    state.pool = proposerNamed(name == "strong features" ? "glance" : "features").propose(pair(), state).pool.value();
-    return proposerNamed(name).propose(pair(), state).seeds;
+    state.pool =
+        proposerNamed(name == "strong features" ? "glance" : "features").propose(pair(), state, timer).pool.value();
+    return proposerNamed(name).propose(pair(), state, timer).seeds;
   }
 
   /// Under a clock that advances by a millisecond whenever it is read.
@@ -97,10 +98,10 @@ BOOST_FIXTURE_TEST_CASE(each_proposer_leads_with_seeds_on_the_true_surface, Prep
 BOOST_FIXTURE_TEST_CASE(each_step_of_the_cascade_keeps_the_features_before_it, PreparedPair) {
   detail::SearchState state;
   for (int step = 0; step < 3; ++step) {
-    const detail::Proposer& proposer = *detail::nextProposer(pair(), state);
+    const detail::Proposer& proposer = *detail::nextProposer(pair(), state, deadline);
     const Features before = state.pool.own[0];
     state.asked.push_back(&proposer);
-    state.pool = proposer.propose(pair(), state).pool.value();
+    state.pool = proposer.propose(pair(), state, timer).pool.value();
     const detail::FeaturePool& pool = state.pool;
     BOOST_TEST((pool.matched == (step < 2 ? detail::MatchedFeatures::Some : detail::MatchedFeatures::All)));
     BOOST_REQUIRE_GT(pool.own[0].frames.size(), before.frames.size());
@@ -114,9 +115,10 @@ BOOST_FIXTURE_TEST_CASE(candidates_are_held_to_a_model_in_the_coarser_images_pix
   constexpr double kZoom = 3;
   truth = scenes::viewChange(kPairSize, kPairSize, 0, kZoom);
   second = withImage({}, scenes::warped(a, truth, kPairSize));
-  const detail::FeaturePool pool = proposerNamed("features").propose(pair(), {}).pool.value();
+  const detail::FeaturePool pool = proposerNamed("features").propose(pair(), {}, timer).pool.value();
   const auto trueSeedsUnder = [&](double offInB) {
-    const std::vector<Match> seeds = seedsUnderModel(pair(), pool, {Model::Homography, moved(0, offInB) * truth, 1});
+    const std::vector<Match> seeds =
+        seedsUnderModel(pair(), timer, pool, {Model::Homography, moved(0, offInB) * truth, 1});
     return std::count_if(seeds.begin(), seeds.end(),
                          [&](const Match& m) { return (projected(m.a.centre, truth) - m.b.centre).norm() < 2; });
   };
@@ -131,7 +133,7 @@ BOOST_FIXTURE_TEST_CASE(verification_grows_one_true_seed_and_rejects_a_false_one
   seeds.resize(4);
   std::vector<Match> misplaced = seeds;
   for (Match& seed : misplaced) seed.b.centre += Eigen::Vector2d(31, 17);
-  detail::Verification verification(searched);
+  detail::Verification verification(searched, deadline);
   detail::RegionSet found = verification.compete({misplaced}, {});
   BOOST_TEST(found.matches.empty());
   found = verification.compete({seeds}, found, 1);
@@ -169,7 +171,8 @@ BOOST_FIXTURE_TEST_CASE(a_later_pass_knows_that_the_machine_is_slow, PreparedPai
   options.progress = slowProposal;
   std::vector<Round> rounds;
   for (const auto pass : {detail::SearchPass::Whole, detail::SearchPass::Rest})
-    detail::Search(pair(), pass, rounds).ask(proposerNamed("features"));
+    detail::Context context(options, deadline);
+  detail::Search(pair(), pass, context, rounds).ask(proposerNamed("features"));
   BOOST_TEST(rounds.size() == 1);
   BOOST_TEST(deadline.wasCutShort());
 }

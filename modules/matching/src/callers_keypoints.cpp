@@ -15,7 +15,7 @@ bool isForeign(const Features& features) {
 }
 
 /// The result's matches, with those of A's keypoints localised anew. Without guided matches, none is added.
-std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result) {
+std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result, Context& context) {
   constexpr double kSamePartner = 3;  // pixels
   const std::vector<Frame>& frames = pair.a.frames;
   std::vector<Match> matches;
@@ -31,7 +31,7 @@ std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result)
     rows.push_back(static_cast<int>(i));
     points.push_back(frames[i].centre);
   }
-  const std::vector<Localised> found = localise(pair, result, points, {});
+  const std::vector<Localised> found = localise(pair, result, points, {}, context);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const std::optional<Match>& localised = found[k].match;
     if (!localised) continue;
@@ -51,16 +51,16 @@ std::vector<Match> withKeypointsOfA(const Pair& pair, const MatchResult& result)
 
 }  // namespace
 
-void keepCallersKeypoints(const Pair& pair, MatchResult& result) {
+void keepCallersKeypoints(const Pair& pair, MatchResult& result, Context& context) {
   if (result.matches.empty() || !pair.alignsPixels() || pair.options.multiInstance) return;
   std::vector<Match> matches;
   if (isForeign(pair.a)) {
-    matches = withKeypointsOfA(pair, result);
+    matches = withKeypointsOfA(pair, result, context);
   } else if (isForeign(pair.b)) {
     MatchResult back = result;
     for (Match& match : back.matches) match = reversed(match);
     if (back.model) back.model = reversed(*back.model);
-    matches = withKeypointsOfA(reversed(pair), back);
+    matches = withKeypointsOfA(reversed(pair), back, context);
     for (Match& match : matches) match = reversed(match);
   }
   if (matches.empty()) return;

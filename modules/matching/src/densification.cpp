@@ -24,7 +24,7 @@ Constraint forExtrapolation(Constraint model, const Pair& pair, const RegionSet&
 bool Search::revise(const char* name, double seconds, std::size_t seeds,
                     const std::function<Verification::Verified()>& work) {
   return !state_.regionSet.matches.empty() && runRound(name, seconds, [&] {
-    state_.regionSet.matches = pair_.timer.run("alignment", 0.85, work);
+    state_.regionSet.matches = context_.timer.run("alignment", 0.85, work);
     return seeds;
   });
 }
@@ -36,15 +36,15 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
   const auto model = [&] { return constraintOf(options, hypothesis.fit); };
   const auto refit = [&] {
     if (!hypothesis.fit) return;
-    hypothesis = fitHypothesis(pair_, std::move(found));
+    hypothesis = context_.timer.run("model", 0.8, [&] { return fitHypothesis(pair_, std::move(found)); });
     found = hypothesis.regionSet;
   };
 
   const bool alongLines = isEpipolar(model().kind) && options.rematchUnderModel;
   if (alongLines && pool.search && !found.matches.empty()) {
     runRound("lines", 0.02, [&] {
-      pool.propagated = seedsUnderModel(pair_, pool, model());
-      found.matches = pair_.timer.run("competition", 0.85, [&] {
+      pool.propagated = seedsUnderModel(pair_, context_.timer, pool, model());
+      found.matches = context_.timer.run("competition", 0.85, [&] {
         return verification_.competeUnderModel(pool.propagated, model(), found.matches, static_cast<int>(log_.size()));
       });
       return pool.propagated.size();

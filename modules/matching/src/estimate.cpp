@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "models/normalisation.hpp"
+#include "pair/context.hpp"
 #include "propagation/point_propagation.hpp"
 #include "propagation/propagation.hpp"
 #include "scene_points.hpp"
@@ -156,8 +157,7 @@ MatchResult estimateModel(const Positions& pointsA, const Positions& pointsB, co
   const Units units(asked, {options.imageSizeA, options.imageSizeB});
   const detail::ThreadLimit threads(options.threads);
   detail::StageTimer timer(asked);
-  detail::Deadline unlimited;
-  const detail::Pair pair{units.images[0], units.images[1], units.inPixels(asked), timer, unlimited};
+  const detail::Pair pair{units.images[0], units.images[1], units.inPixels(asked)};
   std::optional<Eigen::Matrix3d> initial = options.initial;
   if (initial)
     initial = detail::pulledBack(options.model, *initial, units.toPixels[0].inverse(), units.toPixels[1].inverse());

@@ -110,12 +110,12 @@ std::string causeOfMismatch(const Pair& pair, const std::vector<Match>& found) {
 
 }  // namespace
 
-MatchResult runCheckingGiven(const Pair& pair) {
-  MatchResult result = runPipeline(pair);
+MatchResult runCheckingGiven(const Pair& pair, Context& context) {
+  MatchResult result = runPipeline(pair, context);
   const Given& given = pair.options.given;
   // Matches that the options rule out are no mistake in the coordinates.
   const bool mayBeRuledOut =
-      pair.options.motion != Motion::Any || pair.options.guessError > 0 || pair.deadline.wasCutShort();
+      pair.options.motion != Motion::Any || pair.options.guessError > 0 || context.deadline.wasCutShort();
   const bool hasOwnReason =
       result.matches.empty() && !result.warnings.empty() && result.warnings[0].kind != WarningKind::NothingInCommon;
   if (given.empty() || !pair.alignsPixels() || mayBeRuledOut || hasOwnReason) return result;
@@ -132,7 +132,7 @@ MatchResult runCheckingGiven(const Pair& pair) {
   Pair alone = pair;
   alone.options.given.clear();
   alone.options.guidedMatches = true;
-  const MatchResult own = restsOnPoints || pair.givenOnly() ? runPipeline(alone) : result;
+  const MatchResult own = restsOnPoints || pair.givenOnly() ? runPipeline(alone, context) : result;
   std::string cause = causeOfMismatch(pair, own.matches);
   if (cause.empty() && verified > 0) return result;
   const bool contradicted = own.warnings.empty() && countAgreeing(pair, given, own.matches) < kVariantLead;

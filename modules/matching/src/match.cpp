@@ -16,8 +16,8 @@ MatchResult matchPrepared(const Features& a, const Features& b, const MatchOptio
                           const std::vector<Match>& seeds) {
   validate(options);
   const ThreadLimit threads(options.threads);
-  StageTimer timer(options);
-  return timer.finish(runCheckingGiven({a, b, options, timer, deadline, seeds}));
+  Context context(options, deadline);
+  return context.timer.finish(runCheckingGiven({a, b, options, seeds}, context));
 }
 
 MatchResult matchChecked(const Features& a, const Features& b, const MatchOptions& options, Deadline& deadline,
@@ -30,8 +30,8 @@ MatchResult matchChecked(const Features& a, const Features& b, const MatchOption
   const ThreadLimit threads(options.threads);
   const auto [first, second] = withComparableDescriptors(a, b);
   MatchResult result = matchPrepared(first, second, options, deadline, seeds);
-  StageTimer timer(options);
-  keepCallersKeypoints({a, b, options, timer, deadline}, result);
+  Context context(options, deadline);
+  keepCallersKeypoints({a, b, options}, result, context);
   return result;
 }
 
@@ -41,13 +41,13 @@ MatchResult matchImages(const cv::Mat& imageA, const cv::Mat& imageB, const Matc
                         const cv::Mat& maskB) {
   validate(options);
   const detail::ThreadLimit threads(options.threads);
-  detail::StageTimer timer(options);
   detail::Deadline deadline(options.timeLimit);
+  detail::Context context(options, deadline);
   const auto prepare = [&](std::size_t side) {
     return side == 0 ? withImage({}, imageA, maskA) : withImage({}, imageB, maskB);
   };
-  const auto [a, b] = timer.run("features", 0, [&] { return detail::forBoth(prepare); });
-  return timer.finish(detail::runCheckingGiven({a, b, options, timer, deadline}));
+  const auto [a, b] = context.timer.run("features", 0, [&] { return detail::forBoth(prepare); });
+  return context.timer.finish(detail::runCheckingGiven({a, b, options}, context));
 }
 
 MatchResult matchFeatures(const Features& a, const Features& b, const MatchOptions& options) {

@@ -16,6 +16,8 @@ namespace {
 
 constexpr double kLastStepsSeconds = 0.06;  // for the last fit and the assessment, which cannot be skipped
 
+constexpr double kGivenFitSeconds = 0.05;
+
 using Searches = std::map<SearchPass, Search>;
 
 bool mayBeMirrored(const Search& whole) {
@@ -28,11 +30,12 @@ bool mayBeMirrored(const Search& whole) {
 }
 
 /// The version of the pair that a pass searches. Empty if the passes before it give no reason to.
-std::optional<Pair> pairFor(SearchPass pass, const Pair& pair, const Searches& searches, const Hypotheses& hypotheses) {
+std::optional<Pair> pairFor(SearchPass pass, const Pair& pair, const Searches& searches, const Hypotheses& hypotheses,
+                            Deadline& deadline) {
   if (pass == SearchPass::Whole) return pair;
   if (pass == SearchPass::Rest) {
     const AxisAlignedMotion* const overlay = possibleOverlay(pair, hypotheses);
-    if (overlay == nullptr || !isEnabled("rest") || !pair.deadline.allows()) return std::nullopt;
+    if (overlay == nullptr || !isEnabled("rest") || !deadline.allows()) return std::nullopt;
     return without(pair, overlay->matrix, overlay->explained);
   }
   const Search& whole = searches.at(SearchPass::Whole);
@@ -42,21 +45,21 @@ std::optional<Pair> pairFor(SearchPass pass, const Pair& pair, const Searches& s
       return significanceOf(pair, one.regionSet) >= 1 || (one.axisAligned && one.axisAligned->agreement > kAllAgrees);
     };
     if (!keepsShapes(pair.options.model) || std::any_of(hypotheses.begin(), hypotheses.end(), explains) ||
-        !isEnabled("any shape") || !pair.deadline.allows())
+        !isEnabled("any shape") || !deadline.allows())
       return std::nullopt;
-    Pair free{ownA, ownB, pair.options, pair.timer, pair.deadline, pair.seeds, std::nullopt, true};
+    Pair free{ownA, ownB, pair.options, pair.seeds, std::nullopt, true};
     free.options.simulateViews = false;
     return free;
   }
-  if (!mayBeMirrored(whole) || !isEnabled("mirror") || !pair.deadline.allows()) return std::nullopt;
+  if (!mayBeMirrored(whole) || !isEnabled("mirror") || !deadline.allows()) return std::nullopt;
 
   return mirrored(pair, withFeatures(ownA, ownB, pair.options));
 }
 
 }  // namespace
 
-MatchResult runPipeline(const Pair& asked) {
-  asked.deadline.reserve(asked.deadline.reserved() + kLastStepsSeconds);
+MatchResult runPipeline(const Pair& asked, Context& context) {
+  context.deadline.reserve(context.deadline.reserved() + kLastStepsSeconds);
   const bool swapped = !isInOrder(asked);
   const Pair pair = swapped ? reversed(asked) : asked;
 
@@ -64,9 +67,9 @@ MatchResult runPipeline(const Pair& asked) {
   Searches searches;
   Hypotheses hypotheses;
   for (const SearchPass pass : {SearchPass::Whole, SearchPass::AnyShape, SearchPass::Rest, SearchPass::Mirror}) {
-    const std::optional<Pair> version = pairFor(pass, pair, searches, hypotheses);
+    const std::optional<Pair> version = pairFor(pass, pair, searches, hypotheses, context.deadline);
     if (!version) continue;
-    Search& search = searches.try_emplace(pass, *version, pass, rounds).first->second;
+    Search& search = searches.try_emplace(pass, *version, pass, context, rounds).first->second;
     for (Hypothesis& hypothesis : search.run()) {
       if (pass != SearchPass::AnyShape || hypothesis.simplified) hypotheses.push_back(std::move(hypothesis));
     }
@@ -76,12 +79,15 @@ MatchResult runPipeline(const Pair& asked) {
   Search& search = searches.at(selection.best ? selection.best->pass : SearchPass::Whole);
   Hypothesis best = selection.best ? search.densify(*selection.best) : Hypothesis();
   if (!pair.options.given.empty()) {
-    const std::optional<Hypothesis> ofGiven = preferGiven(search.pair(), selection, best);
+    const std::optional<Hypothesis> ofGiven = context.timer.run("model", 0, [&] {
+      return context.deadline.allows(kGivenFitSeconds) ? preferGiven(search.pair(), selection, best) : std::nullopt;
+    });
     best = search.adoptGiven(best);
     if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.matches);
   }
-  best = pair.timer.run("model", 0, [&] { return withVanishingPoints(search.pair(), std::move(best)); });
-  return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds));
+  best = context.timer.run("model", 0,
+                           [&] { return withVanishingPoints(search.pair(), std::move(best), context.deadline); });
+  return assembleResult({asked, pair, swapped}, search, selection, best, std::move(rounds), context);
 }
 
 }  // namespace affmatch::detail

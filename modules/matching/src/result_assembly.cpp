@@ -50,7 +50,7 @@ std::map<int, int> addInstances(const Pair& pair, SearchPass pass, MatchResult& 
 }
 
 void addMatches(const Ordering& ordering, const Search& search, SearchPass pass, const RegionSet& regionSet,
-                MatchResult& result) {
+                StageTimer& timer, MatchResult& result) {
   const auto& [ownA, ownB] = search.state().pool.own;
   // The features of synthesised views are not the caller's, nor those that were detected anew in a part of an image.
   const bool anew = pass == SearchPass::Rest && ordering.searched.a.frames.empty();
@@ -59,8 +59,8 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
     if (anew || match.featureA >= static_cast<int>(ownA.frames.size())) match.featureA = -1;
     if (anew || match.featureB >= static_cast<int>(ownB.frames.size())) match.featureB = -1;
   }
-  search.pair().timer.run("alignment", 0, [&] {
-    return result.matches = withFittedAffineTransforms(result.matches, result.model, search.pair().options.minOverlap);
+  result.matches = timer.run("alignment", 0, [&] {
+    return withFittedAffineTransforms(result.matches, result.model, search.pair().options.minOverlap);
   });
   const std::map<int, int> numbers =
       search.pair().options.multiInstance ? addInstances(search.pair(), pass, result) : renumberRegions(result.matches);
@@ -98,7 +98,7 @@ void addOtherPoses(const Hypothesis& best, const Ordering& ordering, SearchPass 
 }  // namespace
 
 MatchResult assembleResult(const Ordering& ordering, const Search& search, const Selection& selection,
-                           const Hypothesis& best, std::vector<Round> rounds) {
+                           const Hypothesis& best, std::vector<Round> rounds, Context& context) {
   const Pair& pair = search.pair();
   const FeaturePool& pool = search.state().pool;
   MatchResult result;
@@ -114,7 +114,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
     result.model = best.model();
     const Assessment assessment = assess(pair, selection, best, result.model);
     result.warnings = assessment.warnings;
-    if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, result);
+    if (!assessment.refused) addMatches(ordering, search, pass, best.regionSet, context.timer, result);
     if (result.model) result.model = forCaller(*result.model, pass, ordering);
     std::tie(result.confidence, result.cues, result.agreement) =
         std::tie(assessment.confidence, assessment.cues, assessment.agreement);
@@ -129,7 +129,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   }
   if (result.matches.empty())
     std::tie(result.model, result.confidence, result.mirrored) = std::tuple(std::nullopt, 0.0, false);
-  if (pair.deadline.wasCutShort()) {
+  if (context.deadline.wasCutShort()) {
     result.warnings.push_back(
         {WarningKind::CutShort,
          "The time limit ended the search. With more time, it may find more matches, or a better result."});

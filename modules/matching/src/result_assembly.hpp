@@ -13,6 +13,6 @@ struct Ordering {
 
 /// Has the best hypothesis assessed, and puts it and its alternatives in the caller's terms. `search` has densified it.
 MatchResult assembleResult(const Ordering& ordering, const Search& search, const Selection& selection,
-                           const Hypothesis& best, std::vector<Round> rounds);
+                           const Hypothesis& best, std::vector<Round> rounds, Context& context);
 
 }  // namespace affmatch::detail

@@ -11,7 +11,7 @@ namespace affmatch::detail {
 class Search {
  public:
   /// Each round is added to `log`.
-  Search(Pair pair, SearchPass pass, std::vector<Round>& log);
+  Search(Pair pair, SearchPass pass, Context& context, std::vector<Round>& log);
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
@@ -42,6 +42,7 @@ class Search {
 
   const Pair pair_;
   const SearchPass pass_;
+  Context& context_;
   std::vector<Round>& log_;
   Verification verification_;
   SearchState state_;

@@ -16,9 +16,7 @@ bool comeInOrder(const Features& a, const Features& b, const MatchOptions& optio
   validate(options);
   detail::requireMatchable(a, needDescriptors);
   detail::requireMatchable(b, needDescriptors);
-  detail::StageTimer timer(options);
-  detail::Deadline unlimited;
-  return detail::isInOrder({a, b, options, timer, unlimited});
+  return detail::isInOrder({a, b, options});
 }
 
 std::vector<Candidate> otherWay(std::vector<Candidate> candidates) {
@@ -55,12 +53,12 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
     if (!detail::isPlausible(match.local) || !match.a.centre.allFinite() || !match.b.centre.allFinite())
       throw std::invalid_argument("a match has no usable position or local affinity");
   }
-  detail::StageTimer timer(options);
   detail::Deadline deadline(options.timeLimit);
-  detail::Pair pair{a, b, options, timer, deadline, propagated};
+  detail::Context context(options, deadline);
+  detail::Pair pair{a, b, options, propagated};
   pair.options.given.clear();
   std::vector<Round> rounds;
-  detail::Search search(inOrder ? pair : detail::reversed(pair), detail::SearchPass::Whole, rounds);
+  detail::Search search(inOrder ? pair : detail::reversed(pair), detail::SearchPass::Whole, context, rounds);
   search.ask(detail::schedule().front());  // the caller's seeds
   std::vector<Match> matches = detail::matchesOf(search.densify({search.state().regionSet, {}}).regionSet.matches);
   detail::renumberRegions(matches);

@@ -70,15 +70,15 @@ TransferResult transferPoints(const Features& a, const Features& b, const std::v
   }
   const detail::ThreadLimit threads(matching.threads);
   detail::Deadline deadline(matching.timeLimit);
-  detail::StageTimer timer(options.matching);
+  detail::Context context(options.matching, deadline);
   matching.progress = [&](const std::string& stage, double done) {
-    return stage == "done" || timer.run(stage.c_str(), detail::kMatchingShare * done, [] { return true; });
+    return stage == "done" || context.timer.run(stage.c_str(), detail::kMatchingShare * done, [] { return true; });
   };
   deadline.reserve(detail::kSecondsPerPoint * static_cast<double>(pointsA.size()));
   TransferResult result{{}, detail::predictingMatches(a, b, matching, deadline)};
   deadline.reserve(0);
   for (const detail::Localised& one :
-       detail::localise({a, b, matching, timer, deadline}, result.matches, pointsA, options.roughB))
+       detail::localise({a, b, matching}, result.matches, pointsA, options.roughB, context))
     result.points.push_back(one.point);
   std::vector<Warning>& warnings = result.matches.warnings;
   const auto isCutShort = [](const Warning& warning) { return warning.kind == WarningKind::CutShort; };

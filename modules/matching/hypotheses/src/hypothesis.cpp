@@ -16,8 +16,7 @@ bool mayBeMotion(const VerifiedMatches& matches) {
 Hypothesis hypothesisOf(const Pair& pair, RegionSet regionSet, VerifiedMatches matches) {
   regionSet.matches = std::move(matches);
   Hypothesis hypothesis = fitHypothesis(pair, std::move(regionSet));
-  hypothesis.axisAligned =
-      pair.timer.run("model", 0, [&] { return asAxisAligned(pair, hypothesis.regionSet.matches); });
+  hypothesis.axisAligned = asAxisAligned(pair, hypothesis.regionSet.matches);
   return hypothesis;
 }
 

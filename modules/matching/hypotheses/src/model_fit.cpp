@@ -55,29 +55,27 @@ FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::ar
 
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
   if (pair.model() == Model::None) return {std::move(regionSet), {}};
-  return pair.timer.run("model", 0.8, [&] {
-    const VerifiedMatches all = std::move(regionSet.matches);
-    const FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
-    const TwoViewGeometry geometry =
-        estimateTwoViewGeometry(correspondencesOf(matchesOf(all), options.cameras), options);
-    const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, VerifiedMatches matches) {
-      const double ratio = static_cast<double>(matches.size()) / std::max(1.0, static_cast<double>(all.size()));
-      Hypothesis hypothesis{regionSet, fit, {}, ratio};
-      hypothesis.regionSet.matches = std::move(matches);
-      hypothesis.collinear = geometry.collinear;
-      return hypothesis;
-    };
-    const std::optional<GeneralSurface>& surface = geometry.general;
-    if (surface && !pixelsPrefer(pair, geometry.fit, surface->plane)) {
-      VerifiedMatches own;
-      for (const Correspondence& c : surface->points) own.push_back(all[c.row]);
-      Hypothesis general = hypothesisOf(surface->plane, inliersOf(own, constraintOf(pair.options, surface->plane)));
-      general.simplified = surface->bestFit;
-      if (significanceOf(pair, general.regionSet) >= 1 && isEnabled("model selection")) return general;
-    }
-    return hypothesisOf(geometry.fit,
-                        geometry.fit ? inliersOf(all, constraintOf(pair.options, geometry.fit)) : VerifiedMatches());
-  });
+
+  const VerifiedMatches all = std::move(regionSet.matches);
+  const FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
+  const TwoViewGeometry geometry = estimateTwoViewGeometry(correspondencesOf(matchesOf(all), options.cameras), options);
+  const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, VerifiedMatches matches) {
+    const double ratio = static_cast<double>(matches.size()) / std::max(1.0, static_cast<double>(all.size()));
+    Hypothesis hypothesis{regionSet, fit, {}, ratio};
+    hypothesis.regionSet.matches = std::move(matches);
+    hypothesis.collinear = geometry.collinear;
+    return hypothesis;
+  };
+  const std::optional<GeneralSurface>& surface = geometry.general;
+  if (surface && !pixelsPrefer(pair, geometry.fit, surface->plane)) {
+    VerifiedMatches own;
+    for (const Correspondence& c : surface->points) own.push_back(all[c.row]);
+    Hypothesis general = hypothesisOf(surface->plane, inliersOf(own, constraintOf(pair.options, surface->plane)));
+    general.simplified = surface->bestFit;
+    if (significanceOf(pair, general.regionSet) >= 1 && isEnabled("model selection")) return general;
+  }
+  return hypothesisOf(geometry.fit,
+                      geometry.fit ? inliersOf(all, constraintOf(pair.options, geometry.fit)) : VerifiedMatches());
 }
 
 Hypothesis withoutRunnerUp(const Pair& pair, Hypothesis hypothesis) {

@@ -5,7 +5,7 @@
 
 namespace affmatch::detail {
 
-Hypothesis withVanishingPoints(const Pair& pair, Hypothesis hypothesis) {
+Hypothesis withVanishingPoints(const Pair& pair, Hypothesis hypothesis, Deadline& deadline) {
   constexpr double kDoubtfulDegrees = 1.5;
   constexpr double kLinesSeconds = 0.06;
   const std::optional<FittedModel> model = hypothesis.model();
@@ -13,7 +13,7 @@ Hypothesis withVanishingPoints(const Pair& pair, Hypothesis hypothesis) {
     return hypothesis;
   const double uncertainty = std::max(model->pose->rotationUncertainty, model->pose->translationUncertainty);
   if (uncertainty < kDoubtfulDegrees || !mayHaveVanishingPoints(pair) || pair.options.preset == Preset::Realtime ||
-      !isEnabled("vanishing points") || !pair.deadline.allows(kLinesSeconds))
+      !isEnabled("vanishing points") || !deadline.allows(kLinesSeconds))
     return hypothesis;
   const auto pose = poseWithVanishingPoints(*hypothesis.fit, uncertainty, camerasOf(pair.options), segmentsOf(pair));
   return pose ? withPose(*pose, pair.options, std::move(hypothesis)) : hypothesis;

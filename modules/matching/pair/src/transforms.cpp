@@ -41,7 +41,7 @@ bool isInOrder(const Pair& pair) {
 }
 
 Pair reversed(const Pair& pair) {
-  Pair result{pair.b, pair.a, pair.options, pair.timer, pair.deadline};
+  Pair result{pair.b, pair.a, pair.options};
   MatchOptions& options = result.options;
   if (options.intrinsicsA && options.intrinsicsB) {
     options.intrinsicsA->swap(*options.intrinsicsB);
@@ -88,7 +88,7 @@ Pair mirrored(const Pair& pair, const std::array<Features, 2>& features) {
   Features flipped = features[1];
   for (Frame& frame : flipped.frames) frame = mirroredFrame(frame, width);
   flipped.pixels = std::make_shared<const PreparedImage>(mirrored(pair.b.pixels->image()));
-  return {describedAnew(features[0]), describedAnew(flipped), options, pair.timer, pair.deadline};
+  return {describedAnew(features[0]), describedAnew(flipped), options};
 }
 
 Match mirrored(Match match, int width) {
@@ -111,7 +111,7 @@ Pair without(const Pair& pair, const Eigen::Matrix3d& motion, const cv::Mat1b& e
   cv::eigen2cv(motion, toB);
   cv::Mat1b inB;
   cv::warpPerspective(explained, inB, toB, pair.b.imageSize, cv::INTER_NEAREST);
-  return {hidden(pair.a, explained), hidden(pair.b, inB), pair.options, pair.timer, pair.deadline, {}, motion};
+  return {hidden(pair.a, explained), hidden(pair.b, inB), pair.options, {}, motion};
 }
 
 }  // namespace affmatch::detail

@@ -16,8 +16,8 @@ constexpr int kMinDistinctCandidates = 15;
 constexpr double kUnalignedSlack = 2;  // shared pixels added to the inlier threshold for a detector's positions
 constexpr double kGuessReach = 0.03;   // of the smaller image's side: how far from the guess a candidate is tried first
 
-void findCandidates(const Pair& pair, const std::array<Features, 2>& more, FeaturePool& pool) {
-  pool.candidates = pair.timer.run("candidates", 0.4, [&] {
+void findCandidates(const Pair& pair, StageTimer& timer, const std::array<Features, 2>& more, FeaturePool& pool) {
+  pool.candidates = timer.run("candidates", 0.4, [&] {
     const auto search = pool.search ? std::make_shared<CandidateSearch>(*pool.search)
                                     : std::make_shared<CandidateSearch>(more[0], more[1], pair.budget().neighbours);
     if (pool.search) search->add(more[0], more[1]);
@@ -26,26 +26,26 @@ void findCandidates(const Pair& pair, const std::array<Features, 2>& more, Featu
   });
 }
 
-void checkForMirror(const Pair& pair, FeaturePool& pool) {
+void checkForMirror(const Pair& pair, StageTimer& timer, FeaturePool& pool) {
   pool.looksMirrored =
-      pair.alignsPixels() && pair.timer.run("candidates", 0, [&] { return looksMirrored(pool.own[0], pool.own[1]); });
+      pair.alignsPixels() && timer.run("candidates", 0, [&] { return looksMirrored(pool.own[0], pool.own[1]); });
 }
 
-FeaturePool poolOfAllFeatures(const Pair& pair) {
+FeaturePool poolOfAllFeatures(const Pair& pair, StageTimer& timer) {
   FeaturePool pool;
   pool.matched = MatchedFeatures::All;
-  pool.own = pair.timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, pair.options); });
-  findCandidates(pair, pool.own, pool);
-  checkForMirror(pair, pool);
+  pool.own = timer.run("features", 0.2, [&] { return withFeatures(pair.a, pair.b, pair.options); });
+  findCandidates(pair, timer, pool.own, pool);
+  checkForMirror(pair, timer, pool);
   return pool;
 }
 
 /// One step of the cascade: the pool with the next own features, up to a share of the default number.
-FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
+FeaturePool extendedTo(double share, const Pair& pair, StageTimer& timer, FeaturePool pool) {
   const bool first = !pool.search;
   const bool partial = share < pair.budget().featureShare;
   pool.matched = partial ? MatchedFeatures::Some : MatchedFeatures::All;
-  const std::array<Features, 2> more = pair.timer.run("features", 0.2, [&] {
+  const std::array<Features, 2> more = timer.run("features", 0.2, [&] {
     return forBoth([&](std::size_t side) {
       const auto detector =
           first ? std::make_shared<IncrementalDetector>((side == 0 ? pair.a : pair.b).pixels,
@@ -61,31 +61,31 @@ FeaturePool extendedTo(double share, const Pair& pair, FeaturePool pool) {
   } else {
     for (const std::size_t side : {0, 1}) append(pool.own[side], more[side]);
   }
-  findCandidates(pair, more, pool);
-  if (hadFewHints) checkForMirror(pair, pool);
+  findCandidates(pair, timer, more, pool);
+  if (hadFewHints) checkForMirror(pair, timer, pool);
   return pool;
 }
 
-Proposal proposalFrom(const Pair& pair, FeaturePool pool, bool coarse = false) {
-  pool.propagated = propagateAllowed(pair, pool.search->a(), pool.search->b(), pool.candidates);
+Proposal proposalFrom(const Pair& pair, StageTimer& timer, FeaturePool pool, bool coarse = false) {
+  pool.propagated = propagateAllowed(pair, timer, pool.search->a(), pool.search->b(), pool.candidates);
   return {{pool.propagated, false, coarse}, pool};
 }
 
 /// An early step of the cascade serves only easy pairs. So it leaves out the many small seeds, which are mostly false,
 /// and proposes nothing if few candidates are distinct.
-Proposal earlyProposalFrom(const Pair& pair, const FeaturePool& pool, bool coarse) {
+Proposal earlyProposalFrom(const Pair& pair, StageTimer& timer, const FeaturePool& pool, bool coarse) {
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
   if (distinct < kMinDistinctCandidates || (pool.looksMirrored && coarse)) return {{}, pool};
-  Proposal proposal = proposalFrom(pair, pool, coarse);
+  Proposal proposal = proposalFrom(pair, timer, pool, coarse);
   if (pool.matched == MatchedFeatures::Some) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
   return proposal;
 }
 
 template <class Detect>
-Proposal withViews(const Pair& pair, FeaturePool pool, const Detect& detect) {
-  findCandidates(pair, pair.timer.run("views", 0.6, detect), pool);
-  return proposalFrom(pair, std::move(pool));
+Proposal withViews(const Pair& pair, StageTimer& timer, FeaturePool pool, const Detect& detect) {
+  findCandidates(pair, timer, timer.run("views", 0.6, detect), pool);
+  return proposalFrom(pair, timer, std::move(pool));
 }
 
 /// Of A and B, as `detectOnPlanes` takes them. Empty unless both images have them.
@@ -107,40 +107,43 @@ std::vector<Match> bestRegions(std::vector<Match> matches) {
   return matches;
 }
 
-std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,
+std::vector<Match> propagateAllowed(const Pair& pair, StageTimer& timer, const Features& a, const Features& b,
                                     std::vector<Candidate> candidates) {
   const auto isRuledOut = [&](const Candidate& c) { return !pair.allows(a.frames[c.a].centre, b.frames[c.b].centre); };
   candidates.erase(std::remove_if(candidates.begin(), candidates.end(), isRuledOut), candidates.end());
-  return pair.timer.run("propagation", 0,
-                        [&] { return propagate(a.frames, b.frames, candidates, pair.options.minOverlap); });
+  return timer.run("propagation", 0,
+                   [&] { return propagate(a.frames, b.frames, candidates, pair.options.minOverlap); });
 }
 
-Proposal proposeCoarsePass(const Pair& pair, const SearchState& /*state*/) {
-  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Realtime).featureShare, pair, {}), true);
+Proposal proposeCoarsePass(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
+  return earlyProposalFrom(pair, timer, extendedTo(budgetOf(Preset::Realtime).featureShare, pair, timer, {}), true);
 }
 
-Proposal proposeStrongFeatures(const Pair& pair, const SearchState& state) {
-  return earlyProposalFrom(pair, extendedTo(budgetOf(Preset::Fast).featureShare, pair, state.pool), false);
+Proposal proposeStrongFeatures(const Pair& pair, const SearchState& state, StageTimer& timer) {
+  return earlyProposalFrom(pair, timer, extendedTo(budgetOf(Preset::Fast).featureShare, pair, timer, state.pool),
+                           false);
 }
 
-Proposal proposeOwnFeatures(const Pair& pair, const SearchState& state) {
-  return proposalFrom(pair, state.pool.detectors[0] ? extendedTo(pair.budget().featureShare, pair, state.pool)
-                                                    : poolOfAllFeatures(pair));
+Proposal proposeOwnFeatures(const Pair& pair, const SearchState& state, StageTimer& timer) {
+  return proposalFrom(pair, timer,
+                      state.pool.detectors[0] ? extendedTo(pair.budget().featureShare, pair, timer, state.pool)
+                                              : poolOfAllFeatures(pair, timer));
 }
 
-Proposal proposeWeakFeatures(const Pair& pair, const SearchState& state) {
-  return proposalFrom(pair, extendedTo(budgetOf(Preset::Thorough).featureShare, pair, state.pool));
+Proposal proposeWeakFeatures(const Pair& pair, const SearchState& state, StageTimer& timer) {
+  return proposalFrom(pair, timer, extendedTo(budgetOf(Preset::Thorough).featureShare, pair, timer, state.pool));
 }
 
-Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/) {
+Proposal proposeNearGuess(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
   const Constraint near{Model::Homography, pair.options.guess.value_or(Eigen::Matrix3d::Identity()),
                         kGuessReach * std::sqrt(std::min(areaOf(extentOf(pair.a)), areaOf(extentOf(pair.b))))};
-  FeaturePool pool = poolOfAllFeatures(pair);
-  pool.propagated = seedsUnderModel(pair, pool, near);
+  FeaturePool pool = poolOfAllFeatures(pair, timer);
+  pool.propagated = seedsUnderModel(pair, timer, pool, near);
   return {{pool.propagated}, pool};
 }
 
-std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, const Constraint& model) {
+std::vector<Match> seedsUnderModel(const Pair& pair, StageTimer& timer, const FeaturePool& pool,
+                                   const Constraint& model) {
   const Features &a = pool.search->a(), &b = pool.search->b();
   std::vector<Candidate> inliers;
   std::copy_if(pool.candidates.begin(), pool.candidates.end(), std::back_inserter(inliers), [&](const Candidate& c) {
@@ -148,12 +151,12 @@ std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, co
     const double zoom = std::sqrt(inB.axes.determinant() / inA.axes.determinant());
     return model.isInlier({inA, inB, zoom * Eigen::Matrix2d::Identity()}, kUnalignedSlack);
   });
-  return propagateAllowed(pair, a, b, inliers);
+  return propagateAllowed(pair, timer, a, b, inliers);
 }
 
-Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state) {
-  if (const auto points = pair.timer.run("views", 0, [&] { return vanishingPointsOf(pair); })) {
-    return withViews(pair, state.pool, [&] {
+Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state, StageTimer& timer) {
+  if (const auto points = timer.run("views", 0, [&] { return vanishingPointsOf(pair); })) {
+    return withViews(pair, timer, state.pool, [&] {
       return forBoth(
           [&](std::size_t side) { return detectOnPlanes(*(side == 0 ? pair.a : pair.b).pixels, (*points)[side]); });
     });
@@ -163,12 +166,12 @@ Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state) {
   const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
   const Eigen::Matrix2d steps = SharedPixels(linear).inA;
-  return withViews(pair, state.pool,
+  return withViews(pair, timer, state.pool,
                    [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
 }
 
-Proposal proposeTiltedViews(const Pair& pair, const SearchState& state) {
-  return withViews(pair, state.pool, [&] {
+Proposal proposeTiltedViews(const Pair& pair, const SearchState& state, StageTimer& timer) {
+  return withViews(pair, timer, state.pool, [&] {
     return std::array{pair.a.pixels->viewFeatures(), pair.b.pixels->viewFeatures()};
   });
 }

@@ -17,14 +17,16 @@ Match seedOf(const GivenMatch& given, const Eigen::Matrix2d& linear) {
 
 }  // namespace
 
-Proposal proposeCallersSeeds(const Pair& pair, const SearchState& /*state*/) { return {{pair.seeds}}; }
+Proposal proposeCallersSeeds(const Pair& pair, const SearchState& /*state*/, StageTimer& /*timer*/) {
+  return {{pair.seeds}};
+}
 
-Proposal proposeGivenMatches(const Pair& pair, const SearchState& /*state*/) {
+Proposal proposeGivenMatches(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
   const double zoom = std::sqrt(pair.b.pixels->area() / pair.a.pixels->area());
   const std::vector<GivenMatch>& given = pair.options.given;
   Proposal proposal;
   for (const Match& match :
-       pair.timer.run("propagation", 0, [&] { return propagatePoints(given, zoom, pair.options.seed); })) {
+       timer.run("propagation", 0, [&] { return propagatePoints(given, zoom, pair.options.seed); })) {
     Match& seed = proposal.seeds.matches.emplace_back(seedOf(given[match.given], match.local));
     seed.region = match.region;
     seed.given = match.given;

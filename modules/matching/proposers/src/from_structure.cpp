@@ -32,25 +32,25 @@ std::vector<Candidate> keepMutual(std::array<Features, 2>& features) {
 
 }  // namespace
 
-Proposal proposeOnStructure(const Pair& /*pair*/, const SearchState& state) {
+Proposal proposeOnStructure(const Pair& /*pair*/, const SearchState& state, StageTimer& /*timer*/) {
   return {{bestRegions(state.lastSeeds), true}};
 }
 
-Proposal proposeContrastInvariant(const Pair& pair, const SearchState& state) {
+Proposal proposeContrastInvariant(const Pair& pair, const SearchState& state, StageTimer& timer) {
   const auto& [ownA, ownB] = state.pool.own;
   const Features a = contrastInvariantFeatures(ownA, false), b = contrastInvariantFeatures(ownB, true);
   const auto candidates =
-      pair.timer.run("candidates", 0.65, [&] { return CandidateSearch(a, b, pair.budget().neighbours).candidates(); });
-  std::vector<Match> seeds = bestRegions(propagateAllowed(pair, a, b, candidates));
+      timer.run("candidates", 0.65, [&] { return CandidateSearch(a, b, pair.budget().neighbours).candidates(); });
+  std::vector<Match> seeds = bestRegions(propagateAllowed(pair, timer, a, b, candidates));
   for (Match& seed : seeds) seed.featureB %= static_cast<int>(ownB.frames.size());
   appendRegions(bestRegions(state.pool.propagated), seeds);
   return Proposal{{seeds, true}};
 }
 
-Proposal proposeDenseFeatures(const Pair& pair, const SearchState& /*state*/) {
-  auto features = pair.timer.run("dense", 0.75, [&] { return denseFeatures(*pair.a.pixels, *pair.b.pixels); });
-  const auto candidates = pair.timer.run("candidates", 0, [&] { return keepMutual(features); });
-  std::vector<Match> seeds = bestRegions(propagateAllowed(pair, features[0], features[1], candidates));
+Proposal proposeDenseFeatures(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
+  auto features = timer.run("dense", 0.75, [&] { return denseFeatures(*pair.a.pixels, *pair.b.pixels); });
+  const auto candidates = timer.run("candidates", 0, [&] { return keepMutual(features); });
+  std::vector<Match> seeds = bestRegions(propagateAllowed(pair, timer, features[0], features[1], candidates));
   for (Match& seed : seeds) {
     seed.kind = MatchKind::Guided;
     seed.featureA = seed.featureB = -1;

@@ -28,10 +28,10 @@ constexpr SeedGrid kTemplateGrid{4, 0.08};
 
 Eigen::Matrix3d guessOf(const Pair& pair) { return pair.options.guess.value_or(Eigen::Matrix3d::Identity()); }
 
-Proposal placesOfTemplate(const Pair& pair, bool rotated) {
+Proposal placesOfTemplate(const Pair& pair, StageTimer& timer, bool rotated) {
   const bool inB = pair.a.pixels->area() < pair.b.pixels->area();
   const PreparedImage &small = inB ? *pair.a.pixels : *pair.b.pixels, &large = inB ? *pair.b.pixels : *pair.a.pixels;
-  return pair.timer.run("template", 0.6, [&] {
+  return timer.run("template", 0.6, [&] {
     Proposal proposal;
     for (const Affinity& place : likelyPlaces(small.pyramid(), large.pyramid(), maps::kTemplatePlaces, rotated))
       appendRegions(seedsOn(kTemplateGrid, small, large, toHomography(place)), proposal.seeds.matches);
@@ -42,19 +42,19 @@ Proposal placesOfTemplate(const Pair& pair, bool rotated) {
 
 }  // namespace
 
-Proposal proposeCloseGuess(const Pair& pair, const SearchState& /*state*/) {
+Proposal proposeCloseGuess(const Pair& pair, const SearchState& /*state*/, StageTimer& /*timer*/) {
   return Proposal{{seedsOn(kCloseGuessGrid, *pair.a.pixels, *pair.b.pixels, guessOf(pair))}};
 }
 
-Proposal proposeGuess(const Pair& pair, const SearchState& /*state*/) {
-  return pair.timer.run("guess", 0.4, [&] {
+Proposal proposeGuess(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
+  return timer.run("guess", 0.4, [&] {
     return Proposal{{refineAlignment(*pair.a.pixels, *pair.b.pixels, {guessOf(pair)}, sides::kGuess).seeds}};
   });
 }
 
-Proposal proposeShifts(const Pair& pair, const SearchState& /*state*/) {
+Proposal proposeShifts(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
-  return pair.timer.run("global", 0.4, [&] {
+  return timer.run("global", 0.4, [&] {
     Proposal proposal;
     const auto allows = [&](const Eigen::Vector2d& shift) { return pair.allows({0, 0}, shift); };
     for (const Affinity& shift : likelyShifts(a.pyramid(), b.pyramid(), maps::kShifts, allows))
@@ -63,13 +63,17 @@ Proposal proposeShifts(const Pair& pair, const SearchState& /*state*/) {
   });
 }
 
-Proposal proposeTemplate(const Pair& pair, const SearchState& /*state*/) { return placesOfTemplate(pair, false); }
+Proposal proposeTemplate(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
+  return placesOfTemplate(pair, timer, false);
+}
 
-Proposal proposeRotatedTemplate(const Pair& pair, const SearchState& /*state*/) { return placesOfTemplate(pair, true); }
+Proposal proposeRotatedTemplate(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
+  return placesOfTemplate(pair, timer, true);
+}
 
-Proposal proposeSimilarities(const Pair& pair, const SearchState& /*state*/) {
+Proposal proposeSimilarities(const Pair& pair, const SearchState& /*state*/, StageTimer& timer) {
   const PreparedImage &a = *pair.a.pixels, &b = *pair.b.pixels;
-  return pair.timer.run("global", 0.7, [&] {
+  return timer.run("global", 0.7, [&] {
     std::vector<GlobalAlignment> alignments;
     for (const Affinity& map : likelySimilarities(a.structure(), b.structure(), maps::kSimilarities))
       alignments.push_back(refineAlignment(a, b, {toHomography(map)}, sides::kFirstAlignment));

@@ -40,12 +40,12 @@ bool wasAsked(const SearchState& state, Propose* source) {
 }
 
 /// It needs a model to lead to the other matches, unless the deadline has left no time for all features.
-bool suitsCoarsePass(const Pair& pair) {
+bool suitsCoarsePass(const Pair& pair, const Deadline& deadline) {
   const MatchOptions& options = pair.options;
   const bool usualFeatures = pair.a.frames.empty() && pair.b.frames.empty() && options.detection.maxRegions == 0 &&
                              options.detection.keypointDetectors.empty() &&
                              options.detection.detectors == DetectOptions().detectors;
-  const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || pair.deadline.wasCutShort();
+  const bool wanted = (pair.model() != Model::None && options.preset < Preset::Thorough) || deadline.wasCutShort();
   return wanted && usualFeatures && options.rematchUnderModel && options.competeRegions;
 }
 
@@ -55,7 +55,7 @@ bool isSlanted(const std::vector<VerifiedMatch>& matches) {
   return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
-Facts factsOf(const Pair& pair, const SearchState& state) {
+Facts factsOf(const Pair& pair, const SearchState& state, const Deadline& deadline) {
   const MatchOptions& options = pair.options;
   const RegionSet& found = state.regionSet;
   const auto& [ownA, ownB] = state.pool.own;
@@ -73,7 +73,7 @@ Facts factsOf(const Pair& pair, const SearchState& state) {
          when(fact::Translation, pair.model() == Model::Translation) |
          when(fact::Template, std::min(sizeRatio, 1 / sizeRatio) <= kMaxTemplateShare) |
          when(fact::AfterGiven, last == proposeGivenMatches) | when(fact::AfterGuess, last == proposeGuess) |
-         when(fact::Untried, !state.pool.search && found.matches.empty() && suitsCoarsePass(pair)) |
+         when(fact::Untried, !state.pool.search && found.matches.empty() && suitsCoarsePass(pair, deadline)) |
          when(fact::Cascade, state.pool.detectors[0] && options.preset == Preset::Default) |
          when(fact::Features, !ownA.frames.empty() && !ownB.frames.empty()) |
          when(fact::Trace, !found.primary.matches.empty()) | when(fact::Multimodal, multimodal) |
@@ -113,8 +113,8 @@ const std::vector<Proposer>& schedule() {
   return kSchedule;
 }
 
-const Proposer* nextProposer(const Pair& pair, const SearchState& state) {
-  const Facts facts = factsOf(pair, state);
+const Proposer* nextProposer(const Pair& pair, const SearchState& state, const Deadline& deadline) {
+  const Facts facts = factsOf(pair, state, deadline);
   for (const Proposer& proposer : schedule()) {
     if ((facts & (proposer.needs | proposer.unless)) == proposer.needs &&
         std::count(state.asked.begin(), state.asked.end(), &proposer) == 0)

@@ -5,7 +5,7 @@
 /// The proposers, by the file that has them. schedule.cpp says when each applies.
 namespace affmatch::detail {
 
-using Propose = Proposal(const Pair& pair, const SearchState& state);
+using Propose = Proposal(const Pair& pair, const SearchState& state, StageTimer& timer);
 
 // from_matches.cpp
 Propose proposeCallersSeeds;  ///< Pair::seeds.
@@ -37,7 +37,7 @@ Propose proposeDenseFeatures;      ///< Descriptors on a grid.
 std::vector<Match> bestRegions(std::vector<Match> matches);
 
 /// The regions that grow from those of the candidates that the pair allows.
-std::vector<Match> propagateAllowed(const Pair& pair, const Features& a, const Features& b,
+std::vector<Match> propagateAllowed(const Pair& pair, StageTimer& timer, const Features& a, const Features& b,
                                     std::vector<Candidate> candidates);
 
 }  // namespace affmatch::detail

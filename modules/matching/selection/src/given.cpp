@@ -6,12 +6,11 @@
 namespace affmatch::detail {
 
 std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hypothesis& verified) {
-  constexpr double kPointsSeconds = 0.05;
   constexpr double kLikely = 0.5;       // a confidence
   constexpr double kMissedRatio = 1.5;  // of the mean residuals, from which one model misses what another shows
   // Where the pixels or the options have ruled a motion out, the points do not bring it back.
   if (pair.options.multiInstance || pair.options.motion != Motion::Any ||
-      (!selection.best && !selection.warnings.empty()) || !pair.alignsPixels() || !pair.deadline.allows(kPointsSeconds))
+      (!selection.best && !selection.warnings.empty()) || !pair.alignsPixels())
     return std::nullopt;
   const auto isLikely = [&](const Hypothesis& one) {
     return totalEvidence(one.regionSet.matches) > 0 &&
@@ -30,9 +29,7 @@ std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hy
   const std::size_t stride = 2 * found.size() / (options.given.size() + 1) + 1;
   for (std::size_t i = 0; trusted && i < found.size(); i += stride)
     options.given.push_back({found[i].match.a.centre, found[i].match.b.centre, std::numeric_limits<double>::max()});
-  Selection joint = pair.timer.run("model", 0, [&] {
-    return selectAmongGiven(options, {extentOf(pair.a), extentOf(pair.b)});
-  });
+  Selection joint = selectAmongGiven(options, {extentOf(pair.a), extentOf(pair.b)});
   if (!joint.best || !isLikely(*joint.best)) return std::nullopt;
 
   const Constraint own = constraintOf(options, verified.fit), theirs = constraintOf(options, joint.best->fit);

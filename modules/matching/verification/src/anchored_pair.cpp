@@ -15,9 +15,8 @@ std::unique_ptr<Verifier> makeVerifier(const Pair& pair, const AnchoredPair::Lay
   constexpr std::array kMakers{makeDescriptorVerifier, makePhotometricVerifier, makeOrientationVerifier};
   model.knownMotion = pair.knownMotion;
   const bool swap = layout.anchorIsB;
-  return kMakers.at(static_cast<std::size_t>(layout.witness))({swap ? pair.b : pair.a, swap ? pair.a : pair.b,
-                                                               swap ? model.reversed() : model, pair.options.minOverlap,
-                                                               pair.deadline});
+  return kMakers.at(static_cast<std::size_t>(layout.witness))(
+      {swap ? pair.b : pair.a, swap ? pair.a : pair.b, swap ? model.reversed() : model, pair.options.minOverlap});
 }
 
 double spacingOf(const AnchoredPair::Layout& layout, const Features& anchor) {

@@ -89,9 +89,10 @@ struct Competition::Contender {
 };
 
 Competition::Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<GridPoint>& gridPoints,
-                         const MatchOptions& options)
+                         const MatchOptions& options, Deadline& deadline)
     : claims_(claims),
       verifier_(verifier),
+      deadline_(deadline),
       exclusive_(options.competeRegions),
       nonPlanar_(isEpipolar(options.model)),
       settled_(claims.size()),
@@ -106,7 +107,7 @@ void Competition::enter(const std::map<int, std::vector<Match>>& seeds, int roun
   const std::size_t lastFree = evidences_.size() + entry::kFreeRivals - (evidences_.empty() ? 0 : 1);
   for (const auto& [region, members] : seeds) {
     if (aligns && static_cast<double>(attempts() - attemptsBefore) > budget) break;
-    if (!verifier_.task.deadline.allows()) break;
+    if (!deadline_.allows()) break;
     if (isNew(members)) explore(members, settled_ == 0 && evidences_.size() < lastFree, round);
   }
 }
@@ -150,7 +151,7 @@ void Competition::explore(std::vector<Match> members, bool free, int round) {
   const int first = claims_.size();
   if (contested > rivalry::kCommonShare * count || (growth_ && 2 * explained > count) || !addAligned(open)) return;
 
-  const auto [touched, contradictions] = growth_ ? growth_->growFrom(first) : GuidedGrowth::Outcome();
+  const auto [touched, contradictions] = growth_ ? growth_->growFrom(first, deadline_) : GuidedGrowth::Outcome();
   if (claims_.size() == first) return;
   const auto [evidence, patches, contradicting, perPatch] = weighRegion(claims_, first, contradictions, verifier_);
   const RegionRecord record{evidence + credit, round, contradicting / (1 + patches + contradicting)};

@@ -16,7 +16,7 @@ class Competition {
  public:
   /// The matches that the map has already stay, whatever competes with them.
   Competition(ClaimMap& claims, const Verifier& verifier, const std::vector<GridPoint>& gridPoints,
-              const MatchOptions& options);
+              const MatchOptions& options, Deadline& deadline);
 
   /// Grows the seeds' regions in their order, within a budget.
   void enter(const std::map<int, std::vector<Match>>& seeds, int round);
@@ -41,6 +41,7 @@ class Competition {
 
   ClaimMap& claims_;
   const Verifier& verifier_;
+  Deadline& deadline_;
   bool exclusive_;
   bool nonPlanar_;  // the other regions can then fix a model, under which rivals meet again
   int settled_;     // how many of the map's matches were there before

@@ -40,7 +40,7 @@ GuidedGrowth::GuidedGrowth(ClaimMap& claims, const Verifier& verifier, std::vect
   for (const GridPoint& gridPoint : gridPoints_) grid_.add(gridPoint.frame.centre);
 }
 
-GuidedGrowth::Outcome GuidedGrowth::growFrom(int first) {
+GuidedGrowth::Outcome GuidedGrowth::growFrom(int first, Deadline& deadline) {
   ++growth_;
   Outcome outcome;
   waiting_.clear();
@@ -50,7 +50,7 @@ GuidedGrowth::Outcome GuidedGrowth::growFrom(int first) {
     const std::size_t earned =
         kFreeAttempts + verifier_.traits.attemptsPerMatch * static_cast<std::size_t>(claims_.size() - first);
     const std::vector<int> wave = nextWave(earned - (attempts_ - before));
-    if (wave.empty() || !verifier_.task.deadline.allows()) return outcome;
+    if (wave.empty() || !deadline.allows()) return outcome;
     attempts_ += wave.size();
     std::vector<Attempt> attempts(wave.size());
     parallelFor(wave.size(), kGridPointsPerTask, [&](std::size_t i) { attempts[i] = attemptFromNeighbours(wave[i]); });

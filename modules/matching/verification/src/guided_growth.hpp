@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "claim_map.hpp"
+#include "matching/deadline.hpp"
 #include "verifier.hpp"
 
 namespace affmatch::detail {
@@ -20,7 +21,7 @@ class GuidedGrowth {
   };
 
   /// Grows from the map's matches from `first` on.
-  Outcome growFrom(int first);
+  Outcome growFrom(int first, Deadline& deadline);
 
   /// How many alignments have been tried.
   std::size_t attempts() const { return attempts_; }

@@ -37,7 +37,7 @@ class Localiser {
         reach_(kNeighbourReach * std::sqrt(areaOf(extentOf(pair.a)))),
         grid_({extentOf(pair.a), 4 / square(kNeighbourReach)}) {
     for (const Match& match : matches_) grid_.add(match.a.centre);
-    const Verifier::Task task{pair.a, pair.b, {}, 0, pair.deadline};
+    const Verifier::Task task{pair.a, pair.b, {}, 0};
     verifiers_.push_back(makePhotometricVerifier(task));
     const auto isOnStructure = [](const Match& match) { return match.witness == Witness::Structure; };
     if (!result.mirrored && std::any_of(matches_.begin(), matches_.end(), isOnStructure))
@@ -173,7 +173,7 @@ Constraint modelOfResult(const Pair& pair, const MatchResult& result) {
 }  // namespace
 
 std::vector<Localised> localise(const Pair& pair, const MatchResult& result, const std::vector<Eigen::Vector2d>& points,
-                                const std::vector<Eigen::Vector2d>& rough) {
+                                const std::vector<Eigen::Vector2d>& rough, Context& context) {
   std::vector<Localised> all;
   all.reserve(points.size());
   for (const Eigen::Vector2d& point : points) all.push_back({{point}, std::nullopt});
@@ -187,8 +187,8 @@ std::vector<Localised> localise(const Pair& pair, const MatchResult& result, con
     });
     return first + kPointsPerTurn;
   };
-  for (std::size_t first = 0; first < points.size() && (first == 0 || pair.deadline.allows());)
-    first = pair.timer.run("points", 0.85, [&] { return turn(first); });
+  for (std::size_t first = 0; first < points.size() && (first == 0 || context.deadline.allows());)
+    first = context.timer.run("points", 0.85, [&] { return turn(first); });
   return all;
 }
 

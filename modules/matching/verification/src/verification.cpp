@@ -80,7 +80,7 @@ struct Verification::Memory {
     auto contest = std::make_unique<Contest>(pair, layout, model);
     AnchoredPair& anchored = contest->anchored;
     anchored.settle(settled);
-    contest->competition.emplace(anchored.claims, *anchored.verifier, gridPointsOf(anchored), pair.options);
+    contest->competition.emplace(anchored.claims, *anchored.verifier, gridPointsOf(anchored), pair.options, deadline);
     return contest;
   }
 
@@ -93,12 +93,14 @@ struct Verification::Memory {
   }
 
   const Pair& pair;
+  Deadline& deadline;
   std::map<AnchoredPair::Layout, std::vector<GridPoint>> gridPoints = {};
   std::map<AnchoredPair::Layout, std::unique_ptr<Contest>> contests = {};
   std::map<bool, Contest*> current = {};  // that of the winners, by whether it is held on structure
 };
 
-Verification::Verification(const Pair& pair) : pair_(pair), memory_(std::make_unique<Memory>(Memory{pair})) {}
+Verification::Verification(const Pair& pair, Deadline& deadline)
+    : pair_(pair), memory_(std::make_unique<Memory>(Memory{pair, deadline})) {}
 
 Verification::~Verification() = default;
 
@@ -126,7 +128,8 @@ RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int rou
   winners = current->enter(pair_, all, round);
   regionSet.repetitionEvidence = std::max(regionSet.primary.repetitionEvidence, regionSet.structure.repetitionEvidence);
   regionSet.matches = joined(pair_, regionSet.primary.matches, regionSet.structure.matches);
-  return pair_.deadline.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass : regionSet;
+  return memory_->deadline.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass
+                                                                                                 : regionSet;
 }
 
 Verified Verification::competeUnderModel(const std::vector<Match>& seeds, const Constraint& model,
@@ -164,7 +167,7 @@ Verified Verification::growRegions(const std::vector<Match>& seeds, const Constr
   AnchoredPair anchored(pair_, layout, model);
   anchored.settle(anchored.oriented(std::move(detected)));
   GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(memory_->gridPointsOf(anchored), features))
-      .growFrom(0);
+      .growFrom(0, memory_->deadline);
   return anchored.matches();
 }
 

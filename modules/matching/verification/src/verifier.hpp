@@ -48,7 +48,6 @@ class Verifier {
     const Features& target;
     Constraint constraint;
     double minOverlap;
-    Deadline& deadline;
   };
 
   Verifier(Task given, const VerifierTraits& own) : task(std::move(given)), traits(own) {}

@@ -5,7 +5,6 @@
 
 #include "affmatch/matching/result.hpp"
 #include "features/prepared_image.hpp"
-#include "pair/stage_timer.hpp"
 
 namespace affmatch::detail {
 
@@ -25,8 +24,6 @@ struct Pair {
   Features a;
   Features b;
   MatchOptions options;
-  StageTimer& timer;
-  Deadline& deadline;
   /// Rough matches from the caller, by region. Each may be off by half the scale of its frames.
   std::vector<Match> seeds = {};
   /// A motion that is explained already, and that no match may follow.

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "features/incremental_detector.hpp"
+#include "pair/context.hpp"
 #include "pair/pair.hpp"
 #include "pair/region_set.hpp"
 #include "propagation/candidates.hpp"
@@ -42,7 +43,7 @@ using Facts = unsigned;  ///< A set of those in schedule.cpp.
 /// A source of seeds. It verifies nothing, and changes nothing.
 struct Proposer {
   const char* name;
-  Proposal (*propose)(const Pair& pair, const SearchState& state);
+  Proposal (*propose)(const Pair& pair, const SearchState& state, StageTimer& timer);
   /// About the seconds that it takes on one core, for images of a megapixel. With 0, the deadline never skips it.
   double seconds = 0;
   Facts needs = 0;   ///< It applies where all of these hold,
@@ -53,11 +54,12 @@ struct Proposer {
 const std::vector<Proposer>& schedule();
 
 /// The first one that applies and has not had its turn. Null if none is left.
-const Proposer* nextProposer(const Pair& pair, const SearchState& state);
+const Proposer* nextProposer(const Pair& pair, const SearchState& state, const Deadline& deadline);
 
 /// The regions that grow from those of the pool's candidates that are inliers to a model. Epipolar lines rule out most
 /// repeated structure.
-std::vector<Match> seedsUnderModel(const Pair& pair, const FeaturePool& pool, const Constraint& model);
+std::vector<Match> seedsUnderModel(const Pair& pair, StageTimer& timer, const FeaturePool& pool,
+                                   const Constraint& model);
 
 /// The given matches that agree with a found one nearby, each with its region and affine transform.
 std::vector<Match> seedsOfGivenRows(const Pair& pair, const std::vector<Match>& found);

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "matching/deadline.hpp"
 #include "pair/pair.hpp"
 #include "pair/region_set.hpp"
 
@@ -13,8 +14,8 @@ class Verification {
  public:
   using Verified = std::vector<VerifiedMatch>;
 
-  /// The pair must outlive it.
-  explicit Verification(const Pair& pair);
+  /// The pair and the deadline must outlive it.
+  Verification(const Pair& pair, Deadline& deadline);
   ~Verification();
 
   /// The seeds grow, and compete with the regions so far. New regions carry the number `round`.

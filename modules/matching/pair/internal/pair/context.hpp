@@ -40,4 +40,12 @@ class StageTimer {
   std::vector<StageTime> times_;
 };
 
+/// What one call keeps track of beside its input.
+struct Context {
+  Context(const MatchOptions& options, Deadline& limit) : timer(options), deadline(limit) {}
+
+  StageTimer timer;
+  Deadline& deadline;
+};
+
 }  // namespace affmatch::detail
