@@ -70,9 +70,9 @@ struct Field {
 
   Hypothesis motion(double shift, double side, double evidence) const {
     Hypothesis hypothesis;
+    VerifiedRegion& region = hypothesis.regionSet.regions.emplace_back(VerifiedRegion{{}, {evidence}});
     for (int i = 0; i < 16; ++i)
-      hypothesis.regionSet.matches.push_back(
-          {shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0}), 1, 0, 0, {evidence}});
+      region.matches.push_back({shifted(side / 3 * Eigen::Vector2i(i % 4, i / 4).cast<double>(), {shift, 0})});
     FittedModel& model = hypothesis.fit.emplace().model;
     model.kind = Model::Homography;
     model.matrix = test::moved(shift, 0);
@@ -100,6 +100,17 @@ BOOST_AUTO_TEST_CASE(propagation_needs_nothing_but_frames_and_candidates) {
                            [](const Match& m) { return m.region == 0 && m.featureA != 5; }) == 15);
   BOOST_TEST(
       std::none_of(matches.begin(), matches.end(), [](const Match& m) { return m.region == 0 && m.featureA == 5; }));
+}
+
+BOOST_AUTO_TEST_CASE(regions_keep_their_records_as_matches_move_and_go) {
+  Regions regions;
+  for (const double x : {10, 20, 30}) regions.push_back({{{shifted({x, 0}, {5, 0})}, {shifted({x, 9}, {5, 0})}}, {x}});
+  std::vector<VerifiedMatch> matches = flattened(regions);
+  matches[0].match.region = matches[1].match.region = 2;
+  regions = grouped(matches, regions);
+  BOOST_TEST((regions.size() == 2 && largestRegion(regions).size() == 4 && totalEvidence(regions) == 50));
+  regions = keepMatchesIf(regions, [](const Match& match) { return match.a.centre.x() != 20; });
+  BOOST_TEST((regions.size() == 1 && totalEvidence(regions) == 30 && matchesOf(regions).back().region == 0));
 }
 
 BOOST_FIXTURE_TEST_CASE(a_match_claims_the_image_area_around_it, Field) {
@@ -142,14 +153,15 @@ BOOST_FIXTURE_TEST_CASE(the_larger_rival_wins_and_a_later_round_loses_nothing, F
   const ScriptedVerifier witness = verifierOf({{30, 0, 40}, {-10, 10, 160}, {25, 170, 175}});
   Competition competition(claims, witness, witness.findGridPoints(0), options, deadline);
   competition.enter(seedAt(25, 30), 0);
-  BOOST_TEST(competition.winners().matches.size() == 4 * 20);
+  BOOST_TEST(matchCount(competition.winners().regions) == 4 * 20);
   competition.enter(seedAt(105, -10), 1);
   const auto countOfLarger = [&] {
-    const std::vector<VerifiedMatch> matches = competition.winners().matches;
-    BOOST_TEST(
-        std::none_of(matches.begin(), matches.end(), [](const VerifiedMatch& one) { return one.record.round == 0; }));
-    return std::count_if(matches.begin(), matches.end(),
-                         [](const VerifiedMatch& one) { return one.record.round == 1; });
+    double count = 0;
+    for (const VerifiedRegion& region : competition.winners().regions) {
+      BOOST_TEST(region.record.round != 0);
+      count += region.record.round == 1 ? region.size() : 0;
+    }
+    return count;
   };
   BOOST_TEST(countOfLarger() == 15 * 20);
   competition.enter(seedAt(172, 25), 2);
@@ -165,16 +177,17 @@ BOOST_FIXTURE_TEST_CASE(equal_rivals_tie_unless_one_is_exact, Field) {
     competition.enter(seedAt(25, 70), 1);
     const Winners winners = competition.winners();
     BOOST_TEST(winners.tied == (correlation == 0.95));
-    if (!winners.tied) BOOST_TEST((winners.matches.size() == 8 * 20 && winners.matches[0].record.round == 1));
+    if (!winners.tied) BOOST_TEST((matchCount(winners.regions) == 8 * 20 && winners.regions[0].record.round == 1));
   }
 }
 
 BOOST_FIXTURE_TEST_CASE(regions_that_no_one_model_binds_are_separate_hypotheses, Field) {
   RegionSet regionSet;
+  regionSet.regions.assign(2, {{}, {50}});
   for (int i = 0; i < 60; ++i) {
     const int region = i < 40 ? 0 : 1;
-    regionSet.matches.push_back(
-        {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region), 1, 0, 0, {50}});
+    regionSet.regions[region].matches.push_back(
+        {shifted(17 * Eigen::Vector2i(i % 10, i / 10).cast<double>(), {20 - 50 * region, 0}, region)});
   }
   const std::vector<Hypothesis> motions = formHypotheses({image, image, with(Model::Translation)}, regionSet);
   BOOST_REQUIRE_EQUAL(motions.size(), 2);
@@ -187,10 +200,10 @@ BOOST_FIXTURE_TEST_CASE(a_pose_from_vanishing_points_keeps_only_its_own_inliers,
   options.intrinsicsA = Eigen::Matrix3d::Identity();
   Hypothesis hypothesis = motion(10, 160, 100);
   hypothesis.fit.value().model.kind = Model::Essential;
-  for (int i = 0; i < 16; ++i) hypothesis.regionSet.matches[i].match.b.centre.y() += i < 5 ? 3 : 0.25;
+  for (int i = 0; i < 16; ++i) hypothesis.regionSet.regions[0].matches[i].match.b.centre.y() += i < 5 ? 3 : 0.25;
   const Eigen::Matrix3d sideways = (Eigen::Matrix3d() << 0, 0, 0, 0, 0, -1, 0, 1, 0).finished();
   hypothesis = withPose({sideways, Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitX()}, options, hypothesis);
-  BOOST_TEST(hypothesis.regionSet.matches.size() == 11);
+  BOOST_TEST(matchCount(hypothesis.regionSet.regions) == 11);
   CHECK_NEAR(hypothesis.fit.value().model.medianError, 0.25, 1e-9);
 }
 
@@ -227,8 +240,8 @@ BOOST_FIXTURE_TEST_CASE(the_search_stops_at_wide_significant_and_unrivalled_supp
   const Pair pair{image, image, with(Model::Homography)};
   const auto found = [](std::size_t count, double evidence) {
     RegionSet regionSet;
-    regionSet.matches.assign(count, {shifted({50, 50}, {10, 0}), 1, 0, 0, {evidence}});
-    regionSet.primary = {regionSet.matches, 1000};
+    regionSet.regions = {{std::vector(count, VerifiedMatch{shifted({50, 50}, {10, 0})}), {evidence}}};
+    regionSet.primary = {regionSet.regions, 1000};
     regionSet.primary.gridPointsInView = 1000;
     return regionSet;
   };

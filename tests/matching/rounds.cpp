@@ -135,12 +135,12 @@ BOOST_FIXTURE_TEST_CASE(verification_grows_one_true_seed_and_rejects_a_false_one
   for (Match& seed : misplaced) seed.b.centre += Eigen::Vector2d(31, 17);
   detail::Verification verification(searched, deadline);
   detail::RegionSet found = verification.compete({misplaced}, {});
-  BOOST_TEST(found.matches.empty());
+  BOOST_TEST(found.regions.empty());
   found = verification.compete({seeds}, found, 1);
   MatchResult result;
-  result.matches = detail::matchesOf(found.matches);
+  result.matches = detail::matchesOf(found.regions);
   checkErrors(transferErrors(result, truth), 1500, 0.15);
-  BOOST_TEST(found.matches.at(0).record.round == 1);
+  BOOST_TEST(found.regions.at(0).record.round == 1);
 }
 
 BOOST_FIXTURE_TEST_CASE(whenever_time_runs_out_only_given_matches_come_back, PreparedPair) {

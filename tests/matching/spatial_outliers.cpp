@@ -22,6 +22,10 @@ std::vector<VerifiedMatch> bentSurface(double noise) {
   return matches;
 }
 
+std::vector<VerifiedMatch> passing(const std::vector<VerifiedMatch>& matches) {
+  return flattened(withoutSpatialOutliers(grouped(matches)));
+}
+
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(matching)
@@ -32,20 +36,20 @@ BOOST_AUTO_TEST_CASE(the_median_test_drops_a_few_matches_that_slipped_together) 
     matches[slipped].match.b.centre.x() += 1.5;
     matches[slipped].match.score = -1;  // marks it
   }
-  const std::vector<VerifiedMatch> kept = withoutSpatialOutliers(matches);
+  const std::vector<VerifiedMatch> kept = passing(matches);
   BOOST_TEST(kept.size() == matches.size() - 4);
   BOOST_TEST(std::none_of(kept.begin(), kept.end(), [](const VerifiedMatch& one) { return one.match.score < 0; }));
 }
 
 BOOST_AUTO_TEST_CASE(the_median_test_bears_noise_and_leaves_small_surfaces_alone) {
-  BOOST_TEST(withoutSpatialOutliers(bentSurface(2)).size() > 0.98 * kMatchesAcross * kMatchesAcross);
+  BOOST_TEST(passing(bentSurface(2)).size() > 0.98 * kMatchesAcross * kMatchesAcross);
   std::vector<VerifiedMatch> matches = bentSurface(0.1);
   for (int row = 0; row < kMatchesAcross; ++row) {
     Match& onPost = matches[row * kMatchesAcross + 12].match;
     onPost.b.centre.x() += 9;
     onPost.region = 1;
   }
-  BOOST_TEST(withoutSpatialOutliers(matches).size() == matches.size());
+  BOOST_TEST(passing(matches).size() == matches.size());
   BOOST_TEST(withoutSpatialOutliers({}).empty());
 }
 

@@ -14,17 +14,16 @@ constexpr double kWorthwhileGrowth = 1.1;  // of the matches, for another such r
 Constraint forExtrapolation(Constraint model, const Pair& pair, const RegionSet& found) {
   constexpr double kWidening = 4;
   constexpr double kWellCoveredShare = 0.18;  // of the grid points, from which it is not
-  if (!found.coarse && static_cast<double>(found.matches.size()) < kWellCoveredShare * pair.budget().gridPoints)
+  if (!found.coarse && static_cast<double>(matchCount(found.regions)) < kWellCoveredShare * pair.budget().gridPoints)
     model.maxError *= kWidening;
   return model;
 }
 
 }  // namespace
 
-bool Search::revise(const char* name, double seconds, std::size_t seeds,
-                    const std::function<Verification::Verified()>& work) {
-  return !state_.regionSet.matches.empty() && runRound(name, seconds, [&] {
-    state_.regionSet.matches = context_.timer.run("alignment", 0.85, work);
+bool Search::revise(const char* name, double seconds, std::size_t seeds, const std::function<Regions()>& work) {
+  return !state_.regionSet.regions.empty() && runRound(name, seconds, [&] {
+    state_.regionSet.regions = context_.timer.run("alignment", 0.85, work);
     return seeds;
   });
 }
@@ -41,11 +40,11 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
   };
 
   const bool alongLines = isEpipolar(model().kind) && options.rematchUnderModel;
-  if (alongLines && pool.search && !found.matches.empty()) {
+  if (alongLines && pool.search && !found.regions.empty()) {
     runRound("lines", 0.02, [&] {
       pool.propagated = seedsUnderModel(pair_, context_.timer, pool, model());
-      found.matches = context_.timer.run("competition", 0.85, [&] {
-        return verification_.competeUnderModel(pool.propagated, model(), found.matches, static_cast<int>(log_.size()));
+      found.regions = context_.timer.run("competition", 0.85, [&] {
+        return verification_.competeUnderModel(pool.propagated, model(), found.regions, static_cast<int>(log_.size()));
       });
       return pool.propagated.size();
     });
@@ -59,19 +58,19 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
     refit();
 
   for (int round = 0; round < kMaxGuidedRounds && isPlanar(model().kind) && options.rematchUnderModel; ++round) {
-    const auto before = static_cast<double>(found.matches.size());
+    const auto before = static_cast<double>(matchCount(found.regions));
     if (!revise("cover", 0.06, 0, [&] {
           return verification_.matchUnderModel(forExtrapolation(model(), pair_, found), found, pool.own);
         }))
       break;
     refit();
-    if (found.coarse || static_cast<double>(found.matches.size()) < kWorthwhileGrowth * before) break;
+    if (found.coarse || static_cast<double>(matchCount(found.regions)) < kWorthwhileGrowth * before) break;
   }
 
   // A planar model tests both coordinates of each match itself. Without guided matches there are too few neighbours.
   if (!isPlanar(options.model) && pair_.alignsPixels()) {
-    revise("centres", 0.03, 0, [&] { return checkedAtDepthEdges(pair_, found.matches, model()); });
-    if (pair_.mayGuide() && revise("median test", 0.01, 0, [&] { return withoutSpatialOutliers(found.matches); }))
+    revise("centres", 0.03, 0, [&] { return checkedAtDepthEdges(pair_, found.regions, model()); });
+    if (pair_.mayGuide() && revise("median test", 0.01, 0, [&] { return withoutSpatialOutliers(found.regions); }))
       refit();
   }
   hypothesis.regionSet = found;
@@ -81,7 +80,7 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
 Hypothesis Search::adoptGiven(Hypothesis hypothesis) {
   state_.regionSet = hypothesis.regionSet;
   if (!pair_.alignsPixels()) return hypothesis;
-  const std::vector<Match> seeds = seedsOfGivenRows(pair_, matchesOf(hypothesis.regionSet.matches));
+  const std::vector<Match> seeds = seedsOfGivenRows(pair_, matchesOf(hypothesis.regionSet.regions));
   const Constraint model = constraintOf(pair_.options, hypothesis.fit);
   revise("given rows", 0, seeds.size(), [&] { return verification_.adopt(seeds, model, hypothesis.regionSet); });
   hypothesis.regionSet = state_.regionSet;

@@ -97,7 +97,7 @@ class Units {
   /// At the caller's very points, and with its frames if it has given any.
   std::vector<Match> forCaller(const detail::Hypothesis& hypothesis, const MatchOptions& asked,
                                const EstimateOptions& options) const {
-    std::vector<Match> matches = detail::matchesOf(hypothesis.regionSet.matches);
+    std::vector<Match> matches = detail::matchesOf(hypothesis.regionSet.regions);
     if (hypothesis.fit && hypothesis.fit->model.pose)
       detail::addScenePoints(hypothesis.model(), inPixels(asked), extents, false, matches);
     for (Match& match : matches) {
@@ -145,8 +145,8 @@ std::vector<Match> consistentFrames(const MatchOptions& options, const EstimateO
 
 double zoomOf(const detail::Hypothesis& hypothesis) {
   std::vector<double> areas;
-  for (const detail::VerifiedMatch& one : hypothesis.regionSet.matches)
-    areas.push_back(std::abs(one.match.local.determinant()));
+  for (const Match& match : detail::matchesOf(hypothesis.regionSet.regions))
+    areas.push_back(std::abs(match.local.determinant()));
   return std::sqrt(detail::medianOf(areas));
 }
 

@@ -83,7 +83,7 @@ MatchResult runPipeline(const Pair& asked, Context& context) {
       return context.deadline.allows(kGivenFitSeconds) ? preferGiven(search.pair(), selection, best) : std::nullopt;
     });
     best = search.adoptGiven(best);
-    if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.matches);
+    if (ofGiven) selection.best = best = withVerified(*ofGiven, best.regionSet.regions);
   }
   best = context.timer.run("model", 0,
                            [&] { return withVanishingPoints(search.pair(), std::move(best), context.deadline); });

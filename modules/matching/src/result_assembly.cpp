@@ -23,7 +23,7 @@ std::vector<Alternative> alternativesOf(const Selection& selection, const Orderi
   std::vector<Alternative> alternatives;
   for (const Hypothesis& hypothesis : selection.others) {
     const SearchPass pass = hypothesis.pass;
-    std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
+    std::vector<Match> matches = matchesOf(hypothesis.regionSet.regions);
     for (Match& match : matches) match = forCaller(match, pass, ordering);
     std::optional<FittedModel> model = hypothesis.model();
     if (model) model = forCaller(*model, pass, ordering);
@@ -54,8 +54,8 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
   const auto& [ownA, ownB] = search.state().pool.own;
   // The features of synthesised views are not the caller's, nor those that were detected anew in a part of an image.
   const bool anew = pass == SearchPass::Rest && ordering.searched.a.frames.empty();
-  for (const VerifiedMatch& one : regionSet.matches) {
-    Match& match = result.matches.emplace_back(one.match);
+  result.matches = matchesOf(regionSet.regions);
+  for (Match& match : result.matches) {
     if (anew || match.featureA >= static_cast<int>(ownA.frames.size())) match.featureA = -1;
     if (anew || match.featureB >= static_cast<int>(ownB.frames.size())) match.featureB = -1;
   }
@@ -77,11 +77,10 @@ void addMatches(const Ordering& ordering, const Search& search, SearchPass pass,
                                   (threshold > 0 ? threshold : kMaxInlierMove);
   }
   result.regions = summariseRegions(result.matches);
-  for (const VerifiedMatch& one : regionSet.matches) {
-    const auto number = numbers.find(one.match.region);
-    if (number != numbers.end() && result.regions[number->second].proposer.empty())
-      result.regions[number->second].proposer =
-          one.match.witness == Witness::None ? "given" : result.rounds.at(one.record.round).proposer;
+  for (const auto& [index, number] : numbers) {
+    const VerifiedRegion& region = regionSet.regions[index];
+    const bool given = region.matches[0].match.witness == Witness::None;
+    result.regions[number].proposer = given ? "given" : result.rounds.at(region.record.round).proposer;
   }
 }
 
@@ -109,7 +108,7 @@ MatchResult assembleResult(const Ordering& ordering, const Search& search, const
   if (ordering.swapped) std::swap(result.featureCountA, result.featureCountB);
   result.alternatives = alternativesOf(selection, ordering);
   result.warnings = selection.warnings;
-  if (selection.best && !best.regionSet.matches.empty()) {
+  if (selection.best && !best.regionSet.regions.empty()) {
     const SearchPass pass = selection.best->pass;
     result.model = best.model();
     const Assessment assessment = assess(pair, selection, best, result.model);

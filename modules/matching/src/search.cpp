@@ -64,7 +64,7 @@ bool Search::runRound(const char* name, double seconds, const std::function<std:
   if (!isEnabled(name) || (seconds > 0 && !context_.deadline.allowsUsual(scaledToImages(seconds)))) return false;
   const std::size_t seeds = work();
   log_.push_back({name, kPassNames.at(static_cast<std::size_t>(pass_)), static_cast<int>(seeds),
-                  static_cast<int>(state_.regionSet.matches.size()), context_.deadline.elapsed() - start});
+                  static_cast<int>(matchCount(state_.regionSet.regions)), context_.deadline.elapsed() - start});
   return true;
 }
 

@@ -35,8 +35,8 @@ class Search {
   /// `seconds` are as in Proposer.
   bool runRound(const char* name, double seconds, const std::function<std::size_t()>& work);
 
-  /// A round in which `work` replaces the matches, if there are any.
-  bool revise(const char* name, double seconds, std::size_t seeds, const std::function<Verification::Verified()>& work);
+  /// A round in which `work` replaces the regions, if there are any.
+  bool revise(const char* name, double seconds, std::size_t seeds, const std::function<Regions()>& work);
 
   double scaledToImages(double seconds) const;
 

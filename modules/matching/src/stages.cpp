@@ -60,7 +60,7 @@ std::vector<Match> verifyMatches(const Features& a, const Features& b, const std
   std::vector<Round> rounds;
   detail::Search search(inOrder ? pair : detail::reversed(pair), detail::SearchPass::Whole, context, rounds);
   search.ask(detail::schedule().front());  // the caller's seeds
-  std::vector<Match> matches = detail::matchesOf(search.densify({search.state().regionSet, {}}).regionSet.matches);
+  std::vector<Match> matches = detail::matchesOf(search.densify({search.state().regionSet, {}}).regionSet.regions);
   detail::renumberRegions(matches);
   return inOrder ? matches : otherWay(matches);
 }

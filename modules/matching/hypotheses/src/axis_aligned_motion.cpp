@@ -57,11 +57,15 @@ bool isInlier(const Match& match, const Eigen::Matrix3d& motion) {
 }
 
 /// The axis-aligned motion, or with `staticOnly` the static one, that most matches follow.
-std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const VerifiedMatches& matches, bool staticOnly) {
-  std::map<int, std::vector<const Match*>> regions;
+std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const Regions& regions, bool staticOnly) {
+  std::vector<std::vector<const Match*>> byRegion;
   std::vector<const Match*> upright;
-  for (const VerifiedMatch& one : matches) {
-    if (isUpright(one.match)) regions[one.match.region].push_back(upright.emplace_back(&one.match));
+  for (const VerifiedRegion& region : regions) {
+    std::vector<const Match*> own;
+    for (const VerifiedMatch& one : region.matches) {
+      if (isUpright(one.match)) own.push_back(upright.emplace_back(&one.match));
+    }
+    if (!own.empty()) byRegion.push_back(std::move(own));
   }
   if (upright.empty()) return std::nullopt;
   const std::size_t stride = upright.size() / kAxisAlignedVoters + 1;
@@ -74,7 +78,7 @@ std::optional<Eigen::Matrix3d> findAxisAligned(const Pair& pair, const VerifiedM
   };
   const auto solve = [&](cv::RNG& random) {
     // Half of the samples come from one region, however small.
-    const auto& some = random(2) == 0 ? upright : std::next(regions.begin(), random(regions.size()))->second;
+    const auto& some = random(2) == 0 ? upright : byRegion[random(byRegion.size())];
     return std::array{axisAlignedThrough({some[random(some.size())], some[random(some.size())]})};
   };
   const auto score = [&](const Eigen::Matrix3d& motion, double /*toBeat*/) {
@@ -102,23 +106,20 @@ void measureAgreement(const PreparedImage& a, const PreparedImage& b, AxisAligne
 
 }  // namespace
 
-VerifiedMatches takeStaticRegions(const Pair& pair, VerifiedMatches& matches) {
-  const std::optional<Eigen::Matrix3d> motion = findAxisAligned(pair, matches, true);
-  return takeFittingRegions(matches, [&](const Match& match) { return motion && isInlier(match, *motion); });
+Regions takeStaticRegions(const Pair& pair, Regions& regions) {
+  const std::optional<Eigen::Matrix3d> motion = findAxisAligned(pair, regions, true);
+  return takeFittingRegions(regions, [&](const Match& match) { return motion && isInlier(match, *motion); });
 }
 
-std::optional<AxisAlignedMotion> asAxisAligned(const Pair& pair, const VerifiedMatches& matches) {
-  const std::optional<Eigen::Matrix3d> matrix = findAxisAligned(pair, matches, false);
+std::optional<AxisAlignedMotion> asAxisAligned(const Pair& pair, const Regions& regions) {
+  const std::optional<Eigen::Matrix3d> matrix = findAxisAligned(pair, regions, false);
   if (!matrix) return std::nullopt;
   AxisAlignedMotion motion{*matrix, isStatic(*matrix, extentOf(pair.a), extentOf(pair.b))};
-  double inliers = 0, copied = 0;
-  for (const VerifiedMatch& one : matches) {
-    if (!isInlier(one.match, *matrix)) continue;
-    ++inliers;
-    copied += one.match.witness != Witness::Structure ? 1 : 0;
-  }
+  const double inliers = countMatchesIf(regions, [&](const Match& m) { return isInlier(m, *matrix); });
+  const double copied =
+      countMatchesIf(regions, [&](const Match& m) { return isInlier(m, *matrix) && !isOnStructure(m); });
   // An aligned multimodal pair shows no copy. So what only structure has found must agree in some grey values too.
-  const double least = kAxisAlignedShare * static_cast<double>(matches.size());
+  const double least = kAxisAlignedShare * static_cast<double>(matchCount(regions));
   if ((motion.isStatic ? inliers : copied) <= least) return std::nullopt;
   if (pair.alignsPixels()) measureAgreement(*pair.a.pixels, *pair.b.pixels, motion);
   return copied > least || motion.agreement > kMinCopiedShare ? std::optional(motion) : std::nullopt;

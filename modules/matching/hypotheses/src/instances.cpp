@@ -12,9 +12,9 @@ namespace {
 constexpr double kNonRigidShare = 0.05;  // of A's diagonal: how far a part of a copy may lie from the copy's homography
 
 /// The model of the largest region that has one. Whatever hides the middle of a copy splits it into several regions.
-std::optional<Constraint> modelOfLargest(VerifiedMatches open, const MatchOptions& options) {
+std::optional<Constraint> modelOfLargest(Regions open, const MatchOptions& options) {
   while (!open.empty()) {
-    std::vector<Match> region = largestRegion(open);
+    std::vector<Match> region = matchesOf(largestRegion(open));
     const int number = region[0].region;
     if (const auto model = fitAndKeep(region, options)) return Constraint{options.model, model->matrix};
     takeFittingRegions(open, [&](const Match& match) { return match.region == number; });
@@ -25,7 +25,7 @@ std::optional<Constraint> modelOfLargest(VerifiedMatches open, const MatchOption
 }  // namespace
 
 std::map<int, int> findInstances(MatchResult& result, const Box& extentOfA, const MatchOptions& options) {
-  VerifiedMatches open;
+  std::vector<VerifiedMatch> open;
   open.reserve(result.matches.size());
   for (const Match& match : result.matches) open.push_back({match});
   result.matches.clear();
@@ -33,10 +33,14 @@ std::map<int, int> findInstances(MatchResult& result, const Box& extentOfA, cons
   MatchOptions planar = options;
   if (planar.model == Model::None) planar.model = Model::Homography;
   const double slack = kNonRigidShare * (extentOfA.max - extentOfA.min).norm();
-  const auto fit = [&](const VerifiedMatches& rest) { return modelOfLargest(rest, planar); };
+  const auto fit = [&](const Regions& rest) { return modelOfLargest(rest, planar); };
   std::vector<std::set<int>> regionsOfCopies;
-  for (const VerifiedMatches& group : groupIntoMotions(open, slack, fit)) {
-    std::vector<Match> copy = matchesOf(group), inliers = copy;
+  for (const Regions& group : groupIntoMotions(grouped(open), slack, fit)) {
+    std::vector<Match> copy;
+    for (const VerifiedRegion& region : group) {
+      for (const VerifiedMatch& one : region.matches) copy.push_back(one.match);
+    }
+    std::vector<Match> inliers = copy;
     const std::optional<FittedModel> model = fitAndKeep(inliers, planar);
     if (!model) continue;
     if (options.model != Model::None) copy = inliers;

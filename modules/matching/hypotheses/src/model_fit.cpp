@@ -13,16 +13,12 @@ constexpr double kFlatError = 3;  // shared pixels from a homography
 constexpr std::size_t kFlatSamples = 400;
 
 /// The inliers, in the regions that fit the model as a whole.
-VerifiedMatches inliersOf(VerifiedMatches matches, const Constraint& model) {
+Regions inliersOf(Regions regions, const Constraint& model) {
   const auto isInlier = [&](const Match& match) { return model.isInlier(match); };
-  const auto inliersAmong = [&](VerifiedMatches some) {
-    some.erase(std::remove_if(some.begin(), some.end(), [&](const VerifiedMatch& one) { return !isInlier(one.match); }),
-               some.end());
-    return some;
-  };
-  VerifiedMatches all = inliersAmong(matches), inRegions = inliersAmong(takeFittingRegions(matches, isInlier));
+  const Regions all = keepMatchesIf(regions, isInlier),
+                fitting = keepMatchesIf(takeFittingRegions(regions, isInlier), isInlier);
   // Where hardly a region fits, the model is the wrong one for the scene, and its inliers are all that can be said.
-  return 2 * inRegions.size() >= all.size() ? inRegions : all;
+  return 2 * matchCount(fitting) >= matchCount(all) ? fitting : all;
 }
 
 /// On smooth texture a region drifts as it grows, and a general model follows the drift. The whole images do not.
@@ -56,31 +52,33 @@ FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::ar
 Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
   if (pair.model() == Model::None) return {std::move(regionSet), {}};
 
-  const VerifiedMatches all = std::move(regionSet.matches);
+  const Regions all = std::move(regionSet.regions);
   const FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
   const TwoViewGeometry geometry = estimateTwoViewGeometry(correspondencesOf(matchesOf(all), options.cameras), options);
-  const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, VerifiedMatches matches) {
-    const double ratio = static_cast<double>(matches.size()) / std::max(1.0, static_cast<double>(all.size()));
+  const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, Regions regions) {
+    const double ratio = static_cast<double>(matchCount(regions)) / std::max(1.0, static_cast<double>(matchCount(all)));
     Hypothesis hypothesis{regionSet, fit, {}, ratio};
-    hypothesis.regionSet.matches = std::move(matches);
+    hypothesis.regionSet.regions = std::move(regions);
     hypothesis.collinear = geometry.collinear;
     return hypothesis;
   };
   const std::optional<GeneralSurface>& surface = geometry.general;
   if (surface && !pixelsPrefer(pair, geometry.fit, surface->plane)) {
-    VerifiedMatches own;
-    for (const Correspondence& c : surface->points) own.push_back(all[c.row]);
-    Hypothesis general = hypothesisOf(surface->plane, inliersOf(own, constraintOf(pair.options, surface->plane)));
+    const std::vector<VerifiedMatch> rows = flattened(all);
+    std::vector<VerifiedMatch> own;
+    for (const Correspondence& c : surface->points) own.push_back(rows[c.row]);
+    Hypothesis general =
+        hypothesisOf(surface->plane, inliersOf(grouped(own, all), constraintOf(pair.options, surface->plane)));
     general.simplified = surface->bestFit;
     if (significanceOf(pair, general.regionSet) >= 1 && isEnabled("model selection")) return general;
   }
   return hypothesisOf(geometry.fit,
-                      geometry.fit ? inliersOf(all, constraintOf(pair.options, geometry.fit)) : VerifiedMatches());
+                      geometry.fit ? inliersOf(all, constraintOf(pair.options, geometry.fit)) : Regions());
 }
 
 Hypothesis withoutRunnerUp(const Pair& pair, Hypothesis hypothesis) {
   if (!hypothesis.fit || !std::exchange(hypothesis.fit->runnerUp, std::nullopt)) return hypothesis;
-  hypothesis.regionSet.matches = inliersOf(hypothesis.regionSet.matches, constraintOf(pair.options, hypothesis.fit));
+  hypothesis.regionSet.regions = inliersOf(hypothesis.regionSet.regions, constraintOf(pair.options, hypothesis.fit));
   return hypothesis;
 }
 
@@ -103,16 +101,16 @@ std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOp
   return fit->model;
 }
 
-bool fitsModel(const Constraint& model, std::vector<VerifiedMatch> matches) {
-  const std::size_t fitting =
-      takeFittingRegions(matches, [&](const Match& match) { return model.isInlier(match); }).size();
-  return fitting > matches.size();
+bool fitsModel(const Constraint& model, Regions regions) {
+  const Regions fitting = takeFittingRegions(regions, [&](const Match& match) { return model.isInlier(match); });
+  return matchCount(fitting) > matchCount(regions);
 }
 
-double shareOnPlane(const std::vector<VerifiedMatch>& matches) {
+double shareOnPlane(const Regions& regions) {
+  const std::vector<Match> matches = matchesOf(regions);
   Points some;
   for (std::size_t i = 0; i < matches.size(); i += matches.size() / kFlatSamples + 1)
-    some.push_back(correspondenceOf(matches[i].match));
+    some.push_back(correspondenceOf(matches[i]));
   const std::optional<RobustFit> plane = estimateTwoViewGeometry(some, {Model::Homography, kFlatError}).fit;
   return plane ? static_cast<double>(plane->inliers.size()) / static_cast<double>(some.size()) : 1;
 }

@@ -26,15 +26,11 @@ Hypothesis withPose(const RelativePose& pose, const MatchOptions& options, Hypot
   fit.model.pose = pose;
   fit.model.matrix = inStandardScale(Model::Essential, toPixels(pose.essential, camerasOf(options)));
   const Constraint model = constraintOf(options, fit);
-  std::vector<VerifiedMatch> inliers;
+  Regions& regions = hypothesis.regionSet.regions;
+  regions = keepMatchesIf(std::move(regions), [&](const Match& match) { return model.isInlier(match); });
   std::vector<double> errors;
-  for (const VerifiedMatch& one : hypothesis.regionSet.matches) {
-    if (!model.isInlier(one.match)) continue;
-    inliers.push_back(one);
-    errors.push_back(residualOf(one.match, model));
-  }
+  for (const Match& match : matchesOf(regions)) errors.push_back(residualOf(match, model));
   if (!errors.empty()) fit.model.medianError = medianOf(errors);
-  hypothesis.regionSet.matches = std::move(inliers);
   return hypothesis;
 }
 

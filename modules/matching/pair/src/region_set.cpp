@@ -6,12 +6,12 @@ namespace affmatch::detail {
 
 const Winners& decidingWinners(const RegionSet& regionSet) {
   const Winners &primary = regionSet.primary, &structure = regionSet.structure;
-  return totalEvidence(primary.matches) >= totalEvidence(structure.matches) ? primary : structure;
+  return totalEvidence(primary.regions) >= totalEvidence(structure.regions) ? primary : structure;
 }
 
 double evidenceOf(const Pair& pair, const RegionSet& regionSet) {
   const bool addsUp = pair.options.model != Model::None || regionSet.repetitionEvidence == 0;
-  return (addsUp ? totalEvidence : bestEvidence)(regionSet.matches);
+  return (addsUp ? totalEvidence : bestEvidence)(regionSet.regions);
 }
 
 double significanceOf(const Pair& pair, const RegionSet& regionSet) {

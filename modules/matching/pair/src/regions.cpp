@@ -6,33 +6,64 @@
 
 namespace affmatch::detail {
 
-std::map<int, VerifiedRegion> regionsOf(const std::vector<VerifiedMatch>& matches) {
-  std::map<int, VerifiedRegion> regions;
-  for (const VerifiedMatch& one : matches)
-    regions.try_emplace(one.match.region, VerifiedRegion{one.record, {}}).first->second.matches.push_back(&one);
-  return regions;
+std::size_t matchCount(const Regions& regions) {
+  std::size_t count = 0;
+  for (const VerifiedRegion& region : regions) count += region.matches.size();
+  return count;
 }
 
-double totalEvidence(const std::vector<VerifiedMatch>& matches) {
+double totalEvidence(const Regions& regions) {
   double total = 0;
-  for (const auto& [number, region] : regionsOf(matches)) total += region.evidence();
+  for (const VerifiedRegion& region : regions) total += region.evidence();
   return total;
 }
 
-double bestEvidence(const std::vector<VerifiedMatch>& matches) {
+double bestEvidence(const Regions& regions) {
   double best = 0;
-  for (const VerifiedMatch& one : matches) best = std::max(best, one.record.evidence);
+  for (const VerifiedRegion& region : regions) best = std::max(best, region.evidence());
   return best;
 }
 
-std::vector<Match> largestRegion(const std::vector<VerifiedMatch>& matches) {
-  std::vector<Match> members;
-  for (const auto& [number, region] : regionsOf(matches)) {
-    if (region.matches.size() <= members.size()) continue;
-    members.clear();
-    for (const VerifiedMatch* one : region.matches) members.push_back(one->match);
+const VerifiedRegion& largestRegion(const Regions& regions) {
+  return *std::max_element(regions.begin(), regions.end(),
+                           [](const VerifiedRegion& p, const VerifiedRegion& q) { return p.size() < q.size(); });
+}
+
+Affinity affineTransformOf(const VerifiedRegion& region) { return summariseRegions(matchesOf(region))[0].affinity; }
+
+std::vector<Match> matchesOf(const VerifiedRegion& region) {
+  std::vector<Match> matches;
+  matches.reserve(region.matches.size());
+  for (const VerifiedMatch& one : region.matches) matches.push_back(one.match);
+  return matches;
+}
+
+std::vector<Match> matchesOf(const Regions& regions) {
+  std::vector<Match> matches;
+  matches.reserve(matchCount(regions));
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    for (const VerifiedMatch& one : regions[i].matches) matches.emplace_back(one.match).region = static_cast<int>(i);
   }
-  return members;
+  return matches;
+}
+
+std::vector<VerifiedMatch> flattened(const Regions& regions) {
+  std::vector<VerifiedMatch> matches;
+  matches.reserve(matchCount(regions));
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    for (const VerifiedMatch& one : regions[i].matches) matches.emplace_back(one).match.region = static_cast<int>(i);
+  }
+  return matches;
+}
+
+Regions grouped(const std::vector<VerifiedMatch>& matches, const Regions& origins) {
+  std::map<int, std::vector<VerifiedMatch>> members;
+  for (const VerifiedMatch& one : matches) members[one.match.region].push_back(one);
+  Regions regions;
+  regions.reserve(members.size());
+  for (auto& [number, own] : members)
+    regions.push_back({std::move(own), origins.empty() ? RegionRecord() : origins[number].record});
+  return regions;
 }
 
 std::map<int, int> renumberRegions(std::vector<Match>& matches) {
@@ -53,13 +84,6 @@ void appendRegions(const std::vector<Match>& more, std::vector<Match>& matches) 
     match.region += offset;
     matches.push_back(match);
   }
-}
-
-std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified) {
-  std::vector<Match> matches;
-  matches.reserve(verified.size());
-  for (const VerifiedMatch& one : verified) matches.push_back(one.match);
-  return matches;
 }
 
 std::vector<Region> summariseRegions(const std::vector<Match>& matches) {

@@ -161,10 +161,10 @@ Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state, Stage
           [&](std::size_t side) { return detectOnPlanes(*(side == 0 ? pair.a : pair.b).pixels, (*points)[side]); });
     });
   }
-  if (state.regionSet.primary.matches.empty()) return {};
-  const std::vector<Match> largest = largestRegion(state.regionSet.matches);
-  const Eigen::Matrix2d fitted = summariseRegions(largest)[0].affinity.linear;
-  const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest[0].local;
+  if (state.regionSet.primary.regions.empty()) return {};
+  const VerifiedRegion& largest = largestRegion(state.regionSet.regions);
+  const Eigen::Matrix2d fitted = affineTransformOf(largest).linear;
+  const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest.matches[0].match.local;
   const Eigen::Matrix2d steps = SharedPixels(linear).inA;
   return withViews(pair, timer, state.pool,
                    [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });

@@ -49,9 +49,9 @@ bool suitsCoarsePass(const Pair& pair, const Deadline& deadline) {
   return wanted && usualFeatures && options.rematchUnderModel && options.competeRegions;
 }
 
-bool isSlanted(const std::vector<VerifiedMatch>& matches) {
-  if (matches.empty()) return false;
-  const Eigen::Matrix2d linear = summariseRegions(largestRegion(matches))[0].affinity.linear;
+bool isSlanted(const Regions& regions) {
+  if (regions.empty()) return false;
+  const Eigen::Matrix2d linear = affineTransformOf(largestRegion(regions)).linear;
   return linear.squaredNorm() > kSlant * linear.determinant();
 }
 
@@ -65,7 +65,7 @@ Facts factsOf(const Pair& pair, const SearchState& state, const Deadline& deadli
   Propose* const last = state.lastSeeds.empty() ? nullptr : state.asked.back()->propose;
   const bool multimodal =
       further && !state.poseInDoubt &&
-      static_cast<double>(found.primary.matches.size()) < kPhotometricShare * pair.budget().gridPoints;
+      static_cast<double>(matchCount(found.primary.regions)) < kPhotometricShare * pair.budget().gridPoints;
   const auto when = [](Facts fact, bool holds) { return holds ? fact : 0; };
   return when(fact::Seeds, !pair.seeds.empty()) | when(fact::Given, !options.given.empty() && pair.alignsPixels()) |
          when(fact::GivenOnly, pair.givenOnly()) | when(fact::Guess, options.guess.has_value()) |
@@ -73,15 +73,15 @@ Facts factsOf(const Pair& pair, const SearchState& state, const Deadline& deadli
          when(fact::Translation, pair.model() == Model::Translation) |
          when(fact::Template, std::min(sizeRatio, 1 / sizeRatio) <= kMaxTemplateShare) |
          when(fact::AfterGiven, last == proposeGivenMatches) | when(fact::AfterGuess, last == proposeGuess) |
-         when(fact::Untried, !state.pool.search && found.matches.empty() && suitsCoarsePass(pair, deadline)) |
+         when(fact::Untried, !state.pool.search && found.regions.empty() && suitsCoarsePass(pair, deadline)) |
          when(fact::Cascade, state.pool.detectors[0] && options.preset == Preset::Default) |
          when(fact::Features, !ownA.frames.empty() && !ownB.frames.empty()) |
-         when(fact::Trace, !found.primary.matches.empty()) | when(fact::Multimodal, multimodal) |
+         when(fact::Trace, !found.primary.regions.empty()) | when(fact::Multimodal, multimodal) |
          when(fact::Frontal, isPlanar(pair.model()) && multimodal && pair.mayGuide() &&
-                                 !wasAsked(state, proposeSimilarities) && !isSlanted(found.matches)) |
+                                 !wasAsked(state, proposeSimilarities) && !isSlanted(found.regions)) |
          when(fact::Views, further && !keepsShapes(options.model) && state.pool.search && hasOurDescriptors(ownA) &&
                                hasOurDescriptors(ownB)) |
-         when(fact::Rectifiable, !found.primary.matches.empty() || mayHaveVanishingPoints(pair)) |
+         when(fact::Rectifiable, !found.primary.regions.empty() || mayHaveVanishingPoints(pair)) |
          when(fact::Pose, pair.model() == Model::Essential);
 }
 

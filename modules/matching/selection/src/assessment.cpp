@@ -96,10 +96,11 @@ double shortfallOffPlane(const Hypothesis& best) {
   constexpr double kSafeLead = 10;
   if (!best.fit || !best.fit->plane || !isEpipolar(best.fit->model.kind)) return 0;
   const Constraint plane{Model::Homography, *best.fit->plane, kOffPlaneError};
-  const std::map<int, VerifiedRegion> regions = regionsOf(best.regionSet.matches);
   double off = 1;
-  for (const VerifiedMatch& one : best.regionSet.matches)
-    off += plane.isInlier(one.match) ? 0 : std::max(0.0, one.record.evidence) / regions.at(one.match.region).size();
+  for (const VerifiedRegion& region : best.regionSet.regions) {
+    for (const VerifiedMatch& one : region.matches)
+      off += plane.isInlier(one.match) ? 0 : region.evidence() / region.size();
+  }
   return std::log1p(kSafeLead * (1 + best.regionSet.repetitionEvidence) / off);
 }
 
@@ -111,9 +112,7 @@ double grossErrorOf(const FittedModel& model) {
 
 Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regionSet,
             const std::optional<FittedModel>& model) {
-  const auto onStructure =
-      std::count_if(regionSet.matches.begin(), regionSet.matches.end(),
-                    [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
+  const auto count = static_cast<double>(matchCount(regionSet.regions));
   Cues cues;
   cues[Cue::Evidence] = std::log1p(evidenceOf(pair, regionSet));
   cues[Cue::Repetition] = square(std::log1p(regionSet.repetitionEvidence));
@@ -121,10 +120,10 @@ Cues cuesOf(const Pair& pair, const Selection& selection, const RegionSet& regio
   cues[Cue::Shortfall] =
       std::log1p((kConclusiveEvidence + regionSet.repetitionEvidence) / (1 + evidenceOf(pair, regionSet)));
   cues[Cue::InlierRatio] = selection.best ? selection.best->inlierRatio : 1;
-  cues[Cue::OnStructure] = static_cast<double>(onStructure) / static_cast<double>(regionSet.matches.size());
+  cues[Cue::OnStructure] = countMatchesIf(regionSet.regions, isOnStructure) / count;
   cues[Cue::RepeatedEdges] = cues[Cue::OnStructure] * cues[Cue::Repetition];
-  for (const VerifiedMatch& one : regionSet.matches)
-    cues[Cue::Contradicted] += one.record.contradicted / static_cast<double>(regionSet.matches.size());
+  for (const VerifiedRegion& region : regionSet.regions)
+    cues[Cue::Contradicted] += region.record.contradicted * region.size() / count;
   cues[Cue::NonPlanar] = isEpipolar(pair.model()) ? 1 : 0;
   if (!model) return cues;
   cues[model->needed ? Cue::TooSimple : Cue::Uncertainty] = std::log1p(relativeUncertaintyOf(*model));
@@ -196,7 +195,7 @@ Warning collinearWarning() {
 
 Warning reasonForNoResult(const RegionSet& regionSet, std::size_t features) {
   // Regions that are barely conclusive arise by chance, and are no sign of a pattern.
-  if (regionSet.repetitionEvidence > kConclusiveEvidence && bestEvidence(regionSet.matches) > 3 * kConclusiveEvidence) {
+  if (regionSet.repetitionEvidence > kConclusiveEvidence && bestEvidence(regionSet.regions) > 3 * kConclusiveEvidence) {
     return {WarningKind::Ambiguous,
             "Repeated structure gives several results, and none stands out. Use images that overlap more, or give a "
             "guess."};

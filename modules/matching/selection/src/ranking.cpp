@@ -12,16 +12,14 @@ namespace {
 
 constexpr double kComparableScore = 0.5;  // of the best's, from which another motion is warned of
 /// Whether mostly the orientation verifier has confirmed it. That is the weaker evidence where grey values match too.
-bool isOnStructure(const Hypothesis& hypothesis) {
-  const std::vector<VerifiedMatch>& matches = hypothesis.regionSet.matches;
-  const auto count = std::count_if(matches.begin(), matches.end(),
-                                   [](const VerifiedMatch& one) { return one.match.witness == Witness::Structure; });
-  return 2 * static_cast<std::size_t>(count) > matches.size();
+bool restsOnStructure(const Hypothesis& hypothesis) {
+  const Regions& regions = hypothesis.regionSet.regions;
+  return 2 * countMatchesIf(regions, isOnStructure) > static_cast<double>(matchCount(regions));
 }
 
 /// The share of the images that its matches span. An axis-aligned motion spans no more than agrees under it.
 double areaShareOf(const Pair& pair, const Hypothesis& hypothesis) {
-  const std::vector<Match> matches = matchesOf(hypothesis.regionSet.matches);
+  const std::vector<Match> matches = matchesOf(hypothesis.regionSet.regions);
   const auto shareOf = [&](const Features& image, Frame Match::*side) {
     const std::vector<Eigen::Vector2d> hull = outlineOf(matches, side);
     double area = 0;
@@ -46,16 +44,14 @@ bool hasWantedMotion(const Pair& pair, const Hypothesis& hypothesis) {
 /// Whether `other` adds nothing to `best` but matches.
 bool belongsTo(const Pair& pair, const Hypothesis& best, const Hypothesis& other) {
   if (pair.model() != Model::None)
-    return best.fit && fitsModel(constraintOf(pair.options, best.fit), other.regionSet.matches);
+    return best.fit && fitsModel(constraintOf(pair.options, best.fit), other.regionSet.regions);
   // Without a model, things that lie side by side may each move as they like.
   return hasWantedMotion(pair, other) && (other.pass == best.pass || !other.overlay);
 }
 
 void join(const Hypothesis& other, Hypothesis& best) {
-  std::vector<VerifiedMatch>& matches = best.regionSet.matches;
-  int offset = 0;
-  for (const VerifiedMatch& one : matches) offset = std::max(offset, one.match.region + 1);
-  for (const VerifiedMatch& one : other.regionSet.matches) matches.emplace_back(one).match.region += offset;
+  Regions& regions = best.regionSet.regions;
+  regions.insert(regions.end(), other.regionSet.regions.begin(), other.regionSet.regions.end());
   best.pass = std::min(best.pass, other.pass);
   best.axisAligned.reset();
 }
@@ -70,7 +66,8 @@ Selection selectFirst(const Pair& pair, const Hypotheses& ranked) {
     if (holds(ranked[0]) || std::any_of(selection.others.begin(), selection.others.end(), holds)) continue;
     selection.others.push_back(*other);
     const bool comparable = scoreOf(pair, *other) > kComparableScore * scoreOf(pair, ranked[0]) ||
-                            (best.isStatic() && !other->overlay) || (isOnStructure(best) && !isOnStructure(*other));
+                            (best.isStatic() && !other->overlay) ||
+                            (restsOnStructure(best) && !restsOnStructure(*other));
     // Dust leaves a scene little evidence, so under a possible overlay any motion is worth a warning.
     const bool credible =
         significanceOf(pair, other->regionSet) >= 1 || (best.axisAligned && best.axisAligned->mayBeOverlay());
@@ -88,8 +85,8 @@ Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other) {
                              : best.isStatic() ? "If you mean that part, set the motion option to moving."
                              : best.fromPoints ? "It is the first alternative."
                                                : "If you mean that part, mask the rest.";
-  return {WarningKind::OtherMotion,
-          cv::format("Another part, with %zu matches, moves differently. %s", other.regionSet.matches.size(), advice)};
+  return {WarningKind::OtherMotion, cv::format("Another part, with %zu matches, moves differently. %s",
+                                               matchCount(other.regionSet.regions), advice)};
 }
 
 std::vector<Eigen::Vector2d> outlineOf(const std::vector<Match>& matches, Frame Match::*side) {

@@ -16,21 +16,24 @@ constexpr double kMinCoarseDominance = 0.9;  // of the matches, in the largest r
 /// points are counted between all and those in view, since a narrow overlap may be a false one.
 double supportOf(const Pair& pair, const RegionSet& regionSet) {
   const Winners& winners = decidingWinners(regionSet);
-  const std::size_t count = isPlanar(pair.model()) ? largestRegion(winners.matches).size() : winners.matches.size();
+  if (winners.regions.empty()) return 0;
+  const std::size_t count =
+      isPlanar(pair.model()) ? largestRegion(winners.regions).matches.size() : matchCount(winners.regions);
   const double share = static_cast<double>(count) / (1 + std::sqrt(winners.gridPoints * winners.gridPointsInView));
   return share * std::min(1.0, evidenceOf(pair, regionSet) / kFullEvidence);
 }
 
 /// A part of the features misses small surfaces, so its regions must leave them nothing to decide.
-bool determinesModel(const Pair& pair, const std::vector<VerifiedMatch>& matches) {
-  if (isEpipolar(pair.model())) return shareOnPlane(matches) < kMaxCoarseShareOnPlane;
-  return static_cast<double>(largestRegion(matches).size()) > kMinCoarseDominance * static_cast<double>(matches.size());
+bool determinesModel(const Pair& pair, const Regions& regions) {
+  if (regions.empty()) return false;
+  if (isEpipolar(pair.model())) return shareOnPlane(regions) < kMaxCoarseShareOnPlane;
+  return largestRegion(regions).size() > kMinCoarseDominance * static_cast<double>(matchCount(regions));
 }
 
 /// Such regions need not be large: their model leads to the other matches more cheaply than a search.
 bool isBeyondDoubt(const Pair& pair, const RegionSet& regionSet) {
   constexpr double kMinSignificance = 2;
-  if (isPlanar(pair.model()) && !determinesModel(pair, regionSet.matches)) return false;
+  if (isPlanar(pair.model()) && !determinesModel(pair, regionSet.regions)) return false;
   return pair.model() != Model::None && pair.options.preset != Preset::Thorough && !isTied(regionSet) &&
          evidenceOf(pair, regionSet) > kFullEvidence && significanceOf(pair, regionSet) > kMinSignificance;
 }
@@ -46,11 +49,11 @@ bool isSufficient(const Pair& pair, const RegionSet& regionSet, MatchedFeatures 
     if (features == MatchedFeatures::All && isBeyondDoubt(pair, regionSet)) return true;
     return support > pair.budget().sufficientSupport &&
            (features != MatchedFeatures::Some ||
-            (!isTied(regionSet) && (support > kAmpleSupport || determinesModel(pair, regionSet.matches))));
+            (!isTied(regionSet) && (support > kAmpleSupport || determinesModel(pair, regionSet.regions))));
   }
   // More grid points may decide between two periods of a pattern. More proposers would only add periods.
   return support * square(1 - regionSet.primary.rivalShare) > kCoarseSupport && !isTied(regionSet) &&
-         determinesModel(pair, regionSet.matches);
+         determinesModel(pair, regionSet.regions);
 }
 
 }  // namespace affmatch::detail

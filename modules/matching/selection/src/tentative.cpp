@@ -70,12 +70,13 @@ Hypothesis hypothesisOf(const std::vector<Match>& rows, const RobustFit& fit, co
   Hypothesis hypothesis{{}, fit};
   hypothesis.fromPoints = true;
   std::vector<bool> isInlier(rows.size());
-  std::map<int, double> sizes;
-  for (const Correspondence& c : fit.inliers) isInlier[c.row] = true, ++sizes[c.region];
+
+  for (const Correspondence& c : fit.inliers) isInlier[c.row] = true;
   const Constraint model = constraintOf(options, fit);
   const double deviation = kUsualDeviation * fit.model.inlierThreshold / model.maxError;
   double agreeing = 1, others = 0;
-  hypothesis.regionSet.matches.reserve(fit.inliers.size());
+  std::vector<VerifiedMatch> inliers;
+  inliers.reserve(fit.inliers.size());
   for (Match match : rows) {
     if (match.region >= 0)
       ++(residualOf(match, model) <= kNearThresholds * fit.model.inlierThreshold ? agreeing : others);
@@ -84,9 +85,11 @@ Hypothesis hypothesisOf(const std::vector<Match>& rows, const RobustFit& fit, co
     if (match.overlap == 0) match.b.axes = match.local * match.a.axes;
     const Eigen::Matrix2d spread = deviation * match.local * SharedPixels(match.local).inA;
     match.covariance = spread * spread.transpose();
-    hypothesis.regionSet.matches.push_back(
-        {match, 1, 0, 0, {fit.evidence * sizes[match.region] / static_cast<double>(fit.inliers.size())}});
+    inliers.push_back({match});
   }
+  hypothesis.regionSet.regions = grouped(inliers);
+  for (VerifiedRegion& region : hypothesis.regionSet.regions)
+    region.record.evidence = fit.evidence * region.size() / static_cast<double>(inliers.size());
   hypothesis.inlierRatio = agreeing / (agreeing + others);
   // Outliers whose neighbours agree with them are a sign of repeated structure. Each is worth about a nat.
   hypothesis.regionSet.repetitionEvidence = others;

@@ -50,21 +50,25 @@ AnchoredPair::AnchoredPair(const Pair& pair, const Layout& chosen, Constraint mo
              {spacingOf(layout, verifier->task.anchor), !pair.options.multiInstance}),
       exclusive_(pair.options.competeRegions) {}
 
-std::vector<VerifiedMatch> AnchoredPair::oriented(std::vector<VerifiedMatch> matches) const {
-  for (VerifiedMatch& verified : matches) verified.match = oriented(verified.match);
-  return matches;
+Regions AnchoredPair::oriented(Regions regions) const {
+  if (!layout.anchorIsB) return regions;
+  for (VerifiedRegion& region : regions) {
+    for (VerifiedMatch& one : region.matches) one.match = reversed(one.match);
+  }
+  return regions;
 }
 
-void AnchoredPair::settle(const std::vector<VerifiedMatch>& matches) {
-  std::map<int, int> regions;
-  for (VerifiedMatch& verified : oriented(matches)) {
-    const auto [entry, isNew] = regions.emplace(verified.match.region, 0);
-    if (isNew) {
-      entry->second = claims.openRegion(0, exclusive_ ? std::numeric_limits<double>::infinity() : 0);
-      claims.setRecord(entry->second, verified.record);
-    }
-    verified.match.region = entry->second;
-    if (claims.claimOn(verified.match).occupancy < ClaimMap::Occupancy::Taken) claims.add(verified);
+void AnchoredPair::settle(const Regions& regions, const std::vector<VerifiedMatch>& preferred) {
+  const auto add = [&](VerifiedMatch one, int region) {
+    one.match = oriented(one.match);
+    one.match.region = region;
+    if (claims.claimOn(one.match).occupancy < ClaimMap::Occupancy::Taken) claims.add(one);
+  };
+  for (const VerifiedRegion& region : regions)
+    claims.setRecord(claims.openRegion(0, exclusive_ ? std::numeric_limits<double>::infinity() : 0), region.record);
+  for (const VerifiedMatch& one : preferred) add(one, one.match.region);
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    for (const VerifiedMatch& one : regions[i].matches) add(one, static_cast<int>(i));
   }
 }
 

@@ -28,11 +28,12 @@ class AnchoredPair {
   AnchoredPair(const Pair& pair, const Layout& chosen, Constraint model);
 
   Match oriented(const Match& match) const { return layout.anchorIsB ? reversed(match) : match; }
-  std::vector<VerifiedMatch> oriented(std::vector<VerifiedMatch> matches) const;
+  Regions oriented(Regions regions) const;
 
-  /// Puts regions in the map that hold their image area against all.
-  void settle(const std::vector<VerifiedMatch>& matches);
-  std::vector<VerifiedMatch> matches() const { return oriented(claims.living()); }
+  /// Fills the empty map with regions that hold their image area against all. They keep their indices as their numbers.
+  /// The `preferred` matches go in first, each to the region that it names.
+  void settle(const Regions& regions, const std::vector<VerifiedMatch>& preferred = {});
+  Regions regions() const { return oriented(claims.living()); }
 
   /// The spread grid points, with the anchor's features in place of those that have some near them.
   std::vector<GridPoint> withFeatures(const std::vector<GridPoint>& spread,

@@ -112,15 +112,16 @@ void ClaimMap::add(const VerifiedMatch& verified) {
   inTarget_.add(verified.match.b.centre);
 }
 
-std::vector<VerifiedMatch> ClaimMap::living() const {
-  std::vector<VerifiedMatch> result;
+Regions ClaimMap::living(const std::set<int>& except) const {
+  Regions all(regions_.size()), kept;
   for (int i = 0; i < size(); ++i) {
-    if (!alive_[i]) continue;
-    result.push_back(matches_[i]);
-    result.back().match.region = rootOf(matches_[i].match.region);
-    result.back().record = recordOf(matches_[i].match.region);
+    const int root = rootOf(matches_[i].match.region);
+    if (alive_[i] && except.count(root) == 0) all[root].matches.emplace_back(matches_[i]).match.region = root;
   }
-  return result;
+  for (std::size_t root = 0; root < all.size(); ++root) {
+    if (!all[root].matches.empty()) kept.push_back({std::move(all[root].matches), regions_[root].record});
+  }
+  return kept;
 }
 
 }  // namespace affmatch::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <vector>
 
 #include "affmatch/matching/result.hpp"
@@ -67,8 +68,8 @@ class ClaimMap {
     });
   }
 
-  /// The living matches, each labelled with the root of its region, and its record.
-  std::vector<VerifiedMatch> living() const;
+  /// The living matches, by the roots of their regions, less the regions `except`.
+  Regions living(const std::set<int>& except = {}) const;
 
  private:
   struct RegionState {

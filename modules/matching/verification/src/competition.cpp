@@ -272,11 +272,8 @@ Winners Competition::winners() const {
     }
   }
   if (!conclusive) return winners;
-  for (const VerifiedMatch& one : claims_.living()) {
-    if (losing.count(one.match.region) == 0) winners.matches.push_back(one);
-  }
-  if (growth_)
-    winners.gridPointsInView = growth_->gridPointsInView(summariseRegions(largestRegion(winners.matches))[0].affinity);
+  winners.regions = claims_.living(losing);
+  if (growth_) winners.gridPointsInView = growth_->gridPointsInView(affineTransformOf(largestRegion(winners.regions)));
   return winners;
 }
 

@@ -56,7 +56,7 @@ VerifiedMatch onSurfaceOf(const VerifiedMatch& surface, const Frame& inA, const 
               Witness::Grey,
               found.covariance};
   match.overlap = shapeOverlap(match);
-  return {match, found.step, 0, 0, surface.record};
+  return {match, found.step};
 }
 
 }  // namespace
@@ -167,10 +167,10 @@ std::optional<VerifiedMatch> DepthEdgeTest::movedOnto(const VerifiedMatch& surfa
   return moved;
 }
 
-std::vector<VerifiedMatch> checkedAtDepthEdges(const Pair& pair, const std::vector<VerifiedMatch>& matches,
-                                               const Constraint& model) {
+Regions checkedAtDepthEdges(const Pair& pair, const Regions& regions, const Constraint& model) {
+  const std::vector<VerifiedMatch> matches = flattened(regions);
   const DepthEdgeTest test(pair, matches);
-  return parallelCollect<VerifiedMatch>(
+  const std::vector<VerifiedMatch> passed = parallelCollect<VerifiedMatch>(
       matches.size(), 128, [&](std::size_t begin, std::size_t end, std::vector<VerifiedMatch>& kept) {
         for (std::size_t i = begin; i < end; ++i) {
           const std::optional<VerifiedMatch> one = test.outcomeFor(i);
@@ -182,6 +182,7 @@ std::vector<VerifiedMatch> checkedAtDepthEdges(const Pair& pair, const std::vect
             kept.push_back(*one);
         }
       });
+  return grouped(passed, regions);
 }
 
 }  // namespace affmatch::detail

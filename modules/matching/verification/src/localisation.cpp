@@ -39,7 +39,7 @@ class Localiser {
     for (const Match& match : matches_) grid_.add(match.a.centre);
     const Verifier::Task task{pair.a, pair.b, {}, 0};
     verifiers_.push_back(makePhotometricVerifier(task));
-    const auto isOnStructure = [](const Match& match) { return match.witness == Witness::Structure; };
+
     if (!result.mirrored && std::any_of(matches_.begin(), matches_.end(), isOnStructure))
       verifiers_.push_back(makeOrientationVerifier(task));
     if (isPlanar(pair.options.model) || result.mirrored) return;

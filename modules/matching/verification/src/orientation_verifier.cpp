@@ -67,8 +67,8 @@ class OrientationVerifier : public Verifier {
     if (pooled) best = attempt(step = usual, true);
     if (!best) return {std::nullopt, judged};
 
-    VerifiedMatch verified{proposal,    step, proposal.kind == MatchKind::Detected ? proposal.score : 0,
-                           best->rival, {},   pooled};
+    VerifiedMatch verified{proposal, step, proposal.kind == MatchKind::Detected ? proposal.score : 0, best->rival,
+                           pooled};
     Match& match = verified.match;
     match.score = best->correlation;
     for (const double finest = finestStep(proposal.local); !pooled && step > 1.3 * finest;) {

@@ -38,16 +38,15 @@ bool passesMedianTest(const Match& own, const std::vector<const Match*>& neighbo
 
 }  // namespace
 
-std::vector<VerifiedMatch> withoutSpatialOutliers(const std::vector<VerifiedMatch>& matches) {
-  const std::vector<Match> all = matchesOf(matches);
+Regions withoutSpatialOutliers(const Regions& regions) {
+  const std::vector<Match> all = matchesOf(regions);
   const NeighboursInRegion neighbours(all);
-  return parallelCollect<VerifiedMatch>(matches.size(), kTestsPerTask,
-                                        [&](std::size_t begin, std::size_t end, std::vector<VerifiedMatch>& kept) {
-                                          for (std::size_t i = begin; i < end; ++i) {
-                                            if (passesMedianTest(all[i], neighbours.around(all[i], kEnoughNeighbours)))
-                                              kept.push_back(matches[i]);
-                                          }
-                                        });
+  std::vector<char> passes(all.size());
+  parallelFor(all.size(), kTestsPerTask, [&](std::size_t i) {
+    passes[i] = static_cast<char>(passesMedianTest(all[i], neighbours.around(all[i], kEnoughNeighbours)));
+  });
+  std::size_t next = 0;
+  return keepMatchesIf(regions, [&](const Match& /*match*/) { return passes[next++] != 0; });
 }
 
 }  // namespace affmatch::detail

@@ -8,8 +8,6 @@
 namespace affmatch::detail {
 namespace {
 
-using Verified = std::vector<VerifiedMatch>;
-
 constexpr double kContestedShare = 0.3;  // of a region's matches; with more, it gives way to the other verifier's
 
 constexpr double kGridPointsNonPlanar = 1.25;  // times the usual number, since the depth-edge test will drop some
@@ -36,24 +34,25 @@ struct Contest {
     }
     competition->enter(regions, round);
     Winners winners = competition->winners();
-    winners.matches = anchored.oriented(std::move(winners.matches));
+    winners.regions = anchored.oriented(std::move(winners.regions));
     return winners;
   }
 };
 
 /// Joins two verifiers' regions where they agree. Where they do not, the one with more evidence stays.
-Verified joined(const Pair& pair, const Verified& first, const Verified& second) {
+Regions joined(const Pair& pair, const Regions& first, const Regions& second) {
   if (first.empty() || second.empty()) return first.empty() ? second : first;
-  AnchoredPair anchored(pair, AnchoredPair::layoutFor(pair, Witness::Structure, matchesOf(second), false), {});
-  std::map<std::tuple<double, bool, int>, Verified> byEvidence;
-  for (const Verified* matches : {&first, &second}) {
-    for (const VerifiedMatch& one : anchored.oriented(*matches))
-      byEvidence[{-one.record.evidence, matches == &second, one.match.region}].push_back(one);
-  }
+  AnchoredPair anchored(pair, AnchoredPair::layoutFor(pair, Witness::Structure, matchesOf(second[0]), false), {});
+  Regions byEvidence = first;
+  byEvidence.insert(byEvidence.end(), second.begin(), second.end());
+  byEvidence = anchored.oriented(std::move(byEvidence));
+  std::stable_sort(byEvidence.begin(), byEvidence.end(), [](const VerifiedRegion& p, const VerifiedRegion& q) {
+    return p.record.evidence > q.record.evidence;
+  });
   ClaimMap& claims = anchored.claims;
-  for (auto& [key, members] : byEvidence) {
+  for (auto& [members, record] : byEvidence) {
     const int region = claims.openRegion(0, pair.options.competeRegions ? 1 : 0);
-    Verified open;
+    std::vector<VerifiedMatch> open;
     std::set<int> touched;
     double contested = 0;
     for (VerifiedMatch& one : members) {
@@ -66,17 +65,17 @@ Verified joined(const Pair& pair, const Verified& first, const Verified& second)
     if (contested > kContestedShare * static_cast<double>(members.size())) continue;
     for (const VerifiedMatch& one : open) claims.add(one);
     // Two verifiers to one surface are not twice the evidence.
-    claims.setRecord(region, touched.empty() ? members[0].record : RegionRecord{0, members[0].record.round});
+    claims.setRecord(region, touched.empty() ? record : RegionRecord{0, record.round});
     for (const int other : touched) claims.merge(region, other);
   }
-  return anchored.matches();
+  return anchored.regions();
 }
 
 }  // namespace
 
 struct Verification::Memory {
   std::unique_ptr<Contest> openContest(const AnchoredPair::Layout& layout, const Constraint& model,
-                                       const Verified& settled) {
+                                       const Regions& settled) {
     auto contest = std::make_unique<Contest>(pair, layout, model);
     AnchoredPair& anchored = contest->anchored;
     anchored.settle(settled);
@@ -111,14 +110,14 @@ RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int rou
   Winners& winners = seeds.onStructure ? regionSet.structure : regionSet.primary;
   std::vector<Match> all = seeds.matches;
   // What has won on grey values may reach farther on structure.
-  for (VerifiedMatch one : seeds.onStructure ? regionSet.primary.matches : Verified()) {
+  for (VerifiedMatch one : flattened(seeds.onStructure ? regionSet.primary.regions : Regions())) {
     one.match.region = -1 - one.match.region;
     one.match.score = one.distinctness;
     all.push_back(one.match);
   }
   regionSet.coarse = seeds.coarse;
   Contest*& current = memory_->current[seeds.onStructure];
-  if (winners.matches.empty() || current == nullptr) {
+  if (winners.regions.empty() || current == nullptr) {
     const AnchoredPair::Layout layout = AnchoredPair::layoutFor(
         pair_, seeds.onStructure ? Witness::Structure : pair_.primaryVerifier(), seeds.matches, regionSet.coarse);
     std::unique_ptr<Contest>& kept = memory_->contests[layout];
@@ -127,28 +126,28 @@ RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int rou
   }
   winners = current->enter(pair_, all, round);
   regionSet.repetitionEvidence = std::max(regionSet.primary.repetitionEvidence, regionSet.structure.repetitionEvidence);
-  regionSet.matches = joined(pair_, regionSet.primary.matches, regionSet.structure.matches);
-  return memory_->deadline.wasCutShort() && coarsePass.matches.size() > regionSet.matches.size() ? coarsePass
-                                                                                                 : regionSet;
+  regionSet.regions = joined(pair_, regionSet.primary.regions, regionSet.structure.regions);
+  return memory_->deadline.wasCutShort() && matchCount(coarsePass.regions) > matchCount(regionSet.regions) ? coarsePass
+                                                                                                           : regionSet;
 }
 
-Verified Verification::competeUnderModel(const std::vector<Match>& seeds, const Constraint& model,
-                                         const Verified& settled, int round) {
+Regions Verification::competeUnderModel(const std::vector<Match>& seeds, const Constraint& model,
+                                        const Regions& settled, int round) {
   if (seeds.empty()) return settled;
   const AnchoredPair::Layout layout =
-      AnchoredPair::layoutFor(pair_, pair_.primaryVerifier(), matchesOf(settled), false);
-  return memory_->openContest(layout, model, settled)->enter(pair_, seeds, round).matches;
+      AnchoredPair::layoutFor(pair_, pair_.primaryVerifier(), matchesOf(settled[0]), false);
+  return memory_->openContest(layout, model, settled)->enter(pair_, seeds, round).regions;
 }
 
-Verified Verification::growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
-                                   const std::array<Features, 2>& features) {
-  const Verified& regions = regionSet.matches;
+Regions Verification::growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
+                                  const std::array<Features, 2>& features) {
+  const Regions& regions = regionSet.regions;
   const bool onPlane = isPlanar(pair_.options.model);  // whose guided matching will reach all grid points
   AnchoredPair::Layout layout =
-      AnchoredPair::layoutFor(pair_, Witness::Grey, matchesOf(regions), regionSet.coarse && onPlane);
+      AnchoredPair::layoutFor(pair_, Witness::Grey, matchesOf(regions[0]), regionSet.coarse && onPlane);
   if (!onPlane) layout.gridPoints *= kGridPointsNonPlanar;
   if (isEpipolar(pair_.options.model) &&
-      static_cast<double>(regions.size()) < kSmallSceneShare * pair_.budget().gridPoints)
+      static_cast<double>(matchCount(regions)) < kSmallSceneShare * pair_.budget().gridPoints)
     layout.gridPoints *= kGridPointsSmallScene;
   // The matches so far only mark the image area here: a detected match at the same place says more than a guided one.
   AnchoredPair marks(pair_, layout, model);
@@ -159,52 +158,47 @@ Verified Verification::growRegions(const std::vector<Match>& seeds, const Constr
     proposal.region = marks.claims.agreeingRegion(proposal);
     if (proposal.region >= 0) agreeing.push_back(proposal);
   }
-  Verified detected = marks.verifier->verifySeeds(agreeing);
-  for (VerifiedMatch& verified : detected) verified.record = marks.claims.recordOf(verified.match.region);
-  const Verified marked = marks.claims.living();
-  detected.insert(detected.end(), marked.begin(), marked.end());
+  std::vector<VerifiedMatch> detected = marks.verifier->verifySeeds(agreeing);
+  for (VerifiedMatch& one : detected) one.match = marks.oriented(one.match);
 
   AnchoredPair anchored(pair_, layout, model);
-  anchored.settle(anchored.oriented(std::move(detected)));
+  anchored.settle(regions, detected);
   GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(memory_->gridPointsOf(anchored), features))
       .growFrom(0, memory_->deadline);
-  return anchored.matches();
+  return anchored.regions();
 }
 
-Verified Verification::matchUnderModel(const Constraint& model, const RegionSet& regionSet,
-                                       const std::array<Features, 2>& features) {
-  Verified matches = regionSet.matches;
+Regions Verification::matchUnderModel(const Constraint& model, const RegionSet& regionSet,
+                                      const std::array<Features, 2>& features) {
+  Regions regions = regionSet.regions;
   for (const Witness witness : {pair_.primaryVerifier(), Witness::Structure}) {
-    if (matches.empty() || (witness == Witness::Structure && regionSet.structure.matches.empty())) break;
-    AnchoredPair anchored(pair_, AnchoredPair::layoutFor(pair_, witness, matchesOf(matches), false), model);
+    if (regions.empty() || (witness == Witness::Structure && regionSet.structure.regions.empty())) break;
+    AnchoredPair anchored(pair_, AnchoredPair::layoutFor(pair_, witness, matchesOf(regions[0]), false), model);
     const std::vector<GridPoint>& gridPoints = memory_->gridPointsOf(anchored);
     if (gridPoints.empty()) continue;
-    anchored.settle(matches);
+    anchored.settle(regions);
     GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(gridPoints, features)).growUnderModel(0);
-    matches = anchored.matches();
+    regions = anchored.regions();
   }
-  return matches;
+  return regions;
 }
 
-Verified Verification::adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const {
-  const std::map<int, VerifiedRegion> regions = regionsOf(regionSet.matches);
-  Verified adopted;
+Regions Verification::adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const {
+  std::vector<VerifiedMatch> adopted;
   for (const Witness witness : {Witness::Grey, Witness::Structure}) {
-    if (witness == Witness::Structure && regionSet.structure.matches.empty()) break;
+    if (witness == Witness::Structure && regionSet.structure.regions.empty()) break;
     std::set<int> found;
-    for (VerifiedMatch& one : AnchoredPair(pair_, {witness, false, 1}, model).verifier->verifySeeds(seeds)) {
-      one.record = regions.at(one.match.region).record;
+    for (const VerifiedMatch& one : AnchoredPair(pair_, {witness, false, 1}, model).verifier->verifySeeds(seeds)) {
       found.insert(one.match.given);
       adopted.push_back(one);
     }
     seeds.erase(std::remove_if(seeds.begin(), seeds.end(), [&](const Match& m) { return found.count(m.given) > 0; }),
                 seeds.end());
   }
-  if (pair_.givenOnly()) return adopted;
+  if (pair_.givenOnly()) return grouped(adopted, regionSet.regions);
   AnchoredPair anchored(pair_, {Witness::Grey, false, pair_.budget().gridPoints}, {});
-  adopted.insert(adopted.end(), regionSet.matches.begin(), regionSet.matches.end());
-  anchored.settle(adopted);
-  return anchored.matches();
+  anchored.settle(regionSet.regions, adopted);
+  return anchored.regions();
 }
 
 }  // namespace affmatch::detail

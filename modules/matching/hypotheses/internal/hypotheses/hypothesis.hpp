@@ -32,7 +32,7 @@ enum class SearchPass {
 
 /// Regions that follow one motion.
 struct Hypothesis {
-  RegionSet regionSet;           ///< Its matches are these regions'.
+  RegionSet regionSet;           ///< With only the regions that follow it.
   std::optional<RobustFit> fit;  ///< Of the pair's model. Empty where it has none.
   std::optional<AxisAlignedMotion> axisAligned = std::nullopt;
   double inlierRatio = 1;  ///< Among the matches to which its model was first fitted.
@@ -72,9 +72,9 @@ FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::ar
 std::optional<FittedModel> fitAndKeep(std::vector<Match>& matches, const MatchOptions& options);
 
 /// Whether most of the matches lie in regions that fit the model.
-bool fitsModel(const Constraint& model, std::vector<VerifiedMatch> matches);
+bool fitsModel(const Constraint& model, Regions regions);
 
 /// The share of the matches that one homography explains.
-double shareOnPlane(const std::vector<VerifiedMatch>& matches);
+double shareOnPlane(const Regions& regions);
 
 }  // namespace affmatch::detail

@@ -18,7 +18,7 @@ enum class MatchedFeatures { None, Some, All };
 
 /// The regions that have won the competition under one verifier.
 struct Winners {
-  std::vector<VerifiedMatch> matches;
+  Regions regions;
   std::size_t gridPoints = 0;  ///< That there were to cover.
   bool tied = false;           ///< Whether the leading region has a rival that explains its image area about as well.
   double rivalShare = 0;       ///< The strength of its best rival, over its own.
@@ -27,7 +27,7 @@ struct Winners {
 };
 
 struct RegionSet {
-  std::vector<VerifiedMatch> matches;  ///< Of both verifiers, with all that has been added under a model.
+  Regions regions;  ///< Of both verifiers, with all that has been added under a model.
   Winners primary;
   Winners structure;
   double repetitionEvidence = 0;  ///< The greater of the two.

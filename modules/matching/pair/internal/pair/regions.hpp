@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <vector>
 
@@ -27,35 +28,68 @@ struct VerifiedMatch {
   double step = 1;          ///< Shared pixels between the samples of the patch that verified it.
   double distinctness = 0;  ///< Of its descriptors; 0 for a guided match.
   double rival = 0;         ///< The best correlation beside the match, where verifying has measured it.
-  RegionRecord record = {};
-  bool pooled = false;  ///< Whether its evidence was too faint for one block of structure.
+  bool pooled = false;      ///< Whether its evidence was too faint for one block of structure.
 };
 
-/// The matches of one region, in their order, with its record.
+/// A connected set of verified matches, which is never empty.
 struct VerifiedRegion {
-  RegionRecord record;
-  std::vector<const VerifiedMatch*> matches;
+  std::vector<VerifiedMatch> matches;
+  RegionRecord record = {};
 
   double size() const { return static_cast<double>(matches.size()); }
   double evidence() const { return std::max(0.0, record.evidence); }
 };
+using Regions = std::vector<VerifiedRegion>;
 
-/// By their numbers. They point into `matches`.
-std::map<int, VerifiedRegion> regionsOf(const std::vector<VerifiedMatch>& matches);
+std::size_t matchCount(const Regions& regions);
 
-/// The sum, and the greatest, of the evidence of the matches' regions. Negative evidence counts as 0.
-double totalEvidence(const std::vector<VerifiedMatch>& matches);
-double bestEvidence(const std::vector<VerifiedMatch>& matches);
+/// The sum, and the greatest, of the regions' evidence. Negative evidence counts as 0.
+double totalEvidence(const Regions& regions);
+double bestEvidence(const Regions& regions);
 
-/// The matches of the largest region.
-std::vector<Match> largestRegion(const std::vector<VerifiedMatch>& matches);
+/// There must be one.
+const VerifiedRegion& largestRegion(const Regions& regions);
+
+/// The least-squares fit to its matches.
+Affinity affineTransformOf(const VerifiedRegion& region);
+
+std::vector<Match> matchesOf(const VerifiedRegion& region);
+
+/// All matches in one list, each with the index of its region.
+std::vector<Match> matchesOf(const Regions& regions);
+std::vector<VerifiedMatch> flattened(const Regions& regions);
+
+/// The way back: a region for each number that the matches have, with the record of that one of `origins`, if any.
+Regions grouped(const std::vector<VerifiedMatch>& matches, const Regions& origins = {});
+
+template <class Predicate>
+double countMatchesIf(const Regions& regions, const Predicate& holds) {
+  double count = 0;
+  for (const VerifiedRegion& region : regions) {
+    for (const VerifiedMatch& one : region.matches) count += holds(one.match) ? 1 : 0;
+  }
+  return count;
+}
+
+/// The regions with only those of their matches. Each is asked about once, in order.
+template <class Predicate>
+Regions keepMatchesIf(Regions regions, const Predicate& holds) {
+  Regions kept;
+  for (VerifiedRegion& region : regions) {
+    std::vector<VerifiedMatch>& all = region.matches;
+    all.erase(std::remove_if(all.begin(), all.end(), [&](const VerifiedMatch& one) { return !holds(one.match); }),
+              all.end());
+    if (!all.empty()) kept.push_back(std::move(region));
+  }
+  return kept;
+}
+
+inline bool isOnStructure(const Match& match) { return match.witness == Witness::Structure; }
 
 /// Numbers the regions from 0, largest first, and sorts the matches by region. Returns the new number of each.
 std::map<int, int> renumberRegions(std::vector<Match>& matches);
 
 /// Appends the regions of `more`, which must be sorted by region, numbering them on from the last of `matches`.
 void appendRegions(const std::vector<Match>& more, std::vector<Match>& matches);
-
-std::vector<Match> matchesOf(const std::vector<VerifiedMatch>& verified);
 
 }  // namespace affmatch::detail

@@ -32,7 +32,7 @@ Selection selectAmongGiven(const MatchOptions& options, const std::array<Box, 2>
 std::optional<Hypothesis> preferGiven(const Pair& pair, Selection& selection, Hypothesis& verified);
 
 /// With the verified matches too. Those take the place of their own rows.
-Hypothesis withVerified(Hypothesis given, std::vector<VerifiedMatch> verified);
+Hypothesis withVerified(Hypothesis given, Regions verified);
 
 Warning otherMotionWarning(const Hypothesis& best, const Hypothesis& other);
 Warning collinearWarning();

@@ -43,7 +43,6 @@ class DepthEdgeTest {
 };
 
 /// The matches that pass that test, or that move and are still inliers to the model.
-std::vector<VerifiedMatch> checkedAtDepthEdges(const Pair& pair, const std::vector<VerifiedMatch>& matches,
-                                               const Constraint& model);
+Regions checkedAtDepthEdges(const Pair& pair, const Regions& regions, const Constraint& model);
 
 }  // namespace affmatch::detail

@@ -12,8 +12,6 @@ namespace affmatch::detail {
 /// costs only what is new in it. It does not know who proposed a seed, or which result leads.
 class Verification {
  public:
-  using Verified = std::vector<VerifiedMatch>;
-
   /// The pair and the deadline must outlive it.
   Verification(const Pair& pair, Deadline& deadline);
   ~Verification();
@@ -22,19 +20,18 @@ class Verification {
   RegionSet compete(const Seeds& seeds, RegionSet regionSet, int round = 0);
 
   /// The same for the inliers of a model, beside regions that stay as they are.
-  Verified competeUnderModel(const std::vector<Match>& seeds, const Constraint& model, const Verified& settled,
-                             int round);
+  Regions competeUnderModel(const std::vector<Match>& seeds, const Constraint& model, const Regions& settled,
+                            int round);
 
   /// The regions take the seeds that agree with them, and grow over all grid points and both images' features.
-  Verified growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
-                       const std::array<Features, 2>& features);
+  Regions growRegions(const std::vector<Match>& seeds, const Constraint& model, const RegionSet& regionSet,
+                      const std::array<Features, 2>& features);
 
   /// Guided matching: every grid point and feature is tried where the planar model puts it.
-  Verified matchUnderModel(const Constraint& model, const RegionSet& regionSet,
-                           const std::array<Features, 2>& features);
+  Regions matchUnderModel(const Constraint& model, const RegionSet& regionSet, const std::array<Features, 2>& features);
 
   /// Each seed joins the region that it names, and takes the place of any match that is too near. Nothing grows.
-  Verified adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const;
+  Regions adopt(std::vector<Match> seeds, const Constraint& model, const RegionSet& regionSet) const;
 
  private:
   struct Memory;
