@@ -170,9 +170,10 @@ BOOST_FIXTURE_TEST_CASE(a_later_pass_knows_that_the_machine_is_slow, PreparedPai
   const auto slowProposal = [&](const auto&... /*progress*/) { return now = 10, true; };
   options.progress = slowProposal;
   std::vector<Round> rounds;
+  detail::Context context(options, deadline);
   for (const auto pass : {detail::SearchPass::Whole, detail::SearchPass::Rest})
-    detail::Context context(options, deadline);
-  detail::Search(pair(), pass, context, rounds).ask(proposerNamed("features"));
+
+    detail::Search(pair(), pass, context, rounds).ask(proposerNamed("features"));
   BOOST_TEST(rounds.size() == 1);
   BOOST_TEST(deadline.wasCutShort());
 }

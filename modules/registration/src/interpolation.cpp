@@ -1,8 +1,8 @@
 #include "interpolation.hpp"
 
 #include "base/parallel.hpp"
-#include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
+#include "matching/local_predictor.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -41,7 +41,7 @@ LocalMap fitAround(const Eigen::Vector2d& point, const std::vector<Match>& match
     return (shared.fromB * m.covariance * shared.fromB.transpose()).trace() / 2;
   };
   const double softening = near.back().first / 4 + 1;
-  AffinityFit fit(point, nearest.b.centre);
+  LocalPredictor predictor(point, nearest, Eigen::Matrix2d::Identity() / std::sqrt(softening));
   for (const auto& [squared, index] : near) {
     const Match& match = matches[index];
     const Eigen::Vector2d offset = match.a.centre - nearest.a.centre;
@@ -50,11 +50,9 @@ LocalMap fitAround(const Eigen::Vector2d& point, const std::vector<Match>& match
     const double allowed = kSameSurface + kSameSurfaceSlope * (shared.fromA * offset).norm() +
                            kDeviationsOfSurface * std::sqrt(variance + varianceOf(nearest));
     if ((shared.fromB * miss).squaredNorm() > square(allowed)) continue;
-    const double weight = 1 / (square(squared + softening) * (kBaseVariance + variance));
-    fit.addPoints(match.a.centre, match.b.centre, weight);
-    fit.addAxes(kAxesLength * shared.inA, kAxesLength * match.local * shared.inA, weight);
+    predictor.add(match, match.local, kAxesLength, 1 / (kBaseVariance + variance));
   }
-  const Affinity map = fit.solve();
+  const Affinity map = predictor.predict();
   return {map(point).cast<float>(), map.linear.cast<float>()};
 }
 

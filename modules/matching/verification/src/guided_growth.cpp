@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
-#include "geometry/local_affinity.hpp"
+#include "matching/local_predictor.hpp"
 #include "propagation/agreement.hpp"
 
 namespace affmatch::detail {
@@ -144,18 +144,16 @@ GuidedGrowth::Attempt GuidedGrowth::attemptFromNeighbours(int gridPoint) const {
   const SharedPixels reach = reachAround(parent.match, claims_.rules().spacing);
   const SharedPixels shared(parent.match.local);
   const int region = claims_.rootOf(parent.match.region);
-  AffinityFit fit(point, parent.match.b.centre);
+  LocalPredictor predictor(point, parent.match, reach.fromA / kWeightSoftening);
   const Eigen::Vector2d middle = (point + parent.match.a.centre) / 2;
   claims_.forEachNear({middle, 0.75 * reach.inA}, [&](int index) {
     const Match& match = claims_[index].match;
     if (claims_.rootOf(match.region) != region) return;
-    const double weight = 1 / square((reach.fromA * (match.a.centre - point)).squaredNorm() + square(kWeightSoftening));
-    const Eigen::Matrix2d axes = verifier_.traits.axesLength * claims_[index].step * shared.inA;
-    fit.addPoints(match.a.centre, match.b.centre, weight);
-    const bool guided = match.kind == MatchKind::Guided;
-    fit.addAxes(axes, (guided ? affinityBetween(match.a, match.b).linear : match.local) * axes, weight);
+    const Eigen::Matrix2d aligned =
+        match.kind == MatchKind::Guided ? affinityBetween(match.a, match.b).linear : match.local;
+    predictor.add(match, aligned, verifier_.traits.axesLength * claims_[index].step);
   });
-  const Affinity prediction = fit.solve();
+  const Affinity prediction = predictor.predict();
   if (!isPlausible(prediction.linear)) return {};
   const double distance = (shared.fromA * (point - parent.match.a.centre)).norm();
   const double usualStep = verifier_.usualStep(prediction.linear);

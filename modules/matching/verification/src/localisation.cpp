@@ -3,9 +3,9 @@
 #include <set>
 
 #include "base/parallel.hpp"
-#include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "imaging/alignment.hpp"
+#include "matching/local_predictor.hpp"
 #include "models/two_view_geometry.hpp"
 #include "verification/depth_edges.hpp"
 #include "verifier.hpp"
@@ -121,17 +121,15 @@ class Localiser {
       const Match& nearest = matches_[first->second];
       if (!regions.insert(nearest.region).second) continue;
       const SharedPixels shared(nearest.local);
-      AffinityFit fit(point, nearest.b.centre);
+      LocalPredictor predictor(point, nearest, shared.fromA / kRoughError);
       std::size_t used = 0;
       for (auto other = first; other != near.end() && used < kPredictingMatches; ++other) {
         const Match& match = matches_[other->second];
         if (match.region != nearest.region) continue;
-        const double weight = 1 / square(other->first + 1);
-        fit.addPoints(match.a.centre, match.b.centre, weight);
-        fit.addAxes(kRoughError * shared.inA, kRoughError * match.local * shared.inA, weight);
+        predictor.add(match, match.local, kRoughError);
         ++used;
       }
-      predictions.push_back({fit.solve(),
+      predictions.push_back({predictor.predict(),
                              kPredictionError + kPredictionSlope * (shared.fromA * (nearest.a.centre - point)).norm(),
                              nearest.region});
     }
