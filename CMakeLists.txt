@@ -39,8 +39,8 @@ add_subdirectory(modules/geometry)
 
 if(NOT AFFMATCH_GEOMETRY_ONLY)
   affmatch_find_opencv()
-  foreach(module imaging features models matching registration tracking evaluation files codecs io stacks collections
-                 report benchmark opencv umbrella)
+  foreach(module threads imaging features models matching registration tracking evaluation files codecs io stacks
+                 collections report benchmark opencv umbrella)
     add_subdirectory(modules/${module})
   endforeach()
   add_subdirectory(datasets/renderer EXCLUDE_FROM_ALL)

@@ -11,6 +11,7 @@ dependencies:
   - libopencv
   - eigen
   - libhwy
+  - tbb-devel
   - cli11
   - nlohmann_json
   - libsqlite

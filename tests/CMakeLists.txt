@@ -3,8 +3,8 @@
 set(suites geometry)
 set(libraries affmatch::geometry)
 if(NOT AFFMATCH_GEOMETRY_ONLY)
-  list(APPEND suites base imaging features models matching registration tracking evaluation files codecs io collections
-                     report benchmark opencv)
+  list(APPEND suites base threads imaging features models matching registration tracking evaluation files codecs io
+                     collections report benchmark opencv)
   list(APPEND libraries affmatch::affmatch affmatch::benchmark affmatch_scenes ${AFFMATCH_OPENCV_GEOMETRY})
   add_subdirectory(releases)
 endif()

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <filesystem>
-#include <future>
+
 #include <opencv2/core.hpp>
 
 #include "affmatch/features/features.hpp"
@@ -10,16 +10,14 @@
 #include "commands.hpp"
 #include "files/read_file.hpp"
 #include "io/checked_features.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::cli {
 
 /// Decodes both at once. If both fail, the error is the first's.
 template <class Read>
 auto readBoth(const Read& read, const std::string& first, const std::string& second, const ReadImageOptions& options) {
-  auto later = std::async(cv::getNumThreads() > 1 ? std::launch::async : std::launch::deferred,
-                          [&] { return read(second, options); });
-  auto image = read(first, options);
-  return std::pair(image, later.get());
+  return detail::forBoth([&](std::size_t side) { return read(side == 0 ? first : second, options); });
 }
 
 /// Empty for an empty name.

@@ -2,7 +2,7 @@ affmatch_module(imaging
   SOURCES alignment.cpp alignment_kernels.cpp block_matching.cpp buffer_pool.cpp correlation_kernel.cpp
           global_search.cpp grey_image.cpp line_segments.cpp no_data.cpp patch_sampler.cpp point_search.cpp pyramid.cpp
           row_kernels.cpp structure_field.cpp
-  USES geometry
+  USES geometry threads
   PUBLIC opencv_core
   PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY} hwy::hwy)
 

@@ -5,7 +5,7 @@ affmatch_module(matching
   PRIVATE opencv_imgproc ${AFFMATCH_OPENCV_GEOMETRY})
 
 # The paper's method gets no header of `imaging`, and so cannot read a pixel.
-affmatch_part(matching propagation USES geometry_internal)
+affmatch_part(matching propagation USES geometry_internal threads_internal)
 target_include_directories(affmatch_matching_propagation PRIVATE ${PROJECT_SOURCE_DIR}/modules/features/internal)
 
 affmatch_part(matching pair USES matching_internal)

@@ -3,5 +3,5 @@ affmatch_module(models
           local_minima.cpp minimal_solvers.cpp model.cpp normalisation.cpp poses.cpp radial_distortion.cpp residual_kernel.cpp
           robust_fit.cpp triangulation.cpp two_view_geometry.cpp typical_cameras.cpp uncertainty.cpp
           vanishing_points.cpp
-  USES geometry
+  USES geometry threads
   PRIVATE opencv_core ${AFFMATCH_OPENCV_GEOMETRY} hwy::hwy)

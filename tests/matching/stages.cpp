@@ -3,8 +3,8 @@
 #include <Eigen/Geometry>
 #include <opencv2/core.hpp>
 
-#include "base/parallel.hpp"
 #include "support/pairs.hpp"
+#include "threads/parallel.hpp"
 
 using namespace affmatch;
 using namespace affmatch::test;

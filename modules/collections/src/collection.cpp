@@ -1,7 +1,6 @@
 #include "affmatch/collections/collection.hpp"
 
 #include "base/disjoint_sets.hpp"
-#include "base/parallel.hpp"
 #include "changed_files.hpp"
 #include "extraction.hpp"
 #include "features/report_progress.hpp"
@@ -13,6 +12,7 @@
 #include "pair_search.hpp"
 #include "retrieval.hpp"
 #include "run_lock.hpp"
+#include "threads/parallel.hpp"
 #include "track_building.hpp"
 
 namespace affmatch {
@@ -212,11 +212,11 @@ CollectionSummary matchCollection(const std::filesystem::path& folder, const std
   const detail::Worker worker;
   const auto onThreads = [&](const std::vector<std::string>& tasks) {
     std::vector<std::string> outcomes(tasks.size());
-    detail::parallelTasks(tasks.size(), 1, [&](std::size_t i) { outcomes[i] = worker.run(tasks[i]); });
+    detail::parallelJobs(tasks.size(), [&](std::size_t i) { outcomes[i] = worker.run(tasks[i]); });
     return outcomes;
   };
-  return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * std::max(1, cv::getNumThreads()), folder,
-                                   database, options);
+  return detail::matchCollectionOn(onThreads, detail::kTasksPerThread * detail::threadCount(), folder, database,
+                                   options);
 }
 
 }  // namespace affmatch

@@ -4,10 +4,10 @@
 #include <map>
 
 #include "affmatch/matching/match.hpp"
-#include "base/parallel.hpp"
 #include "features/report_progress.hpp"
 #include "index_file.hpp"
 #include "io/folders.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -77,7 +77,7 @@ std::vector<Reference> reconcile(std::vector<Reference> listed, bool removeMissi
 void storeBatch(std::vector<Reference> batch, const ReadImageOptions& reading, IndexFile& file, IndexSummary& summary) {
   std::vector<Features> features(batch.size());
   std::vector<std::string> problems(batch.size());
-  parallelTasks(batch.size(), 1, [&](std::size_t i) {
+  parallelJobs(batch.size(), [&](std::size_t i) {
     try {
       batch[i].file.hash = hashOf(batch[i].path);
       const cv::Mat image = readImage(batch[i].path, reading);

@@ -4,10 +4,10 @@
 #include "affmatch/collections/index.hpp"
 #include "affmatch/matching/match.hpp"
 #include "affmatch/matching/stages.hpp"
-#include "base/parallel.hpp"
 #include "features/report_progress.hpp"
 #include "index_file.hpp"
 #include "io/json.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -58,8 +58,8 @@ std::vector<Shortlisted> rankedShortlist(const std::filesystem::path& path, cons
     ranked.push_back({references.at(id), file.featuresOf(id)});
 
   const Features strongest = strongestOf(query);
-  parallelTasks(ranked.size(), 1,
-                [&](std::size_t i) { ranked[i].support = supportOf(strongest, strongestOf(ranked[i].features)); });
+  parallelJobs(ranked.size(),
+               [&](std::size_t i) { ranked[i].support = supportOf(strongest, strongestOf(ranked[i].features)); });
   std::stable_sort(ranked.begin(), ranked.end(), [](const auto& p, const auto& q) { return p.support > q.support; });
   return ranked;
 }

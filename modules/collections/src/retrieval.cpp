@@ -4,8 +4,8 @@
 #include <opencv2/core.hpp>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "seed_features.hpp"
+#include "threads/parallel.hpp"
 #include "vlad.hpp"
 
 namespace affmatch::detail {

@@ -7,10 +7,10 @@
 #include "affmatch/geometry/overlap.hpp"
 #include "affmatch/geometry/transform.hpp"
 #include "assignment.hpp"
-#include "base/parallel.hpp"
 #include "features/nearest_neighbours.hpp"
 #include "geometry/box_tree.hpp"
 #include "redundancy.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

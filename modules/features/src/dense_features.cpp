@@ -3,8 +3,8 @@
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "imaging/patch_sampler.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "features/patch_kernels.hpp"
 #include "imaging/patch_sampler.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "base/names.hpp"
-#include "base/parallel.hpp"
 #include "features/describe.hpp"
 #include "features/incremental_detector.hpp"
 #include "features/prepared_image.hpp"
@@ -12,6 +11,7 @@
 #include "features/shape.hpp"
 #include "mser.hpp"
 #include "opencv_detectors.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

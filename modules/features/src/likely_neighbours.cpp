@@ -1,8 +1,8 @@
 // An inverted file: B is split into cells around k-means centres, and each row of A visits its nearest cells.
 #include <opencv2/core.hpp>
 
-#include "base/parallel.hpp"
 #include "features/nearest_neighbours.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

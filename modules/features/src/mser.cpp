@@ -7,7 +7,7 @@
 
 #include "base/disjoint_sets.hpp"
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

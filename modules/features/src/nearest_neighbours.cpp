@@ -7,7 +7,7 @@
 #include <opencv2/core.hpp>
 #include <stdexcept>
 
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 #include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
@@ -207,7 +207,7 @@ void searchAs(const cv::Mat1s& descriptorsA, const cv::Mat1s& descriptorsB, Near
   const Packed<Format> a(descriptorsA, kTileRows, Search<Format>::kCopies);
   const Packed<Format> b(descriptorsB, 2 * hn::Lanes(typename Format::Sums()), 1);
   // Each thread keeps its own neighbours of B. The k nearest of their union do not depend on how A was split.
-  const std::size_t threads = std::max(1, cv::getNumThreads());
+  const std::size_t threads = threadCount();
   const std::size_t share = std::max(kMinShare, (a.rows / threads / kTileRows + 1) * kTileRows);
   std::vector<NeighbourTable> partial((a.rows + share - 1) / share, result.ofB);
   parallelChunks(a.rows, share, [&](std::size_t begin, std::size_t end) HWY_ATTR {

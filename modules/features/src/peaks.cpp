@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "imaging/row_kernels.hpp"
 #include "responses.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -2,6 +2,8 @@
 
 #include <opencv2/core.hpp>
 
+#include "threads/parallel.hpp"
+
 namespace affmatch::detail {
 namespace {
 
@@ -31,12 +33,12 @@ bool PreparedImage::holds(const Frame& region) const {
 }
 
 const StructureField& PreparedImage::structure() const {
-  std::call_once(structureMade_, [&] { structure_.emplace(image_, pyramid_); });
+  std::call_once(structureMade_, runIsolated, [&] { structure_.emplace(image_, pyramid_); });
   return *structure_;  // NOLINT(bugprone-unchecked-optional-access): made just above
 }
 
 const Features& PreparedImage::viewFeatures() const {
-  std::call_once(viewsMade_, [&] { views_ = detectInViews(*this); });
+  std::call_once(viewsMade_, runIsolated, [&] { views_ = detectInViews(*this); });
   return views_;
 }
 

@@ -5,10 +5,10 @@
 
 #include "affmatch/geometry/overlap.hpp"
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "features/patch_kernels.hpp"
 #include "geometry/box_tree.hpp"
 #include "imaging/patch_sampler.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -5,11 +5,11 @@
 
 #include "affmatch/geometry/transform.hpp"
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "features/describe.hpp"
 #include "features/prepared_image.hpp"
 #include "features/shape.hpp"
 #include "imaging/patch_sampler.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

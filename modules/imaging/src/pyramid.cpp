@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "base/parallel.hpp"
 #include "buffer_pool.hpp"
 #include "imaging/row_kernels.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

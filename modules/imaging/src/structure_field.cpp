@@ -7,6 +7,7 @@
 
 #include "base/numeric.hpp"
 #include "imaging/patch_sampler.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -92,7 +93,7 @@ StructureField::StructureField(const GreyImage& image, const Pyramid& grey)
 
 const StructureField::Planes& StructureField::levelNear(double step) const {
   const int level = std::clamp(cvRound(2 * std::log2(step / finestStep_)), 0, kLevels - 1);
-  std::call_once(made_[level], [&] { levels_[level] = makeLevel(finestStep_ * std::exp2(level / 2.0)); });
+  std::call_once(made_[level], runIsolated, [&] { levels_[level] = makeLevel(finestStep_ * std::exp2(level / 2.0)); });
   return levels_[level];
 }
 

@@ -1,9 +1,9 @@
 #include "affmatch/io/results.hpp"
 
 #include <charconv>
-#include "base/parallel.hpp"
 #include "io/json.hpp"
 #include "io/text.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

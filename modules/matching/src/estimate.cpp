@@ -2,7 +2,6 @@
 
 #include <stdexcept>
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "models/normalisation.hpp"
 #include "pair/context.hpp"
@@ -10,6 +9,7 @@
 #include "propagation/propagation.hpp"
 #include "scene_points.hpp"
 #include "selection/selection.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

@@ -1,6 +1,5 @@
 #include "affmatch/matching/match.hpp"
 
-#include "base/parallel.hpp"
 #include "callers_keypoints.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
@@ -8,6 +7,7 @@
 #include "matching/match_prepared.hpp"
 #include "pair/constraint.hpp"
 #include "pair/regions.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace detail {

@@ -1,9 +1,9 @@
 #include "scene_points.hpp"
 
-#include "base/parallel.hpp"
 #include "models/triangulation.hpp"
 #include "models/two_view_geometry.hpp"
 #include "pair/constraint.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 

@@ -2,11 +2,11 @@
 
 #include <map>
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
 #include "imaging/point_search.hpp"
 #include "models/two_view_geometry.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,13 +1,13 @@
 // The pipeline's parts, one at a time. Each puts the images in order as the pipeline does, and so gives the same.
 #include "affmatch/matching/stages.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "hypotheses/hypothesis.hpp"
 #include "pair/transforms.hpp"
 #include "propagation/candidates.hpp"
 #include "propagation/propagation.hpp"
 #include "search.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <stdexcept>
 
-#include "base/parallel.hpp"
 #include "features/peaks.hpp"
 #include "matching/match_prepared.hpp"
 #include "matching/small_motion.hpp"
+#include "threads/parallel.hpp"
 #include "verification/localisation.hpp"
 
 namespace affmatch {

@@ -3,9 +3,9 @@
 #include <Eigen/Geometry>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "poses.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "radial_distortion.hpp"
 
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -3,7 +3,6 @@
 
 #include <set>
 
-#include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "false_alarms.hpp"
 #include "geometry/local_affinity.hpp"
@@ -12,6 +11,7 @@
 #include "models/normalisation.hpp"
 #include "poses.hpp"
 #include "radial_distortion.hpp"
+#include "threads/parallel.hpp"
 #include "typical_cameras.hpp"
 #include "uncertainty.hpp"
 

@@ -1,10 +1,10 @@
 #include "typical_cameras.hpp"
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "configuration.hpp"
 #include "local_minima.hpp"
 #include "radial_distortion.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -3,10 +3,10 @@
 #include <Eigen/Dense>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "hypotheses.hpp"
 #include "models/lo_ransac.hpp"
 #include "poses.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

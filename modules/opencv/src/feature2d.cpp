@@ -5,10 +5,10 @@
 #include "affmatch/features/opencv_types.hpp"
 #include "affmatch/opencv/adapters.hpp"
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "features/describe.hpp"
 #include "features/shape.hpp"
 #include "imaging/grey_image.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace detail {

@@ -1,7 +1,7 @@
 #include "affine_lattice.hpp"
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 

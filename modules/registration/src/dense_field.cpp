@@ -3,13 +3,13 @@
 #include <opencv2/imgproc.hpp>
 
 #include "base/opencv_versions.hpp"
-#include "base/parallel.hpp"
 #include "depth_edges.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/no_data.hpp"
 #include "interpolation.hpp"
 #include "refinement.hpp"
 #include "rigid_field.hpp"
+#include "threads/parallel.hpp"
 #include "visibility.hpp"
 
 namespace affmatch::detail {

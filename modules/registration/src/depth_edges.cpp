@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

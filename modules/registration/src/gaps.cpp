@@ -4,10 +4,10 @@
 
 #include "affmatch/matching/stages.hpp"
 #include "base/opencv_versions.hpp"
-#include "base/parallel.hpp"
 #include "block_search.hpp"
 #include "features/report_progress.hpp"
 #include "matching/region_summary.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

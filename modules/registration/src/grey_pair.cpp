@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,8 +1,8 @@
 #include "interpolation.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/point_grid.hpp"
 #include "matching/local_predictor.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

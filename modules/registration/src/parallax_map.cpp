@@ -3,7 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "path_costs.hpp"
 
-#include "base/parallel.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "affmatch/matching/stages.hpp"
-#include "base/parallel.hpp"
 #include "dense_field.hpp"
 #include "features/report_progress.hpp"
 #include "gaps.hpp"
@@ -12,6 +11,7 @@
 #include "models/residuals.hpp"
 #include "register_within.hpp"
 #include "rigid_motion.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

@@ -4,10 +4,10 @@
 #include <opencv2/imgproc.hpp>
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "imaging/patch_sampler.hpp"
 #include "parallax_map.hpp"
 #include "path_costs.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

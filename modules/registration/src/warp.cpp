@@ -4,9 +4,9 @@
 #include <stdexcept>
 
 #include "affmatch/registration/registration.hpp"
-#include "base/parallel.hpp"
 #include "imaging/no_data.hpp"
 #include "small_gaps.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

@@ -1,9 +1,9 @@
 #include "affmatch/io/files.hpp"
 #include "affmatch/report/report.hpp"
-#include "base/parallel.hpp"
 #include "io/json.hpp"
 #include "picture.hpp"
 #include "report/html.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

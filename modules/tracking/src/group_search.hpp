@@ -1,9 +1,9 @@
 #pragma once
 
 #include "affmatch/matching/transfer.hpp"
-#include "base/parallel.hpp"
 #include "imaging/point_search.hpp"
 #include "matching/small_motion.hpp"
+#include "threads/parallel.hpp"
 #include "track.hpp"
 
 namespace affmatch::detail {

@@ -1,9 +1,9 @@
 #include "new_tracks.hpp"
 
 #include "base/numeric.hpp"
-#include "base/parallel.hpp"
 #include "features/peaks.hpp"
 #include "geometry/point_grid.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

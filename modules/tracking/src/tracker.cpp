@@ -3,9 +3,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "base/parallel.hpp"
 #include "group_search.hpp"
 #include "new_tracks.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {

@@ -3,9 +3,9 @@
 #include <opencv2/core/eigen.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

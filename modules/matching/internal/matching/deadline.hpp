@@ -4,7 +4,8 @@
 #include <chrono>
 #include <cmath>
 #include <functional>
-#include <opencv2/core/utility.hpp>
+
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 
@@ -47,7 +48,7 @@ class Deadline {
   double limit_;
   Clock clock_;
   double start_;
-  double pace_ = 1 / std::sqrt(std::max(1, cv::getNumThreads()));
+  double pace_ = 1 / std::sqrt(threadCount());
   double reserve_ = 0;
   bool cutShort_ = false;
 };

@@ -3,10 +3,10 @@
 #include <stdexcept>
 
 #include "affmatch/matching/match.hpp"
-#include "base/parallel.hpp"
 #include "geometry/point_grid.hpp"
 #include "pair/ablation.hpp"
 #include "pair/constraint.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 

@@ -1,8 +1,8 @@
 #include "pair/segments.hpp"
 
-#include "base/parallel.hpp"
 #include "imaging/line_segments.hpp"
 #include "pair/constraint.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

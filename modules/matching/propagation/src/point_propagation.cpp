@@ -3,9 +3,9 @@
 #include <numeric>
 #include <opencv2/core.hpp>
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "geometry/point_grid.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

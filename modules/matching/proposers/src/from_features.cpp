@@ -1,11 +1,11 @@
 // The proposers that add to the pool of features, and propagate all of its candidates.
-#include "base/parallel.hpp"
 #include "features/descriptor_symmetries.hpp"
 #include "geometry/local_affinity.hpp"
 #include "pair/ablation.hpp"
 #include "pair/segments.hpp"
 #include "propagation/propagation.hpp"
 #include "sources.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -172,7 +172,7 @@ Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state, Stage
 
 Proposal proposeTiltedViews(const Pair& pair, const SearchState& state, StageTimer& timer) {
   return withViews(pair, timer, state.pool, [&] {
-    return std::array{pair.a.pixels->viewFeatures(), pair.b.pixels->viewFeatures()};
+    return forBoth([&](std::size_t side) { return (side == 0 ? pair.a : pair.b).pixels->viewFeatures(); });
   });
 }
 

@@ -2,10 +2,10 @@
 
 #include <Eigen/Geometry>
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
 #include "models/two_view_geometry.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

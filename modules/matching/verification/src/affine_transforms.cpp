@@ -1,10 +1,10 @@
 #include "verification/affine_transforms.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "models/residuals.hpp"
 #include "neighbours.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,9 +1,9 @@
 #include "verification/depth_edges.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/point_search.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

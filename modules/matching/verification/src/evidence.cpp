@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "affmatch/geometry/overlap.hpp"
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

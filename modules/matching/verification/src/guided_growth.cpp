@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "base/parallel.hpp"
 #include "matching/local_predictor.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

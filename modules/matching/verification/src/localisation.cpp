@@ -2,11 +2,11 @@
 
 #include <set>
 
-#include "base/parallel.hpp"
 #include "geometry/point_grid.hpp"
 #include "imaging/alignment.hpp"
 #include "matching/local_predictor.hpp"
 #include "models/two_view_geometry.hpp"
+#include "threads/parallel.hpp"
 #include "verification/depth_edges.hpp"
 #include "verifier.hpp"
 

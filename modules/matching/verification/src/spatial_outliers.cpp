@@ -1,8 +1,8 @@
 #include "verification/spatial_outliers.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "neighbours.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {

@@ -1,8 +1,8 @@
 #include "verifier.hpp"
 
-#include "base/parallel.hpp"
 #include "geometry/local_affinity.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
