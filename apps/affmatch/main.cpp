@@ -6,6 +6,8 @@
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 #include "base/instruction_sets.hpp"
@@ -462,11 +464,17 @@ std::string explainUnknownWord(const CLI::App& app, const std::vector<std::strin
 }
 
 /// Each round frees pictures of a few megabytes that the next needs again. By default, glibc hands them back at once.
+/// And it takes memory in small pages, whose faults cost a tenth of a run.
 void keepFreedMemory() {
 #ifdef __GLIBC__
   constexpr int kMegabyte = 1 << 20;
   mallopt(M_MMAP_THRESHOLD, 16 * kMegabyte);
   mallopt(M_TRIM_THRESHOLD, 64 * kMegabyte);
+  mallopt(M_TOP_PAD, 64 * kMegabyte);
+  char* const end = static_cast<char*>(sbrk(0));
+  void* volatile const block = std::malloc(kMegabyte);  // makes the heap grow by the pad
+  madvise(end, static_cast<char*>(sbrk(0)) - end, MADV_HUGEPAGE);
+  std::free(block);
 #endif
 }
 
