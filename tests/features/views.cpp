@@ -28,7 +28,8 @@ BOOST_AUTO_TEST_CASE(features_on_planes_are_circles_on_one_of_the_three) {
     }
     return counts;
   };
-  const Features onPlanes = detail::detectOnPlanes(image, camera * walls), tilted = detail::detectInViews(image);
+  const detail::SynthesisedViews views(image);
+  const Features onPlanes = views.featuresOnPlanes(camera * walls), tilted = views.tiltedFeatures();
   BOOST_TEST(circlesAmong(onPlanes).sum() >= static_cast<double>(onPlanes.frames.size()));
   BOOST_TEST(circlesAmong(onPlanes).minCoeff() > 100);
   BOOST_TEST(circlesAmong(tilted).sum() < 10);

@@ -66,4 +66,15 @@ BOOST_AUTO_TEST_CASE(a_thread_never_begins_a_job_within_another) {
   BOOST_TEST((nested == 0 && steps == 4000));
 }
 
+BOOST_AUTO_TEST_CASE(work_with_loops_of_its_own_is_done_once_for_all_tasks) {
+  std::array<Once, 20> made;
+  std::array<std::atomic<int>, 20> steps{};
+  std::atomic<int> unfinished = 0;
+  runTasks(2000, [&](std::size_t i) {
+    made[i % 20].call([&] { runTasks(50, [&](std::size_t /*k*/) { ++steps[i % 20], std::this_thread::yield(); }); });
+    unfinished += steps[i % 20] == 50 ? 0 : 1;
+  });
+  BOOST_TEST(unfinished == 0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -7,6 +7,7 @@
 #include <opencv2/core.hpp>
 #include <stdexcept>
 
+#include <Eigen/Core>
 #include "threads/parallel.hpp"
 
 #include "base/simd_targets.hpp"
@@ -245,9 +246,14 @@ bool fitsInBytes(const cv::Mat1s& descriptors) {
 }  // namespace
 
 double longestRow(const cv::Mat& descriptors) {
-  double longest = 0;
-  for (int i = 0; i < descriptors.rows; ++i) longest = std::max(longest, cv::norm(descriptors.row(i)));
-  return longest;
+  constexpr std::size_t kRowsPerTask = 128;
+  Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(descriptors.rows + 1);
+  parallelChunks(descriptors.rows, kRowsPerTask, [&](int begin, int end) {
+    cv::Mat1d rows;
+    descriptors.rowRange(begin, end).convertTo(rows, CV_64F);
+    squares.segment(begin, end - begin) = Eigen::MatrixXd::Map(rows[0], rows.cols, rows.rows).colwise().squaredNorm();
+  });
+  return std::sqrt(squares.maxCoeff());
 }
 
 HWY_EXPORT(search);

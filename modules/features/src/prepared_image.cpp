@@ -2,7 +2,7 @@
 
 #include <opencv2/core.hpp>
 
-#include "threads/parallel.hpp"
+#include "imaging/line_segments.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -33,13 +33,19 @@ bool PreparedImage::holds(const Frame& region) const {
 }
 
 const StructureField& PreparedImage::structure() const {
-  std::call_once(structureMade_, runIsolated, [&] { structure_.emplace(image_, pyramid_); });
+  structureMade_.call([&] { structure_.emplace(image_, pyramid_); });
   return *structure_;  // NOLINT(bugprone-unchecked-optional-access): made just above
 }
 
-const Features& PreparedImage::viewFeatures() const {
-  std::call_once(viewsMade_, runIsolated, [&] { views_ = detectInViews(*this); });
+const Features& PreparedImage::viewFeatures(const SynthesisedViews* rendered) const {
+  viewsMade_.call(
+      [&] { views_ = rendered != nullptr ? rendered->tiltedFeatures() : SynthesisedViews(*this).tiltedFeatures(); });
   return views_;
+}
+
+const std::vector<std::array<Eigen::Vector2d, 2>>& PreparedImage::lineSegments() const {
+  segmentsMade_.call([&] { segments_ = findLineSegments(pyramid_); });
+  return segments_;
 }
 
 int defaultRegionCount(double pixels) {

@@ -12,6 +12,14 @@
 #include "threads/parallel.hpp"
 
 namespace affmatch::detail {
+
+struct View {
+  Pyramid pyramid;
+  Affinity toImage;
+  RegionFilter usable;
+  std::vector<Detection> peaks = {};
+};
+
 namespace {
 
 constexpr double kTilt = 2.8;
@@ -24,21 +32,6 @@ constexpr double kSurroundings = 5;          // detection scales from a peak; ab
 constexpr double kNoiseFloor = 0.005;        // of the grey range
 constexpr double kMaxResidualTilt = 1.8;     // of a plane in the view that serves it; the tilted views leave no gap
 constexpr double kMaxOverlapOnPlanes = 0.8;  // high, since one peak may take the shapes of several planes
-
-struct View {
-  cv::Mat1w pixels;
-  Affinity toImage;
-};
-
-View renderView(const Pyramid& source, const Eigen::Matrix2d& steps) {
-  const Eigen::Vector2d extent(source.image().cols - 1, source.image().rows - 1);
-  const Eigen::Vector2d span = steps.inverse().cwiseAbs() * extent;
-  View view{{}, {steps, (extent - steps * span) / 2}};
-  const cv::Size size(cvFloor(span.x()) + 1, cvFloor(span.y()) + 1);
-  render(PatchSampler(source, steps, kViewBlur), {view.toImage.offset, steps}, size)
-      .convertTo(view.pixels, CV_16U, kWhite);
-  return view;
-}
 
 /// All peaks, each as strong as its contrast over that of its surroundings. The image's own features hold its boldest
 /// structure already. If that has not matched, faint and fine marks on a quiet surface are the likeliest to.
@@ -63,52 +56,56 @@ std::vector<Detection> findProminentPeaks(const Pyramid& pyramid, const RegionFi
   return peaks;
 }
 
-/// Turns a view's peaks into its regions.
-using SelectRegions = std::function<std::vector<Detection>(
-    const Pyramid& view, const Affinity& toImage, const std::vector<Detection>& peaks, const RegionFilter& usable)>;
+/// The view whose pixels have the sides `steps` in the image.
+View renderView(const PreparedImage& image, const Eigen::Matrix2d& steps) {
+  const Eigen::Vector2d extent(image.size().width - 1, image.size().height - 1);
+  const Eigen::Vector2d span = steps.inverse().cwiseAbs() * extent;
+  const Affinity toImage{steps, (extent - steps * span) / 2};
+  cv::Mat1w pixels;
+  render(PatchSampler(image.pyramid(), steps, kViewBlur), {toImage.offset, steps},
+         {cvFloor(span.x()) + 1, cvFloor(span.y()) + 1})
+      .convertTo(pixels, CV_16U, kWhite);
+  View view{Pyramid(pixels, kViewBlur), toImage,
+            [&image, toImage](const Frame& region) { return image.holds(transformed(region, toImage)); }};
+  view.peaks = findProminentPeaks(view.pyramid, view.usable);
+  return view;
+}
 
-SelectRegions strongestRegions(std::size_t count, bool adapt) {
-  return [=](const Pyramid& view, const Affinity& /*toImage*/, const std::vector<Detection>& peaks,
-             const RegionFilter& usable) { return RegionSelector(view, adapt).offer(peaks, usable).takeUpTo(count); };
+std::vector<Detection> strongestRegions(const View& view, std::size_t count, bool adapt) {
+  return RegionSelector(view.pyramid, adapt).offer(view.peaks, view.usable).takeUpTo(count);
 }
 
 /// Each peak as a circle on each of the three planes that the view shows nearly from the front.
-SelectRegions circlesOnPlanes(std::size_t count, const Eigen::Matrix3d& vanishingPoints) {
-  return [=](const Pyramid& view, const Affinity& toImage, const std::vector<Detection>& peaks,
-             const RegionFilter& usable) {
-    std::vector<Detection> circles;
-    for (const Detection& peak : peaks) {
-      // The images of equal steps along the three directions.
-      const Eigen::Matrix<double, 2, 3> steps =
-          toImage.linear.inverse() *
-          (vanishingPoints.topRows<2>() - toImage(peak.frame.centre) * vanishingPoints.row(2));
-      for (int axis = 0; axis < 3; ++axis) {
-        Eigen::Matrix2d shape;
-        shape << steps.col(axis), steps.col((axis + 1) % 3);
-        if (shape.determinant() < 0) shape.col(0) *= -1;
-        shape /= std::sqrt(shape.determinant());
-        if (shape.squaredNorm() < kMaxResidualTilt + 1 / kMaxResidualTilt)
-          circles.push_back({{peak.frame.centre, shape * peak.frame.axes}, peak.strength});
-      }
+std::vector<Detection> circlesOnPlanes(const View& view, std::size_t count, const Eigen::Matrix3d& vanishingPoints) {
+  const Affinity& toImage = view.toImage;
+  std::vector<Detection> circles;
+  for (const Detection& peak : view.peaks) {
+    // The images of equal steps along the three directions.
+    const Eigen::Matrix<double, 2, 3> steps =
+        toImage.linear.inverse() * (vanishingPoints.topRows<2>() - toImage(peak.frame.centre) * vanishingPoints.row(2));
+    for (int axis = 0; axis < 3; ++axis) {
+      Eigen::Matrix2d shape;
+      shape << steps.col(axis), steps.col((axis + 1) % 3);
+      if (shape.determinant() < 0) shape.col(0) *= -1;
+      shape /= std::sqrt(shape.determinant());
+      if (shape.squaredNorm() < kMaxResidualTilt + 1 / kMaxResidualTilt)
+        circles.push_back({{peak.frame.centre, shape * peak.frame.axes}, peak.strength});
     }
-    return RegionSelector(view, false, kMaxOverlapOnPlanes).offer(circles, usable).takeUpTo(count);
-  };
+  }
+  return RegionSelector(view.pyramid, false, kMaxOverlapOnPlanes).offer(circles, view.usable).takeUpTo(count);
 }
 
-/// The features of the view whose pixels have the sides `steps` in the image, mapped back.
-Features detectInView(const PreparedImage& image, const Eigen::Matrix2d& steps, const SelectRegions& select) {
-  const View view = renderView(image.pyramid(), steps);
-  const Pyramid pyramid(view.pixels, kViewBlur);
-  const auto usable = [&](const Frame& region) { return image.holds(transformed(region, view.toImage)); };
-  std::vector<Detection> regions = select(pyramid, view.toImage, findProminentPeaks(pyramid, usable), usable);
+/// The regions of a view as features of the image.
+Features featuresOf(const View& view, std::vector<Detection> regions) {
+  const Eigen::Matrix2d& steps = view.toImage.linear;
   // A region that is long in the view's own direction of tilt maps back to a needle, which is an edge.
   const auto elongation = [](const Eigen::Matrix2d& axes) { return axes.squaredNorm() / axes.determinant(); };
   const auto isNeedle = [&](const Detection& region) {
     return elongation(steps * region.frame.axes) > kMaxElongation * elongation(steps);
   };
   regions.erase(std::remove_if(regions.begin(), regions.end(), isNeedle), regions.end());
-  Features features = orientRegions(pyramid, regions);
-  features.descriptors = describeFrames(pyramid, features.frames);
+  Features features = orientRegions(view.pyramid, regions);
+  features.descriptors = describeFrames(view.pyramid, features.frames);
   for (Frame& frame : features.frames) frame = transformed(frame, view.toImage);
   return features;
 }
@@ -125,15 +122,17 @@ std::size_t regionsPerRound(const PreparedImage& image) {
   return std::min(defaultRegionCount(area), cvCeil(area / kPixelsPerRegion));
 }
 
-/// A view after the last tilted one has no tilt.
-Features detectInFirstViews(const PreparedImage& image, int views, const SelectRegions& select) {
-  if (image.pyramid().octaves().empty()) return {};
+/// The view after the last tilted one has no tilt.
+View tiltedView(const PreparedImage& image, std::size_t index) {
+  const Eigen::Matrix2d turn = rotationBy(kPi * static_cast<double>(index) / kTiltDirections + kPi / 2);
+  const Eigen::Vector2d sides(1, index < kTiltDirections ? kTilt : 1);
+  return renderView(image, reductionFor(image) * turn * sides.asDiagonal());
+}
+
+template <class Detect>
+Features detectInEach(std::size_t views, const Detect& detect) {
   std::vector<Features> found(views);
-  parallelFor(found.size(), 1, [&](std::size_t i) {
-    const Eigen::Matrix2d turn = rotationBy(kPi * static_cast<double>(i) / kTiltDirections + kPi / 2);
-    const Eigen::Vector2d sides(1, i < kTiltDirections ? kTilt : 1);
-    found[i] = detectInView(image, reductionFor(image) * turn * sides.asDiagonal(), select);
-  });
+  runTasks(views, [&](std::size_t i) { found[i] = detect(i); });
   Features features;
   for (const Features& part : found) append(features, part);
   return features;
@@ -141,13 +140,24 @@ Features detectInFirstViews(const PreparedImage& image, int views, const SelectR
 
 }  // namespace
 
-Features detectInViews(const PreparedImage& image) {
-  return detectInFirstViews(image, kTiltDirections, strongestRegions(regionsPerRound(image) / kTiltDirections, true));
+SynthesisedViews::SynthesisedViews(const PreparedImage& image)
+    : image_(image), views_(image.pyramid().octaves().empty() ? 0 : kTiltDirections) {
+  runTasks(views_.size(), [&](std::size_t i) { views_[i] = std::make_shared<const View>(tiltedView(image, i)); });
 }
 
-Features detectOnPlanes(const PreparedImage& image, const Eigen::Matrix3d& vanishingPoints) {
-  return detectInFirstViews(image, kTiltDirections + 1,
-                            circlesOnPlanes(regionsPerRound(image) / kTiltDirections, vanishingPoints));
+Features SynthesisedViews::tiltedFeatures() const {
+  return detectInEach(views_.size(), [&](std::size_t i) {
+    return featuresOf(*views_[i], strongestRegions(*views_[i], regionsPerRound(image_) / kTiltDirections, true));
+  });
+}
+
+Features SynthesisedViews::featuresOnPlanes(const Eigen::Matrix3d& vanishingPoints) const {
+  const auto detect = [&](const View& view) {
+    return featuresOf(view, circlesOnPlanes(view, regionsPerRound(image_) / kTiltDirections, vanishingPoints));
+  };
+  return detectInEach(views_.empty() ? 0 : views_.size() + 1, [&](std::size_t i) {
+    return i < views_.size() ? detect(*views_[i]) : detect(tiltedView(image_, i));
+  });
 }
 
 std::array<Features, 2> detectRectified(const PreparedImage& a, const Eigen::Matrix2d& stepsInA, const PreparedImage& b,
@@ -155,14 +165,12 @@ std::array<Features, 2> detectRectified(const PreparedImage& a, const Eigen::Mat
   if (a.pyramid().octaves().empty() || b.pyramid().octaves().empty()) return {};
   const double reduction = std::max(
       {1.0, reductionFor(a) / std::sqrt(stepsInA.determinant()), reductionFor(b) / std::sqrt(stepsInB.determinant())});
-  std::array<Features, 2> found;
-  // The views already agree in shape, so adapting it would only add noise.
-  parallelFor(2, 1, [&](std::size_t i) {
+  return forBoth([&](std::size_t i) {
     const PreparedImage& image = i == 0 ? a : b;
-    found[i] = detectInView(image, reduction * (i == 0 ? stepsInA : stepsInB),
-                            strongestRegions(regionsPerRound(image), false));
+    const View view = renderView(image, reduction * (i == 0 ? stepsInA : stepsInB));
+    // The views already agree in shape, so adapting it would only add noise.
+    return featuresOf(view, strongestRegions(view, regionsPerRound(image), false));
   });
-  return found;
 }
 
 }  // namespace affmatch::detail

@@ -4,6 +4,7 @@
 
 #include "base/numeric.hpp"
 #include "imaging/grey_image.hpp"
+#include "threads/parallel.hpp"
 
 #include "base/simd_targets.hpp"
 #undef HWY_TARGET_INCLUDE
@@ -91,6 +92,7 @@ namespace {
 constexpr double kMaxTapSpacing = 3.5;     // in the level's sigmas; wider taps would not merge into one smooth kernel
 constexpr double kNegligibleAspect = 1.6;  // below it, one tap at the mean blur serves
 constexpr int kMaxTaps = 16;
+constexpr int kSamplesPerTask = 20000;
 
 }  // namespace
 
@@ -129,10 +131,15 @@ cv::Mat1f render(const PatchSampler& sampler, const Frame& grid, cv::Size size) 
   std::vector<float> u(count);
   std::iota(u.begin(), u.end(), 0.0F);
   const std::vector<float> v(count, 0.0F);
-  cv::Mat1f padded(size.height, count);
-  for (int y = 0; y < size.height; ++y)
-    sampler.sample({grid.centre + y * grid.axes.col(1), grid.axes}, u.data(), v.data(), count, padded[y]);
-  return padded.colRange(0, size.width).clone();
+  cv::Mat1f picture(size);
+  parallelChunks(size.height, kSamplesPerTask / count + 1, [&](int begin, int end) {
+    std::vector<float> row(count);
+    for (int y = begin; y < end; ++y) {
+      sampler.sample({grid.centre + y * grid.axes.col(1), grid.axes}, u.data(), v.data(), count, row.data());
+      std::copy_n(row.begin(), size.width, picture[y]);
+    }
+  });
+  return picture;
 }
 
 }  // namespace affmatch::detail

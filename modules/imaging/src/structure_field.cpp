@@ -68,7 +68,9 @@ float usableMedian(const cv::Mat1f& values, const cv::Mat1b& unusable) {
 }
 
 void addSquaredGradients(const cv::Mat1f& image, std::array<cv::Mat1f, 2>& parts, cv::Mat1f& energy) {
-  for (int y = 1; y + 1 < image.rows; ++y) {
+  constexpr std::size_t kRowsPerPart = 64;
+  parallelFor(image.rows - 2, kRowsPerPart, [&](int inner) {
+    const int y = inner + 1;
     const float *above = image[y - 1], *row = image[y], *below = image[y + 1];
     float *real = parts[0][y], *imaginary = parts[1][y], *sum = energy[y];
     for (int x = 1, end = image.cols - 1; x < end; ++x) {
@@ -77,7 +79,7 @@ void addSquaredGradients(const cv::Mat1f& image, std::array<cv::Mat1f, 2>& parts
       imaginary[x] += 2 * gx * gy;
       sum[x] += gx * gx + gy * gy;
     }
-  }
+  });
 }
 
 }  // namespace
@@ -86,14 +88,15 @@ StructureField::StructureField(const GreyImage& image, const Pyramid& grey)
     : grey_(grey),
       finestStep_(std::max(1.0, std::sqrt(static_cast<double>(image.pixels.total())) / kMaxStructureSide)) {
   const std::vector<cv::Mat> channels = differingChannels(image.colour);
-  for (const cv::Mat& channel : channels) colours_.emplace_back(channel);
-  unusable_ = blackFill(image.pixels, channels);
+  colours_.assign(channels.size(), grey);
+  parallelInvoke([&] { runTasks(channels.size(), [&](std::size_t i) { colours_[i] = Pyramid(channels[i]); }); },
+                 [&] { unusable_ = blackFill(image.pixels, channels); });
   if (!image.inside.empty()) unusable_ = unusable_.empty() ? image.inside == 0 : unusable_ | (image.inside == 0);
 }
 
 const StructureField::Planes& StructureField::levelNear(double step) const {
   const int level = std::clamp(cvRound(2 * std::log2(step / finestStep_)), 0, kLevels - 1);
-  std::call_once(made_[level], runIsolated, [&] { levels_[level] = makeLevel(finestStep_ * std::exp2(level / 2.0)); });
+  made_[level].call([&] { levels_[level] = makeLevel(finestStep_ * std::exp2(level / 2.0)); });
   return levels_[level];
 }
 
@@ -119,16 +122,15 @@ StructureField::Planes StructureField::makeLevel(double step) const {
   cv::dilate(unusable, unusable, cv::Mat(), {-1, -1}, kMargin, cv::BORDER_CONSTANT, 255);
   energy.setTo(0, unusable);
   const cv::Mat1f scale = energy + smoothed(energy, kEnergyBox) / 2 + (usableMedian(energy, unusable) / 2 + kMinEnergy);
-  Planes planes;
-  for (std::size_t i = 0; i < planes.size(); ++i) {
+  return forBoth([&](std::size_t i) {
     cv::divide(parts[i], scale, parts[i]);
     parts[i].setTo(0, unusable);
     parts[i] -= smoothed(parts[i], kMeanBox);
     parts[i].setTo(0, unusable);
-    parts[i].convertTo(planes[i].samples, CV_16U, kWhite / kRange, kWhite / 2);
-    planes[i].step = step;
-  }
-  return planes;
+    Level plane{{}, step};
+    parts[i].convertTo(plane.samples, CV_16U, kWhite / kRange, kWhite / 2);
+    return plane;
+  });
 }
 
 void StructureField::sample(const Frame& frame, const float* u, const float* v, int count, float* real,

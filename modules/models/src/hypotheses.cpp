@@ -8,6 +8,7 @@
 #include "local_minima.hpp"
 #include "models/lo_ransac.hpp"
 #include "poses.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -173,19 +174,29 @@ Matrices proposeModels(const Points& points, const Estimator& sample, const FitO
   };
   RansacOptions sampling{0, options.maxSamples, options.seed};
   if (isEpipolar(options.kind)) sampling.minIterations = options.tentative ? kMaxSideSamples : kMinEpipolarSamples;
-  add(bestModel(sample, options.maxError, sampling));
-  if (isEpipolar(options.kind) && options.tentative && !hypotheses.empty()) {
-    const Points near = inliersOf(hypotheses[0], points, {Model::Fundamental, kMinParallax * options.maxError});
-    add(bestModel({options.kind, near, options.cameras}, options.maxError,
-                  {0, kInnerSamples, options.seed, kInnerSamples}));
+  std::optional<Eigen::Matrix3d> sampled, inner, plane, parallax, affine;
+  const auto fromSamples = [&] {
+    sampled = bestModel(sample, options.maxError, sampling);
+    if (!isEpipolar(options.kind) || !options.tentative || !sampled) return;
+    const Points near = inliersOf(*sampled, points, {Model::Fundamental, kMinParallax * options.maxError});
+    inner = bestModel({options.kind, near, options.cameras}, options.maxError,
+                      {0, kInnerSamples, options.seed, kInnerSamples});
+  };
+  const auto fromPlane = [&] {
+    plane = dominantPlane(sample.points(), options.maxError);
+    if (plane) parallax = planeAndParallax(*plane, points, options);
+  };
+  const bool calibrated = options.kind == Model::Essential;
+  if (isEpipolar(options.kind)) {
+    parallelInvoke(fromSamples, fromPlane, [&] {
+      if (calibrated) affine = fromTwoAffinities(sample, options.maxError);
+    });
+  } else {
+    fromSamples();
   }
-  add(options.initial);
-  if (!isEpipolar(options.kind)) return hypotheses;
-  if (const std::optional<Eigen::Matrix3d> plane = dominantPlane(sample.points(), options.maxError)) {
-    add(planeAndParallax(*plane, points, options));
-    if (options.kind == Model::Essential) addPosesOfPlane(*plane, options.cameras, hypotheses);
-  }
-  if (options.kind == Model::Essential) add(fromTwoAffinities(sample, options.maxError));
+  for (const auto& model : {sampled, inner, options.initial, parallax}) add(model);
+  if (plane && calibrated) addPosesOfPlane(*plane, options.cameras, hypotheses);
+  add(affine);
   return hypotheses;
 }
 

@@ -82,7 +82,9 @@ double estimateRadialDistortion(const RobustFit& fit, const Points& points, cons
   if (gain * best.support < needed) return 0;
   for (int halving = 0; halving < kDistortionHalvings; ++halving) {
     const double step = std::ldexp(kFirstDistortionStep, -halving);
-    best = std::max({best, fitRadial(best.k1 - step, best.matrix), fitRadial(best.k1 + step, best.matrix)}, isWorse);
+    const auto beside =
+        forBoth([&](std::size_t side) { return fitRadial(best.k1 + (side == 0 ? -step : step), best.matrix); });
+    best = std::max({best, beside[0], beside[1]}, isWorse);
   }
   return best.support > needed ? best.k1 : 0;
 }

@@ -1,5 +1,6 @@
 #include "threads/parallel.hpp"
 
+#include <oneapi/tbb/collaborative_call_once.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
@@ -53,6 +54,18 @@ void runTasks(std::size_t count, const std::function<void(std::size_t)>& task) {
   if (!errors.empty()) std::rethrow_exception(errors.begin()->second);
 }
 
-void runIsolated(const std::function<void()>& work) { tbb::this_task_arena::isolate(work); }
+void parallelJobs(std::size_t count, const std::function<void(std::size_t)>& job) {
+  runTasks(count, [&](std::size_t i) { tbb::this_task_arena::isolate([&] { job(i); }); });
+}
+
+struct Once::Flag : tbb::collaborative_once_flag {};
+
+Once::Once() : flag_(std::make_unique<Flag>()) {}
+Once::~Once() = default;
+
+void Once::run(const std::function<void()>& work) {
+  tbb::collaborative_call_once(*flag_, work);
+  done_.store(true, std::memory_order_release);
+}
 
 }  // namespace affmatch::detail

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <mutex>
 #include <opencv2/core.hpp>
 #include <optional>
 #include <vector>
@@ -38,16 +37,19 @@ class PreparedImage {
   /// Whether a region's centre is in the mask, and its core clear of the border.
   bool holds(const Frame& region) const;
 
-  /// The features of the synthesised views, in this image's coordinates.
-  const Features& viewFeatures() const;
+  /// The features of the synthesised views, in this image's coordinates. The caller may have `rendered` those already.
+  const Features& viewFeatures(const SynthesisedViews* rendered = nullptr) const;
+  const std::vector<std::array<Eigen::Vector2d, 2>>& lineSegments() const;
 
  private:
   GreyImage image_;
   Pyramid pyramid_;
-  mutable std::once_flag structureMade_;
+  mutable Once structureMade_;
   mutable std::optional<StructureField> structure_;
-  mutable std::once_flag viewsMade_;
+  mutable Once viewsMade_;
   mutable Features views_;
+  mutable Once segmentsMade_;
+  mutable std::vector<std::array<Eigen::Vector2d, 2>> segments_;
 };
 
 /// detectFeatures, for an image that is prepared already.

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <array>
-#include <mutex>
+
 #include <vector>
 
 #include "affmatch/geometry/frame.hpp"
 #include "imaging/grey_image.hpp"
 #include "imaging/pyramid.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 
@@ -41,7 +42,7 @@ class StructureField {
   std::vector<Pyramid> colours_;  // empty for a grey image
   double finestStep_;
   cv::Mat1b unusable_;  // masked, or black fill; empty where there is none
-  mutable std::array<std::once_flag, kLevels> made_;
+  mutable std::array<Once, kLevels> made_;
   mutable std::array<Planes, kLevels> levels_;
 };
 

@@ -1,6 +1,5 @@
 #include "pair/segments.hpp"
 
-#include "imaging/line_segments.hpp"
 #include "pair/constraint.hpp"
 #include "threads/parallel.hpp"
 
@@ -27,7 +26,7 @@ std::array<LineSegments, 2> segmentsOf(const Pair& pair) {
     const PreparedImage& image = side == 0 ? *pair.a.pixels : *pair.b.pixels;
     const Camera& camera = side == 0 ? cameras.a : cameras.b;
     LineSegments inside;
-    for (const auto& [first, second] : findLineSegments(image.pyramid())) {
+    for (const auto& [first, second] : image.lineSegments()) {
       if (image.contains((first + second) / 2))
         inside.push_back({undistorted(first, camera), undistorted(second, camera)});
     }

@@ -1,6 +1,7 @@
 #include "propagation/candidates.hpp"
 
 #include "features/append.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -68,27 +69,27 @@ void CandidateSearch::add(const Features& moreA, const Features& moreB) {
 std::vector<Candidate> CandidateSearch::candidates() const {
   const RankedNeighbours fromA(nearest_.ofA, b_.frames);
   const RankedNeighbours fromB(nearest_.ofB, a_.frames);
-  std::vector<Candidate> found;
-  // Both images have a say: a window's twin may be unique in one of them, and one of ten in the other.
-  const auto add = [&](int a, int b, const Neighbour& neighbour) {
-    const float there = fromA.distrust(a, {neighbour.distance, b});
-    const float back = fromB.distrust(b, {neighbour.distance, a});
-    if (std::min(there, back) < kMaxDistrust) found.push_back({a, b, std::sqrt(there * back)});
-  };
+  const auto isMoreTrusted = [](const Candidate& p, const Candidate& q) { return p.distrust < q.distrust; };
   const int k = nearest_.ofA.k();
-  for (int a = 0; a < static_cast<int>(a_.frames.size()); ++a) {
-    for (int i = 0; i < k && nearest_.ofA[a][i].index >= 0; ++i) add(a, nearest_.ofA[a][i].index, nearest_.ofA[a][i]);
-  }
-  for (int b = 0; b < static_cast<int>(b_.frames.size()); ++b) {
-    for (int i = 0; i < k && nearest_.ofB[b][i].index >= 0; ++i) {
-      const Neighbour& neighbour = nearest_.ofB[b][i];
-      const bool isNew = nearest_.ofA[neighbour.index][k - 1] < Neighbour{neighbour.distance, b};
-      if (isNew) add(neighbour.index, b, neighbour);
+  const auto [ofA, ofB] = forBoth([&](std::size_t side) {
+    const NeighbourTable& table = side == 0 ? nearest_.ofA : nearest_.ofB;
+    std::vector<Candidate> found;
+    for (int row = 0; row < static_cast<int>(table.rows()); ++row) {
+      for (int i = 0; i < k && table[row][i].index >= 0; ++i) {
+        const auto [distance, other] = table[row][i];
+        if (side == 1 && !(nearest_.ofA[other][k - 1] < Neighbour{distance, row})) continue;  // A has it already
+        const int a = side == 0 ? row : other, b = side == 0 ? other : row;
+        // Both images have a say: a window's twin may be unique in one of them, and one of ten in the other.
+        const float there = fromA.distrust(a, {distance, b}), back = fromB.distrust(b, {distance, a});
+        if (std::min(there, back) < kMaxDistrust) found.push_back({a, b, std::sqrt(there * back)});
+      }
     }
-  }
-  std::stable_sort(found.begin(), found.end(),
-                   [](const Candidate& p, const Candidate& q) { return p.distrust < q.distrust; });
-  return found;
+    std::stable_sort(found.begin(), found.end(), isMoreTrusted);
+    return found;
+  });
+  std::vector<Candidate> all(ofA.size() + ofB.size());
+  std::merge(ofA.begin(), ofA.end(), ofB.begin(), ofB.end(), all.begin(), isMoreTrusted);
+  return all;
 }
 
 }  // namespace affmatch::detail

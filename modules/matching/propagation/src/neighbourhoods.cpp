@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "geometry/local_affinity.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -49,8 +50,7 @@ Neighbourhoods::Neighbourhoods(const std::vector<Frame>& a, const std::vector<Fr
                                const std::vector<Candidate>& candidates)
     : a_(a),
       b_(b),
-      radiiA_(neighbourhoodRadii(a)),
-      radiiB_(neighbourhoodRadii(b)),
+      radii_(forBoth([&](std::size_t side) { return neighbourhoodRadii(side == 0 ? a : b); })),
       layout_(layoutFor(a)),
       cellStarts_(layout_.cells() + 1),
       indices_(candidates.size()) {
@@ -70,10 +70,11 @@ Neighbourhoods::Neighbourhoods(const std::vector<Frame>& a, const std::vector<Fr
   }
 }
 
-void Neighbourhoods::find(const Candidate& centre, const Eigen::Matrix2d& linear, float slack,
-                          std::vector<Neighbour>& found) const {
-  found.clear();
-  const SharedPixels reach(linear, radiiA_[centre.a], radiiB_[centre.b]);  // its unit is the radius
+std::vector<Neighbourhoods::Neighbour> Neighbourhoods::find(const Candidate& centre, const Eigen::Matrix2d& linear,
+                                                            float slack) const {
+  std::vector<Neighbour> found;
+  found.reserve(kScanBlock);
+  const SharedPixels reach(linear, radii_[0][centre.a], radii_[1][centre.b]);  // its unit is the radius
   const Eigen::Matrix2f fromA = reach.fromA.cast<float>();
   const Eigen::Matrix2f fromB = reach.fromB.cast<float>();
   const Eigen::Vector2f a = a_[centre.a].centre.cast<float>();
@@ -82,6 +83,7 @@ void Neighbourhoods::find(const Candidate& centre, const Eigen::Matrix2d& linear
     for (int start = cellStarts_[first], end = cellStarts_[last + 1]; start < end; start += kScanBlock) {
       const int count = std::min(kScanBlock, end - start);
       std::array<float, kScanBlock> squares;  // of the distance, or 1 and more for a candidate that is no neighbour
+      int any = 0;
       for (int i = 0; i < count; ++i) {
         const float dax = ax_[start + i] - a.x(), day = ay_[start + i] - a.y();
         const float dbx = bx_[start + i] - b.x(), dby = by_[start + i] - b.y();
@@ -90,12 +92,14 @@ void Neighbourhoods::find(const Candidate& centre, const Eigen::Matrix2d& linear
             square(fromB(0, 0) * dbx + fromB(0, 1) * dby - u) + square(fromB(1, 0) * dbx + fromB(1, 1) * dby - v);
         const float distance = u * u + v * v;
         squares[i] = distance + (miss < square(slack) * distance + square(kBaseSlack) ? 0.0F : 1.0F);
+        any |= squares[i] < 1 ? 1 : 0;
       }
-      for (int i = 0; i < count; ++i) {
+      for (int i = 0; i < count && any != 0; ++i) {
         if (squares[i] < 1) found.push_back({indices_[start + i], std::sqrt(squares[i])});
       }
     }
   });
+  return found;
 }
 
 }  // namespace affmatch::detail

@@ -17,15 +17,14 @@ class Neighbourhoods {
 
   Neighbourhoods(const std::vector<Frame>& a, const std::vector<Frame>& b, const std::vector<Candidate>& candidates);
 
-  /// Replaces `found` with the neighbours that lie about where the affine transform `linear` through the candidate puts
+  /// The neighbours that lie about where the affine transform `linear` through the candidate puts
   /// them: off by no more than `slack` times their distance.
-  void find(const Candidate& centre, const Eigen::Matrix2d& linear, float slack, std::vector<Neighbour>& found) const;
+  std::vector<Neighbour> find(const Candidate& centre, const Eigen::Matrix2d& linear, float slack) const;
 
  private:
   const std::vector<Frame>& a_;
   const std::vector<Frame>& b_;
-  std::vector<float> radiiA_;  // around each feature, in pixels
-  std::vector<float> radiiB_;
+  std::array<std::vector<float>, 2> radii_;  // around each feature of A and of B, in pixels
   GridLayout layout_;
   std::vector<int> cellStarts_;
   // The candidates, sorted by their cell in A. Separate arrays let the scan run on vectors.

@@ -6,6 +6,7 @@
 #include "geometry/local_affinity.hpp"
 #include "neighbourhoods.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -27,6 +28,15 @@ constexpr std::size_t kMinSeeds = 1500;
 constexpr std::size_t kMaxLoners = 300;  // failed seeds that are passed on by themselves
 constexpr float kMaxLonerDistrust = 0.97F;
 
+constexpr std::size_t kSearchesPerTask = 8;
+constexpr std::size_t kMaxSeedsAhead = 256;  // that are prepared in parallel, though an earlier one may yet take them
+
+/// The free neighbours that a seed may start with, and the affine transform that most of them agree on.
+struct Start {
+  std::vector<int> partners;
+  std::optional<Affinity> transform = std::nullopt;
+};
+
 struct Member {
   int candidate;
   Eigen::Matrix2d local;
@@ -47,14 +57,36 @@ class Propagation {
         usersA_(a.size(), kFree),
         usersB_(b.size(), kFree) {}
 
+  /// It changes nothing, so many seeds can be prepared at once.
+  Start prepare(int seed) const {
+    const Eigen::Matrix2d own = affinityBetween(inA(seed), inB(seed)).linear;
+    if (owners_[seed] != kFree || !isPlausible(own)) return {};
+    const SharedPixels ownPixels(own);
+    std::vector<int> partners;
+    for (const Nearby& n : neighbourhoods_.find(candidates_[seed], own, kSeedSlack)) {
+      if (owners_[n.candidate] == kFree && !samePlace(seed, n.candidate, ownPixels) &&
+          orientationsAgree(n.candidate, own))
+        partners.push_back(n.candidate);
+    }
+    std::sort(partners.begin(), partners.end());
+    return {partners, bestTransform(seed, partners)};
+  }
+
   /// The region that grows from a candidate; empty if it is taken or stays too small.
-  std::vector<Member> grow(int seed) {
+  std::vector<Member> grow(int seed, const Start& prepared) {
     members_.clear();
     claimed_.clear();
     if (owners_[seed] != kFree) return {};
     current_ = seed;
-    start(seed);
-    for (std::size_t i = 0; i < members_.size(); ++i) extend(i);  // NOLINT(modernize-loop-convert): it grows
+    start(seed, prepared);
+    for (std::size_t first = 0; first < members_.size();) {
+      std::vector<std::vector<Nearby>> near(members_.size() - first);
+      parallelFor(near.size(), kSearchesPerTask, [&](std::size_t i) {
+        near[i] =
+            neighbourhoods_.find(candidates_[members_[first + i].candidate], members_[first + i].local, kGrowthSlack);
+      });
+      for (const std::vector<Nearby>& around : near) extend(first++, around);
+    }
     if (members_.size() >= kMinMembers) return members_;
     for (const int candidate : claimed_) {
       owners_[candidate] = kFree;
@@ -96,52 +128,47 @@ class Propagation {
            (shared.fromB * (inB(first).centre - inB(second).centre)).squaredNorm() < square(kSamePlace);
   }
 
-  /// Finds the affine transform through the seed and two neighbours that the most others agree with, and admits those.
-  void start(int seed) {
-    const Eigen::Matrix2d own = affinityBetween(inA(seed), inB(seed)).linear;
-    if (!isPlausible(own)) return;
-    neighbourhoods_.find(candidates_[seed], own, kSeedSlack, near_);
-    const SharedPixels ownPixels(own);
-    trial_.clear();
-    for (const Nearby& n : near_) {
-      if (owners_[n.candidate] == kFree && !samePlace(seed, n.candidate, ownPixels) &&
-          orientationsAgree(n.candidate, own)) {
-        trial_.push_back(n.candidate);
-      }
-    }
-    if (trial_.size() + 1 < kMinMembers) return;
-    std::sort(trial_.begin(), trial_.end());
-
-    Affinity best;
+  /// The affine transform through the seed and two neighbours that the most others agree with.
+  std::optional<Affinity> bestTransform(int seed, const std::vector<int>& near) const {
+    if (near.size() + 1 < kMinMembers) return std::nullopt;
+    std::optional<Affinity> best;
     std::ptrdiff_t mostAgreeing = static_cast<std::ptrdiff_t>(kMinMembers) - 2;
-    const std::size_t partners = std::min(kSeedPartners, trial_.size());
-    bool found = false;
+    const std::size_t partners = std::min(kSeedPartners, near.size());
     for (std::size_t i = 0; i < partners; ++i) {
       for (std::size_t j = i + 1; j < partners; ++j) {
         AffinityFit fit(inA(seed).centre, inB(seed).centre);
-        for (const int corner : {seed, trial_[i], trial_[j]}) addTo(fit, corner, 1);
+        for (const int corner : {seed, near[i], near[j]}) addTo(fit, corner, 1);
         const Affinity affinity = fit.solve();
         if (!isPlausible(affinity.linear)) continue;
         const SharedPixels shared(affinity.linear);
         const auto agreeing =
-            std::count_if(trial_.begin(), trial_.end(), [&](int c) { return landsNear(c, affinity, shared); });
-        if (agreeing > mostAgreeing) std::tie(best, mostAgreeing, found) = std::tuple(affinity, agreeing, true);
+            std::count_if(near.begin(), near.end(), [&](int c) { return landsNear(c, affinity, shared); });
+        if (agreeing > mostAgreeing) std::tie(best, mostAgreeing) = std::pair(affinity, agreeing);
       }
     }
-    if (!found) return;
+    return best;
+  }
+
+  void start(int seed, const Start& prepared) {
+    trial_.clear();
+    std::copy_if(prepared.partners.begin(), prepared.partners.end(), std::back_inserter(trial_),
+                 [&](int c) { return owners_[c] == kFree; });
+    const std::optional<Affinity> best =
+        trial_.size() == prepared.partners.size() ? prepared.transform : bestTransform(seed, trial_);
+    if (!best) return;
     trial_.insert(trial_.begin(), seed);
     nearMembers_.clear();
-    admit(best);
+    admit(*best);
     if (members_.size() < kMinMembers) members_.clear();
   }
 
   /// Fits the affine transform around a member to the members nearest to it, and admits the neighbours that agree.
-  void extend(std::size_t member) {
+  void extend(std::size_t member, const std::vector<Nearby>& near) {
     const int centre = members_[member].candidate;
-    neighbourhoods_.find(candidates_[centre], members_[member].local, kGrowthSlack, near_);
+
     nearMembers_.clear();
     trial_.clear();
-    for (const Nearby& n : near_) {
+    for (const Nearby& n : near) {
       if (owners_[n.candidate] == kFree) trial_.push_back(n.candidate);
       if (owners_[n.candidate] == current_ && isMember_[n.candidate]) nearMembers_.push_back(n);
     }
@@ -173,6 +200,7 @@ class Propagation {
       carried_.push_back(Ellipse::fromFrame(transformed(inA(candidate), affinity), kRegionMagnification));
       partners_.push_back(Ellipse::fromFrame(inB(candidate), kRegionMagnification));
     }
+    if (trial_.empty()) return;
     const std::vector<double> overlaps = overlapRatios(carried_, partners_);
     for (std::size_t i = 0; i < trial_.size(); ++i) {
       if (overlaps[i] < minOverlap_) continue;
@@ -205,7 +233,7 @@ class Propagation {
   std::vector<Member> members_;
   std::vector<int> claimed_;
   // Scratch space, kept to spare allocations.
-  std::vector<Nearby> near_;
+
   std::vector<Nearby> nearMembers_;
   std::vector<int> trial_;
   std::vector<Ellipse> carried_;
@@ -246,8 +274,14 @@ std::vector<Match> propagate(const std::vector<Frame>& a, const std::vector<Fram
   const std::size_t seeds =
       std::min(ranked.size(), std::max(kMinSeeds, static_cast<std::size_t>(kSeedsPerFeature * features)));
   std::size_t loners = 0;
+  std::vector<Start> starts;
   for (std::size_t seed = 0; seed < seeds; ++seed) {
-    Grown region{propagation.grow(static_cast<int>(seed))};
+    if (seed == starts.size()) {
+      starts.resize(std::min(seeds, seed + std::min(seed + 1, kMaxSeedsAhead)));
+      parallelFor(starts.size() - seed, kSearchesPerTask,
+                  [&](std::size_t i) { starts[seed + i] = propagation.prepare(static_cast<int>(seed + i)); });
+    }
+    Grown region{propagation.grow(static_cast<int>(seed), starts[seed])};
     // In an extreme view a true match may have no true neighbour. Alignment can still tell, so pass the best on.
     if (region.members.empty() && loners < kMaxLoners && ranked[seed].distrust < kMaxLonerDistrust) {
       region.members = propagation.alone(static_cast<int>(seed));

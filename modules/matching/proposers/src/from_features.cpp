@@ -68,27 +68,28 @@ FeaturePool extendedTo(double share, const Pair& pair, StageTimer& timer, Featur
 
 Proposal proposalFrom(const Pair& pair, StageTimer& timer, FeaturePool pool, bool coarse = false) {
   pool.propagated = propagateAllowed(pair, timer, pool.search->a(), pool.search->b(), pool.candidates);
-  return {{pool.propagated, false, coarse}, pool};
+  return {{pool.propagated, false, coarse}, std::move(pool)};
 }
 
 /// An early step of the cascade serves only easy pairs. So it leaves out the many small seeds, which are mostly false,
 /// and proposes nothing if few candidates are distinct.
-Proposal earlyProposalFrom(const Pair& pair, StageTimer& timer, const FeaturePool& pool, bool coarse) {
+Proposal earlyProposalFrom(const Pair& pair, StageTimer& timer, FeaturePool pool, bool coarse) {
   const auto distinct = std::count_if(pool.candidates.begin(), pool.candidates.end(),
                                       [](const Candidate& c) { return c.distrust < kDistinctDistrust; });
-  if (distinct < kMinDistinctCandidates || (pool.looksMirrored && coarse)) return {{}, pool};
-  Proposal proposal = proposalFrom(pair, timer, pool, coarse);
-  if (pool.matched == MatchedFeatures::Some) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
+  if (distinct < kMinDistinctCandidates || (pool.looksMirrored && coarse)) return {{}, std::move(pool)};
+  const bool partial = pool.matched == MatchedFeatures::Some;
+  Proposal proposal = proposalFrom(pair, timer, std::move(pool), coarse);
+  if (partial) proposal.seeds.matches = bestRegions(std::move(proposal.seeds.matches));
   return proposal;
 }
 
 template <class Detect>
 Proposal withViews(const Pair& pair, StageTimer& timer, FeaturePool pool, const Detect& detect) {
-  findCandidates(pair, timer, timer.run("views", 0.6, detect), pool);
+  findCandidates(pair, timer, timer.run("views", 0.6, [&] { return detect(pool); }), pool);
   return proposalFrom(pair, timer, std::move(pool));
 }
 
-/// Of A and B, as `detectOnPlanes` takes them. Empty unless both images have them.
+/// Of A and B, as `featuresOnPlanes` takes them. Empty unless both images have them.
 std::optional<std::array<Eigen::Matrix3d, 2>> vanishingPointsOf(const Pair& pair) {
   if (!mayHaveVanishingPoints(pair)) return std::nullopt;
   const CameraPair cameras = camerasOf(pair.options);
@@ -156,9 +157,11 @@ std::vector<Match> seedsUnderModel(const Pair& pair, StageTimer& timer, const Fe
 
 Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state, StageTimer& timer) {
   if (const auto points = timer.run("views", 0, [&] { return vanishingPointsOf(pair); })) {
-    return withViews(pair, timer, state.pool, [&] {
-      return forBoth(
-          [&](std::size_t side) { return detectOnPlanes(*(side == 0 ? pair.a : pair.b).pixels, (*points)[side]); });
+    return withViews(pair, timer, state.pool, [&](FeaturePool& pool) {
+      return forBoth([&](std::size_t side) {
+        pool.views[side] = std::make_shared<const SynthesisedViews>(*(side == 0 ? pair.a : pair.b).pixels);
+        return pool.views[side]->featuresOnPlanes((*points)[side]);
+      });
     });
   }
   if (state.regionSet.primary.regions.empty()) return {};
@@ -166,13 +169,16 @@ Proposal proposeRectifiedViews(const Pair& pair, const SearchState& state, Stage
   const Eigen::Matrix2d fitted = affineTransformOf(largest).linear;
   const Eigen::Matrix2d linear = isPlausible(fitted) ? fitted : largest.matches[0].match.local;
   const Eigen::Matrix2d steps = SharedPixels(linear).inA;
-  return withViews(pair, timer, state.pool,
-                   [&] { return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps); });
+  return withViews(pair, timer, state.pool, [&](FeaturePool& /*pool*/) {
+    return detectRectified(*pair.a.pixels, steps, *pair.b.pixels, linear * steps);
+  });
 }
 
 Proposal proposeTiltedViews(const Pair& pair, const SearchState& state, StageTimer& timer) {
-  return withViews(pair, timer, state.pool, [&] {
-    return forBoth([&](std::size_t side) { return (side == 0 ? pair.a : pair.b).pixels->viewFeatures(); });
+  return withViews(pair, timer, state.pool, [&](FeaturePool& pool) {
+    return forBoth([&](std::size_t side) {
+      return (side == 0 ? pair.a : pair.b).pixels->viewFeatures(std::exchange(pool.views[side], nullptr).get());
+    });
   });
 }
 

@@ -113,10 +113,14 @@ void ClaimMap::add(const VerifiedMatch& verified) {
 }
 
 Regions ClaimMap::living(const std::set<int>& except) const {
+  std::vector<std::size_t> sizes(regions_.size());
+  for (const VerifiedMatch& one : matches_) ++sizes[rootOf(one.match.region)];
   Regions all(regions_.size()), kept;
   for (int i = 0; i < size(); ++i) {
     const int root = rootOf(matches_[i].match.region);
-    if (alive_[i] && except.count(root) == 0) all[root].matches.emplace_back(matches_[i]).match.region = root;
+    if (!alive_[i] || except.count(root) > 0) continue;
+    all[root].matches.reserve(sizes[root]);
+    all[root].matches.emplace_back(matches_[i]).match.region = root;
   }
   for (std::size_t root = 0; root < all.size(); ++root) {
     if (!all[root].matches.empty()) kept.push_back({std::move(all[root].matches), regions_[root].record});

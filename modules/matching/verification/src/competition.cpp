@@ -8,6 +8,7 @@
 #include "evidence.hpp"
 #include "pair/ablation.hpp"
 #include "propagation/agreement.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -201,7 +202,10 @@ Competition::Contenders Competition::contenders() const {
     if (const auto region = all.find(claims_.rootOf(seeded)); region != all.end())
       region->second.contradictions += count;
   }
-  for (auto& [region, own] : all) own.rivals = rivalsOf(own.matches);
+  runTasks(all.size(), [&](std::ptrdiff_t i) {
+    Contender& own = std::next(all.begin(), i)->second;
+    own.rivals = rivalsOf(own.matches);
+  });
   return all;
 }
 

@@ -15,7 +15,6 @@ namespace {
 
 constexpr int kWeighedMatches = 48;    // of a region; the others are taken to be like them
 constexpr double kShapesTried = 1000;  // rotations, scales and slants that one patch tells apart
-constexpr std::size_t kSamplesPerTask = 2;
 
 /// The image area in the anchor on which a match was verified.
 Frame patchOf(const VerifiedMatch& one, const Verifier& verifier) {
@@ -43,15 +42,17 @@ RegionEvidence weighRegion(const ClaimMap& claims, int first, int contradictions
   const auto sample = [&](int k) -> const VerifiedMatch& {
     return claims[first + (2 * k + 1) * count / (2 * samples)];
   };
-  std::array<double, kWeighedMatches> evidence{};
-  parallelFor(samples, kSamplesPerTask,
-              [&](std::size_t k) { evidence[k] = verifier.evidenceOf(sample(static_cast<int>(k))); });
+  std::array<double, kWeighedMatches> evidence{}, coverage{};
+  runTasks(samples, [&](int k) {
+    evidence[k] = verifier.evidenceOf(sample(k));
+    coverage[k] = coverageOf(patchOf(sample(k), verifier), claims, first);
+  });
   double patches = 0;  // that do not overlap
   double sum = 0;
   double patchArea = 0;  // in the anchor
   for (int k = 0; k < samples; ++k) {
     const Frame patch = patchOf(sample(k), verifier);
-    const double share = static_cast<double>(count) / samples / coverageOf(patch, claims, first);
+    const double share = static_cast<double>(count) / samples / coverage[k];
     patches += share;
     sum += share * evidence[k];
     patchArea += std::log(kPi * patch.axes.determinant()) / samples;

@@ -19,7 +19,7 @@ constexpr double kErrorSlope = 0.06;      // and more for each pixel from the ne
 constexpr int kMinCompany = 5;            // other matches within reach of one that only a model led to
 constexpr double kGridPointScale = 2;     // samples; the frame of a grid point that is no feature
 constexpr double kSpacingsPerGridPointCell = 2;
-constexpr std::size_t kGridPointsPerTask = 4;
+constexpr std::size_t kGridPointsPerTask = 2;
 constexpr std::size_t kChecksPerTask = 256;
 // A growth earns its alignments with matches, so a false seed dies after its nearest grid points.
 constexpr std::size_t kFreeAttempts = 16;

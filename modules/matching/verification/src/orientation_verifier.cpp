@@ -3,6 +3,7 @@
 #include "geometry/local_affinity.hpp"
 #include "imaging/block_matching.hpp"
 #include "pair/ablation.hpp"
+#include "threads/parallel.hpp"
 #include "verifier.hpp"
 
 namespace affmatch::detail {
@@ -143,6 +144,7 @@ class OrientationVerifier : public Verifier {
 }  // namespace
 
 std::unique_ptr<Verifier> makeOrientationVerifier(const Verifier::Task& task) {
+  parallelInvoke([&] { task.anchor.pixels->structure(); }, [&] { task.target.pixels->structure(); });
   return std::make_unique<OrientationVerifier>(task);
 }
 

@@ -4,6 +4,7 @@
 
 #include "anchored_pair.hpp"
 #include "competition.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -106,7 +107,7 @@ Verification::~Verification() = default;
 RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int round) {
   if (seeds.matches.empty()) return regionSet;
   // A coarse pass's regions are thin, and serve only if time runs out.
-  const RegionSet coarsePass = regionSet.coarse ? std::exchange(regionSet, {}) : RegionSet();
+  RegionSet coarsePass = regionSet.coarse ? std::exchange(regionSet, {}) : RegionSet();
   Winners& winners = seeds.onStructure ? regionSet.structure : regionSet.primary;
   std::vector<Match> all = seeds.matches;
   // What has won on grey values may reach farther on structure.
@@ -127,8 +128,9 @@ RegionSet Verification::compete(const Seeds& seeds, RegionSet regionSet, int rou
   winners = current->enter(pair_, all, round);
   regionSet.repetitionEvidence = std::max(regionSet.primary.repetitionEvidence, regionSet.structure.repetitionEvidence);
   regionSet.regions = joined(pair_, regionSet.primary.regions, regionSet.structure.regions);
-  return memory_->deadline.wasCutShort() && matchCount(coarsePass.regions) > matchCount(regionSet.regions) ? coarsePass
-                                                                                                           : regionSet;
+  if (memory_->deadline.wasCutShort() && matchCount(coarsePass.regions) > matchCount(regionSet.regions))
+    return coarsePass;
+  return regionSet;
 }
 
 Regions Verification::competeUnderModel(const std::vector<Match>& seeds, const Constraint& model,
@@ -151,7 +153,7 @@ Regions Verification::growRegions(const std::vector<Match>& seeds, const Constra
     layout.gridPoints *= kGridPointsSmallScene;
   // The matches so far only mark the image area here: a detected match at the same place says more than a guided one.
   AnchoredPair marks(pair_, layout, model);
-  marks.settle(regions);
+  parallelInvoke([&] { marks.settle(regions); }, [&] { memory_->gridPointsOf(marks); });
   std::vector<Match> agreeing;
   for (const Match& match : seeds) {
     Match proposal = marks.oriented(match);
@@ -162,9 +164,10 @@ Regions Verification::growRegions(const std::vector<Match>& seeds, const Constra
   for (VerifiedMatch& one : detected) one.match = marks.oriented(one.match);
 
   AnchoredPair anchored(pair_, layout, model);
-  anchored.settle(regions, detected);
-  GuidedGrowth(anchored.claims, *anchored.verifier, anchored.withFeatures(memory_->gridPointsOf(anchored), features))
-      .growFrom(0, memory_->deadline);
+  std::vector<GridPoint> gridPoints;
+  parallelInvoke([&] { anchored.settle(regions, detected); },
+                 [&] { gridPoints = anchored.withFeatures(memory_->gridPointsOf(anchored), features); });
+  GuidedGrowth(anchored.claims, *anchored.verifier, std::move(gridPoints)).growFrom(0, memory_->deadline);
   return anchored.regions();
 }
 

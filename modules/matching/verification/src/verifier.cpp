@@ -10,7 +10,7 @@ namespace {
 constexpr double kDetectionError = 0.6;  // of a feature's scale
 constexpr double kLikelySeed = 0.2;      // its distinctness
 constexpr double kScalesPerStep = 2.5;
-constexpr std::size_t kMatchesPerTask = 2;
+constexpr std::size_t kMatchesPerTask = 1;
 constexpr double kAlwaysUnexplained = 0.02;  // of a patch's variance: resampling alone leaves as much
 
 }  // namespace

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <functional>
 #include <iterator>
+#include <memory>
 #include <vector>
 
 /// Loops on oneTBB's work-stealing scheduler. They may be nested: an idle thread helps with whichever loop has work.
@@ -32,14 +34,28 @@ int threadCount();
 /// Calls task(i) for each i below `count`. If tasks throw, so does this, with the exception of the first of them.
 void runTasks(std::size_t count, const std::function<void(std::size_t)>& task);
 
-/// A thread that waits for a loop takes on other tasks meanwhile. Within `work` it takes only those that `work` has
-/// started. Loops under a lock need this, since another task may want the same lock.
-void runIsolated(const std::function<void()>& work);
+/// The same for large independent jobs, such as whole pairs. A thread that waits for a loop usually takes on any other
+/// task meanwhile, but it never begins one job within another. That bounds their memory, and lets them hold locks.
+void parallelJobs(std::size_t count, const std::function<void(std::size_t)>& job);
 
-/// Large independent jobs, such as whole pairs. A thread works on one at a time, which bounds their memory.
-inline void parallelJobs(std::size_t count, const std::function<void(std::size_t)>& job) {
-  runTasks(count, [&](std::size_t i) { runIsolated([&] { job(i); }); });
-}
+/// As std::call_once, but the threads that wait help with the loops of the one that works.
+class Once {
+ public:
+  Once();
+  ~Once();
+
+  template <class Work>
+  void call(const Work& work) {
+    if (!done_.load(std::memory_order_acquire)) run(work);
+  }
+
+ private:
+  struct Flag;
+  void run(const std::function<void()>& work);
+
+  std::unique_ptr<Flag> flag_;
+  std::atomic<bool> done_ = false;
+};
 
 /// Calls body(begin, end) for consecutive chunks of `grain` items.
 template <class Body>

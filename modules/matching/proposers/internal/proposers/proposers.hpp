@@ -20,6 +20,8 @@ struct FeaturePool {
   /// Of A and B. Empty unless the own features are added in steps.
   std::array<std::shared_ptr<const IncrementalDetector>, 2> detectors;
   MatchedFeatures matched = MatchedFeatures::None;
+  /// Of A and B, from the round that has rendered them to the one that uses them last.
+  std::array<std::shared_ptr<const SynthesisedViews>, 2> views;
 };
 
 struct Proposer;
