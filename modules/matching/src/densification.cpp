@@ -35,7 +35,8 @@ Hypothesis Search::densify(Hypothesis hypothesis) {
   const auto model = [&] { return constraintOf(options, hypothesis.fit); };
   const auto refit = [&] {
     if (!hypothesis.fit) return;
-    hypothesis = context_.timer.run("model", 0.8, [&] { return fitHypothesis(pair_, std::move(found)); });
+    hypothesis =
+        context_.timer.run("model", 0.8, [&] { return fitHypothesis(pair_, std::move(found), hypothesis.fit); });
     found = hypothesis.regionSet;
   };
 

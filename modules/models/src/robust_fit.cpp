@@ -200,7 +200,9 @@ std::optional<RobustFit> fitRobustly(Points points, FitOptions options, double l
   } else {
     setShares(points, points);
   }
-  std::optional<RobustFit> fit = fitPinhole(points, hypotheses, options);
+  FitOptions search = options;
+  if (options.previous) std::tie(search.initial, search.maxSamples) = std::pair(options.previous, 0);
+  std::optional<RobustFit> fit = fitPinhole(points, hypotheses, search);
   if (!fit) return fit;
   if (options.tentative) fit->evidence = std::max(0.0, consensusOn(fit->model.matrix, points, options).nats);
   if (options.usualCameras && isEpipolar(options.kind) && fit->inliers.size() >= kMinMatches)

@@ -123,6 +123,7 @@ TwoViewGeometry estimateTwoViewGeometry(Points points, FitOptions options) {
   TwoViewGeometry geometry;
   if (options.estimatesFocalLengths) options.kind = Model::Fundamental;
   geometry.fit = fitRobustly(points, options);
+  options.previous.reset();
   geometry.collinear = isCollinear(geometry.fit, points, options);
   if (!geometry.collinear && isAffine(options.kind)) compareWithHomography(points, options, geometry);
   if (!geometry.collinear && options.tentative && geometry.fit && !geometry.general)

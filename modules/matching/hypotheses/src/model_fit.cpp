@@ -49,11 +49,12 @@ FitOptions fitOptionsOf(const MatchOptions& options, const std::optional<std::ar
   return fitting;
 }
 
-Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet) {
+Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet, const std::optional<RobustFit>& previous) {
   if (pair.model() == Model::None) return {std::move(regionSet), {}};
 
   const Regions all = std::move(regionSet.regions);
-  const FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
+  FitOptions options = fitOptionsOf(pair.options, {{extentOf(pair.a), extentOf(pair.b)}});
+  if (previous && previous->model.kind == options.kind) options.previous = previous->model.matrix;
   const TwoViewGeometry geometry = estimateTwoViewGeometry(correspondencesOf(matchesOf(all), options.cameras), options);
   const auto hypothesisOf = [&](const std::optional<RobustFit>& fit, Regions regions) {
     const double ratio = static_cast<double>(matchCount(regions)) / std::max(1.0, static_cast<double>(matchCount(all)));

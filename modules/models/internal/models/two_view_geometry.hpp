@@ -26,6 +26,8 @@ struct FitOptions {
   std::optional<Eigen::Matrix3d> initial = std::nullopt;  ///< It competes with the sampled models.
   int maxSamples = 3000;
   bool estimatesFocalLengths = false;  ///< For Model::Essential, in place of `cameras`.
+  /// A fit to most of these verified points. It is refined in place of sampling anew, and still meets its competitors.
+  std::optional<Eigen::Matrix3d> previous = std::nullopt;
 };
 
 /// One model, with its uncertainty.

@@ -56,8 +56,9 @@ using Hypotheses = std::vector<Hypothesis>;
 Hypotheses formHypotheses(const Pair& pair, const RegionSet& regionSet);
 
 /// Fits the pair's model, and keeps only its inliers: none, if no model fits. Where a more general model explains
-/// far more of the same surface, that one is kept.
-Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet);
+/// far more of the same surface, that one is kept. A `previous` fit to most of the same matches is refined.
+Hypothesis fitHypothesis(const Pair& pair, RegionSet regionSet,
+                         const std::optional<RobustFit>& previous = std::nullopt);
 
 /// A pose keeps its runner-up's inliers too, so that each fit can compare the two on equal terms. This drops those.
 Hypothesis withoutRunnerUp(const Pair& pair, Hypothesis hypothesis);
