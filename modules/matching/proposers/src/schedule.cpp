@@ -30,7 +30,8 @@ enum : Facts {
   Frontal = 1U << 15U,      ///< A plane without a slant, which is likelier multimodal than seen from the side.
   Views = 1U << 16U,        ///< Views may be synthesised.
   Rectifiable = 1U << 17U,  ///< A region or vanishing points may rectify them.
-  Pose = 1U << 18U,  ///< The model is essential, and needs more exact matches than a grid of descriptors leads to.
+  Pose = 1U << 18U,       ///< The model is essential, and needs more exact matches than a grid of descriptors leads to.
+  Promising = 1U << 19U,  ///< Some region has had positive evidence. Where none has, dense features hardly ever help.
 };
 }  // namespace fact
 
@@ -82,7 +83,8 @@ Facts factsOf(const Pair& pair, const SearchState& state, const Deadline& deadli
          when(fact::Views, further && !keepsShapes(options.model) && state.pool.search && hasOurDescriptors(ownA) &&
                                hasOurDescriptors(ownB)) |
          when(fact::Rectifiable, !found.primary.regions.empty() || mayHaveVanishingPoints(pair)) |
-         when(fact::Pose, pair.model() == Model::Essential);
+         when(fact::Pose, pair.model() == Model::Essential) |
+         when(fact::Promising, found.primary.promising || found.structure.promising);
 }
 
 }  // namespace
@@ -108,7 +110,7 @@ const std::vector<Proposer>& schedule() {
       {"tilted views", proposeTiltedViews, 0.4, fact::Views, fact::Frontal},
       {"sign-blind", proposeContrastInvariant, 0.2, fact::Multimodal | fact::Features},
       {"similarities", proposeSimilarities, 0.25, fact::Multimodal | fact::Guided},
-      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided, fact::Pose},
+      {"dense features", proposeDenseFeatures, 0.35, fact::Multimodal | fact::Guided | fact::Promising, fact::Pose},
   };
   return kSchedule;
 }

@@ -237,6 +237,7 @@ Winners Competition::winners() const {
   const Contenders all = contenders();
   Winners winners{{}, gridPoints_};
   winners.repetitionEvidence = repetitionEvidence();
+  winners.promising = std::any_of(evidences_.begin(), evidences_.end(), [](double nats) { return nats > 0; });
   std::set<int> outclassed;
   int leader = -1;
   for (const auto& [region, own] : all) {

@@ -24,6 +24,7 @@ struct Winners {
   double rivalShare = 0;       ///< The strength of its best rival, over its own.
   double repetitionEvidence = 0;     ///< What many regions have reached, right or wrong, above chance. In nats.
   std::size_t gridPointsInView = 0;  ///< Those that the largest region's affine transform puts in both images.
+  bool promising = false;            ///< Whether any region, winning or not, has been likelier to be true than chance.
 };
 
 struct RegionSet {
