@@ -10,6 +10,7 @@
 #include "features/report_progress.hpp"
 #include "files/read_file.hpp"
 #include "io/text.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch {
 namespace {
@@ -36,6 +37,12 @@ std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t page) {
   return views;
 }
 
+/// A time point's views, the first of which is prepared for matching.
+struct TimePoint {
+  std::vector<cv::Mat> views;
+  Features first;
+};
+
 class StackAligner {
  public:
   StackAligner(const std::filesystem::path& fixed, const StackOptions& options)
@@ -50,7 +57,8 @@ class StackAligner {
     const bool elsewhere = detail::mayHaveOtherPlace(fixed);
     if (place_.numbers.empty() && (elsewhere || first.exif.orientation > 1))
       place_ = detail::geoTagsOf({fixed, first.exif.orientation});
-    if (place_.numbers.empty() && (elsewhere || stack.hasRpcModel())) reportLoss(fixed, detail::kPlacePart);
+    if (place_.numbers.empty() && (elsewhere || stack.hasRpcModel())) noteLoss(fixed, detail::kPlacePart);
+    reportLosses();
   }
 
   cv::Size size() const { return fixed_.imageSize; }
@@ -60,34 +68,41 @@ class StackAligner {
     output_ = {path, name, single};
   }
 
-  void addPages(const std::filesystem::path& file, const StackReader& stack, std::size_t total) {
+  /// Each time point starts from the motion of the one before, so they are registered in order. Meanwhile the next is
+  /// read, and the last page is warped and written.
+  void addPages(const std::filesystem::path& file, std::size_t total) {
+    const StackReader stack(file, options_.reading), forOutput(file, options_.reading);
+    const std::size_t count = stack.pageCount();
+    const auto firstOf = [&](std::size_t page) { return stack.layout().timePointOf(page)[0]; };
+    const auto beginsTimePoint = [&](std::size_t page) {
+      return page < count && (page == 0 || firstOf(page) != firstOf(page - 1));
+    };
     std::map<std::size_t, std::optional<Eigen::Matrix3d>> guesses;  // so that channels far apart get one motion
-    Registration found;
-    for (std::size_t page = 0; page < stack.pageCount(); ++page) {
+    TimePoint current = timePointAt(file, stack, 0), next;
+    std::shared_ptr<const Registration> found;
+    for (std::size_t page = 0; page < count; ++page) {
       detail::reportProgress(options_.matching.progress, "pages",
                              static_cast<double>(motions.size()) / static_cast<double>(total));
-      const std::size_t first = stack.layout().timePointOf(page)[0];
-      if (page == 0 || first != stack.layout().timePointOf(page - 1)[0]) {
-        matching_.guess = guesses.try_emplace(first, matching_.guess).first->second;
-        found = detail::namingFile(file, [&] { return registered(viewsOf(stack, first)); });
-      }
-      const MatchResult& result = found.matches;
-      const bool good = isUsable(result);
-      motions.push_back({file, static_cast<int>(page), good ? guessFrom(result) : std::nullopt, result.confidence,
-                         result.warnings.empty() ? "" : result.warnings[0].message});
-      if (good) matching_.guess = motions.back().matrix;
-      if (output_.path.empty()) continue;
-      const detail::Page stored = stack.read(page);
-      if (!writer_) openOutput(file, stack, total * stored.image.bands.elemSize());
-      // ImageJ's palette only displays the values. Another one's values are labels, which must not be blended.
-      const bool labels = !stored.format.palette.empty() && !stack.layout().isImageJ();
-      writer_->add(warpedPage(file, stored.image, labels, good ? &found : nullptr), stored.format);
-      for (const std::string& part : stored.image.beyondBands) reportLoss(file, part);
-      if (stack.hasMask()) reportLoss(file, "its mask");
-      if (stack.hasOtherSizes()) reportLoss(file, "its pages of other sizes");
-      if (!output_.single && (stack.layout().isImageJ() || stack.layout().isOme() || stack.layout().axes.size() > 1))
-        reportLoss(file, "its axes and its description");
+      detail::parallelInvoke(
+          [&, last = found] {
+            if (page > 0) writePage(file, forOutput, page - 1, *last, total);
+          },
+          [&] {
+            if (!beginsTimePoint(page)) return;
+            matching_.guess = guesses.try_emplace(firstOf(page), matching_.guess).first->second;
+            found = std::make_shared<const Registration>(detail::namingFile(file, [&] { return registered(current); }));
+          },
+          [&] {
+            if (beginsTimePoint(page + 1)) next = timePointAt(file, stack, firstOf(page + 1));
+          });
+      current = std::exchange(next, {});
+      const MatchResult& result = found->matches;
+      motions.push_back({file, static_cast<int>(page), isUsable(result) ? guessFrom(result) : std::nullopt,
+                         result.confidence, result.warnings.empty() ? "" : result.warnings[0].message});
+      if (motions.back().matrix) matching_.guess = motions.back().matrix;
     }
+    writePage(file, forOutput, count - 1, *found, total);
+    reportLosses();
   }
 
   void closeOutput() { writer_.reset(); }
@@ -95,9 +110,38 @@ class StackAligner {
   std::vector<PageMotion> motions;
 
  private:
-  void reportLoss(const std::filesystem::path& file, const std::string& part) {
+  TimePoint timePointAt(const std::filesystem::path& file, const StackReader& stack, std::size_t page) const {
+    return detail::namingFile(file, [&] {
+      const std::vector<cv::Mat> views = viewsOf(stack, page);
+      return TimePoint{views, withImage({}, views[0], options_.movingMask)};
+    });
+  }
+
+  void writePage(const std::filesystem::path& file, const StackReader& stack, std::size_t page,
+                 const Registration& found, std::size_t total) {
+    if (output_.path.empty()) return;
+    const detail::Page stored = stack.read(page);
+    if (!writer_) openOutput(file, stack, total * stored.image.bands.elemSize());
+    // ImageJ's palette only displays the values. Another one's values are labels, which must not be blended.
+    const bool labels = !stored.format.palette.empty() && !stack.layout().isImageJ();
+    writer_->add(warpedPage(file, stored.image, labels, isUsable(found.matches) ? &found : nullptr), stored.format);
+    for (const std::string& part : stored.image.beyondBands) noteLoss(file, part);
+    if (stack.hasMask()) noteLoss(file, "its mask");
+    if (stack.hasOtherSizes()) noteLoss(file, "its pages of other sizes");
+    if (!output_.single && (stack.layout().isImageJ() || stack.layout().isOme() || stack.layout().axes.size() > 1))
+      noteLoss(file, "its axes and its description");
+  }
+
+  void noteLoss(const std::filesystem::path& file, const std::string& part) {
     const std::string sentence = detail::printable("of " + file.string() + ", the output does not keep " + part);
-    if (options_.onLoss && losses_.insert(sentence).second) options_.onLoss(sentence);
+    if (losses_.insert(sentence).second) unreported_.push_back(sentence);
+  }
+
+  /// On the caller's thread.
+  void reportLosses() {
+    for (const std::string& sentence : std::exchange(unreported_, {})) {
+      if (options_.onLoss) options_.onLoss(sentence);
+    }
   }
 
   void openOutput(const std::filesystem::path& file, const StackReader& stack, std::size_t bytesPerPixel) {
@@ -108,19 +152,18 @@ class StackAligner {
     std::vector<std::string> lost;
     writer_ = std::make_unique<detail::StackWriter>(output_.path, output_.name, onGridOf(layout_, own, zoom, lost),
                                                     static_cast<double>(bytesPerPixel) * size().area());
-    for (const std::string& part : lost) reportLoss(file, part);
+    for (const std::string& part : lost) noteLoss(file, part);
   }
 
   bool isUsable(const MatchResult& result) const {
     return !result.matches.empty() && (result.warnings.empty() || options_.despiteWarnings);
   }
 
-  Registration registered(const std::vector<cv::Mat>& views) const {
-    Registration best;
-    for (const cv::Mat& view : views) {
-      Registration next = registerFeatures(fixed_, withImage({}, view, options_.movingMask), matching_);
-      if (&view == views.data() || next.matches.confidence > best.matches.confidence) best = std::move(next);
-      if (best.matches.warnings.empty()) break;
+  Registration registered(const TimePoint& point) const {
+    Registration best = registerFeatures(fixed_, point.first, matching_);
+    for (std::size_t i = 1; i < point.views.size() && !best.matches.warnings.empty(); ++i) {
+      Registration next = registerFeatures(fixed_, withImage({}, point.views[i], options_.movingMask), matching_);
+      if (next.matches.confidence > best.matches.confidence) best = std::move(next);
     }
     return best;
   }
@@ -154,6 +197,7 @@ class StackAligner {
   } output_;
   std::unique_ptr<detail::StackWriter> writer_;
   std::set<std::string> losses_;
+  std::vector<std::string> unreported_;
   int type_ = -1;
 };
 
@@ -163,6 +207,7 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
                                       const std::vector<std::filesystem::path>& moving,
                                       const std::filesystem::path& output, const StackOptions& options) {
   validate(options.matching);
+  const detail::ThreadLimit threads(options.matching.threads);
   if (moving.empty()) throw std::invalid_argument("a stack needs a moving file");
   const std::string extension = detail::lowerCaseExtension(output);
   if (!output.empty() && extension != ".tif" && extension != ".tiff")
@@ -179,7 +224,7 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
   StackAligner aligner(fixed, options);
   const auto work = [&](const std::filesystem::path& temporary) {
     aligner.writeTo(temporary, output, moving.size() == 1);
-    for (const auto& file : moving) aligner.addPages(file, StackReader(file, options.reading), total);
+    for (const auto& file : moving) aligner.addPages(file, total);
     aligner.closeOutput();
     if (std::none_of(aligner.motions.begin(), aligner.motions.end(),
                      [](const PageMotion& m) { return m.matrix.has_value(); }))

@@ -31,8 +31,8 @@ struct PageMotion {
 
 /// Warps every page of the moving files on the fixed image, and writes them to `output`, a TIFF, if that is named.
 /// A single file keeps its axes and its metadata, with the fixed image's pixel size. The channels and slices of one
-/// time point move together, and of a fixed stack the first time point counts. A page that fails is left empty. One
-/// page at a time is in memory. Throws FileError, also if every page fails.
+/// time point move together, and of a fixed stack the first time point counts. A page that fails is left empty. Three
+/// pages at a time are in memory. Throws FileError, also if every page fails.
 std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
                                       const std::vector<std::filesystem::path>& moving,
                                       const std::filesystem::path& output, const StackOptions& options = {});
