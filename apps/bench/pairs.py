@@ -1,6 +1,7 @@
-"""Times `affmatch match` and a peer, as whole processes and in turn, on lists of image pairs."""
+"""Times `affmatch match` and a baseline on two cores, as whole processes and in turn, on lists of image pairs."""
 import argparse
 import csv
+import os
 import re
 import subprocess
 import tempfile
@@ -12,6 +13,7 @@ from typing import NamedTuple, Optional
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 STANDARD_LISTS = ("oxford:sift", "strecha:sift", "evd:asift", "unrelated:asift")
+MANY_CORES = 16
 
 
 class Pair(NamedTuple):
@@ -43,21 +45,30 @@ def timed(command: list[str]) -> tuple[float, str]:
     return time.perf_counter() - start, output
 
 
-def compare(name: str, pairs: list[Pair], ours: list[str], peer: list[str]) -> None:
-    our_seconds = peer_seconds = 0.0
+def least_time(command: list[str], runs: int) -> tuple[float, str]:
+    return min(timed(command) for _ in range(runs))
+
+
+def compare(name: str, pairs: list[Pair], ours: list[str], peer: list[str], runs: int) -> None:
+    seconds = {"one": 0.0, "two": 0.0, "peer": 0.0}
     stages: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         output = str(Path(folder, "matches.json"))
         timed([*peer[:-1], "sift", pairs[0].a, pairs[0].b, "homography", output])  # warms the caches
         for pair in pairs:
             cameras = camera_options(pair, Path(folder))
-            seconds, summary = timed([*ours, pair.a, pair.b, "--model", pair.model, *cameras, "--output", output])
-            our_seconds += seconds
+            command = [*ours, pair.a, pair.b, "--model", pair.model, *cameras, "--output", output, "--threads"]
+            seconds["one"] += least_time([*command, "1"], runs)[0]
+            two, summary = least_time([*command, "2"], runs)
+            seconds["two"] += two
             stages.update({stage: int(ms) for stage, ms in re.findall(r"(\w+) (\d+)[,)]", summary.splitlines()[-1])})
-            peer_seconds += timed([*peer, pair.a, pair.b, pair.model, output, *cameras])[0]
+            seconds["peer"] += least_time([*peer, pair.a, pair.b, pair.model, output, *cameras], runs)[0]
     count = len(pairs)
-    print(f"{name}: {count} pairs, affmatch {our_seconds / count:.3f} s, {peer[-1]} {peer_seconds / count:.3f} s, "
-          f"ratio={our_seconds / peer_seconds:.3f}")
+    one, two, theirs = (total / count for total in seconds.values())
+    print(f"{name}: {count} pairs, affmatch {two:.3f} s, {peer[-1]} {theirs:.3f} s, ratio={two / theirs:.3f}")
+    serial = max(0.0, 2 * two / one - 1)  # by Amdahl's law
+    print(f"  two threads are {one / two:.2f} times as fast as one; {serial:.0%} of one thread's time is serial; "
+          f"projected for {MANY_CORES} cores: {one * (serial + (1 - serial) / MANY_CORES):.3f} s")
     print("  ms a pair:", ", ".join(f"{stage} {ms / count:.0f}" for stage, ms in stages.items()), flush=True)
 
 
@@ -69,7 +80,9 @@ def main() -> None:
                              "then sift or asift")
     parser.add_argument("--preset", default="default")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth pair")
+    parser.add_argument("--runs", type=int, default=3, help="of each command, of which the quickest counts")
     arguments = parser.parse_args()
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])  # the baseline gets two cores too
     ours = [str(ROOT / "build/bin/affmatch"), "match", "--preset", arguments.preset]
     peers = str(SHARED / "peers/run" if has_shared else ROOT / "build/bin/bench_peer")
 
@@ -77,12 +90,12 @@ def main() -> None:
         sample = ROOT / "datasets/sample"
         for method in ("sift", "asift"):
             compare("sample", 3 * [Pair(str(sample / "img1.jpg"), str(sample / "img2.jpg"), "homography")], ours,
-                    [peers, method])
+                    [peers, method], arguments.runs)
         return
     for entry in arguments.lists or STANDARD_LISTS:
         name, _, method = entry.partition(":")
         path = Path(name) if Path(name).is_file() else SHARED / "pairs" / f"{name}.tsv"
-        compare(name, read_pairs(path)[::arguments.every], ours, [peers, method or "sift"])
+        compare(name, read_pairs(path)[::arguments.every], ours, [peers, method or "sift"], arguments.runs)
 
 
 if __name__ == "__main__":
