@@ -368,6 +368,8 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
       ->allow_extra_args(false)
       ->check(CLI::IsMember({"affmatch", "affmatch-own-model", "sift", "orb"}).description(""));
   addFairness(c, a);
+  c.add_flag_callback(
+      "--no-timing", [&options] { options.timed = false; }, "State no times, and so run the pairs side by side");
   c.add_option("--matches", a.matchFolders, "Also score matches from files, one for each pair")
       ->type_name("FOLDER")
       ->allow_extra_args(false);

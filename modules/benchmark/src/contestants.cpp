@@ -132,7 +132,7 @@ std::string Contestants::describeTreatment() const {
 
 void Contestants::detectIn(Subject& subject) const {
   for (const DetectorMethod& method : detectors_)
-    subject.regions.push_back(predict(method, subject.image, options_.cache));
+    subject.regions.push_back(predict(method, subject.image, {options_.cache, options_.timed}));
   for (const fs::path& folder : options_.regionFolders)
     subject.regions.push_back(
         {readFeaturesOf(findRegionFile(folder, dataSet_, subject.path), subject.image.pixels.size())});
@@ -165,7 +165,7 @@ DetectorScores Contestants::scoreDetector(std::size_t index, const TestPair& pai
 MatcherScores Contestants::scoreMatcher(const Entry& entry, const TestPair& pair, const Subject& a, const Subject& b,
                                         const cv::Mat2f& trueField) const {
   Prediction<MatchResult> prediction =
-      entry.folder.empty() ? predict(entry.method, a.image, b.image, pair, options_.cache)
+      entry.folder.empty() ? predict(entry.method, a.image, b.image, pair, {options_.cache, options_.timed})
                            : Prediction<MatchResult>{readPrediction(findMatchFile(entry.folder, pair), pair)};
   MatchResult& result = prediction.result;
   for (std::size_t i = 0; i < result.matches.size() && !entry.folder.empty(); ++i) {

@@ -89,13 +89,12 @@ fs::path entryIn(const fs::path& cache, const std::string& name, const std::stri
 
 /// `load` turns an entry's JSON into a result, and `store` a result into JSON.
 template <class Compute, class Load, class Store>
-auto cached(const fs::path& entry, const Compute& compute, const Load& load, const Store& store) {
+auto cached(const fs::path& entry, bool timed, const Compute& compute, const Load& load, const Store& store) {
   using Found = Prediction<decltype(compute())>;
   if (std::error_code ignored; !entry.empty() && fs::exists(entry, ignored)) {
-    return namingFile(entry, [&] {
-      const Json json = Json::parse(readText(entry));
-      return Found{load(json), {json.at("seconds").get<double>()}};
-    });
+    const Json json = namingFile(entry, [&] { return Json::parse(readText(entry)); });
+    if (!timed || json.at("seconds").is_number())
+      return Found{load(json), {timed ? json.at("seconds").get<double>() : NAN}};
   }
   Found found;
   const auto start = std::chrono::steady_clock::now();
@@ -104,7 +103,7 @@ auto cached(const fs::path& entry, const Compute& compute, const Load& load, con
   } catch (const MethodFailure& failure) {
     return Found{{}, {NAN, printable(failure.what())}};
   }
-  found.run.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  if (timed) found.run.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (entry.empty()) return found;
   Json json{{"format", kJsonFormat}, {"seconds", found.run.seconds}};
   json.update(store(found.result));
@@ -133,19 +132,21 @@ MatchResult readPrediction(const fs::path& file, const TestPair& pair) {
 }
 
 Prediction<MatchResult> predict(const MatcherMethod& method, const MethodImage& a, const MethodImage& b,
-                                const TestPair& pair, const fs::path& cache) {
+                                const TestPair& pair, const RunOptions& options) {
   std::string settings = method.settings + ", " + toString(pair.model);
   if (pair.pose) settings += toText({rowsToJson(pair.pose->cameraA), rowsToJson(pair.pose->cameraB)});
   return cached(
-      entryIn(cache, method.name, settings, {a.pixels, b.pixels}), [&] { return method.run(a, b, pair); },
-      [&](const Json& json) { return resultFrom(json, pair); }, predictionToJson);
+      entryIn(options.cache, method.name, settings, {a.pixels, b.pixels}), options.timed,
+      [&] { return method.run(a, b, pair); }, [&](const Json& json) { return resultFrom(json, pair); },
+      predictionToJson);
 }
 
-Prediction<Features> predict(const DetectorMethod& method, const MethodImage& image, const fs::path& cache) {
-  const fs::path entry = entryIn(cache, method.name, method.settings, {image.pixels});
+Prediction<Features> predict(const DetectorMethod& method, const MethodImage& image, const RunOptions& options) {
+  const fs::path entry = entryIn(options.cache, method.name, method.settings, {image.pixels});
   const fs::path beside = fs::path(entry).replace_extension(".features");
   Prediction<Features> found = cached(
-      entry, [&] { return method.run(image); }, [&](const Json& /*json*/) { return readFeatures(beside); },
+      entry, options.timed, [&] { return method.run(image); },
+      [&](const Json& /*json*/) { return readFeatures(beside); },
       [&](const Features& features) {
         writeFeatures(beside, features, features.oriented ? FeatureFormat::Json : FeatureFormat::Oxford);
         return Json::object();

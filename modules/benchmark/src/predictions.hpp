@@ -18,11 +18,14 @@ struct Prediction {
   Run run = {};
 };
 
-/// Run and time a method, unless `cache` has its result for these settings and pixels. An empty path keeps nothing, and
-/// failures are never kept.
+struct RunOptions {
+  std::filesystem::path cache;  ///< An empty path keeps nothing. Failures are never kept.
+  bool timed = true;
+};
+
+/// Run a method, unless the cache has its result for these settings and pixels, with a time if one is wanted.
 Prediction<MatchResult> predict(const MatcherMethod& method, const MethodImage& a, const MethodImage& b,
-                                const TestPair& pair, const std::filesystem::path& cache);
-Prediction<Features> predict(const DetectorMethod& method, const MethodImage& image,
-                             const std::filesystem::path& cache);
+                                const TestPair& pair, const RunOptions& options);
+Prediction<Features> predict(const DetectorMethod& method, const MethodImage& image, const RunOptions& options);
 
 }  // namespace affmatch::detail

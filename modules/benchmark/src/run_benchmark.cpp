@@ -9,6 +9,7 @@
 #include "io/text.hpp"
 #include "measures.hpp"
 #include "plots.hpp"
+#include "threads/parallel.hpp"
 
 namespace affmatch::detail {
 namespace {
@@ -78,6 +79,32 @@ Subject subjectOf(const TestImage& given, const BenchmarkOptions& options) {
   return subject;
 }
 
+/// The indices of pairs that are scored one after another, with the same first image.
+using Job = std::vector<std::size_t>;
+constexpr std::size_t kJobsPerThread = 8;  // between two reports of progress
+
+std::vector<Job> jobsOf(const std::vector<TestPair>& pairs, bool shareFirstImage) {
+  std::vector<Job> jobs;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    if (i == 0 || !shareFirstImage || pairs[i].a.path != pairs[i - 1].a.path) jobs.emplace_back();
+    jobs.back().push_back(i);
+  }
+  return jobs;
+}
+
+void score(const Job& job, const std::vector<TestPair>& pairs, const Contestants& contestants,
+           const BenchmarkOptions& options, std::vector<PairScores>& scores) {
+  Subject a = subjectOf(pairs[job[0]].a, options);
+  for (const std::size_t i : job) {
+    Subject b = subjectOf(pairs[i].b, options);
+    TestPair pair = mappedBy(a.fromStored, b.fromStored, pairs[i]);
+    if (options.shake) pair = shake(pair, a.image.pixels, b.image.pixels, *options.shake, options.turn);
+    if (i == job[0]) contestants.detectIn(a);
+    contestants.detectIn(b);
+    scores[i] = contestants.score(pair, a, b);
+  }
+}
+
 void writeOutputs(const Benchmark& benchmark, const BenchmarkOptions& options) {
   if (!options.json.empty()) writeFile(options.json, toJson(benchmark));
   if (!options.csv.empty()) writeFile(options.csv, toCsv(benchmark));
@@ -110,18 +137,16 @@ Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options)
   checkOutputName(options.latex, "LaTeX", {".tex"});
   checkOutputName(options.markdown, "Markdown", {".md"});
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
-  Subject a;
-  for (const TestPair& stored : pairs) {
-    reportProgress(options.progress, stored.name.c_str(),
-                   static_cast<double>(benchmark.pairs.size()) / static_cast<double>(pairs.size()));
-    const bool same = a.path == stored.a.path && !benchmark.listed && !options.shake;
-    if (!same) a = subjectOf(stored.a, options);
-    Subject b = subjectOf(stored.b, options);
-    TestPair pair = mappedBy(a.fromStored, b.fromStored, stored);
-    if (options.shake) pair = shake(pair, a.image.pixels, b.image.pixels, *options.shake, options.turn);
-    if (!same) contestants.detectIn(a);
-    contestants.detectIn(b);
-    benchmark.pairs.push_back(contestants.score(pair, a, b));
+  const std::vector<Job> jobs = jobsOf(pairs, !benchmark.listed && !options.shake);
+  benchmark.pairs.resize(pairs.size());
+  // Another's method need not bear two calls at once.
+  const bool inTurn = options.timed || !options.otherMatchers.empty() || !options.otherDetectors.empty();
+  const std::size_t atOnce = inTurn ? 1 : kJobsPerThread * threadCount();
+  for (std::size_t first = 0; first < jobs.size(); first += atOnce) {
+    reportProgress(options.progress, pairs[jobs[first][0]].name.c_str(),
+                   static_cast<double>(jobs[first][0]) / static_cast<double>(pairs.size()));
+    parallelJobs(std::min(atOnce, jobs.size() - first),
+                 [&](std::size_t i) { score(jobs[first + i], pairs, contestants, options, benchmark.pairs); });
   }
   writeOutputs(benchmark, options);
   return benchmark;

@@ -98,7 +98,8 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(["pairs", "report", "csv", "plots", "images", "intrinsics", "masks", "motions", "cache", "latex",
                      "markdown"], _optional(path)),
     **dict.fromkeys(["adapt_shape", "multi_instance", "align", "guided", "competition", "views", "rematch", "mirror",
-                     "all_pairs", "single_camera", "nearest", "despite_warnings", "turn", "fields", "update"], flag),
+                     "all_pairs", "single_camera", "nearest", "despite_warnings", "turn", "fields", "update",
+                     "timed"], flag),
 }
 
 

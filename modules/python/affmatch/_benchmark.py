@@ -107,7 +107,7 @@ def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_r
               max_features: int | None = None, protocol: str | None = None, estimator: str | None = None,
               inlier_threshold: float | None = None, cache: FilePath | None = None, timeout: float | None = 600,
               latex: FilePath | None = None, markdown: FilePath | None = None,
-              preset: str = "default") -> dict[str, Any]:
+              preset: str = "default", timed: bool = True) -> dict[str, Any]:
     """Scores detectors and matchers, and returns what the program writes as JSON.
 
     data_set: a folder in the Oxford, HPatches or EVD layout, or a list of pairs with their ground truth.
@@ -123,6 +123,7 @@ def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_r
     cache: a folder that keeps each method's results. A function is known by its name, so rename one that changes.
     max_features, max_regions, adapt_shape, progress: as for `detect`.
     preset: of our matcher.
+    timed: False states no times, and lets built-in methods run on several pairs at once.
     regions, matches: folders with other people's region files, and with their matches.
     images: the folder of a list's images; by default the list's own.
     normalised_radius: as for `repeatability`.
@@ -137,7 +138,7 @@ def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_r
         matchers=matcher_names, matches=matches, images=images, normalised_radius=normalised_radius, csv=csv,
         report=report, plots=plots, tolerance=tolerance, progress=progress, shake=shake, turn=turn, fields=fields,
         max_features=max_features, protocol=protocol, estimator=estimator, inlier_threshold=inlier_threshold,
-        cache=cache, latex=latex, markdown=markdown, preset=preset)
+        cache=cache, latex=latex, markdown=markdown, preset=preset, timed=timed)
     seconds = None if timeout is None else _arguments.number(timeout, "timeout")
     with ExitStack() as stack:
         workers = [[(name, stack.enter_context(closing(_Worker(function, convert, seconds))))

@@ -56,6 +56,7 @@ py::str benchmark(const std::filesystem::path& dataSet, const py::dict& given, c
   take(given, "latex", options.latex);
   take(given, "markdown", options.markdown);
   take(given, "cache", options.cache);
+  take(given, "timed", options.timed);
   take(given, "inlier_threshold", options.inlierThreshold);
   take(given, "preset", options.matching.preset, presetNamed);
   if (!given["protocol"].is_none()) options.protocol = detail::protocolNamed(given["protocol"].cast<std::string>());

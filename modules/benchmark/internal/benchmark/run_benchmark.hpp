@@ -33,6 +33,7 @@ struct BenchmarkOptions {
   std::vector<MatcherMethod> otherMatchers;
   std::vector<DetectorMethod> otherDetectors;
   std::filesystem::path cache;  ///< The folder in which methods' results are kept.
+  bool timed = true;  ///< Otherwise no seconds are stated, and built-in methods run on the pairs side by side.
 };
 
 /// The data set is a folder of sequences, or a list of pairs. All files but the images are checked before
