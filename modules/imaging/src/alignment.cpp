@@ -56,9 +56,13 @@ bool isMostlyInside(cv::Size image, const Frame& patch) {
 /// Past the border the sampler repeats it, which the other image has no reason to do.
 void leaveOutPastBorder(cv::Size image, const Frame& patch, AlignmentValues& window) {
   if (clearOfBorder(image, patch, kAlignmentSide / 2.0 * patch.axes.cwiseAbs().rowwise().sum())) return;
-  for (int i = 0; i < kAlignmentSide * kAlignmentSide; ++i) {
-    const Frame sample{patch.centre + patch.axes * Eigen::Vector2d(kGrid.u[i], kGrid.v[i])};
-    if (!clearOfBorder(image, sample, {0, 0})) window[i] = 0;
+  const Eigen::Map<const Row::PlainObject> u(kGrid.u.data()), v(kGrid.v.data());
+  for (const int axis : {0, 1}) {
+    const Eigen::Array3f map =
+        Eigen::Array3d(patch.axes(axis, 0), patch.axes(axis, 1), patch.centre[axis]).cast<float>();
+    const Row::PlainObject place = map[0] * u + map[1] * v + map[2];
+    const auto last = static_cast<float>((axis == 0 ? image.width : image.height) - 1);
+    for (int i = 0; i < AlignmentGrid::kCount; ++i) window[i] *= std::min(place[i], last - place[i]) >= 0 ? 1.0F : 0.0F;
   }
   window = withUnitSum(window);
 }
