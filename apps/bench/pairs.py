@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple, Optional
 
@@ -49,26 +50,40 @@ def least_time(command: list[str], runs: int) -> tuple[float, str]:
     return min(timed(command) for _ in range(runs))
 
 
+def time_of_two_at_once(command: list[str], output: str) -> float:
+    start = time.perf_counter()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(timed, [[*command, "--output", f"{output}-{copy}.json"] for copy in (1, 2)]))
+    return time.perf_counter() - start
+
+
+def describe_scaling(one: float, two: float, together: float) -> str:
+    """Amdahl's law, where two cores are only as much faster than one as two separate processes show."""
+    limit = min(2.0, 2 * one / together)
+    serial = min(1.0, max(0.0, (two / one - 1 / limit) / (1 - 1 / limit))) if limit > 1 else 1.0
+    return (f"two threads gain {one / two:.2f}, and two processes {limit:.2f}; the serial share is {serial:.0%}; "
+            f"projected for {MANY_CORES} cores: {one * (serial + (1 - serial) / MANY_CORES):.3f} s")
+
+
 def compare(name: str, pairs: list[Pair], ours: list[str], peer: list[str], runs: int) -> None:
-    seconds = {"one": 0.0, "two": 0.0, "peer": 0.0}
+    seconds = {"one": 0.0, "together": 0.0, "two": 0.0, "peer": 0.0}
     stages: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         output = str(Path(folder, "matches.json"))
         timed([*peer[:-1], "sift", pairs[0].a, pairs[0].b, "homography", output])  # warms the caches
         for pair in pairs:
             cameras = camera_options(pair, Path(folder))
-            command = [*ours, pair.a, pair.b, "--model", pair.model, *cameras, "--output", output, "--threads"]
-            seconds["one"] += least_time([*command, "1"], runs)[0]
-            two, summary = least_time([*command, "2"], runs)
+            command = [*ours, pair.a, pair.b, "--model", pair.model, *cameras, "--threads"]
+            seconds["one"] += least_time([*command, "1", "--output", output], runs)[0]
+            seconds["together"] += min(time_of_two_at_once([*command, "1"], output) for _ in range(runs))
+            two, summary = least_time([*command, "2", "--output", output], runs)
             seconds["two"] += two
             stages.update({stage: int(ms) for stage, ms in re.findall(r"(\w+) (\d+)[,)]", summary.splitlines()[-1])})
             seconds["peer"] += least_time([*peer, pair.a, pair.b, pair.model, output, *cameras], runs)[0]
     count = len(pairs)
-    one, two, theirs = (total / count for total in seconds.values())
+    one, together, two, theirs = (total / count for total in seconds.values())
     print(f"{name}: {count} pairs, affmatch {two:.3f} s, {peer[-1]} {theirs:.3f} s, ratio={two / theirs:.3f}")
-    serial = max(0.0, 2 * two / one - 1)  # by Amdahl's law
-    print(f"  two threads are {one / two:.2f} times as fast as one; {serial:.0%} of one thread's time is serial; "
-          f"projected for {MANY_CORES} cores: {one * (serial + (1 - serial) / MANY_CORES):.3f} s")
+    print(" ", describe_scaling(one, two, together))
     print("  ms a pair:", ", ".join(f"{stage} {ms / count:.0f}" for stage, ms in stages.items()), flush=True)
 
 
