@@ -472,10 +472,11 @@ void keepFreedMemory() {
   constexpr int kMegabyte = 1 << 20;
   mallopt(M_MMAP_THRESHOLD, 16 * kMegabyte);
   mallopt(M_TRIM_THRESHOLD, 64 * kMegabyte);
-  mallopt(M_TOP_PAD, 64 * kMegabyte);
+  mallopt(M_TOP_PAD, 32 * kMegabyte);
   char* const end = static_cast<char*>(sbrk(0));
   void* volatile const block = std::malloc(kMegabyte);  // makes the heap grow by the pad
   madvise(end, static_cast<char*>(sbrk(0)) - end, MADV_HUGEPAGE);
+  mallopt(M_TOP_PAD, 0);
   std::free(block);
 #endif
 }
