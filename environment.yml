@@ -26,6 +26,7 @@ dependencies:
   - libiconv
   - zlib
   - yaml-cpp
+  - pugixml
   - libboost-devel
   - python
   - numpy

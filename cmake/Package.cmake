@@ -22,7 +22,7 @@ if(affmatch_is_top_level)
   if(NOT AFFMATCH_GEOMETRY_ONLY)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
            ", libopencv-dev (>= ${OpenCV_VERSION}), libjpeg-dev, libpng-dev, libtiff-dev (>= 4.5), libwebp-dev"
-           ", libexif-dev, libsqlite3-dev, libtbb-dev, libyaml-cpp-dev, zlib1g-dev, pkg-config")
+           ", libexif-dev, libpugixml-dev, libsqlite3-dev, libtbb-dev, libyaml-cpp-dev, zlib1g-dev, pkg-config")
     set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libgdal32, libgif7, libheif1, libopenjp2-7")
   endif()
   include(CPack)

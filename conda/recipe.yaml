@@ -12,7 +12,7 @@ build:
 requirements:
   build: [cxx-compiler, cmake, make, pkg-config]
   host: [python, pip, pybind11, libopencv, eigen, libhwy, cli11, nlohmann_json, libsqlite, libjpeg-turbo, libpng,
-         libtiff, libwebp-base, libexif, giflib, openjpeg, libheif, libiconv, zlib, yaml-cpp, tbb-devel]
+         libtiff, libwebp-base, libexif, giflib, openjpeg, libheif, libiconv, zlib, yaml-cpp, tbb-devel, pugixml]
   run: [python, numpy]
 
 tests:

@@ -28,6 +28,10 @@ std::string rowsOf(const Eigen::Matrix3d& matrix) {
 }
 
 void registerOneImage(const RegisterArguments& a, MatchOptions options) {
+  if (const detail::StackReader file(a.moving[0], a.reading); !a.output.empty() && !file.unreadPart().empty()) {
+    if (!a.despiteWarnings) file.requireAllRead();
+    printProblem("of " + a.moving[0] + ", the output does not keep " + file.unreadPart());
+  }
   const auto [fixedSource, movingSource] = readBoth(readSource, a.fixed, a.moving[0], a.reading);
   if (!a.output.empty()) checkRasterFormat(a.output, movingSource.raster);
   if (!a.outputMask.empty()) checkRasterFormat(a.outputMask, {cv::Mat1b(1, 1)});

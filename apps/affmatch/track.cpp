@@ -31,7 +31,7 @@ void forEachFrame(const TrackArguments& a, const std::function<void(const std::s
     const detail::StackReader stack(a.frames[file], a.reading);
     if (stack.hasOtherSizes()) throw FileError(a.frames[file], "its pages have different sizes");
     for (std::size_t page = 0; page < stack.pageCount(); ++page) {
-      if (stack.layout().timePointOf(page).front() != page) continue;
+      if (stack.timePointOf(page).front() != page) continue;
       const double within = static_cast<double>(page) / static_cast<double>(stack.pageCount());
       progress.show("frames", (static_cast<double>(file) + within) / static_cast<double>(a.frames.size()));
       visit(a.frames[file], stack.picture(page));

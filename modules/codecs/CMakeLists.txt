@@ -1,6 +1,8 @@
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(AFFMATCH_CODECS REQUIRED IMPORTED_TARGET GLOBAL libwebp libwebpdemux libexif)
 
@@ -11,11 +13,12 @@ if(AFFMATCH_GDAL_HEADERS)
 endif()
 
 affmatch_module(codecs
-  SOURCES bmp.cpp exif.cpp gif.cpp heif.cpp image.cpp jpeg.cpp jpeg2000.cpp png.cpp pnm.cpp raster.cpp
-          stack_layout.cpp tiff.cpp tiff_file.cpp tiff_stack.cpp tiff_tags.cpp webp.cpp ${gdal_sources}
+  SOURCES bmp.cpp exif.cpp gif.cpp heif.cpp image.cpp jpeg.cpp jpeg2000.cpp ome_xml.cpp png.cpp pnm.cpp raster.cpp
+          stack_layout.cpp stack_planes.cpp tiff.cpp tiff_file.cpp tiff_stack.cpp tiff_tags.cpp webp.cpp ${gdal_sources}
   USES files
   PUBLIC opencv_core
-  PRIVATE opencv_imgproc JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::AFFMATCH_CODECS ${CMAKE_DL_LIBS})
+  PRIVATE opencv_imgproc JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::AFFMATCH_CODECS pugixml::pugixml
+          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${CMAKE_DL_LIBS})
 
 # These formats are built in where their headers are found. Their libraries are not linked, but loaded on first use.
 file(GLOB openjpeg_folders /usr/include/openjpeg-* /usr/local/include/openjpeg-*)

@@ -174,3 +174,69 @@ def test_a_failed_write_names_its_cause_and_tables_are_utf8(tmp_path):
         *words, cwd=tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
     run(*words, cwd=tmp_path)
     assert "caf\ufffd.tif" in (tmp_path / "m.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("how", [{}, {"imagej": True}, {"byteorder": ">", "rowsperstrip": 7}])
+def test_a_stack_with_one_directory_is_read_whole(tmp_path, how):
+    array = shifted("TCYX", "u2")
+    with registered(tmp_path, array, truncate=True, metadata={"axes": "TCYX"}, **how) as out:
+        assert len(tifffile.TiffFile(tmp_path / "stack.tif").pages) == 1 and len(out.pages) == 4
+        assert np.array_equal(out.asarray()[..., 3:], array[[0, 0], ..., 3:])
+    os.truncate(tmp_path / "stack.tif", array.nbytes // 2)
+    assert "states 4 planes" in refusal("register", "stack.tif", "stack.tif", "-o", "cut.tif", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("kind, cause", [
+    ("volume", "volumetric"), ("pyramid", "pyramid"), ("pyramid of one", "pyramid"), ("series", "each series"),
+    ("ome series", "2 series"), ("smaller series", "second series"), ("smaller series of one", "second series")])
+def test_what_the_output_would_lose_is_refused_by_name(tmp_path, kind, cause):
+    array = shifted("TYX", "u1")[0 if kind.endswith("one") else slice(None)]
+    with tifffile.TiffWriter(tmp_path / "stack.tif", ome=kind.startswith("ome")) as file:
+        how = {"volume": {"volumetric": True, "tile": (16, 16)}, "pyramid": {"subifds": 1}}.get(kind.split()[0], {})
+        file.write(array, photometric="minisblack", **how)
+        if kind != "volume":
+            second = array[..., ::2, ::2] if kind.startswith(("pyramid", "smaller")) else array
+            file.write(second, photometric="minisblack", subfiletype=int(kind.startswith("pyramid")))
+    words = ["register", "stack.tif", "stack.tif", "--model", "translation", "-o", "out.tif"]
+    assert cause in refusal(*words, cwd=tmp_path) and not (tmp_path / "out.tif").exists()
+    if kind.startswith(("pyramid", "smaller")):
+        assert f"does not keep its {cause}" in run(*words, "--despite-warnings", cwd=tmp_path).stderr
+
+
+def test_pages_that_were_written_one_at_a_time_are_one_stack(tmp_path):
+    for page in shifted("TYX", "u1"):
+        tifffile.imwrite(tmp_path / "stack.tif", page, append=True)
+    run("register", "stack.tif", "stack.tif", "--model", "translation", "-o", "out.tif", cwd=tmp_path)
+    assert tifffile.imread(tmp_path / "out.tif").shape == (2, 120, 150)
+
+
+def test_ome_maps_pages_to_planes_in_any_order_and_any_spelling(tmp_path):
+    array, order = shifted("TCYX", "u2"), [(1, 0), (0, 1), (0, 0), (1, 1)]
+    mapping = "".join(f"<o:TiffData FirstC='{c}' IFD='{i}'\n FirstT='{t}'/>" for i, (t, c) in enumerate(order))
+    text = ("<?xml version='1.0'?><!-- SizeT=\"9\" --><o:OME xmlns:o='urn:ome'><o:Image ID='Image:0'><o:Pixels "
+            "DimensionOrder = 'XYCZT' Type='uint16' SizeX='150' SizeY='120' SizeZ='1' SizeC='2' SizeT='2'>"
+            f"{mapping}</o:Pixels></o:Image></o:OME>")
+    pages = np.array([array[place] for place in order])
+    with registered(tmp_path, pages, description=text, metadata=None, photometric="minisblack") as out:
+        for page, (_, channel) in zip(out.pages, order):
+            assert np.array_equal(page.asarray()[:, :-3], array[1, channel, :, :-3])
+        assert out.pages[0].description.count("TiffData") == 4
+
+
+def test_an_imagej_stack_without_axes_is_said_to_be_channels(tmp_path):
+    tifffile.imwrite(tmp_path / "stack.tif", drifting(5)[0][:, 0], imagej=True)
+    done = run("register", "stack.tif", "stack.tif", "--model", "translation", "-o", "out.tif", cwd=tmp_path)
+    assert "its 5 pages the channels of one image" in done.stderr
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_a_stack_with_labels_is_one_uncompressed_block_as_imagej_needs(tmp_path, order):
+    array = shifted("TCYX", "u2")
+    with registered(tmp_path, array, imagej=True, byteorder=order,
+                    metadata={"axes": "TCYX", "Labels": list("abcd")}) as out:
+        assert out.imagej_metadata["Labels"] == list("abcd") and out.pages[0].compression == 1
+        block = np.fromfile(tmp_path / "out.tif", order + "u2", offset=out.pages[0].dataoffsets[0], count=array.size)
+        assert np.array_equal(block.reshape(array.shape)[..., 3:], array[[0, 0], ..., 3:])
+    with Image.open(tmp_path / "out.tif") as image:  # which follows the directories
+        image.seek(3)
+        assert np.array_equal(np.asarray(image)[:, 3:], array[0, 1, :, 3:])

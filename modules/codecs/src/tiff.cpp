@@ -8,7 +8,6 @@
 namespace affmatch::detail {
 namespace {
 
-constexpr double kMaxThumbnailPixels = 320 * 320;
 constexpr double kMaxThumbnailShare = 0.25;  // of the image's pixels
 constexpr int kMaxDirectories = 16;          // that are searched for the image behind a thumbnail
 constexpr std::size_t kStripBytes = 1 << 18;
@@ -81,7 +80,7 @@ cv::Mat readPlane(const TiffFile& tiff, cv::Size size, int type, std::uint16_t p
         pixels(part).reshape(1).setTo(missing);  // a sparse file leaves it out
         continue;
       }
-      const tmsize_t got = (tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(handle, index, block.data, capacity);
+      const tmsize_t got = tiff.readBlock(index, block.data, capacity);
       tiff.require(got >= static_cast<tmsize_t>(part.height * rowBytes));
       if (bits % 8 != 0) unpack(block, bits, rowBytes);
       block(cv::Rect({}, part.size())).copyTo(pixels(part));
@@ -151,9 +150,7 @@ void writeLayout(const TiffFile& tiff, const Raster& raster, const PageFormat& s
                             : colour                ? PHOTOMETRIC_RGB
                                                     : PHOTOMETRIC_MINISBLACK},
       {TIFFTAG_PLANARCONFIG, stored.planar ? PLANARCONFIG_SEPARATE : PLANARCONFIG_CONTIG},
-      {TIFFTAG_ROWSPERSTRIP, stripRows},
-      {TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE},
-      {TIFFTAG_ZIPQUALITY, 1}};
+      {TIFFTAG_ROWSPERSTRIP, stripRows}};
   for (const auto& [tag, value] : fields) tiff.require(TIFFSetField(tiff.handle(), tag, value) != 0);
   std::vector<std::uint16_t> extras(bands.channels() - (colour ? 3 : 1), EXTRASAMPLE_UNSPECIFIED);
   if (raster.alpha && extras.size() == 1) extras[0] = EXTRASAMPLE_UNASSALPHA;
@@ -236,11 +233,19 @@ bool readStoredPage(const TiffFile& tiff, const ReadImageOptions& options, Page&
   return true;
 }
 
-void writePage(const TiffFile& tiff, const Raster& raster, const PageFormat& format) {
+void describePage(const TiffFile& tiff, const Raster& raster, const PageFormat& format, bool compressed) {
   const cv::Mat& bands = raster.bands;
-  const auto stripRows = static_cast<int>(kStripBytes / (bands.cols * bands.elemSize()) + 1);
-  writeLayout(tiff, raster, format, stripRows);
+  writeLayout(tiff, raster, format,
+              compressed ? static_cast<int>(kStripBytes / (bands.cols * bands.elemSize()) + 1) : bands.rows);
+  tiff.require(
+      TIFFSetField(tiff.handle(), TIFFTAG_COMPRESSION, compressed ? COMPRESSION_ADOBE_DEFLATE : COMPRESSION_NONE) != 0);
+  if (compressed) tiff.require(TIFFSetField(tiff.handle(), TIFFTAG_ZIPQUALITY, 1) != 0);
   writeTags(tiff, raster, format.metadata);
+}
+
+void writePixels(const TiffFile& tiff, const Raster& raster, const PageFormat& format) {
+  const cv::Mat& bands = raster.bands;
+  const auto stripRows = static_cast<int>(tiff.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP));
   for (int y = 0; y < bands.rows; y += stripRows) {
     std::vector<cv::Mat> planes{stripOf(raster, {y, std::min(y + stripRows, bands.rows)})};
     if (format.planar) cv::split(cv::Mat(planes[0]), planes);
@@ -250,6 +255,11 @@ void writePage(const TiffFile& tiff, const Raster& raster, const PageFormat& for
                                 planes[i].data, static_cast<tmsize_t>(planes[i].total() * planes[i].elemSize())) >= 0);
     }
   }
+}
+
+void writePage(const TiffFile& tiff, const Raster& raster, const PageFormat& format) {
+  describePage(tiff, raster, format, true);
+  writePixels(tiff, raster, format);
   tiff.require(TIFFWriteDirectory(tiff.handle()) != 0);
 }
 

@@ -3,6 +3,10 @@
 #include <cerrno>
 #include <cstdio>
 
+#include <unistd.h>
+
+#include <vector>
+
 #include "codecs/codecs.hpp"
 
 namespace affmatch::detail {
@@ -31,6 +35,28 @@ void TiffFile::open(const char* mode, const char* path) {
 void TiffFile::require(bool success) const {
   if (!success && writes_) throw std::runtime_error("cannot write: " + error_);
   if (!success) throw std::runtime_error(ranOut_ ? kCutOff : "broken or unsupported TIFF: " + error_);
+}
+
+std::uint64_t TiffFile::pageBytes() const {
+  const bool planar = field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
+  return TIFFScanlineSize64(handle()) * field<std::uint32_t>(TIFFTAG_IMAGELENGTH) *
+         (planar ? field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL) : 1);
+}
+
+double TiffFile::contiguousPages() const {
+  if (field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE || TIFFIsTiled(handle()) != 0 || pageBytes() == 0)
+    return 0;
+  const auto size = static_cast<double>(TIFFGetSizeProc(handle())(TIFFClientdata(handle())));
+  return (size - static_cast<double>(TIFFGetStrileOffset(handle(), 0))) / static_cast<double>(pageBytes());
+}
+
+tmsize_t TiffFile::readBlock(std::uint32_t index, void* out, tmsize_t capacity) const {
+  if (skippedBytes_ == 0)
+    return (TIFFIsTiled(handle()) != 0 ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(handle(), index, out, capacity);
+  std::vector<char> stored(std::min<std::uint64_t>(TIFFGetStrileByteCount(handle(), index), capacity));
+  const tmsize_t count = pread(TIFFFileno(handle()), stored.data(), stored.size(),
+                               static_cast<off_t>(TIFFGetStrileOffset(handle(), index) + skippedBytes_));
+  return count > 0 && TIFFReadFromUserBuffer(handle(), index, stored.data(), count, out, count) != 0 ? count : -1;
 }
 
 int TiffFile::keepError(TIFF* /*handle*/, void* self, const char* /*module*/, const char* format, va_list arguments) {

@@ -43,7 +43,16 @@ class TiffFile {
   /// Throws libtiff's error unless it is true.
   void require(bool success) const;
 
+  /// Decodes a strip or a tile. Returns its number of bytes, or a negative number.
+  tmsize_t readBlock(std::uint32_t index, void* out, tmsize_t capacity) const;
+
+  /// How many pages like the current one would fit from its pixels to the end of the file. 0 unless it is uncompressed.
+  double contiguousPages() const;
+  /// Makes readBlock read from so many of those pages farther on.
+  void skipPages(std::size_t count) { skippedBytes_ = count == 0 ? 0 : count * pageBytes(); }
+
  private:
+  std::uint64_t pageBytes() const;
   void open(const char* mode, const char* path = nullptr);
   static int keepError(TIFF* handle, void* self, const char* module, const char* format, va_list arguments);
   static tmsize_t read(thandle_t self, void* out, tmsize_t count);
@@ -53,6 +62,7 @@ class TiffFile {
   std::string_view bytes_;
   std::string* written_ = nullptr;
   toff_t position_ = 0;
+  std::uint64_t skippedBytes_ = 0;
   bool ranOut_ = false;
   bool writes_ = false;
   std::string error_;

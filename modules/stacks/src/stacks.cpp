@@ -22,7 +22,7 @@ std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t page) {
   const auto add = [](const cv::Mat& values, cv::Mat& sum) {
     sum = sum.empty() || sum.type() != values.type() ? values.clone() : cv::Mat(sum + values);
   };
-  const std::vector<std::size_t> pages = stack.layout().timePointOf(page);
+  const std::vector<std::size_t>& pages = stack.timePointOf(page);
   if (pages.size() == 1) return {stack.picture(page)};
   std::map<std::size_t, cv::Mat> channels;
   std::vector<cv::Mat> views(1);
@@ -30,7 +30,7 @@ std::vector<cv::Mat> viewsOf(const StackReader& stack, std::size_t page) {
     cv::Mat values;
     stack.picture(one).convertTo(values, CV_32F);
     add(values, views[0]);
-    add(values, channels[stack.layout().channelOf(one)]);
+    add(values, channels[stack.channelOf(one)]);
   }
   for (auto channel = channels.begin(); channels.size() > 1 && channel != channels.end(); ++channel)
     views.push_back(channel->second);
@@ -42,6 +42,15 @@ struct TimePoint {
   std::vector<cv::Mat> views;
   Features first;
 };
+
+/// tifffile calls an unnamed axis of ImageJ's the channels, to be displayed in grey.
+bool mayBeMistakenForChannels(const StackReader& stack, const std::filesystem::path& file,
+                              const std::filesystem::path& fixed) {
+  if (stack.pageCount() == 1 || stack.timePointOf(0).size() < stack.pageCount()) return false;
+  std::error_code ignored;
+  return std::filesystem::equivalent(file, fixed, ignored) ||
+         stack.layout().description.find("\nmode=grayscale") != std::string::npos;
+}
 
 class StackAligner {
  public:
@@ -73,7 +82,7 @@ class StackAligner {
   void addPages(const std::filesystem::path& file, std::size_t total) {
     const StackReader stack(file, options_.reading), forOutput(file, options_.reading);
     const std::size_t count = stack.pageCount();
-    const auto firstOf = [&](std::size_t page) { return stack.layout().timePointOf(page)[0]; };
+    const auto firstOf = [&](std::size_t page) { return stack.timePointOf(page)[0]; };
     const auto beginsTimePoint = [&](std::size_t page) {
       return page < count && (page == 0 || firstOf(page) != firstOf(page - 1));
     };
@@ -121,14 +130,16 @@ class StackAligner {
                  const Registration& found, std::size_t total) {
     if (output_.path.empty()) return;
     const detail::Page stored = stack.read(page);
-    if (!writer_) openOutput(file, stack, total * stored.image.bands.elemSize());
+    if (!writer_) openOutput(file, stack, stored.image.bands.elemSize(), total);
     // ImageJ's palette only displays the values. Another one's values are labels, which must not be blended.
     const bool labels = !stored.format.palette.empty() && !stack.layout().isImageJ();
     writer_->add(warpedPage(file, stored.image, labels, isUsable(found.matches) ? &found : nullptr), stored.format);
     for (const std::string& part : stored.image.beyondBands) noteLoss(file, part);
     if (stack.hasMask()) noteLoss(file, "its mask");
-    if (stack.hasOtherSizes()) noteLoss(file, "its pages of other sizes");
-    if (!output_.single && (stack.layout().isImageJ() || stack.layout().isOme() || stack.layout().axes.size() > 1))
+    if (page > 0) return;
+    if (!stack.unreadPart().empty()) noteLoss(file, stack.unreadPart());
+    if (stack.unreadPart().empty() && stack.hasOtherSizes()) noteLoss(file, "its pages of other sizes");
+    if (!output_.single && (stack.layout().isImageJ() || stack.layout().isOme() || stack.timePointOf(0).size() > 1))
       noteLoss(file, "its axes and its description");
   }
 
@@ -144,14 +155,15 @@ class StackAligner {
     }
   }
 
-  void openOutput(const std::filesystem::path& file, const StackReader& stack, std::size_t bytesPerPixel) {
+  void openOutput(const std::filesystem::path& file, const StackReader& stack, std::size_t bytesPerPixel,
+                  std::size_t total) {
     detail::StackLayout own = stack.layout();
     if (!output_.single) own = {"", own.isImageJ() ? std::array<float, 2>() : own.resolution, own.resolutionUnit};
     const double zoom = std::sqrt(
         std::abs(motions.back().matrix.value_or(Eigen::Matrix3d::Identity()).topLeftCorner<2, 2>().determinant()));
     std::vector<std::string> lost;
     writer_ = std::make_unique<detail::StackWriter>(output_.path, output_.name, onGridOf(layout_, own, zoom, lost),
-                                                    static_cast<double>(bytesPerPixel) * size().area());
+                                                    static_cast<double>(bytesPerPixel) * size().area(), total);
     for (const std::string& part : lost) noteLoss(file, part);
   }
 
@@ -219,7 +231,14 @@ std::vector<PageMotion> registerStack(const std::filesystem::path& fixed,
   for (const auto& file : moving) {
     if (std::error_code ignored; !std::filesystem::exists(file, ignored))
       throw FileError(file, "there is no such file");
-    total += StackReader(file, options.reading).pageCount();
+    const StackReader stack(file, options.reading);
+    total += stack.pageCount();
+    if (!output.empty() && !options.despiteWarnings) stack.requireAllRead();
+    if (options.onLoss && mayBeMistakenForChannels(stack, file, fixed))
+      options.onLoss(detail::printable(file.string() + ": its description makes its " +
+                                       std::to_string(stack.pageCount()) +
+                                       " pages the channels of one image, so they all get one motion. If they are "
+                                       "times or slices, save it with those axes"));
   }
   StackAligner aligner(fixed, options);
   const auto work = [&](const std::filesystem::path& temporary) {

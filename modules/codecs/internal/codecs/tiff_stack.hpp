@@ -31,22 +31,37 @@ class StackReader {
   StackReader(std::filesystem::path path, const ReadImageOptions& options);
   ~StackReader();
 
-  std::size_t pageCount() const { return std::max<std::size_t>(1, directories_.size()); }
+  std::size_t pageCount() const { return planes_.size(); }
+  /// The pages that move with this one, in order: its channels, and in a time series its slices too.
+  const std::vector<std::size_t>& timePointOf(std::size_t page) const { return *timePoints_[page]; }
+  std::size_t channelOf(std::size_t page) const { return planes_[page].channel; }
   const StackLayout& layout() const { return layout_; }
   bool hasMask() const { return hasMask_; }
   bool hasRpcModel() const { return hasRpcModel_; }
   /// Whether it has full images of another size than the first, which are not among its pages.
   bool hasOtherSizes() const { return hasOtherSizes_; }
+  /// The images that it holds beside its pages, thumbnails and overviews, such as "its pyramid". Empty if there are
+  /// none.
+  const std::string& unreadPart() const { return unreadPart_; }
+  void requireAllRead() const;
   Page read(std::size_t page) const;
   /// The page as an image to match.
   cv::Mat picture(std::size_t page) const;
 
  private:
+  void listDirectories();
+  void findPlanes();
+
   std::filesystem::path path_;
   ReadImageOptions options_;
   std::unique_ptr<TiffFile> tiff_;
   std::vector<std::uint64_t> directories_;
   StackLayout layout_;
+  std::vector<Plane> planes_{1};
+  std::vector<std::shared_ptr<std::vector<std::size_t>>> timePoints_;  // of each page
+  bool isTruncated_ = false;       // one directory describes all pages, whose pixels follow each other
+  bool describesEachPage_ = true;  // each page has the first one's description
+  std::string unreadPart_;
   bool hasMask_ = false;
   bool hasRpcModel_ = false;
   bool hasOtherSizes_ = false;
@@ -54,16 +69,24 @@ class StackReader {
 
 class StackWriter {
  public:
-  /// `name` is for messages. `bytes` is about how many the pages hold.
-  StackWriter(const std::filesystem::path& path, std::filesystem::path name, StackLayout layout, double bytes);
+  /// `name` is for messages. `bytes` is about how many each of the `pages` holds.
+  StackWriter(const std::filesystem::path& path, std::filesystem::path name, StackLayout layout, double bytes,
+              std::size_t pages = 1);
   ~StackWriter();
 
   /// The description gets the first page's size.
   void add(const Raster& page, const PageFormat& format = {});
 
  private:
+  void writeDirectories(const Raster& page, const PageFormat& format);
+
   std::filesystem::path name_;
   StackLayout layout_;
+  std::size_t pages_;
+  std::size_t added_ = 0;
+  /// ImageJ keeps its labels and overlays only if the pixels are uncompressed, and then takes them to lie in one block.
+  /// So all directories are written first, at these offsets.
+  std::vector<std::uint64_t> directories_;
   std::unique_ptr<TiffFile> tiff_;
 };
 

@@ -13,8 +13,10 @@ struct StackOptions {
   ReadImageOptions reading;
   cv::Mat fixedMask;
   cv::Mat movingMask;
-  bool despiteWarnings = false;  ///< Otherwise a page whose result is in doubt is left empty.
-  /// Told, in a sentence, of each thing that an input holds and the output cannot.
+  bool despiteWarnings =
+      false;  ///< Otherwise a page whose result is in doubt is left empty, and a file with further images refused.
+              /// Told, in a sentence, of each thing that an input holds and the output cannot; and of axes that seem
+              /// mistaken.
   std::function<void(const std::string&)> onLoss = {};
 };
 
