@@ -13,6 +13,11 @@ BOOST_AUTO_TEST_CASE(every_table_of_matches_gives_the_same_rows) {
         "% xb yb xa ya conf\n3,4,1.5,2,0.9\n7,8,5,6,0\n9,9,9,9,0",
         "score;xb;yb;xa;ya\n0,9;3;4;1,5;2\n0,1;7;8;5;6\n0;9;9;9;9",
         ",0,1,2,3,4\n0,1.5,2,3,4,0.9\n1,5,6,7,8,0.1\n2,9,9,9,9,0\n",
+        "x_left,x_right,y_left,y_right,conf\n1.5,3,2,4,0.9\n5,7,6,8,0\n9,9,9,9,0",
+        "y_src,x_src,y_dst,x_dst,score\n2,1.5,4,3,0.9\n6,5,8,7,0\n9,9,9,9,0",
+        "U2 [px];V2 [px];U1 [px];V1 [px];score\n3;4;1.5;2;0.9\n7;8;5;6;0\n9;9;9;9;0",
+        "V1,V2,V3,V4,V5\n1.5,2,3,4,0.9\n5,6,7,8,0.1\n9,9,9,9,0",
+        "Matches of my two photographs\n1.5 2 3 4 0.9\n5 6 7 8 0.1\n9 9 9 9 0",
         R"({"matches": [{"a": [1.5, 2], "b": [3, 4], "score": 0.9}, {"a": [5, 6], "b": [7, 8]},
                                            {"a": [9, 9], "b": [9, 9]}]})"}) {
     BOOST_TEST_CONTEXT(text) {
@@ -22,11 +27,16 @@ BOOST_AUTO_TEST_CASE(every_table_of_matches_gives_the_same_rows) {
     }
   }
   checkFails([] { detail::parseMatches("1 2 3 4\n5 6 7\n"); }, "line 2");
+  for (const std::string header : {"here,across,there,down", "x_old x_new y_old y_new", "# x_ir, x_rgb, y_ir, y_rgb"})
+    checkFails([&] { detail::parseMatches(header + "\n1,2,3,4\n"); }, "one that does is x_a,y_a,x_b,y_b");
 }
 
 BOOST_AUTO_TEST_CASE(every_table_of_points_gives_the_same_rows) {
-  for (const char* text : {"0 1\n1.5 2\n9 9\n", "id,y,x\n7,1,0\n8,2,1.5\n9,9,9", ",x,y\n0,0,1\n1,1.5,2\n2,9,9\n",
-                           "0 1 5 5\n1.5 2 5 5\n9 9 5 5"}) {
+  for (const char* text :
+       {"0 1\n1.5 2\n9 9\n", "id,y,x\n7,1,0\n8,2,1.5\n9,9,9", ",x,y\n0,0,1\n1,1.5,2\n2,9,9\n",
+        "0 1 5 5\n1.5 2 5 5\n9 9 5 5", "x,y,x_b,y_b\n0,1,5,5\n1.5,2,5,5\n9,9,5,5",
+        "index,axis-0,axis-1\n0,1,0\n1,2,1.5\n2,9,9", "0.0e+00,1.0e+00\n1.5e+00,2.0e+00\n9.0e+00,9.0e+00\n",
+        "0,1\n1.5,2\n9,9", "0,0;1,0\n1,5;2,0\n9;9", "v,u\n1,0\n2,1.5\n9,9", "row,col\n1,0\n2,1.5\n9,9"}) {
     BOOST_TEST_CONTEXT(text) {
       const auto [inA, rough] = detail::parsePointFile(text);
       BOOST_REQUIRE_EQUAL(inA.size(), 3);
@@ -35,6 +45,8 @@ BOOST_AUTO_TEST_CASE(every_table_of_points_gives_the_same_rows) {
     }
   }
   checkFails([] { detail::parsePointFile("1 2\n5 6 7\n"); }, "line 2");
+  for (const char* text : {"i,j\n3,4\n", "index,axis-0,axis-1,axis-2\n0,5,6,7\n"})
+    checkFails([&] { detail::parsePointFile(text); }, "one that does is x,y");
 }
 
 BOOST_AUTO_TEST_CASE(a_keypoints_size_and_angle_become_its_frame) {

@@ -9,6 +9,7 @@
 #include "io/numpy_files.hpp"
 #include "io/parsers.hpp"
 #include "io/text.hpp"
+#include "named_tables.hpp"
 
 namespace affmatch {
 namespace detail {
@@ -18,43 +19,7 @@ using Given = std::vector<GivenMatch>;
 using Arrays = std::map<std::string, NumpyArray>;
 using Names = std::initializer_list<const char*>;
 
-constexpr std::array<std::array<const char*, 4>, 4> kPointColumns{
-    {{"xa", "ya", "xb", "yb"}, {"ax", "ay", "bx", "by"}, {"x0", "y0", "x1", "y1"}, {"x1", "y1", "x2", "y2"}}};
-constexpr std::array kCellSeparators{'\t', ';', ',', '|', ' '};
-constexpr std::array kScoreColumns{"score", "scores", "confidence", "conf", "certainty"};
-
-/// cv::KeyPoint's size and angle, in A and in B.
-constexpr std::array<std::array<const char*, 4>, 2> kFrameColumns{
-    {{"sizea", "anglea", "sizeb", "angleb"}, {"size0", "angle0", "size1", "angle1"}}};
-
-using Places = std::map<std::string, std::size_t>;
-
-/// The cells of a header, by their names in lower case and without marks.
-Places placesOf(std::string_view header, char separator) {
-  Places places;
-  header.remove_prefix(std::min(header.size(), isComment(header) ? header.find_first_not_of("#%/ ") : 0));
-  const std::vector<std::string_view> cells = splitCells(header, separator);
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    std::string name = lowerCase(cells[i]);
-    name.erase(std::remove(name.begin(), name.end(), '_'), name.end());
-    places.emplace(name, i);
-  }
-  places[""] = cells.size();
-  return places;
-}
-
-/// The columns of the first of these sets of names that is whole. Empty if none is.
-template <class NameSets>
-std::vector<std::size_t> columnsOf(const Places& places, const NameSets& sets) {
-  for (const auto& names : sets) {
-    std::vector<std::size_t> columns;
-    for (const char* name : names) {
-      if (places.count(name) > 0) columns.push_back(places.at(name));
-    }
-    if (columns.size() == names.size()) return columns;
-  }
-  return {};
-}
+constexpr const char* kMatchHeader = "x_a,y_a,x_b,y_b";
 
 Eigen::Matrix2d axesOfKeypoint(double size, double degrees) {
   return size / 2 * rotationBy(std::max(0.0, degrees) * kPi / 180);
@@ -64,55 +29,21 @@ GivenMatch matchOf(const double* row, std::size_t count) {
   return {{row[0], row[1]}, {row[2], row[3]}, count > 4 ? row[4] : 0};
 }
 
-/// Calls visit(read) for each row under the first header that has one of the sets of names; read(column) gives a cell's
-/// number. False if there is no such header. One in a comment counts if it has as many cells as the rows.
-template <class NameSets, class Visit>
-bool forEachNamedRow(std::string_view text, const NameSets& sets, const Visit& visit) {
-  const std::vector<Line> lines = contentLines(text, true);
-  std::size_t titles = 0;
-  for (auto line = lines.begin(); line != lines.end() && titles < 3; titles += isComment((line++)->text) ? 0 : 1) {
-    const auto first = std::find_if(line + 1, lines.end(), [](const Line& row) { return !isComment(row.text); });
-    for (const char separator : kCellSeparators) {
-      const Places places = placesOf(line->text, separator);
-      if (columnsOf(places, sets).empty()) continue;
-      const std::size_t width = places.at("");
-      const auto fits = [&](char own) { return first != lines.end() && splitCells(first->text, own).size() == width; };
-      const auto* const ofRows =
-          isComment(line->text) ? std::find_if(kCellSeparators.begin(), kCellSeparators.end(), fits) : &separator;
-      if (ofRows == kCellSeparators.end()) continue;
-      NumberReader reader;
-      for (auto row = first; row != lines.end(); ++row) {
-        if (isComment(row->text)) continue;
-        std::vector<std::string_view> cells = splitCells(row->text, *ofRows);
-        while (cells.size() > width && cells.back().empty()) cells.pop_back();
-        visit(places, [&](std::size_t column) {
-          if (cells.size() > width || column >= cells.size())
-            row->fail("the row has " + std::to_string(cells.size()) + " cells, the header " + std::to_string(width));
-          return reader.read(*row, cells[column]);
-        });
-      }
-      reader.finish();
-      return true;
-    }
+MatchFile matchesOfTable(const NamedTable& table) {
+  // Those of cv::KeyPoint.
+  std::vector<std::size_t> frames = table.columnsOf({"sizea", "anglea", "sizeb", "angleb"}), columns = table.points;
+  if (frames.empty()) frames = table.columnsOf({"size0", "angle0", "size1", "angle1"});
+  for (const char* name : {"score", "scores", "confidence", "conf", "certainty"}) {
+    if (columns.size() == 4 && table.places.count(name) > 0) columns.push_back(table.places.at(name));
   }
-  return false;
-}
-
-/// Empty unless a header names the columns.
-std::optional<MatchFile> parseNamedTable(std::string_view text) {
   MatchFile file;
-  const bool named = forEachNamedRow(text, kPointColumns, [&](const Places& places, const auto& read) {
-    const std::vector<std::size_t> at = columnsOf(places, kPointColumns), frames = columnsOf(places, kFrameColumns);
-    const auto score = std::find_if(kScoreColumns.begin(), kScoreColumns.end(),
-                                    [&](const char* name) { return places.count(name) > 0; });
-    file.matches.push_back({{read(at[0]), read(at[1])},
-                            {read(at[2]), read(at[3])},
-                            score == kScoreColumns.end() ? 0 : read(places.at(*score))});
-    if (frames.empty()) return;
-    file.axesA.push_back(axesOfKeypoint(read(frames[0]), read(frames[1])));
-    file.axesB.push_back(axesOfKeypoint(read(frames[2]), read(frames[3])));
-  });
-  return named ? std::optional(file) : std::nullopt;
+  for (const std::vector<double>& row : table.read(columns)) file.matches.push_back(matchOf(row.data(), row.size()));
+  if (frames.empty()) return file;
+  for (const std::vector<double>& row : table.read(frames)) {
+    file.axesA.push_back(axesOfKeypoint(row[0], row[1]));
+    file.axesB.push_back(axesOfKeypoint(row[2], row[3]));
+  }
+  return file;
 }
 
 /// Without the row of column numbers and the column of row numbers that pandas and spreadsheets add. The rows have at
@@ -137,8 +68,15 @@ std::vector<NumberRow> withoutNumbering(std::vector<NumberRow> rows, std::size_t
   return rows;
 }
 
+/// Columns in their usual order. There are at least `width`.
+std::vector<NumberRow> unnamedRows(std::string_view text, std::size_t width, const char* header) {
+  std::vector<NumberRow> rows = numberRows(text, true);
+  if (!rows.empty()) requireNoHeader(text, rows[0], header);
+  return withoutNumbering(std::move(rows), width);
+}
+
 Given parseNumberTable(std::string_view text) {
-  const std::vector<NumberRow> rows = withoutNumbering(numberRows(text), 4);
+  const std::vector<NumberRow> rows = unnamedRows(text, 4, kMatchHeader);
   if (rows.empty() && !contentLines(text).empty()) throw std::runtime_error("it holds no rows of numbers");
   Given matches;
   for (const auto& [line, values] : rows) {
@@ -210,23 +148,25 @@ std::optional<Eigen::Matrix2d> axesIn(const Arrays& arrays, const std::string& s
 
 MatchFile matchesOfArrays(Arrays arrays) {
   if (arrays.size() == 1) return {matchesOfRows(*findArray(arrays, {arrays.begin()->first.c_str()}))};
-  const NumpyArray* const a =
-      findArray(arrays, {"mkpts0", "mkpts0_f", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "arr_0"});
-  const NumpyArray* const b =
-      findArray(arrays, {"mkpts1", "mkpts1_f", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "arr_1"});
+  const NumpyArray* const a = findArray(
+      arrays, {"mkpts0", "mkpts0_f", "a", "points_a", "points0", "pts0", "keypoints0", "kpts0", "kptsA", "arr_0"});
+  const NumpyArray* const b = findArray(
+      arrays, {"mkpts1", "mkpts1_f", "b", "points_b", "points1", "pts1", "keypoints1", "kpts1", "kptsB", "arr_1"});
   const auto arePoints = [](const NumpyArray* p) { return p != nullptr && p->shape.size() == 2 && p->shape[1] == 2; };
   if (!arePoints(a) || !arePoints(b))
     throw std::runtime_error(
         "it needs two N x 2 arrays, named a and b, mkpts0 and mkpts1, or keypoints0 and keypoints1");
   const NumpyArray* const indices =
       arrays.count("mkpts0") + arrays.count("mkpts0_f") > 0 ? nullptr : findArray(arrays, {"matches", "matches0"});
-  const NumpyArray* const scores =
-      findArray(arrays, {"scores", "score", "confidence", "mconf", "match_confidence", "matching_scores0", "arr_2"});
+  const NumpyArray* const scores = findArray(
+      arrays, {"scores", "score", "confidence", "mconf", "match_confidence", "matching_scores0", "certainty", "arr_2"});
   // LightGlue's are pairs of indices. SuperGlue's are an index in B, or -1, for each point of A.
   const bool paired = indices != nullptr && indices->shape.size() == 2 && indices->shape[1] == 2;
   const std::size_t count = paired ? indices->shape[0] : a->shape[0];
   if ((indices == nullptr ? b->shape[0] : indices->values.size() / (paired ? 2 : 1)) != count)
     throw std::runtime_error("its arrays differ in length");
+  // Only RoMa and its forerunner name their scores so, and their first pixel's centre is at (0.5, 0.5).
+  const Eigen::Vector2d origin = Eigen::Vector2d::Constant(arrays.count("certainty") > 0 ? 0.5 : 0);
   MatchFile file{{}, count};
   for (std::size_t row = 0; row < count; ++row) {
     const auto own = static_cast<double>(row);
@@ -235,8 +175,8 @@ MatchFile matchesOfArrays(Arrays arrays) {
     if (!paired && j == -1) continue;
     if (!(i >= 0 && j >= 0 && i < static_cast<double>(a->shape[0]) && j < static_cast<double>(b->shape[0])))
       throw std::runtime_error("match " + std::to_string(row) + " names a keypoint that is not there");
-    file.matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]),
-                            Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]),
+    file.matches.push_back({Eigen::Vector2d(&a->values[2 * static_cast<std::size_t>(i)]) - origin,
+                            Eigen::Vector2d(&b->values[2 * static_cast<std::size_t>(j)]) - origin,
                             scores != nullptr && scores->values.size() == count ? scores->values[row] : 0,
                             static_cast<int>(row)});
     const auto inA = axesIn(arrays, "0", static_cast<std::size_t>(i)),
@@ -256,8 +196,8 @@ MatchFile parseRows(std::string_view bytes) {
   if (isNumpyFile(bytes)) return matchesOfArrays(parseNumpyFile(bytes));
   const std::string text = decodeText(bytes);
   if (!isJsonObject(text)) {
-    std::optional<MatchFile> named = parseNamedTable(text);
-    return named ? *named : MatchFile{parseNumberTable(text)};
+    const std::optional<NamedTable> table = findNamedTable(text, true);
+    return table ? matchesOfTable(*table) : MatchFile{parseNumberTable(text)};
   }
   MatchFile file;
   forEachJsonMatch(text, [&](const Json& match) {
@@ -295,7 +235,6 @@ MatchFile parseMatchFile(std::string_view bytes) {
 }
 
 std::array<std::vector<Eigen::Vector2d>, 2> parsePointFile(std::string_view bytes) {
-  constexpr std::array<std::array<const char*, 2>, 2> kColumnsOfA{{{"x", "y"}, {"xa", "ya"}}};
   std::array<std::vector<Eigen::Vector2d>, 2> points;
   if (isNumpyFile(bytes)) {
     Arrays arrays = parseNumpyFile(bytes);
@@ -305,13 +244,14 @@ std::array<std::vector<Eigen::Vector2d>, 2> parsePointFile(std::string_view byte
       for (std::size_t i = 0; i < array->shape[0]; ++i) points[0].emplace_back(&array->values[2 * i]);
       return points;
     }
-  } else if (const std::string text = decodeText(bytes); !isJsonObject(text) && !parseNamedTable(text)) {
-    const auto add = [&](const Places& places, const auto& read) {
-      const std::vector<std::size_t> at = columnsOf(places, kColumnsOfA);
-      points[0].emplace_back(read(at[0]), read(at[1]));
-    };
-    if (forEachNamedRow(text, kColumnsOfA, add)) return points;
-    const std::vector<NumberRow> rows = withoutNumbering(numberRows(text), 2);
+  } else if (const std::string text = decodeText(bytes); !isJsonObject(text)) {
+    if (const std::optional<NamedTable> table = findNamedTable(text, false)) {
+      for (const std::vector<double>& row : table->read(table->points)) {
+        for (std::size_t side = 0; 2 * side < row.size(); ++side) points[side].emplace_back(&row[2 * side]);
+      }
+      return points;
+    }
+    const std::vector<NumberRow> rows = unnamedRows(text, 2, "x,y or x,y,x_b,y_b");
     if (rows.empty() || rows[0].values.size() < 4) {
       for (const auto& [line, values] : rows) {
         if (values.size() != 2) line.fail("each row needs x and y; or x and y in A, and a rough x and y in B");

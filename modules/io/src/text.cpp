@@ -58,15 +58,16 @@ void addWords(std::string_view text, std::string_view separators, std::vector<st
   }
 }
 
-/// No row of ours has two numbers, so one comma inside a word is a decimal mark, and several are separators.
-std::vector<std::string_view> numberCells(std::string_view line) {
+/// One comma inside a word is a decimal mark, unless the row would then be too short. Several are separators.
+std::vector<std::string_view> numberCells(std::string_view line, bool atLeastTwo) {
   std::vector<std::string_view> words;
   addWords(line.substr(0, line.find('#')), " \t\v\f\u00A0;|[]()\"'", words);
   std::vector<std::string_view> cells;
   for (std::string_view word : words) {
     word = word.substr(0, word.find_last_not_of(',') + 1);
     word.remove_prefix(std::min(word.find_first_not_of(','), word.size()));
-    addWords(word, std::count(word.begin(), word.end(), ',') > 1 ? "," : "", cells);
+    addWords(word, std::count(word.begin(), word.end(), ',') > 1 || (atLeastTwo && words.size() == 1) ? "," : "",
+             cells);
   }
   return cells;
 }
@@ -211,11 +212,11 @@ void NumberReader::finish() const {
   line.fail(excerpt(cell) + " is ambiguous: write numbers with a decimal point and no thousands separator");
 }
 
-std::vector<NumberRow> numberRows(std::string_view text) {
+std::vector<NumberRow> numberRows(std::string_view text, bool atLeastTwo) {
   std::vector<NumberRow> rows;
   NumberReader reader;
   for (const Line& line : contentLines(text)) {
-    const std::vector<std::string_view> cells = numberCells(line.text);
+    const std::vector<std::string_view> cells = numberCells(line.text, atLeastTwo);
     const auto isNumber = [&](std::string_view cell) { return NumberReader().tryRead(line, cell).has_value(); };
     // A line that is mostly numbers is a damaged row, not a title.
     const bool title =

@@ -61,8 +61,8 @@ struct NumberRow {
 };
 
 /// A file of nothing but finite numbers, under an optional title. Any mix of blanks, commas, semicolons and brackets
-/// separates them.
-std::vector<NumberRow> numberRows(std::string_view text);
+/// separates them. A row such as "12,5" is one number, unless `atLeastTwo` says that it cannot be.
+std::vector<NumberRow> numberRows(std::string_view text, bool atLeastTwo = false);
 
 /// With the bytes that are not UTF-8, as a file's name may have them, replaced.
 std::string validUtf8(const std::string& text);
