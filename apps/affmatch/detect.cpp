@@ -13,7 +13,7 @@ namespace affmatch::cli {
 void runDetect(const DetectArguments& arguments) {
   const DetectArguments& a = arguments;
   checkOutputs({outputPath(a.output), a.drawing}, {a.image, a.mask, a.regions});
-  if (a.format.empty()) checkOutputName(a.output, "JSON or Oxford's text", {".json"});
+  checkOutputName(a.output, "JSON or Oxford's text", {".json"});
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);
   const cv::Mat image = readImage(a.image, a.reading);
   Features features;

@@ -11,7 +11,7 @@ void runIndex(const IndexArguments& arguments) {
     progress.show(stage, done);
     return true;
   };
-  detail::checkOutputName(arguments.output, "an index", {".db"});
+  detail::checkOutputName(arguments.output, "an index", {".db", ".sqlite", ".sqlite3"});
   checkOutputs({arguments.output}, {arguments.folder});
   const IndexSummary summary = Index(arguments.output).add(arguments.folder, options);
   progress.clear();

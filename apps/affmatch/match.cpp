@@ -55,7 +55,7 @@ void runMatch(const MatchArguments& arguments) {
                {a.imageA, a.imageB, a.maskA, a.maskB, a.featuresA, a.featuresB, a.intrinsicsA, a.intrinsicsB, a.guess,
                 a.matches});
   checkOutputName(a.output, "JSON or CSV", {".json", ".csv"});
-  checkOutputName(a.report, "HTML", {".html"});
+  checkOutputName(a.report, "HTML", {".html", ".htm"});
   checkOutputName(a.cloud, "PLY", {".ply"});
   if (!a.cloud.empty() && options.model != Model::Essential) throw UsageError("--cloud needs --model essential");
   if (!a.drawing.empty()) detail::checkImageExtension(a.drawing);

@@ -104,7 +104,7 @@ void runRegister(const RegisterArguments& arguments) {
   checkOutputName(a.field, "Middlebury's .flo", {".flo"});
   checkOutputName(a.matrix, "rows of text", {".txt"});
   checkOutputName(a.motions, "CSV", {".csv", ".txt"});
-  checkOutputName(a.report, "HTML", {".html"});
+  checkOutputName(a.report, "HTML", {".html", ".htm"});
   const bool stack = a.moving.size() > 1 || detail::StackReader(a.moving[0], a.reading).pageCount() > 1;
   stack ? registerPages(a, options) : registerOneImage(a, options);
 }

@@ -133,7 +133,7 @@ Benchmark runBenchmark(const fs::path& dataSet, const BenchmarkOptions& options)
                checkedInputs(dataSet, pairs, options));
   checkOutputName(options.json, "JSON", {".json"});
   checkOutputName(options.csv, "CSV", {".csv"});
-  checkOutputName(options.report, "HTML", {".html"});
+  checkOutputName(options.report, "HTML", {".html", ".htm"});
   checkOutputName(options.latex, "LaTeX", {".tex"});
   checkOutputName(options.markdown, "Markdown", {".md"});
   if (!options.plotFolder.empty()) namingFile(options.plotFolder, [&] { fs::create_directories(options.plotFolder); });
