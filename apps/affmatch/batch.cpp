@@ -21,7 +21,9 @@ void runBatch(const BatchArguments& arguments) {
   };
   options.intrinsics = arguments.intrinsics;
   options.masks = arguments.masks;
-  detail::checkOutputName(arguments.report, "HTML", {".html"});
+  detail::checkOutputName(arguments.report, "HTML", {".html", ".htm"});
+  if (!std::filesystem::exists(arguments.database))
+    detail::checkOutputName(arguments.database, "an SQLite database", {".db", ".sqlite", ".sqlite3"});
   checkOutputs({arguments.report, arguments.database}, {arguments.pairList, arguments.intrinsics});
   const CollectionSummary summary = matchCollection(arguments.folder, arguments.database, options);
   progress.clear();

@@ -416,6 +416,8 @@ void addBatch(CLI::App& app, BatchArguments& a) {
       ->check(kAtLeastOne);
   c.add_flag("--update", a.options.update,
              "Bring the database up to date with images that were replaced, renamed or removed");
+  c.add_flag("--confirm-removal", a.options.confirmRemoval, "Let --update remove most of the stored images")
+      ->needs("--update");
   c.add_flag("--single-camera", a.options.singleCamera, "All images of one size share a camera");
   addFile(c, "--intrinsics", a.intrinsics, "The camera of all images: any calibration that match takes");
   c.add_option("--masks", a.masks, "Match only where NAME.png in this folder is not zero, as COLMAP does")

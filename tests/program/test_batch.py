@@ -227,3 +227,16 @@ def test_four_coefficients_in_an_ost_file_are_a_fisheyes(tmp_path):
     run("batch", make_collection(tmp_path / "photos", 2), "--colmap-database", tmp_path / "p.db",
         "--intrinsics", tmp_path / "ost.txt")
     assert query(tmp_path / "p.db", "SELECT model FROM cameras") == [(5,)]  # COLMAP's OPENCV_FISHEYE
+
+
+def test_an_update_from_the_wrong_folder_changes_nothing_until_it_is_confirmed(tmp_path):
+    database = ["--colmap-database", tmp_path / "db"]
+    printed = run("batch", make_collection(tmp_path / "photos", 3), *database).stdout
+    assert "camera of 3 images is assumed" in printed and "1.2 times the longer side (312 pixels" in printed
+    before = contents(tmp_path / "db")
+    (tmp_path / "other").mkdir()
+    Image.open(B).save(tmp_path / "other/b.png")
+    words = ["batch", tmp_path / "other", *database, "--update"]
+    assert re.search("3 of its 3 images .* --confirm-removal", refusal(*words)) and contents(tmp_path / "db") == before
+    run(*words, "--confirm-removal")
+    assert query(tmp_path / "db", "SELECT name FROM images") == [("b.png",)]

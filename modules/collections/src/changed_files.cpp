@@ -57,7 +57,16 @@ std::vector<Change> findChanges(const std::vector<std::string>& names, Collectio
 }  // namespace
 
 std::vector<std::string> reconcileWithFiles(std::vector<std::string> names, CollectionState& state) {
-  for (const auto& [id, name, missing, newName] : findChanges(names, state)) {
+  const std::vector<Change> changes = findChanges(names, state);
+  const std::size_t stored = state.colmap.imageIds().size();
+  const std::size_t lost =
+      std::count_if(changes.begin(), changes.end(), [](const Change& one) { return one.newName.empty(); });
+  if (state.options.update && !state.options.confirmRemoval && 2 * lost > stored)
+    throw FileError(state.sqlite.path(), std::to_string(lost) + " of its " + std::to_string(stored) +
+                                             " images are not in " + state.folder.string() +
+                                             " as they were stored, so nothing is changed. If the folder is right, "
+                                             "--confirm-removal deletes them with their matches");
+  for (const auto& [id, name, missing, newName] : changes) {
     const std::string what = printable(name + " has been " +
                                        (!missing          ? "replaced"
                                         : newName.empty() ? "removed"

@@ -150,6 +150,21 @@ void describeGraph(CollectionState& state) {
                    [](const auto& p, const auto& q) { return p.size() > q.size(); });
 }
 
+void noteAssumedCameras(CollectionState& state) {
+  if (state.summary.images == 0) return;
+  std::map<bool, std::vector<const CollectionImage*>> byExif;
+  for (const CollectionImage& image : state.images) {
+    if (!image.camera.known) byExif[image.facts.focalLength > 0].push_back(&image);
+  }
+  for (const auto& [hasExif, images] : byExif) {
+    state.summary.notes.push_back(
+        cv::format("without --intrinsics, the camera of %zu images is assumed to have no distortion, its principal "
+                   "point in the middle, and %s (%.0f pixels for %s)",
+                   images.size(), hasExif ? "EXIF's focal length" : "a focal length of 1.2 times the longer side",
+                   images[0]->facts.likelyFocalLength(), images[0]->name.c_str()));
+  }
+}
+
 void noteVoidOptions(CollectionState& state) {
   const std::size_t earlier = state.images.size() - state.summary.images;
   const auto note = [&](bool given, const std::string& option) {
@@ -192,6 +207,7 @@ CollectionSummary matchCollectionOn(const Executor& executor, std::size_t batchS
   if (state.images.empty()) throw FileError(folder, "none of its images can be read");
   state.sqlite.transaction([&] { recordFiles(state); });
   noteVoidOptions(state);
+  noteAssumedCameras(state);
   state.sqlite.transaction([&] { mendHalfStoredPairs(state); });
 
   const std::map<Pair, Link> fresh = searchPairs(namedPairs(listed, state), state);

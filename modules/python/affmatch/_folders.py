@@ -41,7 +41,7 @@ def batch(folder: FilePath | Sequence[FilePath], database: FilePath, *, pairs: F
           all_pairs: bool = False, preset: str = "default", max_regions: int | None = None,
           single_camera: bool = False, report: FilePath | None = None, progress: Progress | None = None,
           intrinsics: FilePath | None = None, masks: FilePath | None = None,
-          max_features: int | None = None, update: bool = False) -> Collection:
+          max_features: int | None = None, update: bool = False, confirm_removal: bool = False) -> Collection:
     """Matches a folder of images into a database that is ready for COLMAP's mapper.
 
     folder: the images are in it or below it. Or a list of files, which are named from the folder that holds them all.
@@ -54,11 +54,13 @@ def batch(folder: FilePath | Sequence[FilePath], database: FilePath, *, pairs: F
     masks: a folder in which NAME.jpg has the mask NAME.jpg.png.
     single_camera: all images of one size share a camera.
     update: follows images that were replaced, renamed or removed since the last run. Otherwise each gets a warning.
+    confirm_removal: lets `update` remove most of the stored images, which is otherwise taken for a wrong folder.
     report: where to write an HTML page with the graph of images.
     """
     return batch_on(None, 0, folder, database, pairs=pairs, window=window, all_pairs=all_pairs, preset=preset,
                     max_regions=max_regions, single_camera=single_camera, report=report, progress=progress,
-                    intrinsics=intrinsics, masks=masks, max_features=max_features, update=update)
+                    intrinsics=intrinsics, masks=masks, max_features=max_features, update=update,
+                    confirm_removal=confirm_removal)
 
 
 def batch_on(executor: Callable[[list[bytes]], list[bytes]] | None, batch_size: int, folder: Any,

@@ -37,6 +37,7 @@ py::dict batch(const Path& folder, const Path& database, const py::dict& given, 
   take(given, "single_camera", options.singleCamera);
   take(given, "intrinsics", options.intrinsics);
   take(given, "update", options.update);
+  take(given, "confirm_removal", options.confirmRemoval);
   take(given, "masks", options.masks);
   take(given, "names", options.images);
   options.progress = toProgress(given["progress"]);

@@ -40,6 +40,9 @@ struct CollectionOptions {
   /// Removes from the database what it has of images that were replaced or removed, and follows those that were
   /// renamed. Otherwise these are only reported, in CollectionSummary::stale.
   bool update = false;
+  /// Lets `update` remove most of the stored images. Otherwise that is taken for a wrong folder, and nothing is
+  /// changed.
+  bool confirmRemoval = false;
 };
 
 /// A few lines for a terminal.

@@ -27,7 +27,7 @@ struct CollectionSummary {
   std::vector<ImagePair> ties = {};
   /// Indices in `names`, the largest piece first. A piece of one is an image that is tied to nothing.
   std::vector<std::vector<int>> pieces = {};
-  /// Sentences on files that were passed over, and on options that had no effect.
+  /// Sentences on files that were passed over, on options that had no effect, and on cameras that were assumed.
   std::vector<std::string> notes = {};
   std::vector<std::string> skipped = {};  ///< "FILE: cause" for each image that was left out.
   /// A sentence for each image whose entry in the database no longer fits its file.
