@@ -1,6 +1,7 @@
 """The commands on the caller's own points: estimate, transfer and match --matches."""
 import numpy as np
 import pytest
+from PIL import Image
 
 from program import A, B, H, points, project, refusal, result_of, run, sample_errors
 
@@ -54,3 +55,31 @@ def test_transfer_returns_a_row_for_each_point(tmp_path, rows, columns):
     assert len(verified) > 70 and sample_errors(verified[:, :2], verified[:, 2:]).max() < 2
     run("transfer", A, B, "--points", tmp_path / "p.txt", "-o", tmp_path / "p.csv")
     assert len((tmp_path / "p.csv").read_text().splitlines()) == 122
+
+
+@pytest.mark.parametrize("orientations", [(6, 1), (6, 6), (3, 8), (3, 3)])
+@pytest.mark.parametrize("flags", [[], ["--no-guided"]])
+def test_points_of_the_images_as_stored_are_a_mismatch(tmp_path, orientations, flags):
+    for source, orientation in zip((A, B), orientations):
+        exif = Image.Exif()
+        exif[0x0112] = orientation
+        Image.open(source).save(tmp_path / source.name, exif=exif, quality=95)
+    in_a = np.random.default_rng(1).uniform(80, 400, (200, 2))
+    np.savez(tmp_path / "m.npz", a=in_a, b=project(np.loadtxt(H), in_a))
+    result = result_of(tmp_path, "match", tmp_path / A.name, tmp_path / B.name, "--model", "homography",
+                       "--matches", tmp_path / "m.npz", *flags)
+    assert result["warnings"][0]["kind"] == "given-mismatch" and "EXIF" in result["warnings"][0]["message"]
+    assert not any(result["inliers"])
+
+
+def test_romas_matches_lose_their_half_pixel_and_keep_their_certainty(tmp_path):
+    in_a = np.random.default_rng(1).uniform(80, 400, (50, 2))
+    np.savez(tmp_path / "m.npz", kptsA=in_a + 0.5, kptsB=2 * in_a + 0.5, certainty=np.full(50, 0.75))
+    result = result_of(tmp_path, "estimate", tmp_path / "m.npz", "--model", "affine")
+    assert np.allclose(result["model"]["matrix"], np.diag([2, 2, 1]), atol=1e-6)
+    assert {match["score"] for match in result["matches"]} == {0.75}
+
+
+@pytest.mark.parametrize("name", ["x.ply", "x.OBJ", "x.bmp", "x.mp4", "x.tex", "x.sqlite"])
+def test_an_output_that_promises_another_format_is_refused(tmp_path, name):
+    assert "this output is JSON or CSV" in refusal("match", A, B, "--output", tmp_path / name)

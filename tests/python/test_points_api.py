@@ -58,3 +58,18 @@ def test_another_detectors_descriptors_are_replaced_or_refused(sift):
     assert (~own.guided).sum() > 50 and np.median(sample_errors(own.points_a, own.points_b)) < 0.2
     with pytest.raises(ValueError, match="another detector's.*image= in features_from_frames"):
         affmatch.match(affmatch.features_from_frames(*sift[0][0]), B)
+
+
+def test_a_bfloat16_tensor_is_taken():
+    class Tensor:  # as PyTorch's, which NumPy cannot convert
+        dtype = "torch.bfloat16"
+        detach = cpu = lambda self: self
+
+        def __array__(self, *_):
+            raise TypeError("Got unsupported ScalarType BFloat16")
+
+        def float(self):
+            return np.full(30, 0.5, np.float32)
+
+    in_a = np.random.default_rng(1).uniform(0, 400, (30, 2))
+    assert list(affmatch.estimate(in_a, in_a + 7, model="translation", scores=Tensor()).score) == 30 * [0.5]

@@ -96,3 +96,13 @@ def test_the_readmes_three_uses_run(inputs):
     uses = dict(blocks_of("README.md"))["Three uses"]
     printed = "".join(execute(*block, inputs) for block in re.findall(r"```(\w+)\n(.*?)```", uses, re.S))
     assert re.search(r"(?s)model +homography.*\d{3} inliers.*auc 3px", printed)
+
+
+def test_hlocs_recipe_holds_for_a_portrait_photograph(inputs, tmp_path):
+    for name in ("features.h5", "matches.h5", "b.jpg"):
+        shutil.copy(inputs / name, tmp_path)
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    Image.open(A).save(tmp_path / "a.jpg", exif=exif, quality=95)
+    block = re.search(r"```(\w+)\n(.*?)```", RECIPES["Matches from hloc"], re.S).groups()
+    assert re.search(EXPECTED["Matches from hloc"], execute(*block, tmp_path))

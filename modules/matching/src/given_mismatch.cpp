@@ -2,6 +2,7 @@
 
 #include <opencv2/core.hpp>
 
+#include "matching/usual_sizes.hpp"
 #include "pipeline.hpp"
 #include "propagation/point_propagation.hpp"
 
@@ -16,10 +17,6 @@ constexpr double kMinVerifiedShare = 0.1;  // of the matches; with fewer, the co
 constexpr double kFilledShare = 0.6;       // of an image's width or height, that matches reach as a rule
 constexpr double kVariantLead = 3;         // in matches, by which other coordinates must agree better with the images
 constexpr double kUnconfirmedConfidence = 0.5;  // at most; matches of other images agree just as well with each other
-/// The sizes to which learned matchers resize their images: SuperGlue's, and the longer sides of others.
-const cv::Size kSuperGlueSize(640, 480);
-constexpr std::array kUsualLongSides{512, 640, 840, 1024, 1200, 1600};
-
 bool liesIn(const Eigen::Vector2d& point, cv::Size size) {
   return point.minCoeff() >= -kBorderSlack && point.x() <= size.width + kBorderSlack &&
          point.y() <= size.height + kBorderSlack;
@@ -48,29 +45,39 @@ double countAgreeing(const Pair& pair, const Given& given, const std::vector<Mat
 /// The matches as they would be without one of the usual mistakes.
 struct Variant {
   Given given;
-  cv::Size resizedA;    ///< Empty if the mistake is that A and B are swapped.
-  double agreeing = 0;  ///< How many the images confirm.
+  cv::Size resizedA;       ///< Empty unless that is the mistake.
+  const char* cause = "";  ///< Of any other.
+  double agreeing = 0;     ///< How many the images confirm.
 };
 
+/// Where a point lands when its image is rotated clockwise by right angles, and then has this size.
+Eigen::Vector2d turnedInto(cv::Size size, int quarters, const Eigen::Vector2d& point) {
+  if (quarters == 0) return point;
+  const Eigen::Vector2d before = turnedInto({size.height, size.width}, quarters - 1, point);
+  return {size.width - 1 - before.y(), before.x()};
+}
+
 std::vector<Variant> variantsOf(const Given& given, cv::Size sizeA, cv::Size sizeB) {
-  std::vector<Variant> variants{{given, {}}};
+  std::vector<Variant> variants{{given, {}, "A and B seem to be swapped."}};
   for (GivenMatch& match : variants[0].given) std::swap(match.a, match.b);
-  std::vector<std::array<cv::Size, 2>> sizes{{kSuperGlueSize, kSuperGlueSize}};
-  for (const int side : kUsualLongSides) {
-    const auto resized = [&](cv::Size size) {
-      return cv::Size(cv::Size2d(size) * (side / static_cast<double>(std::max(size.width, size.height))));
-    };
-    if (std::array{resized(sizeA), resized(sizeB)} != sizes[0]) sizes.push_back({resized(sizeA), resized(sizeB)});
-  }
   const auto scaled = [](const Eigen::Vector2d& point, cv::Size from, cv::Size to) -> Eigen::Vector2d {
     return (point.array() + 0.5) * Eigen::Array2d(to.width, to.height) / Eigen::Array2d(from.width, from.height) - 0.5;
   };
-  for (const auto& [inA, inB] : sizes) {
-    if ((inA == sizeA && inB == sizeB) || !fitsSizes(given, inA, inB) || reachOf(given, inA, inB) < kFilledShare)
-      continue;
+  for (const auto& [inA, inB] : usualResizings(sizeA, sizeB)) {
+    if (!fitsSizes(given, inA, inB) || reachOf(given, inA, inB) < kFilledShare) continue;
     variants.push_back({given, inA});
     for (GivenMatch& match : variants.back().given)
       match = {scaled(match.a, inA, sizeA), scaled(match.b, inB, sizeB), match.score};
+  }
+  constexpr int kQuarters = 4;
+  for (int turns = 1; turns < kQuarters * kQuarters; ++turns) {
+    variants.push_back(
+        {given,
+         {},
+         "They seem to belong to the images as they are stored, before EXIF's rotation. Read the images without it."});
+    for (GivenMatch& match : variants.back().given)
+      match = {turnedInto(sizeA, turns % kQuarters, match.a), turnedInto(sizeB, turns / kQuarters, match.b),
+               match.score};
   }
   return variants;
 }
@@ -80,7 +87,7 @@ std::string describeBest(const std::vector<Variant>& variants, double least) {
   const Variant& best = *std::max_element(variants.begin(), variants.end(),
                                           [](const Variant& x, const Variant& y) { return x.agreeing < y.agreeing; });
   if (best.agreeing <= least) return {};
-  if (best.resizedA.empty()) return "A and B seem to be swapped.";
+  if (best.resizedA.empty()) return best.cause;
   std::string sizes;
   for (const Variant& variant : variants) {
     if (!variant.resizedA.empty() && kVariantLead * variant.agreeing > best.agreeing)

@@ -21,8 +21,12 @@ def is_path(value: object) -> bool:
 
 def array(value: Any, name: str) -> NDArray[Any]:
     """Takes PyTorch's tensors too, wherever they are."""
+    if hasattr(value, "detach"):
+        value = value.detach().cpu()
+    if "bfloat16" in str(getattr(value, "dtype", "")):  # which NumPy lacks
+        value = value.float() if hasattr(value, "float") else value.astype(np.float32)
     try:
-        values = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
+        values = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} is no array: {error}") from None
     if values.dtype.kind not in "biuf":
@@ -99,7 +103,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
                      "markdown"], _optional(path)),
     **dict.fromkeys(["adapt_shape", "multi_instance", "align", "guided", "competition", "views", "rematch", "mirror",
                      "all_pairs", "single_camera", "nearest", "despite_warnings", "turn", "fields", "update",
-                     "timed"], flag),
+                     "timed", "confirm_removal"], flag),
 }
 
 
