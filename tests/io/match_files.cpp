@@ -45,6 +45,7 @@ BOOST_AUTO_TEST_CASE(every_table_of_points_gives_the_same_rows) {
     }
   }
   checkFails([] { detail::parsePointFile("1 2\n5 6 7\n"); }, "line 2");
+  checkFails([] { detail::parsePointFile("n,label,x,y\n1,,2,3\n2,Mean,2,3\n"); }, "'Mean' labels a summary");
   for (const char* text : {"i,j\n3,4\n", "index,axis-0,axis-1,axis-2\n0,5,6,7\n"})
     checkFails([&] { detail::parsePointFile(text); }, "one that does is x,y");
 }

@@ -42,6 +42,9 @@ constexpr std::array<NamePair, 22> kImageNames{{{"a", "b"},
                                                 {"", "rough"},
                                                 {"", "guess"}}};
 
+/// The labels of the rows that spreadsheets and ImageJ's "Summarize" put under a table.
+constexpr std::array kSummaryLabels{"total", "sum", "mean", "average"};
+
 bool isLetterOrDigit(char c) { return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9'); }
 
 std::string_view uncommented(std::string_view line) {
@@ -119,6 +122,10 @@ std::vector<std::vector<double>> NamedTable::read(const std::vector<std::size_t>
   for (const Line& row : rows) {
     std::vector<std::string_view> cells = splitCells(row.text, separator);
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
+    for (const std::string_view cell : cells) {
+      if (std::count(kSummaryLabels.begin(), kSummaryLabels.end(), lowerCase(cell)) > 0)
+        row.fail("'" + std::string(cell) + "' labels a summary, not a point; remove the row");
+    }
     std::vector<double>& values = numbers.emplace_back();
     for (const std::size_t column : columns) {
       if (cells.size() > width || column >= cells.size())
