@@ -169,7 +169,7 @@ def test_a_signal_leaves_no_unfinished_file(tmp_path, number):
 def test_a_failed_write_names_its_cause_and_tables_are_utf8(tmp_path):
     name = os.fsdecode(b"caf\xe9.tif")
     tifffile.imwrite(tmp_path / name, drifting(2)[0][:, 0])
-    words = ["register", name, name, "--model", "translation", "-o", "out.tif", "--motions", "m.csv"]
+    words = ["register", name, name, "--model", "translation", "-o", "out.tif", "--motions", "m.csv", "-q"]
     assert "out.tif: cannot write: File too large" in refusal(
         *words, cwd=tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
     run(*words, cwd=tmp_path)
