@@ -112,6 +112,7 @@ def test_a_failed_build_names_the_missing_package(tmp_path):
 def test_the_other_examples_run(tmp_path):
     images = sorted(make_collection(tmp_path / "images", 3).iterdir())
     assert len(re.findall(r"\d{3,} matches", call(ROOT / "build/bin/example_one_to_many", *images))) == 2
+    Image.open(images[1]).convert("L").save(images[1])
     call(ROOT / "build/bin/example_panorama", tmp_path / "panorama.png", *images)
     assert Image.open(tmp_path / "panorama.png").width > 300
     views = sorted(make_scene(tmp_path / "scene", 2).iterdir())
