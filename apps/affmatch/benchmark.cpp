@@ -25,9 +25,9 @@ void runBenchmark(const BenchmarkArguments& arguments) {
   } catch (const std::invalid_argument& error) {
     throw UsageError(error.what());
   }
-  if (options.detection.detectors.empty() && options.regionFolders.empty() && options.otherDetectors.empty() &&
+  if (options.detectors.empty() && options.regionFolders.empty() && options.otherDetectors.empty() &&
       arguments.detectors)
-    options.detection.detectors = DetectOptions().detectors;
+    options.detectors = {toString(Detector::HessianAffine)};
   ProgressBar progress;
   options.progress = [&](const std::string& pair, double done) {
     progress.show(pair, done);
@@ -37,6 +37,7 @@ void runBenchmark(const BenchmarkArguments& arguments) {
   progress.clear();
   if (options.json != arguments.output) writeOutput(arguments.output, toJson(benchmark));
   for (const std::string& failure : failuresOf(benchmark)) printProblem(failure);
+  for (const std::string& warning : warningsOf(benchmark)) printProblem(warning);
   std::cout << describe(benchmark);
 }
 

@@ -358,6 +358,20 @@ void addBenchmark(CLI::App& app, BenchmarkArguments& a) {
   addDataAndRegions(c, a);
   c.add_option("--images", a.imageFolder, "Where a list's images are; by default beside it")->type_name("FOLDER");
   addDetection(c, options.detection);
+  c.remove_option(c.get_option("--detector"));
+  const auto choose = [&options](const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      if (std::count(options.detectors.begin(), options.detectors.end(), name) == 0)
+        options.detectors.push_back(detail::builtInDetector(name, 0, true).name);
+    }
+  };
+  c.add_option_function<std::vector<std::string>>(
+       "--detector", choose,
+       "hessian-affine (the default), harris-affine, dog-affine, or as circles hessian, harris, dog; mser; OpenCV's "
+       "sift, akaze, orb, or with our shapes sift-affine and so on")
+      ->type_name("NAME")
+      ->delimiter(',')
+      ->allow_extra_args(false);
   c.get_option("--max-regions")->capture_default_str();
   c.add_flag_callback(
        "--no-detector", [&a] { a.detectors = false; }, "Score only the matchers")
@@ -428,7 +442,7 @@ void addBatch(CLI::App& app, BatchArguments& a) {
 std::vector<std::string> withDetectorsJoined(const std::vector<std::string>& words) {
   const auto isDetector = [](const std::string& word) {
     try {
-      return detectorNamed(word.substr(0, word.find(','))), true;
+      return detail::builtInDetector(word.substr(0, word.find(',')), 0, true), true;
     } catch (const std::invalid_argument&) {
       return false;
     }

@@ -1,8 +1,11 @@
 """Each protocol against a short computation of its own, and other people's methods."""
 import csv
+import functools
 import json
 import os
+import select
 import shutil
+import subprocess
 import sys
 import time
 
@@ -11,7 +14,7 @@ import numpy as np
 import pytest
 
 import affmatch
-from program import A, B, H, SAMPLE, project, refusal, result_of, run
+from program import A, B, H, PROGRAM, SAMPLE, project, refusal, result_of, run
 
 NAMES = ("i_one", "v_two", "v_three")
 
@@ -123,7 +126,8 @@ def test_repeatability_after_mikolajczyk_and_after_lenc(tmp_path):
 
     def circles(image):
         moved = centres + np.outer(shifts * (abs(image.astype(int) - first).mean() > 3), (1, 0))
-        return [cv2.KeyPoint(x, y, 2 * radius / (3 * np.sqrt(3)), 0, -i) for i, (x, y) in enumerate(moved)]
+        return [cv2.KeyPoint(x, y, 2 * radius / (3 * np.sqrt(3)), 0, (-1) ** i * (999 - i))
+                for i, (x, y) in enumerate(moved)]
 
     lens = 2 * (np.arccos(shifts / 60) - shifts / 60 * np.sqrt(1 - (shifts / 60) ** 2))
     errors = 1 - lens / (2 * np.pi - lens)
@@ -133,7 +137,7 @@ def test_repeatability_after_mikolajczyk_and_after_lenc(tmp_path):
     by_count = [np.mean(errors[:count] < 0.5) for count in (100, 200, 500, 1000)]
     lenc = scores_of(tmp_path, detector=circles, protocol="lenc")["detectors"]["circles"]
     assert lenc["repeatability"] == pytest.approx(np.mean(by_count)) and lenc["repeatability"] < 1
-    assert lenc["stability"] == pytest.approx(np.std(by_count) / np.mean(by_count))
+    assert lenc["stability"] == pytest.approx(np.std(by_count, ddof=1) / np.mean(by_count))
 
 
 def sift(a, b):
@@ -169,7 +173,8 @@ def test_functions_that_crash_or_hang_fail_alone_and_results_are_cached(tmp_path
                         "hangs failed on sample-1-2: it did not end within 2 s"]
     first, again, other = (scores_of(SAMPLE, matchers=["affmatch", counted], protocol="homography", estimator=name,
                                      cache=tmp_path / "cache") for name in ("ransac", "ransac", "affmatch"))
-    assert (tmp_path / "calls").read_text() == "x" and first == again
+    assert (tmp_path / "calls").read_text() == "x" and first["matchers"] == again["matchers"]
+    assert [one["pairs"][0]["matchers"]["counted"]["cached"] for one in (first, again)] == [False, True]
     assert other["matchers"]["counted"]["auc_1px"] != first["matchers"]["counted"]["auc_1px"]
 
 
@@ -206,3 +211,112 @@ def test_every_output_names_the_protocol_and_escapes_names(tmp_path, sequences):
 def test_a_protocol_refuses_what_it_cannot_score():
     assert "needs a pose as the ground truth" in refusal("benchmark", SAMPLE, "--protocol", "pose-loftr")
     assert "fits no model" in refusal("benchmark", SAMPLE, "--protocol", "mma", "--estimator", "ransac")
+
+
+def test_a_baselines_name_is_the_baseline_beside_its_adapted_form(tmp_path):
+    def own(image):
+        keypoints, rows = cv2.SIFT_create().detectAndCompute(image, None)
+        first = list({(k.pt, k.size): i for i, k in reversed(list(enumerate(keypoints)))}.values())
+        return [keypoints[i] for i in first], rows[first]
+
+    names = ["sift", "sift-affine", "hessian", "hessian-affine", "orb"]
+    scores = scores_of(SAMPLE, detector=[*names, own], protocol="mikolajczyk", max_features=500)["detectors"]
+    for figure in ("repeatability", "matching_score"):
+        assert scores["sift"][figure] == pytest.approx(scores["own"][figure], abs=0.003)
+        assert len({scores[name][figure] for name in names}) == len(names)
+    assert list(result_of(tmp_path, "benchmark", SAMPLE, "--no-matcher", "--detector", *names)["detectors"]) == names
+
+
+def grid_matches(a, b, count=20):
+    in_a = np.random.default_rng(1).uniform(10, 460, (count, 2))
+    return in_a, project(np.loadtxt(H), in_a)
+
+
+def test_the_cache_tells_functions_apart_and_survives_an_empty_entry(tmp_path):
+    def closure(count):
+        return lambda a, b: grid_matches(a, b, count)
+
+    def matches_of(function):
+        scores = scores_of(SAMPLE, matchers=[function], protocol="mma", cache=tmp_path, timeout=None)
+        one, = scores["pairs"][0]["matchers"].values()
+        return one["matches"], one["cached"]
+
+    functions = [lambda a, b: grid_matches(a, b, 5), lambda a, b: grid_matches(a, b, 6), closure(7), closure(8),
+                 functools.partial(grid_matches, count=9), functools.partial(grid_matches, count=10)]
+    for cached in (False, True):
+        assert [matches_of(function) for function in functions] == [(count, cached) for count in range(5, 11)]
+    for entry in tmp_path.glob("*/*.json"):
+        entry.write_text("")
+    assert [matches_of(functions[0]) for _ in range(2)] == [(5, False), (5, True)]
+    detector = cv2.ORB_create()
+    with pytest.warns(RuntimeWarning, match="not cached"):
+        assert not any(matches_of(lambda a, b: detector and grid_matches(a, b))[1] for _ in range(2))
+    words = ["benchmark", SAMPLE, "--no-detector", "--matcher", "orb", "--cache", tmp_path]
+    assert ["come from the cache" in run(*words).stdout for _ in range(2)] == [False, True]
+
+
+def test_glue_factory_limits_keypoints_and_loftr_matches():
+    many = {"many": functools.partial(grid_matches, count=1500)}
+    with pytest.warns(RuntimeWarning, match="more matches than 1024 keypoints"):
+        assert scores_of(SAMPLE, matchers=many, protocol="homography")["matchers"]["many"]["matches"] == 1500
+    assert scores_of(SAMPLE, matchers=many, protocol="homography-loftr")["matchers"]["many"]["matches"] == 1024
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_superglues_quarter_turns_and_its_own_files(tmp_path, turns):
+    """Its script resizes B, rotates it with np.rot90, and writes the keypoints of that image."""
+    random, camera = np.random.default_rng(2), np.array([[1000, 0, 639.5], [0, 1040, 479.5], [0, 0, 1]])
+    stored = cv2.resize(cv2.imread(str(A), 0), (1280, 960), interpolation=cv2.INTER_NEAREST)
+    for name in "ab":
+        cv2.imwrite(str(tmp_path / f"{name}.png"), stored)
+    rotation, shift = cv2.Rodrigues(np.array([0.1, -0.1, 0.05]))[0], np.array([1, 0.3, 0.2])
+    points = random.uniform((-2, -2, 5), (2, 2, 9), (80, 3))
+    full = [project(camera, p[:, :2] / p[:, 2:]) for p in (points, points @ rotation.T + shift)]
+    (in_a, in_b), (width, height) = ((side - 0.5) / 2 for side in full), (640, 480)
+    for _ in range(turns):
+        in_b, width, height = np.c_[in_b[:, 1], width - 1 - in_b[:, 0]], height, width
+    (tmp_path / "pairs.txt").write_text(f"a.png b.png 0 {turns} " + " ".join(
+        map(str, [*camera.ravel(), *camera.ravel(), *np.c_[rotation, shift].ravel(), 0, 0, 0, 1])))
+    for folder in ("theirs", "stored"):
+        (tmp_path / folder).mkdir()
+    np.savez(tmp_path / "theirs/a_b_matches.npz", keypoints0=in_a, keypoints1=in_b, matches=np.arange(80),
+             match_confidence=np.ones(80))
+    np.savetxt(tmp_path / "stored/a_b.txt", np.hstack(full))
+
+    def upright(a, b):
+        assert np.array_equal(b, np.rot90(a, turns))
+        return in_a, in_b
+
+    scores = scores_of(tmp_path / "pairs.txt", matchers=upright, matches=[tmp_path / "theirs", tmp_path / "stored"],
+                       protocol="pose-superglue-indoor")
+    assert [one["auc5"] > 99 for one in scores["matchers"].values()] == [True] * 3 and not scores["warnings"]
+
+
+def test_matches_of_resized_images_get_a_warning(tmp_path):
+    np.savetxt(tmp_path / "sample-1-2.txt", (np.hstack(grid_matches(None, None)) + 0.5) * 0.8 - 0.5)
+    done = run("benchmark", SAMPLE, "--no-matcher", "--no-detector", "--matches", tmp_path)
+    assert "resized images" in done.stderr and "512x384" in done.stderr
+
+
+def test_a_commands_children_end_with_the_benchmark_and_its_pictures_are_ignored(tmp_path):
+    os.mkfifo(tmp_path / "alive")
+    words = ["benchmark", SAMPLE, "--no-matcher", "--no-detector", "--matcher-command"]
+    command = "m=sh -c '(echo; sleep 200) > alive & wait' {a} {b} {out}"
+    with subprocess.Popen([PROGRAM, *words, command], cwd=tmp_path) as process, open(tmp_path / "alive") as pipe:
+        pipe.readline()
+        process.terminate()
+        assert select.select([pipe], [], [], 60)[0] and pipe.read() == ""
+    command = "m=sh -c 'cp $0 $2.png; echo 1 2 3 4 > $2.txt; cp $1 $2.jpg' {a} {b} {out}"
+    assert result_of(tmp_path, *words, command)["matchers"]["m"]["matches"] == 1
+
+
+def test_a_paper_gets_oxfords_axes_and_the_intervals_with_or_without_timing(tmp_path):
+    for name in ("graf", "boat", "bikes"):
+        shutil.copytree(SAMPLE, tmp_path / "set" / name)
+    timed, untimed = (scores_of(tmp_path / "set", detector=["hessian", "orb"], max_features=200, timed=flag,
+                                plots=tmp_path / "plots", latex=tmp_path / "t.tex") for flag in (True, False))
+    for name, label in ("graf", "viewpoint angle"), ("boat", "zoom"), ("bikes", "increasing blur"):
+        assert label in (tmp_path / f"plots/{name}-repeatability.svg").read_text()
+    share = timed["detectors"]["orb"]["repeatability"]
+    assert rf"{{\scriptsize [{share:.3f}, {share:.3f}]" in (tmp_path / "t.tex").read_text()
+    assert [untimed["detectors"]["orb"][key] for key in ("repeatability", "seconds")] == [share, None]

@@ -7,11 +7,8 @@
 #include <csignal>
 #include <fstream>
 #include <map>
+#include <set>
 #include <thread>
-
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
 
 #include "codecs/codecs.hpp"
 #include "files/read_file.hpp"
@@ -77,18 +74,42 @@ class ScratchFolder {
   fs::path path_;
 };
 
-/// In a process group of its own, so that a timeout ends its children too.
-pid_t startProcess(Words words, const fs::path& log) {
+/// A group for a command and its children, which ends with this process, whatever ends that. Its leader waits for the
+/// end of a pipe that only this process writes to, and then kills the group.
+class ProcessGroup {
+ public:
+  ProcessGroup() {
+    if (pipe(pipe_.data()) != 0 || fcntl(pipe_[1], F_SETFD, FD_CLOEXEC) != 0 || (leader_ = fork()) < 0)
+      throw std::runtime_error("cannot start a process: " + std::generic_category().message(errno));
+    setpgid(leader_, leader_);
+    close(pipe_[leader_ == 0 ? 1 : 0]);
+    if (leader_ > 0) return;
+    for (char ignored = 0; read(pipe_[0], &ignored, 1) < 0 && errno == EINTR;) continue;
+    kill(0, SIGKILL);
+  }
+  ProcessGroup(const ProcessGroup&) = delete;
+  ProcessGroup& operator=(const ProcessGroup&) = delete;
+  ~ProcessGroup() {
+    kill(leader_, SIGKILL);
+    waitpid(leader_, nullptr, 0);
+    close(pipe_[1]);
+  }
+
+  pid_t id() const { return leader_; }
+
+ private:
+  std::array<int, 2> pipe_{};
+  pid_t leader_ = -1;
+};
+
+pid_t startProcess(Words words, const fs::path& log, const ProcessGroup& group) {
   std::vector<char*> arguments;
   for (std::string& word : words) arguments.push_back(word.data());
   arguments.push_back(nullptr);
   const pid_t child = fork();
   if (child < 0) throw std::runtime_error("cannot start " + words[0] + ": " + std::generic_category().message(errno));
   if (child > 0) return child;
-  setpgid(0, 0);
-#ifdef __linux__
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-#endif
+  setpgid(0, group.id());
   const int output = open(log.c_str(), O_WRONLY | O_CREAT, S_IRUSR | S_IWUSR);
   dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
   dup2(output, STDOUT_FILENO);
@@ -99,13 +120,14 @@ pid_t startProcess(Words words, const fs::path& log) {
 
 void runProcess(const Words& words, const fs::path& log, double timeoutSeconds) {
   const auto begun = std::chrono::steady_clock::now();
-  const pid_t child = startProcess(words, log);
+  const ProcessGroup group;
+  const pid_t child = startProcess(words, log, group);
   int status = 0;
   while (waitpid(child, &status, WNOHANG) == 0) {
     if (timeoutSeconds > 0 &&
         std::chrono::steady_clock::now() - begun > std::chrono::duration<double>(timeoutSeconds)) {
-      kill(-child, SIGKILL);
-      kill(child, SIGKILL);  // it may not have made its group yet
+      kill(-group.id(), SIGKILL);
+      kill(child, SIGKILL);  // it may not have joined the group yet
       waitpid(child, &status, 0);
       throw MethodFailure("it did not end within " + formatNumber(timeoutSeconds) + " s");
     }
@@ -119,6 +141,22 @@ void runProcess(const Words& words, const fs::path& log, double timeoutSeconds) 
     if (!line.empty()) last.assign(": ").append(line);
   }
   throw MethodFailure("it exited with status " + std::to_string(WEXITSTATUS(status)) + last);
+}
+
+/// The file {out}, with any extension. Pictures and logs may lie beside it.
+fs::path outputIn(const fs::path& folder) {
+  static const std::set<std::string> kBeside{".png",  ".jpg", ".jpeg", ".tif",  ".tiff", ".bmp", ".gif",
+                                             ".webp", ".svg", ".pdf",  ".html", ".mp4",  ".log"};
+  std::set<fs::path> files;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    if (entry.path().stem() == "out" && entry.is_regular_file() && kBeside.count(lowerCaseExtension(entry.path())) == 0)
+      files.insert(entry.path());
+  }
+  if (files.empty()) throw MethodFailure("it wrote no file {out}");
+  if (files.size() > 1)
+    throw MethodFailure("it wrote both {out}" + files.begin()->extension().string() + " and {out}" +
+                        files.rbegin()->extension().string() + "; give the other another name, such as {out}-more");
+  return *files.begin();
 }
 
 struct Command {
@@ -152,14 +190,11 @@ struct Command {
     Words arguments;
     for (const std::string& word : words) arguments.push_back(filled(word, files));
     runProcess(arguments, scratch.path() / "log", timeoutSeconds);
-    for (const fs::directory_entry& entry : fs::directory_iterator(scratch.path())) {
-      try {
-        if (entry.path().stem() == "out") return read(entry.path());
-      } catch (const FileError& error) {
-        throw MethodFailure(std::string(error.what()).substr(scratch.path().string().size() + 1));
-      }
+    try {
+      return read(outputIn(scratch.path()));
+    } catch (const FileError& error) {
+      throw MethodFailure(std::string(error.what()).substr(scratch.path().string().size() + 1));
     }
-    throw MethodFailure("it wrote no file {out}");
   }
 };
 

@@ -2,7 +2,10 @@
 
 #include <numeric>
 
+#include <Eigen/LU>
+
 #include "benchmark/judge.hpp"
+#include "coordinate_check.hpp"
 #include "features/nearest_neighbours.hpp"
 #include "io/checked_features.hpp"
 #include "io/folders.hpp"
@@ -23,20 +26,14 @@ std::string nameOf(const fs::path& folder) {
   return (fs::absolute(folder) / "").lexically_normal().parent_path().filename().string();
 }
 
-DetectorMethod builtInDetector(Detector detector, DetectOptions options) {
-  options.detectors = {detector};
-  return {toString(detector),
-          cv::format("%s, %d regions, shapes %d", AFFMATCH_VERSION, options.maxRegions, +options.adaptShape),
-          [options](const MethodImage& image) { return detectFeatures(image.pixels, options); }};
-}
-
-/// By response; or the first, where there are none. Each region keeps one frame.
+/// By the response's absolute value; or the first, where there are none. Each region keeps one frame.
 Features strongest(const Features& all, std::size_t count) {
   std::vector<int> rows(all.frames.size());
   std::iota(rows.begin(), rows.end(), 0);
   if (all.oriented) rows = firstFrameOfEachRegion(all);
   if (!all.responses.empty())
-    std::stable_sort(rows.begin(), rows.end(), [&](int p, int q) { return all.responses[p] > all.responses[q]; });
+    std::stable_sort(rows.begin(), rows.end(),
+                     [&](int p, int q) { return std::abs(all.responses[p]) > std::abs(all.responses[q]); });
   rows.resize(std::min(count, rows.size()));
   Features some;
   std::tie(some.oriented, some.imageSize) = std::pair(false, all.imageSize);
@@ -76,8 +73,8 @@ Contestants::Contestants(const BenchmarkOptions& options, fs::path dataSet, bool
   if (protocol_) protocol_->estimator = estimator_;
 
   if (detects) {
-    for (const Detector detector : options.detection.detectors)
-      detectors_.push_back(builtInDetector(detector, options.detection));
+    for (const std::string& name : options.detectors)
+      detectors_.push_back(builtInDetector(name, options.detection.maxRegions, options.detection.adaptShape));
     detectors_.insert(detectors_.end(), options.otherDetectors.begin(), options.otherDetectors.end());
   }
   for (const std::string& name : matches ? options.matchers : std::vector<std::string>()) {
@@ -85,7 +82,8 @@ Contestants::Contestants(const BenchmarkOptions& options, fs::path dataSet, bool
     matchers_.push_back({builtInMatcher(name, options.matching, protocol_),
                          {},
                          protocol_ ? name == kOurMatcherWithModel : ours,
-                         !protocol_ && !ours});
+                         !protocol_ && !ours,
+                         true});
   }
   for (const MatcherMethod& method : options.otherMatchers) matchers_.push_back({method});
   for (const fs::path& folder : options.matchFolders) matchers_.push_back({{nameOf(folder), "", {}}, folder});
@@ -117,10 +115,11 @@ std::string Contestants::describeTreatment() const {
   if (protocol_) {
     add(protocol_->metric == Metric::Repeatability, "at most " + limit + " regions for every detector");
     add(ownModel, std::string(kOurMatcherWithModel) + " is not like for like: it knows the model and fits it itself");
-    add(!options_.matchFolders.empty(), "files of matches are in stored pixels, and were made outside this run");
+    add(!options_.matchFolders.empty(),
+        "files of matches were made outside this run, and are in stored pixels unless they have SuperGlue's names");
     return text;
   }
-  add(otherRegions && !options_.detection.detectors.empty(),
+  add(otherRegions && !options_.detectors.empty(),
       "not like for like: only built-in detectors are limited to " + limit + " regions");
   add(ownModel && matchers_.size() > 1, "not like for like: affmatch fits its own model");
   add(any([](const Entry& entry) { return !entry.keepsModel; }),
@@ -145,7 +144,8 @@ DetectorScores Contestants::scoreDetector(std::size_t index, const TestPair& pai
                   index < detectors_.size()
                       ? b.path
                       : findRegionFile(options_.regionFolders[index - detectors_.size()], dataSet_, b.path));
-  const Run run{inA.run.seconds + inB.run.seconds, inA.run.failure.empty() ? inB.run.failure : inA.run.failure};
+  const Run run{inA.run.seconds + inB.run.seconds, inA.run.failure.empty() ? inB.run.failure : inA.run.failure,
+                inA.run.cached && inB.run.cached};
   RepeatabilityOptions comparing = options_.repeatability;
   if (!protocol_) return {measureRepeatability(inA.result, inB.result, pair.homography, comparing), run};
   comparing.normalisedReach = protocol_->metric == Metric::RepeatabilityByCount;
@@ -164,21 +164,29 @@ DetectorScores Contestants::scoreDetector(std::size_t index, const TestPair& pai
 
 MatcherScores Contestants::scoreMatcher(const Entry& entry, const TestPair& pair, const Subject& a, const Subject& b,
                                         const cv::Mat2f& trueField) const {
+  const fs::path file = entry.folder.empty() ? fs::path() : findMatchFile(entry.folder, pair);
   Prediction<MatchResult> prediction =
-      entry.folder.empty() ? predict(entry.method, a.image, b.image, pair, {options_.cache, options_.timed})
-                           : Prediction<MatchResult>{readPrediction(findMatchFile(entry.folder, pair), pair)};
+      file.empty() ? predict(entry.method, a.image, b.image, pair, {options_.cache, options_.timed})
+                   : Prediction<MatchResult>{readPrediction(file, pair)};
   MatchResult& result = prediction.result;
-  for (std::size_t i = 0; i < result.matches.size() && !entry.folder.empty(); ++i) {
-    Match& match = result.matches[i];
-    std::tie(match.a.centre, match.b.centre) =
-        std::pair(projected(match.a.centre, a.fromStored), projected(match.b.centre, b.fromStored));
+  CoordinateCheck coordinates;
+  if (!file.empty()) {
+    const Eigen::Matrix3d same = Eigen::Matrix3d::Identity();
+    const bool asGiven = isSuperGlues(file, pair);  // whose script has resized and rotated the images as we do
+    const std::array<FilePixels, 2> pixels{
+        asGiven ? FilePixels{a.image.pixels.size(), same} : FilePixels{a.storedSize, a.fromStored},
+        asGiven ? FilePixels{b.image.pixels.size(), same} : FilePixels{b.storedSize, b.fromStored}};
+    coordinates = checkCoordinates(result.matches, pixels, pair);
+    result = mappedBy(pixels[0].toScored, pixels[1].toScored, std::move(result));
   }
   const std::array sizes{a.image.pixels.size(), b.image.pixels.size()};
   Estimator estimator = estimator_;
   if (protocol_) {
-    keepBest(protocol_->limit, result.matches);
+    // Each of our matches has keypoints of its own. Another's are for its author to limit.
+    if (protocol_->limitsMatches || entry.builtIn) keepBest(protocol_->limit, result.matches);
     if (!entry.keepsModel) result.model.reset();
-    if (protocol_->thresholdInStoredPixels) estimator.threshold *= (a.fromStored(0, 0) + b.fromStored(1, 1)) / 2;
+    if (protocol_->thresholdInStoredPixels)
+      estimator.threshold *= (a.fromStored.row(0).head<2>().norm() + b.fromStored.row(1).head<2>().norm()) / 2;
   }
   if (entry.inliersOnly) {
     result = inliersOf(std::move(result), estimator, pair, sizes);
@@ -193,6 +201,7 @@ MatcherScores Contestants::scoreMatcher(const Entry& entry, const TestPair& pair
   if (protocol_ && protocol_->metric == Metric::Homography)
     scores.error = scores.accuracy.cornerError.value_or(INFINITY);
   scores.run = prediction.run;
+  scores.coordinates = coordinates;
   scores.solved &= scores.run.failure.empty();
   if (options_.fields && !trueField.empty() && entry.keepsModel)
     scores.field = judgeField(registerImages(b.image.pixels, a.image.pixels, options_.matching), trueField);
@@ -200,7 +209,9 @@ MatcherScores Contestants::scoreMatcher(const Entry& entry, const TestPair& pair
 }
 
 PairScores Contestants::score(const TestPair& pair, const Subject& a, const Subject& b) const {
-  PairScores scores{pair.scene, pair.number, {}, {}};
+  const Eigen::Vector2d middle(a.image.pixels.cols / 2.0, a.image.pixels.rows / 2.0);
+  const double zoom = std::sqrt(std::abs(linearised(pair.homography, middle).linear.determinant()));
+  PairScores scores{pair.scene, pair.number, {}, {}, std::max(zoom, 1 / zoom)};
   for (std::size_t i = 0; i < a.regions.size(); ++i) scores.detectors.push_back(scoreDetector(i, pair, a, b));
   const cv::Mat2f field =
       pair.truth == Truth::PerPixel ? readTrueField(pair.truthFile, b.image.pixels.size()) : cv::Mat2f();

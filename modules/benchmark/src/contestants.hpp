@@ -9,6 +9,7 @@ namespace affmatch::detail {
 struct Subject {
   std::filesystem::path path;
   MethodImage image;
+  cv::Size storedSize = {};
   Eigen::Matrix3d fromStored = Eigen::Matrix3d::Identity();  ///< Files of matches are in the stored pixels.
   std::vector<Prediction<Features>> regions = {};            ///< Of each detector.
 };
@@ -35,6 +36,7 @@ class Contestants {
     std::filesystem::path folder = {};  ///< Of files that stand in for a run.
     bool keepsModel = false;            ///< Whether its own model is scored, if it has one.
     bool inliersOnly = false;
+    bool builtIn = false;
   };
 
   MatcherScores scoreMatcher(const Entry& entry, const TestPair& pair, const Subject& a, const Subject& b,

@@ -1,9 +1,11 @@
 #include "benchmark/data_set.hpp"
 
 #include <Eigen/LU>
+#include <opencv2/core.hpp>
 
 #include "affmatch/geometry/transform.hpp"
 #include "affmatch/io/text_files.hpp"
+#include "base/numeric.hpp"
 #include "benchmark/posed_views.hpp"
 #include "files/read_file.hpp"
 #include "io/folders.hpp"
@@ -33,6 +35,13 @@ TruePose poseOf(const Line& line, const double* values) {
   return {byRows<3>(values), byRows<3>(values + 9), transform.topLeftCorner<3, 3>(), transform.topRightCorner<3, 1>()};
 }
 
+/// A camera matrix, and the rotation about the optical axis that is left: `mapped` is their product.
+std::pair<Eigen::Matrix3d, Eigen::Matrix3d> upperTriangularPart(const Eigen::Matrix3d& mapped) {
+  Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
+  turn.topLeftCorner<2, 2>() = rotationTo(Eigen::Vector2d(mapped(1, 1), mapped(1, 0)).normalized());
+  return {(mapped * turn.transpose()).triangularView<Eigen::Upper>(), turn};
+}
+
 /// The numbers of a line, in SuperGlue's layout.
 std::vector<double> inFullLayout(std::vector<double> values) {
   if (values.size() + 2 == kFieldsWithRotation) {
@@ -51,10 +60,22 @@ Eigen::Matrix3d resizing(cv::Size from, cv::Size to) {
   return (Eigen::Matrix3d() << x, 0, (x - 1) / 2, 0, y, (y - 1) / 2, 0, 0, 1).finished();
 }
 
+Eigen::Matrix3d rotateClockwise(cv::Mat& image, int quarterTurns) {
+  Eigen::Matrix3d toNew = Eigen::Matrix3d::Identity();
+  for (int turn = 0; turn < (quarterTurns & 3); ++turn) {
+    toNew = (Eigen::Matrix3d() << 0, -1, image.rows - 1, 1, 0, 0, 0, 0, 1).finished() * toNew;
+    cv::rotate(image.clone(), image, cv::ROTATE_90_CLOCKWISE);
+  }
+  return toNew;
+}
+
 TestPair mappedBy(const Eigen::Matrix3d& toA, const Eigen::Matrix3d& toB, TestPair pair) {
   pair.homography = toB * pair.homography * toA.inverse();
-  if (const auto pose = pair.pose)
-    pair.pose = {toA * pose->cameraA, toB * pose->cameraB, pose->rotation, pose->translation};
+  if (const auto pose = pair.pose) {
+    const auto [cameraA, turnA] = upperTriangularPart(toA * pose->cameraA);
+    const auto [cameraB, turnB] = upperTriangularPart(toB * pose->cameraB);
+    pair.pose = {cameraA, cameraB, turnB * pose->rotation * turnA.transpose(), turnB * pose->translation};
+  }
   for (Landmark& landmark : pair.landmarks)
     landmark = {projected(landmark.a, toA), projected(landmark.b, toB), landmark.structure};
   return pair;
@@ -106,7 +127,7 @@ std::vector<TestPair> parsePoseList(std::string_view text, const fs::path& image
     const auto image = [&](int side) {
       if (values[side] != std::round(values[side]) || values[side] < 0 || values[side] > 3)
         line.fail("the quarter turns must be 0, 1, 2 or 3");
-      return TestImage{imageFolder / trimmed(cells[side]), values[side] != 0};
+      return TestImage{imageFolder / trimmed(cells[side]), static_cast<int>(values[side])};
     };
     pairs.add(line, image(0), image(1), poseOf(line, &values[2]));
   }

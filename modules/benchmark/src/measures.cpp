@@ -107,7 +107,7 @@ void addHPatchesSplit(const Benchmark& benchmark, std::vector<Measure>& measures
   }
 }
 
-/// The mean over the numbers of regions; the deviation among them, over that mean; and each by itself.
+/// The mean over the numbers of regions; the sample deviation among them, over that mean; and each by itself.
 std::vector<Measure> measuresByCount() {
   std::vector<Measure> each;
   for (std::size_t k = 0; k < kRegionCounts.size(); ++k)
@@ -116,7 +116,8 @@ std::vector<Measure> measuresByCount() {
   const auto spread = [each](const Pairs& pairs, std::size_t i) {
     Eigen::Array<double, kRegionCounts.size(), 1> values;
     for (int k = 0; k < values.size(); ++k) values[k] = each[k].of(pairs, i);
-    return std::pair(values.mean(), std::sqrt((values - values.mean()).square().mean()) / values.mean());
+    return std::pair(values.mean(),
+                     std::sqrt((values - values.mean()).square().sum() / (kRegionCounts.size() - 1)) / values.mean());
   };
   each.insert(
       each.begin(),

@@ -1,8 +1,11 @@
 #include "benchmark/methods.hpp"
 
+#include <opencv2/imgproc.hpp>
 #include "affmatch/matching/match.hpp"
 #include "base/names.hpp"
 #include "base/opencv_versions.hpp"
+#include "features/opencv_features.hpp"
+#include "features/prepared_image.hpp"
 #include "imaging/grey_image.hpp"
 
 namespace affmatch::detail {
@@ -16,6 +19,14 @@ constexpr int kOrbFeatures = 2000;
 constexpr int kMinImageSide = 16;  // pixels; OpenCV's detectors assert on less
 constexpr std::size_t kMinInliers = 15;
 
+/// As a user of OpenCV would pass it: not stretched, unless it has another depth.
+cv::Mat1b inEightBits(const cv::Mat& image) {
+  if (image.depth() != CV_8U || image.channels() == 2) return toEightBits(toGreyImage(image).pixels);
+  cv::Mat grey = image;
+  if (image.channels() > 1) cv::cvtColor(image, grey, cv::COLOR_BGR2GRAY);
+  return grey;
+}
+
 /// Mutual nearest neighbours, or those that pass Lowe's ratio test.
 MatchResult nearestNeighbours(cv::Feature2D& detector, const std::array<cv::Mat, 2>& images, bool mutual) {
   std::array<std::vector<cv::KeyPoint>, 2> keypoints;
@@ -23,9 +34,7 @@ MatchResult nearestNeighbours(cv::Feature2D& detector, const std::array<cv::Mat,
   for (int side = 0; side < 2; ++side) {
     const cv::Mat& image = images[side];
     if (std::min(image.rows, image.cols) < kMinImageSide) return {};
-    const bool plain = image.depth() == CV_8U && image.channels() != 2;
-    detector.detectAndCompute(plain ? image : toEightBits(toGreyImage(image).pixels), cv::noArray(), keypoints[side],
-                              descriptors[side]);
+    detector.detectAndCompute(inEightBits(image), cv::noArray(), keypoints[side], descriptors[side]);
     if (keypoints[side].size() < 2) return {};
   }
   std::vector<std::vector<cv::DMatch>> nearest;
@@ -57,6 +66,26 @@ MatcherMethod ourMatcher(const std::string& name, const MatchOptions& options, b
 void addMatch(const GivenMatch& given, MatchResult& result) {
   Match& match = result.matches.emplace_back();
   std::tie(match.a.centre, match.b.centre, match.score) = std::tie(given.a, given.b, given.score);
+}
+
+DetectorMethod builtInDetector(const std::string& name, int maxRegions, bool adaptShape) {
+  const std::string suffix = "-affine";
+  const std::string stem = name.size() > suffix.size() && name.substr(name.size() - suffix.size()) == suffix
+                               ? name.substr(0, name.size() - suffix.size())
+                               : name;
+  const bool isOpenCvs = stem == "sift" || stem == "akaze" || stem == "orb";
+  const bool isPeak = stem == "hessian" || stem == "harris" || stem == "dog";
+  const Detector detector = detectorNamed(isOpenCvs ? stem : isPeak ? stem + suffix : name);
+  if (isOpenCvs && name == stem) {
+    return {name, cv::format("OpenCV %s, %d regions", CV_VERSION, maxRegions), [=](const MethodImage& image) {
+              const int count =
+                  maxRegions > 0 ? maxRegions : defaultRegionCount(static_cast<double>(image.pixels.total()));
+              return openCvFeatures(inEightBits(image.pixels), detector, count);
+            }};
+  }
+  const DetectOptions options{{detector}, {}, maxRegions, adaptShape && !(isPeak && name == stem), {}};
+  return {name, cv::format("%s, %d regions, shapes %d", AFFMATCH_VERSION, maxRegions, +options.adaptShape),
+          [options](const MethodImage& image) { return detectFeatures(image.pixels, options); }};
 }
 
 MatcherMethod builtInMatcher(const std::string& name, const MatchOptions& options,

@@ -37,6 +37,7 @@ std::string benchmarkReport(const Benchmark& benchmark) {
   body += toHtml(detectorTable(benchmark)) + toHtml(matcherTable(benchmark)) + element("p", kTableNote) + "<ul>";
   for (const char* note : kMatcherNotes)
     body += benchmark.matchers.empty() || benchmark.published ? "" : element("li", note);
+  for (const std::string& remark : remarksOn(benchmark)) body += element("li", remark);
   for (const std::string& failure : failuresOf(benchmark)) body += element("li", failure);
   body += "</ul>\n" + section(benchmark, "");
   for (const std::string& scene : scenesOf(benchmark)) body += section(benchmark, scene);

@@ -1,5 +1,7 @@
 #include <map>
 
+#include <opencv2/core.hpp>
+
 #include "files/read_file.hpp"
 #include "io/text.hpp"
 #include "measures.hpp"
@@ -54,8 +56,24 @@ std::string joinedCells(const std::vector<std::string>& cells, const char* separ
   return line;
 }
 
+/// A row of LaTeX in small print, to stand under a method's figures.
+std::string intervalsOf(const Table& table, std::size_t method) {
+  std::string line;
+  for (std::size_t i = 0; i < table.measures.size(); ++i) {
+    const Figure& figure = table.figures[i][method];
+    const Measure& measure = table.measures[i];
+    line += " & ";
+    if (!std::isnan(figure.low))
+      line += cv::format("{\\scriptsize [%s, %s]%s}", measure.text(figure.low).c_str(),
+                         measure.text(figure.high).c_str(), figure.differs ? "*" : "");
+  }
+  return line;
+}
+
 std::string captionOf(const Benchmark& benchmark) {
-  return "Pairs: " + std::to_string(benchmark.pairs.size()) + ". Protocol: " + benchmark.protocol + ".";
+  std::string text = "Pairs: " + std::to_string(benchmark.pairs.size()) + ". Protocol: " + benchmark.protocol + ".";
+  for (const std::string& warning : warningsOf(benchmark)) text += " " + warning;
+  return text;
 }
 
 }  // namespace
@@ -67,9 +85,14 @@ std::string toLatex(const Benchmark& benchmark) {
     const Rows rows = byMethod(table);
     text +=
         "\\begin{table}\n\\centering\n\\begin{tabular}{l" + std::string(table.measures.size(), 'r') + "}\n\\hline\n";
-    for (const auto& row : rows)
-      text += joinedCells(row, " & ", inLatex) + (&row == rows.data() ? " \\\\\n\\hline\n" : " \\\\\n");
-    text += "\\hline\n\\end{tabular}\n\\caption{" + inLatex(captionOf(benchmark)) + "}\n\\end{table}\n";
+    text += joinedCells(rows[0], " & ", inLatex) + " \\\\\n\\hline\n";
+    for (std::size_t method = 0; method < table.methods.size(); ++method)
+      text += joinedCells(rows[method + 1], " & ", inLatex) + " \\\\\n" + intervalsOf(table, method) + " \\\\\n";
+    text += "\\hline\n\\end{tabular}\n\\caption{" +
+            inLatex(captionOf(benchmark) +
+                    " Brackets hold the 95% interval over the pairs. * marks a difference from the first row that "
+                    "holds at that level.") +
+            "}\n\\end{table}\n";
   }
   return text;
 }

@@ -11,6 +11,11 @@ namespace affmatch::detail {
 namespace {
 
 constexpr std::array kColours{"#1f77d0", "#e8730c", "#23a559", "#d6337f", "#8659d9", "#0aa6b3", "#a88b00", "#7b8494"};
+// Lines differ in these too, for print in grey. The markers are paths around their point.
+constexpr std::array kDashes{"none", "6 3", "2 2", "7 2 2 2", "10 3"};
+constexpr std::array kMarkers{"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0z", "m-3-3h6v6h-6z", "m0-4l4 7h-8z",
+                              "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z"};
+
 // The layout, in pixels.
 constexpr int kWidth = 300;
 constexpr int kLeft = 46;
@@ -28,7 +33,51 @@ struct Chart {
   const std::vector<std::string>& methods;
   std::function<double(std::size_t method, int x)> value;
   bool isShare = true;
+  std::map<int, double> positions = {};  ///< Of the xs on a continuous axis. Without any, they are evenly spaced.
 };
+
+/// The axis against which Mikolajczyk et al. plot one of Oxford's sequences. Others keep the images' numbers.
+void setSequenceAxis(const Pairs& pairs, Chart& chart) {
+  const std::string& scene = pairs[0]->scene;
+  const auto isOxfords = [&](const PairScores* pair) {
+    return pair->scene == scene && pair->image >= 2 && pair->image <= 6;
+  };
+  if (!std::all_of(pairs.begin(), pairs.end(), isOxfords)) return;
+  const auto set = [&](const char* label, const auto& positionOf) {
+    chart.xLabel = label;
+    for (const PairScores* pair : pairs) chart.positions[pair->image] = positionOf(*pair);
+  };
+  if (scene == "graf" || scene == "wall")
+    set("viewpoint angle, degrees", [](const PairScores& p) { return 10 * p.image; });
+  if (scene == "bark" || scene == "boat") set("zoom", [](const PairScores& p) { return std::round(10 * p.zoom) / 10; });
+  if (scene == "ubc")
+    set("JPEG compression, %", [](const PairScores& p) { return std::array{60, 80, 90, 95, 98}.at(p.image - 2); });
+  if (scene == "bikes" || scene == "trees") chart.xLabel = "increasing blur";
+  if (scene == "leuven") chart.xLabel = "decreasing light";
+}
+
+/// From 0 at the left of the plot to 1 at its right.
+double shareAcross(const Chart& chart, std::size_t i) {
+  constexpr double kMargin = 0.06;
+  const auto [least, most] = std::minmax_element(chart.positions.begin(), chart.positions.end(),
+                                                 [](const auto& p, const auto& q) { return p.second < q.second; });
+  if (chart.positions.empty() || least->second == most->second)
+    return (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size());
+  return kMargin +
+         (1 - 2 * kMargin) * (chart.positions.at(chart.xs[i]) - least->second) / (most->second - least->second);
+}
+
+void drawLine(const std::vector<cv::Point2d>& points, const std::vector<cv::Point2d>& marked, std::size_t method,
+              std::ostream& svg) {
+  const char* colour = kColours[method % kColours.size()];
+  svg << "<polyline fill='none' stroke-width='1.5' stroke='" << colour << "' stroke-dasharray='"
+      << kDashes[method % kDashes.size()] << "' points='";
+  for (const cv::Point2d& point : points) svg << point.x << ',' << point.y << ' ';
+  const bool filled = (method + method / kMarkers.size()) % 2 == 0;
+  svg << "'/>\n<path stroke='" << colour << "' fill='" << (filled ? colour : "#fff") << "' d='";
+  for (const cv::Point2d& point : marked) svg << 'M' << point.x << ' ' << point.y << kMarkers[method % kMarkers.size()];
+  svg << "'/>\n";
+}
 
 /// A round number at or above all values, which splits into round steps.
 double axisTop(const Chart& chart) {
@@ -46,9 +95,7 @@ double axisTop(const Chart& chart) {
 /// Empty where there is nothing to draw.
 std::string toSvg(const Chart& chart, const std::string& description) {
   const double top = chart.isShare ? 1 : axisTop(chart);
-  const auto toX = [&](std::size_t i) {
-    return kLeft + (kRight - kLeft) * (static_cast<double>(i) + 0.5) / static_cast<double>(chart.xs.size());
-  };
+  const auto toX = [&](std::size_t i) { return kLeft + (kRight - kLeft) * shareAcross(chart, i); };
   const auto toY = [&](double value) { return kBottom - (kBottom - kTop) * value / top; };
   std::ostringstream body;
   body.imbue(std::locale::classic());
@@ -63,7 +110,8 @@ std::string toSvg(const Chart& chart, const std::string& description) {
     body << "<path d='M" << kLeft << ' ' << toY(value) << 'H' << kRight << "' stroke='#d5d8de'/>\n";
     write(kLeft - 6, toY(value) + 4, "end", value);
   }
-  for (std::size_t i = 0; i < chart.xs.size(); ++i) write(toX(i), kBottom + kLine, "middle", chart.xs[i]);
+  for (std::size_t i = 0; i < chart.xs.size(); ++i)
+    write(toX(i), kBottom + kLine, "middle", chart.positions.empty() ? chart.xs[i] : chart.positions.at(chart.xs[i]));
   int height = kBottom + 2 * kLine;
   for (std::size_t method = 0; method < chart.methods.size(); ++method) {
     std::vector<cv::Point2d> points;
@@ -72,17 +120,11 @@ std::string toSvg(const Chart& chart, const std::string& description) {
         points.emplace_back(toX(i), toY(value));
     }
     if (points.empty()) continue;
-    const char* colour = kColours[method % kColours.size()];
-    const auto dot = [&](double x, double y) {
-      body << "<circle cx='" << x << "' cy='" << y << "' r='3' fill='" << colour << "'/>\n";
-    };
-    body << "<polyline fill='none' stroke-width='2' stroke='" << colour << "' points='";
-    for (const cv::Point2d& point : points) body << point.x << ',' << point.y << ' ';
-    body << "'/>\n";
-    for (const cv::Point2d& point : points) dot(point.x, point.y);
+    drawLine(points, points, method, body);
     height += kLine;
-    dot(kLeft + 3, height - 4);
-    write(kLeft + 12, height, "start", escaped(chart.methods[method]));
+    const double y = height - 4;
+    drawLine({{kLeft, y}, {kLeft + 2 * kLine, y}}, {{kLeft + kLine, y}}, method, body);
+    write(kLeft + 2 * kLine + 6, height, "start", escaped(chart.methods[method]));
   }
   if (height == kBottom + 2 * kLine) return "";
   return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 " + std::to_string(kWidth) + " " +
@@ -140,7 +182,9 @@ std::vector<Plot> drawPlots(const Benchmark& benchmark, const std::string& scene
     const auto mean = [&byImage, value](std::size_t i, int image) {
       return meanOver(byImage[image], [&](const PairScores& pair) { return value(pair.detectors[i]); });
     };
-    return Chart{name, title, "image, against the first", images, benchmark.detectors, mean, isShare};
+    Chart chart{name, title, "image, against the first", images, benchmark.detectors, mean, isShare};
+    setSequenceAxis(pairs, chart);
+    return chart;
   };
   const auto atLevel = [&](std::size_t i, int percent) {
     return meanOver(

@@ -15,6 +15,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kSuperGlueEnding = "_matches.npz";
+
 Eigen::Matrix3d matrixOf(const Json& rows) {
   return Eigen::Matrix3d(rows.get<std::array<std::array<double, 3>, 3>>()[0].data()).transpose();
 }
@@ -74,7 +76,7 @@ Json predictionToJson(const MatchResult& result) {
 /// Named by the hash of all that the result depends on. Empty without a cache.
 fs::path entryIn(const fs::path& cache, const std::string& name, const std::string& settings,
                  const std::vector<cv::Mat>& inputs) {
-  if (cache.empty()) return {};
+  if (cache.empty() || settings.empty()) return {};
   StableHash hash;
   hash.add(name + '\n' + settings);
   for (const cv::Mat& input : inputs) {
@@ -87,15 +89,22 @@ fs::path entryIn(const fs::path& cache, const std::string& name, const std::stri
   return cache / ("of-" + folder) / (hash.text() + ".json");
 }
 
+/// Empty if the entry is missing, or damaged as by a full disk. The method then runs again.
+template <class Found, class Load>
+std::optional<Found> keptIn(const fs::path& entry, bool timed, const Load& load) {
+  try {
+    const Json json = Json::parse(readText(entry));
+    return Found{load(json), {timed ? json.at("seconds").get<double>() : NAN, "", true}};
+  } catch (const std::exception&) {
+    return std::nullopt;
+  }
+}
+
 /// `load` turns an entry's JSON into a result, and `store` a result into JSON.
 template <class Compute, class Load, class Store>
 auto cached(const fs::path& entry, bool timed, const Compute& compute, const Load& load, const Store& store) {
   using Found = Prediction<decltype(compute())>;
-  if (std::error_code ignored; !entry.empty() && fs::exists(entry, ignored)) {
-    const Json json = namingFile(entry, [&] { return Json::parse(readText(entry)); });
-    if (!timed || json.at("seconds").is_number())
-      return Found{load(json), {timed ? json.at("seconds").get<double>() : NAN}};
-  }
+  if (std::optional<Found> kept = keptIn<Found>(entry, timed, load)) return *kept;
   Found found;
   const auto start = std::chrono::steady_clock::now();
   try {
@@ -114,11 +123,16 @@ auto cached(const fs::path& entry, bool timed, const Compute& compute, const Loa
 }  // namespace
 
 fs::path findMatchFile(const fs::path& folder, const TestPair& pair) {
-  for (const char* extension : {".json", ".txt", ".csv", ".npz", ".npy"}) {
+  for (const char* extension : {".json", ".txt", ".csv", ".npz", ".npy", kSuperGlueEnding}) {
     if (std::error_code ignored; fs::exists(folder / (pair.name + extension), ignored))
       return folder / (pair.name + extension);
   }
-  throw FileError(folder / pair.name, "there is no .json, .txt, .csv, .npz or .npy file of this pair's matches");
+  throw FileError(folder / pair.name,
+                  "there is no .json, .txt, .csv, .npz, .npy or _matches.npz file of this pair's matches");
+}
+
+bool isSuperGlues(const fs::path& file, const TestPair& pair) {
+  return file.filename() == fs::path(pair.name + kSuperGlueEnding).filename();
 }
 
 MatchResult readPrediction(const fs::path& file, const TestPair& pair) {
@@ -136,7 +150,7 @@ Prediction<MatchResult> predict(const MatcherMethod& method, const MethodImage& 
   std::string settings = method.settings + ", " + toString(pair.model);
   if (pair.pose) settings += toText({rowsToJson(pair.pose->cameraA), rowsToJson(pair.pose->cameraB)});
   return cached(
-      entryIn(options.cache, method.name, settings, {a.pixels, b.pixels}), options.timed,
+      entryIn(options.cache, method.name, method.settings.empty() ? "" : settings, {a.pixels, b.pixels}), options.timed,
       [&] { return method.run(a, b, pair); }, [&](const Json& json) { return resultFrom(json, pair); },
       predictionToJson);
 }

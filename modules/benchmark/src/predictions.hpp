@@ -9,6 +9,9 @@ namespace affmatch::detail {
 /// Throws FileError if there is none.
 std::filesystem::path findMatchFile(const std::filesystem::path& folder, const TestPair& pair);
 
+/// Whether it has the name that SuperGlue's script gives it.
+bool isSuperGlues(const std::filesystem::path& file, const TestPair& pair);
+
 /// From our JSON, or from any file of matches. Throws FileError.
 MatchResult readPrediction(const std::filesystem::path& file, const TestPair& pair);
 

@@ -7,8 +7,8 @@ namespace affmatch::detail {
 namespace {
 
 std::vector<Protocol> allProtocols() {
-  const auto homography = [](const char* name, Estimator estimator, std::vector<int> limits) {
-    return Protocol{name, Metric::Homography, 480, 0, {}, 1024, estimator, false, std::move(limits)};
+  const auto homography = [](const char* name, Estimator estimator, std::vector<int> limits, bool limitsMatches) {
+    return Protocol{name, Metric::Homography, 480, 0, {}, 1024, estimator, false, std::move(limits), limitsMatches};
   };
   const auto pose = [](const char* name, int longSide, double threshold, bool inStoredPixels) {
     const Estimator estimator{EstimatorKind::Ransac, threshold, 1000, 0.99999};
@@ -16,8 +16,8 @@ std::vector<Protocol> allProtocols() {
     return Protocol{name, Metric::Pose, 0, longSide, exact, 0, estimator, inStoredPixels, {5, 10, 20}};
   };
   return {{"mma", Metric::MatchingAccuracy},
-          homography("homography", {EstimatorKind::Ransac, 0.5, 3000, 0.995}, {1, 3, 5}),
-          homography("homography-loftr", {EstimatorKind::Ransac, 3, 2000, 0.995}, {3, 5, 10}),
+          homography("homography", {EstimatorKind::Ransac, 0.5, 3000, 0.995}, {1, 3, 5}, false),
+          homography("homography-loftr", {EstimatorKind::Ransac, 3, 2000, 0.995}, {3, 5, 10}, true),
           pose("pose-superglue", 1600, 1, false),
           pose("pose-superglue-indoor", 0, 1, false),
           pose("pose-loftr", 840, 0.5, true),
@@ -79,7 +79,9 @@ Eigen::Matrix3d resizeUnder(const Protocol& protocol, cv::Mat& image) {
 
 std::string describe(const Protocol& protocol) {
   std::string text = protocol.name + ": " + imagesOf(protocol);
-  if (protocol.limit > 0) text += cv::format("; at most %d keypoints and matches", protocol.limit);
+  if (protocol.limit > 0)
+    text +=
+        cv::format("; at most %d keypoints%s", protocol.limit, protocol.limitsMatches ? " and matches" : " an image");
   if (protocol.metric == Metric::MatchingAccuracy) return text + "; no model removes outliers";
   if (protocol.metric == Metric::RepeatabilityByCount)
     return text + "; the strongest 100, 200, 500 and 1000 regions, at an overlap error under 50%";

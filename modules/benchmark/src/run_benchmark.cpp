@@ -72,10 +72,12 @@ std::vector<fs::path> checkedInputs(const fs::path& dataSet, const std::vector<T
 
 Subject subjectOf(const TestImage& given, const BenchmarkOptions& options) {
   Subject subject{given.path,
-                  {given.asStored ? toImage(readStoredImage(given.path, options.reading))
-                                  : readImage(given.path, options.reading)}};
+                  {given.quarterTurns != 0 ? toImage(readStoredImage(given.path, options.reading))
+                                           : readImage(given.path, options.reading)}};
+  subject.storedSize = subject.image.pixels.size();
   if (options.protocol) subject.fromStored = resizeUnder(*options.protocol, subject.image.pixels);
-  if (!given.asStored && !options.shake && subject.fromStored.isIdentity(0)) subject.image.file = given.path;
+  subject.fromStored = rotateClockwise(subject.image.pixels, -given.quarterTurns) * subject.fromStored;
+  if (!options.shake && subject.fromStored.isIdentity(0)) subject.image.file = given.path;
   return subject;
 }
 

@@ -45,12 +45,13 @@ Json toJson(const MatcherScores& s) {
           {"field_median", s.field.median},
           {"field_invented", s.field.invented},
           {"seconds", s.run.seconds},
-          {"failure", s.run.failure}};
+          {"failure", s.run.failure},
+          {"cached", s.run.cached}};
 }
 
 Json toJson(const DetectorScores& s) {
   Json json = scoresToJson(s);
-  json.update({{"seconds", s.run.seconds}, {"failure", s.run.failure}});
+  json.update({{"seconds", s.run.seconds}, {"failure", s.run.failure}, {"cached", s.run.cached}});
   if (!s.byCount.empty()) json["repeatability_by_count"] = s.byCount;
   return json;
 }
@@ -77,6 +78,7 @@ std::string toJson(const Benchmark& benchmark) {
             {"protocol_name", benchmark.published ? Json(benchmark.published->name) : Json()},
             {"tolerance", benchmark.tolerance},
             {"failures", failuresOf(benchmark)},
+            {"warnings", warningsOf(benchmark)},
             {"detectors", toJson(detectorTable(benchmark))},
             {"matchers", toJson(matcherTable(benchmark))},
             {"matcher", nullptr},
@@ -161,7 +163,9 @@ std::string describe(const Benchmark& benchmark) {
     }
     text += aligned(rows);
   }
-  text += std::string("\n") + kTableNote + "\n";
+  text += "\n";
+  for (const std::string& remark : remarksOn(benchmark)) text += remark + "\n";
+  text += std::string(kTableNote) + "\n";
   for (const std::string note : kMatcherNotes)
     text += benchmark.matchers.empty() || benchmark.published ? "" : note + "\n";
   return text;

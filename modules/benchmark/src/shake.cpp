@@ -2,8 +2,6 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "affmatch/geometry/transform.hpp"
-#include "base/numeric.hpp"
 #include "codecs/codecs.hpp"
 #include "models/residuals.hpp"
 
@@ -15,7 +13,6 @@ constexpr double kMaxCrop = 0.03;    // of a side, at each edge
 constexpr std::array kShakeScales{0.85, 1.1};
 constexpr std::array kShakeGammas{0.85, 1.2};
 constexpr std::array kShakeQualities{85, 96};
-constexpr int kClockwise = 6;  // as EXIF's orientation
 
 /// Returns the map from the old pixels to the new.
 Eigen::Matrix3d shakeImage(cv::Mat& image, cv::RNG& random) {
@@ -52,21 +49,8 @@ TestPair shake(TestPair pair, cv::Mat& a, cv::Mat& b, int seed, bool turn) {
   cv::RNG random(state);
   const Eigen::Matrix3d toA = shakeImage(a, random);
   Eigen::Matrix3d toB = shakeImage(b, random);
-  Eigen::Matrix3d axes = Eigen::Matrix3d::Identity();  // of B's camera
-  for (int quarters = turn ? random.uniform(1, 4) : 0; quarters > 0; --quarters) {
-    toB = (Eigen::Matrix3d() << 0, -1, b.rows - 1, 1, 0, 0, 0, 0, 1).finished() * toB;
-    axes = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished() * axes;
-    b = upright(b, kClockwise);
-  }
-  pair = mappedBy(toA, toB, std::move(pair));
-  if (const auto pose = pair.pose) {
-    // A skew lands below the diagonal, unless the axes turn a little further.
-    const Eigen::Matrix3d turned = pose->cameraB * axes.transpose();
-    axes.topRows<2>() = (rotationBy(std::atan2(turned(1, 0), turned(1, 1))) * axes.topRows<2>()).eval();
-    const Eigen::Matrix3d camera = (pose->cameraB * axes.transpose()).triangularView<Eigen::Upper>();
-    pair.pose = {pose->cameraA, camera, axes * pose->rotation, axes * pose->translation};
-  }
-  return pair;
+  if (turn) toB = rotateClockwise(b, random.uniform(1, 4)) * toB;
+  return mappedBy(toA, toB, std::move(pair));
 }
 
 }  // namespace affmatch::detail

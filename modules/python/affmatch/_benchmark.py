@@ -13,6 +13,7 @@ import numpy as np
 from . import _arguments, _core, _given
 from ._arguments import FilePath, Progress
 from ._features import features_from_frames
+from ._fingerprint import fingerprint
 
 Function = Callable[..., Any]
 Methods = Union[str, Function, Sequence[Union[str, Function]], Mapping[str, Function]]
@@ -35,7 +36,7 @@ def _as_features(result: Any) -> Any:
     described = isinstance(result, tuple) and len(result) == 2 and not _given.are_keypoints(result)
     frames, descriptors = result if described else (result, None)
     if _given.are_keypoints(frames):
-        order = np.argsort([-keypoint.response for keypoint in frames], kind="stable")
+        order = np.argsort([-abs(keypoint.response) for keypoint in frames], kind="stable")
         frames, descriptors = [frames[i] for i in order], None if descriptors is None else descriptors[order]
     return features_from_frames(frames, descriptors)
 
@@ -98,6 +99,15 @@ def _split(methods: Any) -> tuple[list[Any], list[tuple[str, Function]]]:
             [(getattr(one, "__name__", type(one).__name__), one) for one in listed if callable(one)])
 
 
+def _settings_of(name: str, function: Function) -> str:
+    try:
+        return fingerprint(function)
+    except Exception as error:  # pickling raises whatever the object does
+        warnings.warn(f"{name} is not cached, since a value that it uses cannot be compared: {error}", RuntimeWarning,
+                      stacklevel=2)
+        return ""
+
+
 def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_regions: int = 2000,
               adapt_shape: bool = True, regions: FilePath | Sequence[FilePath] = (),
               matchers: Methods = "affmatch", matches: FilePath | Sequence[FilePath] = (),
@@ -114,13 +124,15 @@ def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_r
     protocol: mma, homography, homography-loftr, pose-superglue, pose-superglue-indoor, pose-loftr, pose-loftr-indoor,
         mikolajczyk or lenc. Every method then gets the same images, limits and estimator.
     estimator, inlier_threshold: ransac, magsac or affmatch, and its threshold in pixels. They replace the protocol's.
-    detector: names and functions, or a mapping from names to functions; [] for none. A function takes an image, and
+    detector: names and functions, or a mapping from names to functions; [] for none. sift, akaze and orb are OpenCV's
+        own, and sift-affine and so on have our shapes and descriptors. A function takes an image, and
         returns Features, or keypoints or frames with the strongest first, or a tuple of those and their descriptors.
     matchers: likewise; the names are affmatch, affmatch-own-model, sift and orb. A function takes two images, grey or
         BGR, and returns (points_a, points_b) or (points_a, points_b, scores).
     timeout: seconds after which a function has failed. It runs in a forked process, so that a crash fails only one
         pair. None runs it in this process, which a model that is on a GPU already needs.
-    cache: a folder that keeps each method's results. A function is known by its name, so rename one that changes.
+    cache: a folder that keeps each method's results. A function is known by its code, and by the values that it
+        refers to. Empty the cache when a library or a file that it uses changes.
     max_features, max_regions, adapt_shape, progress: as for `detect`.
     preset: of our matcher.
     timed: False states no times, and lets built-in methods run on several pairs at once.
@@ -139,12 +151,14 @@ def benchmark(data_set: FilePath, *, detector: Methods = "hessian-affine", max_r
         report=report, plots=plots, tolerance=tolerance, progress=progress, shake=shake, turn=turn, fields=fields,
         max_features=max_features, protocol=protocol, estimator=estimator, inlier_threshold=inlier_threshold,
         cache=cache, latex=latex, markdown=markdown, preset=preset, timed=timed)
+    options["detectors"] = options.pop("detector")
     seconds = None if timeout is None else _arguments.number(timeout, "timeout")
     with ExitStack() as stack:
-        workers = [[(name, stack.enter_context(closing(_Worker(function, convert, seconds))))
+        workers = [[(name, "" if cache is None else _settings_of(name, function),
+                     stack.enter_context(closing(_Worker(function, convert, seconds))))
                     for name, function in functions]
                    for functions, convert in ((matcher_functions, _as_matches), (detector_functions, _as_features))]
         scores: dict[str, Any] = json.loads(_core.benchmark(_arguments.path(data_set, "data_set"), options, *workers))
-    for failure in scores["failures"]:
-        warnings.warn(failure, RuntimeWarning, stacklevel=2)
+    for problem in scores["failures"] + scores["warnings"]:
+        warnings.warn(problem, RuntimeWarning, stacklevel=2)
     return scores

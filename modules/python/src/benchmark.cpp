@@ -4,8 +4,8 @@
 namespace affmatch::python {
 namespace {
 
-/// Each function returns its result, or the cause of its failure as a string.
-using NamedFunctions = std::vector<std::pair<std::string, py::object>>;
+/// Each has a name and settings. A function returns its result, or the cause of its failure as a string.
+using NamedFunctions = std::vector<std::tuple<std::string, std::string, py::object>>;
 
 py::object unlessFailed(py::object result) {
   if (py::isinstance<py::str>(result)) throw detail::MethodFailure(result.cast<std::string>());
@@ -13,9 +13,9 @@ py::object unlessFailed(py::object result) {
 }
 
 /// Its result has rows of x and y in A and in B, and a score.
-detail::MatcherMethod matcherCalling(const std::string& name, py::handle function) {
+detail::MatcherMethod matcherCalling(const std::string& name, const std::string& settings, py::handle function) {
   return {
-      name, "Python",
+      name, settings,
       [function](const detail::MethodImage& a, const detail::MethodImage& b, const detail::TestPair& /*pair*/) {
         const py::gil_scoped_acquire acquire;
         MatchResult result;
@@ -25,8 +25,8 @@ detail::MatcherMethod matcherCalling(const std::string& name, py::handle functio
       }};
 }
 
-detail::DetectorMethod detectorCalling(const std::string& name, py::handle function) {
-  return {name, "Python", [function](const detail::MethodImage& image) {
+detail::DetectorMethod detectorCalling(const std::string& name, const std::string& settings, py::handle function) {
+  return {name, settings, [function](const detail::MethodImage& image) {
             const py::gil_scoped_acquire acquire;
             const py::object features = unlessFailed(function(image.pixels));
             return features.cast<Features>();
@@ -37,7 +37,7 @@ py::str benchmark(const std::filesystem::path& dataSet, const py::dict& given, c
                   const NamedFunctions& detectors) {
   const MatchOptions matching = toMatchOptions(given);
   detail::BenchmarkOptions options;
-  options.detection.detectors = matching.detection.detectors;
+  take(given, "detectors", options.detectors);
   options.detection.adaptShape = matching.detection.adaptShape;
   options.progress = matching.progress;
   take(given, "max_regions", options.detection.maxRegions);
@@ -61,8 +61,10 @@ py::str benchmark(const std::filesystem::path& dataSet, const py::dict& given, c
   take(given, "preset", options.matching.preset, presetNamed);
   if (!given["protocol"].is_none()) options.protocol = detail::protocolNamed(given["protocol"].cast<std::string>());
   if (!given["estimator"].is_none()) options.estimator = detail::estimatorNamed(given["estimator"].cast<std::string>());
-  for (const auto& [name, function] : matchers) options.otherMatchers.push_back(matcherCalling(name, function));
-  for (const auto& [name, function] : detectors) options.otherDetectors.push_back(detectorCalling(name, function));
+  for (const auto& [name, settings, function] : matchers)
+    options.otherMatchers.push_back(matcherCalling(name, settings, function));
+  for (const auto& [name, settings, function] : detectors)
+    options.otherDetectors.push_back(detectorCalling(name, settings, function));
   return toReadable(withoutGil([&] { return detail::toJson(detail::runBenchmark(dataSet, options)); }));
 }
 

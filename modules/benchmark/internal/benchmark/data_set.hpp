@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <filesystem>
 #include <map>
-#include <opencv2/core/types.hpp>
+#include <opencv2/core/mat.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -22,7 +22,10 @@ struct TruePose {
 
 struct TestImage {
   std::filesystem::path path;
-  bool asStored = false;  ///< Whether the ground truth is for the image before EXIF turns it.
+  /// By so many right angles anticlockwise, as in SuperGlue's code, the image as it is stored becomes upright. Its
+  /// ground
+  /// truth is for the stored pixels. With 0, EXIF's rotation applies.
+  int quarterTurns = 0;
 };
 
 /// What is known of a pair.
@@ -58,7 +61,10 @@ struct TestPair {
 /// The map between the pixels of an image and of its resized copy.
 Eigen::Matrix3d resizing(cv::Size from, cv::Size to);
 
-/// The pair with the ground truth that holds after its images' pixels have been mapped.
+/// Rotates the image clockwise in place. Returns the map from the old pixels to the new.
+Eigen::Matrix3d rotateClockwise(cv::Mat& image, int quarterTurns);
+
+/// The pair with the ground truth that holds after its images' pixels have been mapped. A camera turns with its image.
 TestPair mappedBy(const Eigen::Matrix3d& toA, const Eigen::Matrix3d& toB, TestPair pair);
 
 /// Throws FileError.

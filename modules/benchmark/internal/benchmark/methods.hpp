@@ -26,7 +26,7 @@ struct MethodImage {
 template <class Signature>
 struct Method {
   std::string name;
-  std::string settings;  ///< All that its results depend on, beside the images.
+  std::string settings;  ///< All that its results depend on, beside the images. If it is empty, they are not cached.
   std::function<Signature> run;
 };
 
@@ -37,6 +37,10 @@ using DetectorMethod = Method<Features(const MethodImage&)>;
 /// Ours, or OpenCV's "sift" or "orb", which give their tentative matches. Throws std::invalid_argument for other names.
 MatcherMethod builtInMatcher(const std::string& name, const MatchOptions& options,
                              const std::optional<Protocol>& protocol);
+
+/// Ours by their names, or without "-affine" as circles; OpenCV's as they are, or with "-affine" under our shapes and
+/// descriptors. Throws std::invalid_argument for other names.
+DetectorMethod builtInDetector(const std::string& name, int maxRegions, bool adaptShape);
 
 /// `definition` is NAME=COMMAND, with {a}, {b} and {out} for a matcher, and {image} and {out} for a detector. No shell
 /// runs it. Throws std::invalid_argument.

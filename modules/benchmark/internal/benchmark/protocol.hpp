@@ -21,10 +21,12 @@ struct Protocol {
   int shortSide = 0;
   int longSide = 0;
   cv::Size exactSize = {};
-  int limit = 0;  ///< Of a matcher's keypoints and matches; 0 for none.
+  int limit = 0;  ///< Of a matcher's keypoints; 0 for none.
   Estimator estimator = {};
   bool thresholdInStoredPixels = false;
   std::vector<int> aucLimits = {};  ///< Pixels or degrees.
+  bool limitsMatches =
+      false;  ///< Whether the limit also holds for the matches, as for a matcher that has no keypoints.
 
   bool scoresDetectors() const { return metric >= Metric::Repeatability; }
 };

@@ -12,7 +12,8 @@ namespace affmatch::detail {
 inline constexpr int kBenchmarkRegions = 2000;  // equal counts make detectors comparable
 
 struct BenchmarkOptions {
-  DetectOptions detection{{}, {}, kBenchmarkRegions, true, {}};  ///< Each detector is scored by itself.
+  std::vector<std::string> detectors;  ///< As builtInDetector names them. Each is scored by itself.
+  DetectOptions detection{{}, {}, kBenchmarkRegions, true, {}};  ///< Only its number of regions, and its shapes.
   std::vector<std::filesystem::path> regionFolders;
   std::vector<std::string> matchers{kOurMatcher};  ///< Or "sift" or "orb".
   std::vector<std::filesystem::path> matchFolders;

@@ -16,6 +16,13 @@ namespace affmatch::detail {
 struct Run {
   double seconds = NAN;      ///< Unknown for a file.
   std::string failure = {};  ///< The cause, if it has failed.
+  bool cached = false;
+};
+
+/// Signs that a file's matches are in other pixels than they are taken to be.
+struct CoordinateCheck {
+  double reach = 0;          ///< The greatest share of an image's width or height that a point reaches.
+  cv::Size likelySize = {};  ///< Of A, if they fit the ground truth far better at that size.
 };
 
 struct DetectorScores : Repeatability {
@@ -45,6 +52,7 @@ struct MatcherScores {
   std::vector<std::pair<std::string, double>> cues = {};
   FieldScores field = {};
   Run run = {};
+  CoordinateCheck coordinates = {};
 };
 
 struct PairScores {
@@ -52,6 +60,7 @@ struct PairScores {
   int image = 0;                          ///< The second's number in its sequence, or the pair's in its list.
   std::vector<DetectorScores> detectors;  ///< In the order of Benchmark::detectors.
   std::vector<MatcherScores> matchers;
+  double zoom = 1;  ///< By the true homography, in the middle of A; 1 or more.
 };
 
 struct Benchmark {
@@ -70,6 +79,10 @@ struct Benchmark {
 
 /// A line for each pair on which a method has failed.
 std::vector<std::string> failuresOf(const Benchmark& benchmark);
+
+/// Sentences on figures that may mislead; and the same, with what came from the cache.
+std::vector<std::string> warningsOf(const Benchmark& benchmark);
+std::vector<std::string> remarksOn(const Benchmark& benchmark);
 
 std::string toJson(const Benchmark& benchmark);
 /// A row for each pair and method.
