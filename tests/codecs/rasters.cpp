@@ -2,6 +2,7 @@
 
 #include "codecs/tiff_stack.hpp"
 #include "support/checks.hpp"
+#include "support/scratch.hpp"
 
 using namespace affmatch;
 using namespace affmatch::detail;
@@ -39,15 +40,19 @@ BOOST_AUTO_TEST_CASE(a_band_without_data_leaves_the_others_and_a_hole_in_one_is_
 }
 
 BOOST_AUTO_TEST_CASE(channels_are_found_in_any_order_of_pages) {
-  const auto pagesWith = [](std::size_t page, const std::vector<StackLayout::Axis>& axes) {
-    StackLayout layout;
-    layout.axes = axes;
-    return layout.timePointOf(page);
+  const auto pagesWith = [](std::size_t page, const std::string& axes, const std::string& sides, std::size_t pages) {
+    const affmatch::test::Scratch scratch;
+    const std::filesystem::path file = scratch.folder / "stack.tif";
+    {
+      StackWriter writer(file, file, {R"({"axes": ")" + axes + R"(YX", "shape": [)" + sides + ", 4, 5]}"}, 20, pages);
+      for (std::size_t i = 0; i < pages; ++i) writer.add({cv::Mat1b(4, 5, uchar{1})});
+    }
+    return StackReader(file, {}).timePointOf(page);
   };
   using Pages = std::vector<std::size_t>;
-  BOOST_TEST((pagesWith(5, {{'C', 2}, {'T', 3}}) == Pages{4, 5}));
-  BOOST_TEST((pagesWith(4, {{'Z', 3}, {'C', 2}}) == Pages{1, 4}));  // without time, each slice has its own motion
-  BOOST_TEST((pagesWith(10, {{'Z', 3}, {'C', 2}, {'T', 2}}) == Pages{6, 7, 8, 9, 10, 11}));
+  BOOST_TEST((pagesWith(5, "TC", "3, 2", 6) == Pages{4, 5}));
+  BOOST_TEST((pagesWith(4, "CZ", "2, 3", 6) == Pages{1, 4}));  // without time, each slice has its own motion
+  BOOST_TEST((pagesWith(10, "TCZ", "2, 2, 3", 12) == Pages{6, 7, 8, 9, 10, 11}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()
