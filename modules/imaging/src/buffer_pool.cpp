@@ -5,6 +5,7 @@
 #include <list>
 #include <mutex>
 #include <opencv2/core/utility.hpp>
+#include <stdexcept>
 
 namespace affmatch::detail {
 namespace {
@@ -83,7 +84,7 @@ PlaneBuffer::PlaneBuffer(const std::vector<cv::Size>& planes) {
 cv::Mat1w PlaneBuffer::next(cv::Size size) {
   cv::Mat1w plane(size.height, size.width, buffer_[usedRows_]);
   usedRows_ += rowsFor(size);
-  CV_Assert(usedRows_ <= buffer_.rows);
+  if (usedRows_ > buffer_.rows) throw std::logic_error("the planes exceed their buffer");
   plane.u = buffer_.u;
   plane.addref();
   return plane;

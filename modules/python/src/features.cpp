@@ -28,7 +28,7 @@ py::object framesOf(const Features& features) {
 }
 
 Features makeFeatures(const cv::Mat& frames, const cv::Mat& descriptors, std::vector<float> responses, Size size) {
-  CV_Assert(frames.type() == CV_64FC3 && frames.cols == 2);
+  if (frames.type() != CV_64FC3 || frames.cols != 2) throw std::invalid_argument("frames must be N x 2 x 3 doubles");
   Features features;
   for (int i = 0; i < frames.rows; ++i) {
     const Eigen::Map<const RowMajorFrame> frame(frames.ptr<double>(i));

@@ -172,7 +172,8 @@ MatchResult toResult(const py::handle& matches) {
     region.affinity.offset = affinity.col(2);
   }
   const cv::Mat table = toMat(fields["table"]);
-  CV_Assert(table.type() == CV_64F && table.cols == kMatchColumns);
+  if (table.type() != CV_64F || table.cols != kMatchColumns)
+    throw std::invalid_argument("the table of matches has the wrong type or width");
   for (int i = 0; i < table.rows; ++i) {
     const auto* cell = table.ptr<double>(i);
     forEachNumber(result.matches.emplace_back(),
