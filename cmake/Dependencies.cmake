@@ -12,8 +12,8 @@ endmacro()
 # Sets AFFMATCH_OPENCV_FEATURES, AFFMATCH_OPENCV_AKAZE and AFFMATCH_OPENCV_GEOMETRY to the targets that hold these.
 macro(affmatch_find_opencv)
   find_package(OpenCV REQUIRED)
-  if(OpenCV_VERSION VERSION_LESS 4.5)
-    message(FATAL_ERROR "affmatch needs OpenCV 4.5 or later, not ${OpenCV_VERSION}")
+  if(OpenCV_VERSION VERSION_LESS 4.5.3)  # from then on, findEssentialMat takes a number of iterations
+    message(FATAL_ERROR "affmatch needs OpenCV 4.5.3 or later, not ${OpenCV_VERSION}")
   elseif(OpenCV_VERSION VERSION_LESS 5)
     set(AFFMATCH_OPENCV_FEATURES opencv_features2d)
     set(AFFMATCH_OPENCV_GEOMETRY opencv_calib3d)
