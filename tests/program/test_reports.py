@@ -69,6 +69,15 @@ def test_the_benchmark_report_draws_its_curves(tmp_path):
     assert seen["curves"] == each + trust + 2 * each
 
 
+def test_the_images_and_the_result_fill_a_laptops_first_screen(tmp_path):
+    run("match", A, B, "--model", "homography", "--report", tmp_path / "page.html")
+    seen = observe(tmp_path / "page.html", """
+        seen.width = byId('pane-b').getBoundingClientRect().right / window.innerWidth;
+        seen.ends = ['detail', 'model'].map(id => byId(id).getBoundingClientRect().bottom / window.innerHeight);
+    """, width=1366)
+    assert seen["width"] > 0.95 and all(0.75 < end <= 1 for end in seen["ends"])
+
+
 def test_the_match_report_fits_a_narrow_window(tmp_path):
     run("match", A, B, "--report", tmp_path / "page.html")
     seen = observe(tmp_path / "page.html", """
