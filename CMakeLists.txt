@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(affmatch VERSION 0.4.0 DESCRIPTION "Feature matching by ellipse overlap and match propagation" LANGUAGES CXX)
+project(affmatch VERSION 0.5.0 DESCRIPTION "Feature matching by ellipse overlap and match propagation" LANGUAGES CXX)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" affmatch_is_top_level)
 option(AFFMATCH_GEOMETRY_ONLY "Build only affmatch::geometry, which needs no OpenCV" OFF)
@@ -27,6 +27,10 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+if(SKBUILD)  # a conda environment has its libraries under Python's prefix
+  list(APPEND CMAKE_PREFIX_PATH ${Python_ROOT_DIR})
+endif()
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)

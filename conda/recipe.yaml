@@ -11,8 +11,9 @@ build:
 
 requirements:
   build: [cxx-compiler, cmake, make, pkg-config]
-  host: [python, pip, pybind11, libopencv, eigen, libhwy, cli11, nlohmann_json, libsqlite, libjpeg-turbo, libpng,
-         libtiff, libwebp-base, libexif, giflib, openjpeg, libheif, libiconv, zlib, yaml-cpp, tbb-devel, pugixml]
+  host: [python, pip, scikit-build-core, pybind11, libopencv, eigen, libhwy, cli11, nlohmann_json, libsqlite,
+         libjpeg-turbo, libpng, libtiff, libwebp-base, libexif, giflib, openjpeg, libheif, libiconv, zlib, yaml-cpp,
+         tbb-devel, pugixml]
   run: [python, numpy]
 
 tests:

@@ -1,7 +1,7 @@
 find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-# The package is assembled in <build>/python, ready for PYTHONPATH or for a wheel.
+# The package is assembled in <build>/python, ready for PYTHONPATH.
 set(package_dir ${PROJECT_BINARY_DIR}/python/affmatch)
 pybind11_add_module(affmatch_python NO_EXTRAS
   src/arrays.cpp src/benchmark.cpp src/features.cpp src/folders.cpp src/matching.cpp src/module.cpp
@@ -18,3 +18,8 @@ file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/affmatch 
 foreach(file ${files} py.typed)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/affmatch/${file} ${package_dir}/${file} SYMBOLIC COPY_ON_ERROR)
 endforeach()
+
+if(SKBUILD)
+  install(TARGETS affmatch_python DESTINATION affmatch COMPONENT python)
+  install(TARGETS affmatch_program DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+endif()

@@ -22,6 +22,13 @@ def run(*words, status=0, **options):
     return done
 
 
+def call(*words, **options):
+    """The output of any other command, which must succeed."""
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def result_of(folder, *words):
     run(*words, "--output", folder / "result.json")
     return json.loads((folder / "result.json").read_text())
