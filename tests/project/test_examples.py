@@ -27,7 +27,7 @@ def test_the_examples_run(tmp_path):
         assert [line.split()[-1] for line in lines] == ["found", "lost", "found"]
 
 
-def test_the_docs_show_the_examples_as_they_are():
+def test_the_docs_show_each_example_as_it_is_or_link_to_it():
     manual = (ROOT / "docs/library.md").read_text() + (ROOT / "docs/python.md").read_text()
     for example in (ROOT / "apps/examples").glob("*.[cp][py]*"):
-        assert example.read_text() in manual, example.name
+        assert example.read_text() in manual or f"(../apps/examples/{example.name})" in manual, example.name
