@@ -21,9 +21,10 @@ struct PreparedPair : PlanarPair {
 
   detail::Pair pair() { return {first, second, options}; }
 
-  /// The proposers that are asked if none finds anything.
-  std::string turns() {
+  /// The proposers that are asked if none finds enough.
+  std::string turns(bool positiveEvidence = true) {
     detail::SearchState state;
+    state.regionSet.primary.promising = positiveEvidence;
     std::string names;
     while (const detail::Proposer* proposer = detail::nextProposer(pair(), state, deadline)) {
       names += (names.empty() ? "" : ", ") + std::string(state.asked.emplace_back(proposer)->name);
@@ -65,6 +66,7 @@ BOOST_AUTO_TEST_SUITE(matching)
 
 BOOST_FIXTURE_TEST_CASE(each_proposer_has_one_turn_in_an_order_that_suits_the_options, PreparedPair) {
   BOOST_TEST(turns() == "glance, strong features, features, sign-blind, similarities, tilted views, dense features");
+  BOOST_TEST(turns(false) == "glance, strong features, features, sign-blind, similarities, tilted views");
   options.model = Model::Fundamental;
   BOOST_TEST(turns() == "glance, strong features, features, tilted views, sign-blind, similarities, dense features");
   options.model = Model::Essential;
