@@ -61,7 +61,7 @@ def test_the_benchmark_report_draws_its_curves(tmp_path):
     run("benchmark", tmp_path / "set", "--detector", "hessian-affine,dog-affine", "--report", tmp_path / "page.html")
     seen = observe(tmp_path / "page.html", """
         seen.headings = [...document.querySelectorAll('h2')].map(heading => heading.textContent);
-        seen.curves = [...document.querySelectorAll('polyline')].map(line => line.points.length);
+        seen.curves = [...document.querySelectorAll('svg > polyline')].map(line => line.points.length);
     """)
     assert seen["headings"][-2:] == [HOSTILE_NAME, "plain"]
     each = [6, 6, 1, 1, 1, 1, 1, 1, 1, 1, 10, 10]

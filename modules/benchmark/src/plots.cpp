@@ -123,7 +123,9 @@ std::string toSvg(const Chart& chart, const std::string& description) {
     drawLine(points, points, method, body);
     height += kLine;
     const double y = height - 4;
+    body << "<g class='legend'>\n";
     drawLine({{kLeft, y}, {kLeft + 2 * kLine, y}}, {{kLeft + kLine, y}}, method, body);
+    body << "</g>\n";
     write(kLeft + 2 * kLine + 6, height, "start", escaped(chart.methods[method]));
   }
   if (height == kBottom + 2 * kLine) return "";
