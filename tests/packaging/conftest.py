@@ -9,7 +9,7 @@ from program import ROOT, call
 @pytest.fixture(autouse=True)
 def share_the_compilers_cache(tmp_path, monkeypatch):
     """The cache knows a unit by its path from the build's folder, so each build lies in its sources, as ours does."""
-    settings = {"TMPDIR": tmp_path, "CCACHE_BASEDIR": tmp_path, "SKBUILD_BUILD_DIR": "build",
+    settings = {"TMPDIR": tmp_path, "CCACHE_BASEDIR": tmp_path, "SKBUILD_BUILD_DIR": "build", "CXX": "c++",
                 "CMAKE_GENERATOR": "Unix Makefiles", "CMAKE_BUILD_PARALLEL_LEVEL": os.cpu_count()}
     for name, value in settings.items():
         monkeypatch.setenv(name, str(value))
