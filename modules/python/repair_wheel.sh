@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # repair_wheel.sh WHEEL FOLDER: writes to FOLDER a manylinux wheel with the Debian libraries that WHEEL loads, and their
-# notices. It needs auditwheel, patchelf and wheel on the path.
+# notices. Run it in a virtual environment with auditwheel, patchelf and wheel.
 set -euo pipefail
 
 scratch=$(mktemp -d)
@@ -17,7 +17,7 @@ cp "/usr/lib/$multiarch/libX11.so.6" "$scratch/renamed/libX11-own.so.6"
 patchelf --replace-needed libX11.so.6 libX11-own.so.6 "$scratch/renamed/libGLX.so.0"
 LD_LIBRARY_PATH=$scratch/renamed auditwheel repair --wheel-dir "$scratch" "$1"
 
-wheel unpack --dest "$scratch/unpacked" "$scratch"/*.whl
+python -m wheel unpack --dest "$scratch/unpacked" "$scratch"/*.whl
 contents=$(echo "$scratch"/unpacked/*)
 notices=$(echo "$contents"/*.dist-info)/licenses
 mkdir -p "$notices"
@@ -31,4 +31,4 @@ done
 cp --recursive --dereference /usr/share/common-licenses "$notices"  # the notices refer to these
 
 mkdir -p "$2"
-wheel pack --dest-dir "$2" "$contents"
+python -m wheel pack --dest-dir "$2" "$contents"
