@@ -24,7 +24,7 @@ CoordinateCheck checkCoordinates(const std::vector<Match>& matches, const std::a
   constexpr double kClearGain = 0.2;  // in the share of accurate matches
   constexpr double kAccurate = 2;     // pixels
   CoordinateCheck check;
-  const auto& [a, b] = pixels;
+  const auto &a = pixels[0], &b = pixels[1];
   for (const Match& match : matches) {
     check.reach = std::max({check.reach, match.a.centre.x() / a.size.width, match.a.centre.y() / a.size.height,
                             match.b.centre.x() / b.size.width, match.b.centre.y() / b.size.height});
