@@ -21,5 +21,6 @@ endforeach()
 
 if(SKBUILD)
   install(TARGETS affmatch_python DESTINATION affmatch COMPONENT python)
-  install(TARGETS affmatch_program DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+  install(TARGETS affmatch_program DESTINATION affmatch/bin COMPONENT python)
+  install(FILES _affmatch_command.py DESTINATION . COMPONENT python)
 endif()

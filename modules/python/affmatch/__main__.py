@@ -1,16 +1,15 @@
 """`python -m affmatch` runs the program that was installed, or built, with this package."""
 import os
 import sys
-import sysconfig
 from pathlib import Path
+
+from . import _core
 
 
 def main() -> None:
-    # An installation has it among the scripts, and a build beside the package's folder.
-    folders = [Path(__file__).absolute().parents[2] / "bin", Path(sysconfig.get_path("scripts")),
-               Path(sysconfig.get_path("scripts", f"{os.name}_user")), Path(__file__).absolute().parents[1] / "bin"]
-    for program in (folder / "affmatch" for folder in folders):
-        if program.is_file():
+    package = Path(_core.__file__).absolute().parent
+    for folder in (package, package.parents[1]):  # of an installation, and of a build
+        if (program := folder / "bin/affmatch").is_file():
             os.execv(program, ["affmatch", *sys.argv[1:]])
     sys.exit("affmatch: the program is not installed beside this package")
 
