@@ -155,19 +155,14 @@ void removeUnfinishedFiles() {
 }
 
 void checkOutputName(const fs::path& path, const std::string& content, const std::vector<std::string>& fitting) {
-  constexpr std::
-      string_view
-          kKnown =
-              " .npz .npy .h5 .hdf5 .hdf .nc .mat .pkl .pickle .pt .pth .safetensors .onnx .parquet .feather .arrow "
-              ".rds"  // arrays
-              " .xml .yml .yaml .json .jsonl .geojson .toml .ini .msgpack .cbor .pb .db .sqlite .sqlite3 .shp .kml "
-              ".gpkg"                                                                // records
-              " .csv .tsv .xls .xlsx .ods .html .htm .md .tex .pdf .docx .svg .eps"  // documents
-              " .png .jpg .jpeg .tif .tiff .bmp .gif .webp .pgm .ppm .pnm .pfm .exr .jp2 .heic .avif .fits .dcm .nii "
-              ".flo"                                                                                     // rasters
-              " .mp4 .avi .mov .mkv .webm .ply .pcd .las .laz .xyz .obj .stl .off .glb .gltf .nvm .g2o"  // films and
-                                                                                                         // scenes
-              " .gz .bz2 .xz .zst .zip .tar .7z ";
+  // Of arrays, records, documents, rasters, films and scenes.
+  constexpr std::string_view kKnown =
+      " .npz .npy .h5 .hdf5 .hdf .nc .mat .pkl .pickle .pt .pth .safetensors .onnx .parquet .feather .arrow .rds"
+      " .xml .yml .yaml .json .jsonl .geojson .toml .ini .msgpack .cbor .pb .db .sqlite .sqlite3 .shp .kml .gpkg"
+      " .csv .tsv .xls .xlsx .ods .html .htm .md .tex .pdf .docx .svg .eps"
+      " .png .jpg .jpeg .tif .tiff .bmp .gif .webp .pgm .ppm .pnm .pfm .exr .jp2 .heic .avif .fits .dcm .nii .flo"
+      " .mp4 .avi .mov .mkv .webm .ply .pcd .las .laz .xyz .obj .stl .off .glb .gltf .nvm .g2o"
+      " .gz .bz2 .xz .zst .zip .tar .7z ";
   const std::string extension = lowerCaseExtension(path);
   if (kKnown.find(" " + extension + " ") != std::string_view::npos &&
       std::count(fitting.begin(), fitting.end(), extension) == 0)
