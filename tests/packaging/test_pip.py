@@ -90,7 +90,8 @@ def test_the_wheel_works_in_a_bare_root(tmp_path):
         Image.open(A).save(root / "img1.gif")
 
         python = [shutil.which("chroot") or "/usr/sbin/chroot", root, "/usr/bin/python3"]
-        environment = {"PYTHONPATH": "/ours:/theirs"}
+        # The root has no /proc, from which the loader would learn the program's folder.
+        environment = {"PYTHONPATH": "/ours:/theirs", "LD_ORIGIN_PATH": "/ours/affmatch/bin"}
         command = [*python, "/ours/bin/affmatch", "match"]
         assert "matches" in call(*command, "img1.jpg", "img2.jpg", env=environment)
         for order in ("cv2, affmatch", "affmatch, cv2"):
