@@ -23,7 +23,7 @@ notices=$(echo "$contents"/*.dist-info)/licenses
 mkdir -p "$notices"
 # auditwheel puts a hash into each name. A library that no package owns stops the build here.
 packages=$(find "$contents/affmatch.libs" -type f -printf '%f\n' |
-  sed -E "s/(-own)?(-[0-9a-f]{8})+\\.so/.so/; s|^|*/$multiarch*/|" | xargs dpkg-query --search | cut -d: -f1 | sort -u)
+  sed -E "s/(-own)?(-[0-9a-f]{8})+\\././; s|^|*/$multiarch*/|" | xargs dpkg-query --search | cut -d: -f1 | sort -u)
 for package in $packages "${header_packages[@]}"; do
   dpkg-query --show --showformat='${Package} ${Version}, whose source is in Debian as ${source:Package}\n\n' "$package" |
     cat - "/usr/share/doc/$package/copyright" >"$notices/$package.txt"
