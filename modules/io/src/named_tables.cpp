@@ -99,8 +99,9 @@ bool namesAxis(std::string_view cell) {
 /// As R's V1, V2 and MATLAB's Var1, Var2.
 bool onlyNumbersColumns(const std::vector<std::string_view>& cells) {
   const std::string first = plainName(cells[0]), stem = first.substr(0, first.find_first_of("01"));
+  const std::size_t start = first == stem + "1" ? 1 : 0;
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    if (stem == "axis" || plainName(cells[i]) != stem + std::to_string(i + (first == stem + "1" ? 1 : 0))) return false;
+    if (stem == "axis" || plainName(cells[i]) != stem + std::to_string(start + i)) return false;
   }
   return true;
 }
