@@ -80,7 +80,7 @@ struct Competition::Rival {
   bool worse = false;
 };
 
-struct Competition::Contender {
+struct Competition::CompetingRegion {
   std::vector<int> matches;
   double strength = 0;
   double contradictions = 0;
@@ -189,12 +189,12 @@ bool Competition::isEstablished(std::size_t matches) const {
   return static_cast<double>(matches) > rivalry::kEstablishedShare * static_cast<double>(gridPoints_);
 }
 
-Competition::Contenders Competition::contenders() const {
-  Contenders all;
+Competition::CompetingRegions Competition::competingRegions() const {
+  CompetingRegions all;
   for (int i = 0; i < claims_.size(); ++i) {
     if (!claims_.isAlive(i)) continue;
     const int seeded = claims_[i].match.region;
-    Contender& region = all[claims_.rootOf(seeded)];
+    CompetingRegion& region = all[claims_.rootOf(seeded)];
     region.matches.push_back(i);
     region.strength += weights_.count(seeded) > 0 ? weights_.at(seeded) : rivalry::kBaseWeight;
   }
@@ -203,7 +203,7 @@ Competition::Contenders Competition::contenders() const {
       region->second.contradictions += count;
   }
   runTasks(all.size(), [&](std::ptrdiff_t i) {
-    Contender& own = std::next(all.begin(), i)->second;
+    CompetingRegion& own = std::next(all.begin(), i)->second;
     own.rivals = rivalsOf(own.matches);
   });
   return all;
@@ -234,7 +234,7 @@ std::vector<Competition::Rival> Competition::rivalsOf(const std::vector<int>& ma
 }
 
 Winners Competition::winners() const {
-  const Contenders all = contenders();
+  const CompetingRegions all = competingRegions();
   Winners winners{{}, gridPoints_};
   winners.repetitionEvidence = repetitionEvidence();
   winners.promising = std::any_of(evidences_.begin(), evidences_.end(), [](double nats) { return nats > 0; });
@@ -257,7 +257,7 @@ Winners Competition::winners() const {
     const bool leads = region == leader, evident = claims_.recordOf(region).evidence >= kConclusiveEvidence;
     double strongest = 0;
     for (const Rival& rival : own.rivals) {
-      const Contender& other = all.at(rival.region);
+      const CompetingRegion& other = all.at(rival.region);
       if (outclassed.count(rival.region) > 0 || (rival.worse && own.strength > duel::kLeastSize * other.strength))
         continue;
       strongest = std::max(strongest, other.strength);

@@ -26,15 +26,15 @@ class Competition {
 
  private:
   struct Rival;
-  struct Contender;
-  using Contenders = std::map<int, Contender>;
+  struct CompetingRegion;
+  using CompetingRegions = std::map<int, CompetingRegion>;
 
   bool isNew(const std::vector<Match>& members);
   void explore(std::vector<Match> members, bool free, int round);
   bool addAligned(const std::vector<Match>& members);
   std::size_t attempts() const { return probes_ + (growth_ ? growth_->attempts() : 0); }
   bool isEstablished(std::size_t matches) const;
-  Contenders contenders() const;
+  CompetingRegions competingRegions() const;
   std::vector<Rival> rivalsOf(const std::vector<int>& matches) const;
   /// What many regions reach in this pair, right or wrong, above chance. In nats.
   double repetitionEvidence() const;
