@@ -56,6 +56,7 @@ def test_a_failed_build_names_what_is_missing(repository, pip_install):
     hidden = os.environ | {"CMAKE_ARGS": "-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON"}
     done = subprocess.run([*pip_install, repository], capture_output=True, text=True, env=hidden)
     assert done.returncode == 1 and "Eigen3" in done.stderr and "docs/python.md" in done.stderr
+    assert "libeigen3-dev" in done.stderr
 
 
 def make_bare_root(root):
