@@ -173,8 +173,11 @@ def test_functions_that_crash_or_hang_fail_alone_and_results_are_cached(tmp_path
                         "hangs failed on sample-1-2: it did not end within 2 s"]
     first, again, other = (scores_of(SAMPLE, matchers=["affmatch", counted], protocol="homography", estimator=name,
                                      cache=tmp_path / "cache") for name in ("ransac", "ransac", "affmatch"))
-    assert (tmp_path / "calls").read_text() == "x" and first["matchers"] == again["matchers"]
-    assert [one["pairs"][0]["matchers"]["counted"]["cached"] for one in (first, again)] == [False, True]
+    assert (tmp_path / "calls").read_text() == "x"
+    for scores, cached in ((first, False), (again, True)):
+        pair = scores["pairs"][0]
+        assert [one.pop("cached") for one in (pair["matcher"], *pair["matchers"].values())] == 3 * [cached]
+    assert first == again
     assert other["matchers"]["counted"]["auc_1px"] != first["matchers"]["counted"]["auc_1px"]
 
 
